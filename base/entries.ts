@@ -1,0 +1,14 @@
+import path from 'node:path';
+
+/** Where the built files lie: all of them, side by side. */
+export const BUILD_DIRECTORY: string = __dirname;
+
+export function entryFile(name: string): string {
+  return path.join(BUILD_DIRECTORY, `${name}.js`);
+}
+
+/** Loads one of the build's entries at once, for callers that cannot await an `import()`. */
+export function loadEntry<Exports>(name: string): Exports {
+  // eslint-disable-next-line @typescript-eslint/no-require-imports
+  return require(entryFile(name)) as Exports;
+}

@@ -1,0 +1,71 @@
+// Two installed copies of the package have different classes, so errors are known by a shared symbol.
+const USER_ERROR = Symbol.for('mach-forge.UserError');
+
+/** The exit codes of the framework. A command may return others. */
+export const ExitCode = { success: 0, failure: 1, usage: 2, interrupted: 130, closedPipe: 141 } as const;
+
+export interface UserErrorOptions {
+  /** What to do next. Printed below the message. */
+  hint?: string;
+  /** Default 1. */
+  exitCode?: number;
+  cause?: unknown;
+}
+
+/**
+ * A failure that the user can mend. It is printed without a stack.
+ *
+ * @example
+ * throw new UserError('There is no build.', { hint: 'Run `forge build` first.' });
+ * // error: There is no build.
+ * // hint: Run `forge build` first.
+ */
+export class UserError extends Error {
+  override name: string = 'UserError';
+  readonly hint: string | undefined;
+  readonly exitCode: number;
+
+  constructor(message: string, options: UserErrorOptions = {}) {
+    super(message, 'cause' in options ? { cause: options.cause } : undefined);
+    this.hint = options.hint;
+    this.exitCode = options.exitCode ?? ExitCode.failure;
+    Object.defineProperty(this, USER_ERROR, { value: true });
+  }
+}
+
+/**
+ * A failure with an exit code of its own, such as that of a program which the command ran.
+ *
+ * @example
+ * throw new FailedCommandError('3 tests failed.', { exitCode: 4 });
+ */
+export class FailedCommandError extends UserError {
+  override name: string = 'FailedCommandError';
+
+  /** @param options The options of a `UserError`, or the exit code alone. */
+  constructor(message: string, options: UserErrorOptions | number = {}) {
+    super(message, typeof options === 'number' ? { exitCode: options } : options);
+  }
+}
+
+export function usageError(message: string, hint?: string): UserError {
+  return new UserError(message, { hint, exitCode: ExitCode.usage });
+}
+
+export function isUserError(error: unknown): error is UserError {
+  return typeof error === 'object' && error !== null && USER_ERROR in error;
+}
+
+/** Unlike `instanceof`, this also knows errors from another realm, such as a test runner's sandbox. */
+export function isError(value: unknown): value is Error {
+  return value instanceof Error || Object.prototype.toString.call(value) === '[object Error]';
+}
+
+export function messageOf(error: unknown): string {
+  return isError(error) ? error.message : String(error);
+}
+
+/** The system's code for a failure, such as `ENOENT`. */
+export function codeOf(error: unknown): string | undefined {
+  return isError(error) && 'code' in error && typeof error.code === 'string' ? error.code : undefined;
+}

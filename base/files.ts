@@ -1,0 +1,50 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { codeOf, messageOf, UserError } from './errors.js';
+import { decodeText } from './text.js';
+
+/** Nothing when the file is absent. Any other failure is a `UserError`. */
+export function readIfPresent(file: string): Buffer | undefined {
+  try {
+    // Most files asked for are absent, and an exception costs far more than a stat.
+    return fs.statSync(file, { throwIfNoEntry: false }) && fs.readFileSync(file);
+  } catch (error) {
+    if (codeOf(error) === 'ENOTDIR') return undefined;
+    throw new UserError(`${file} cannot be read: ${messageOf(error)}`, { cause: error });
+  }
+}
+
+/** A user's text file, decoded as `decodeText` does, or nothing when it is absent. */
+export function readTextFile(file: string): string | undefined {
+  const bytes = readIfPresent(file);
+  return bytes && decodeText(bytes, file);
+}
+
+/** A reader sees the old file or the new one, never a part. A symlink stays a symlink, and the mode is kept. */
+export function writeAtomically(file: string, content: string | Uint8Array): void {
+  const existing = fs.statSync(file, { throwIfNoEntry: false });
+  const target = existing ? fs.realpathSync(file) : file;
+  const temporary = `${target}.${process.pid}-${Math.random().toString(36).slice(2)}.tmp`;
+  fs.mkdirSync(path.dirname(target), { recursive: true });
+  try {
+    fs.writeFileSync(temporary, content, { mode: existing?.mode });
+    if (existing) fs.chmodSync(temporary, existing.mode);
+    fs.renameSync(temporary, target);
+  } catch (error) {
+    fs.rmSync(temporary, { force: true });
+    throw error;
+  }
+}
+
+/** `directory`, then each of its parents. */
+export function* upwardFrom(directory: string): Generator<string> {
+  for (let current = directory; ; current = path.dirname(current)) {
+    yield current;
+    if (current === path.dirname(current)) return;
+  }
+}
+
+/** Relative to `cwd` when the file is below it, and absolute otherwise. */
+export function displayPath(file: string, cwd: string): string {
+  return file.startsWith(cwd + path.sep) ? file.slice(cwd.length + 1) : file;
+}
