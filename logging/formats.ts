@@ -1,0 +1,54 @@
+import type { LogLevel, LogRecord } from './records.js';
+import { type Colour, paint, withoutControls } from './terminal-text.js';
+
+export type Formatter = (record: LogRecord) => string;
+
+export interface HumanStyle {
+  /** When the run began, in milliseconds since the epoch. */
+  start: number;
+  times: 'elapsed' | 'interval' | 'none';
+  colour: boolean;
+}
+
+/** The action of the record that ends a failed run. */
+export const FAILURE_ACTION = 'command_failed';
+
+const LEVEL_COLOURS: Partial<Record<LogLevel, Colour>> = { debug: 'dim', warn: 'yellow', error: 'red' };
+
+function clock(milliseconds: number): string {
+  const hundredths = Math.max(0, Math.floor(milliseconds / 10));
+  const seconds = ((hundredths % 6000) / 100).toFixed(2).padStart(5, '0');
+  return `${String(Math.floor(hundredths / 6000)).padStart(2)}:${seconds}`;
+}
+
+export function humanFormatter({ start, times, colour }: HumanStyle): Formatter {
+  let since = start;
+  return ({ time, level, action, message }) => {
+    const text = withoutControls(message, colour);
+    // The report of a failure is a text of its own, and reads better without a time.
+    if (action === FAILURE_ACTION) {
+      return `${text.replace(/^(error|hint):/gm, (label) => paint(label, label === 'hint:' ? 'cyan' : 'red', colour))}\n`;
+    }
+    const prefix = times === 'none' ? '' : `${paint(clock(time - since), 'dim', colour)} `;
+    if (times === 'interval') since = time;
+    return `${prefix}${paint(text, LEVEL_COLOURS[level], colour)}\n`;
+  };
+}
+
+/** JSON leaves DEL and the C1 controls as they are, and a terminal would obey them. */
+function escapeControls(json: string): string {
+  return json.replace(/[\x7f-\x9f]/g, (character) => `\\u00${character.charCodeAt(0).toString(16)}`);
+}
+
+export function machLine({ time, action, params }: LogRecord): string {
+  return escapeControls(`${JSON.stringify([time / 1000, action, params])}\n`);
+}
+
+export function pinoFormatter(pino: typeof import('pino')): Formatter {
+  let line = '';
+  const logger = pino({ level: 'debug', base: null, timestamp: false }, { write: (text: string) => (line = text) });
+  return ({ time, level, action, params, message }) => {
+    logger[level]({ time, action, params }, '%s', withoutControls(message, true));
+    return escapeControls(line);
+  };
+}

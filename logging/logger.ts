@@ -1,0 +1,37 @@
+import type { Environment } from '../base/environment.js';
+import { hidePasswords, toPlainValue } from './plain-values.js';
+import type { Logger, LogLevel, LogMethod, Sink } from './records.js';
+
+function textOf(value: unknown): string {
+  if (typeof value !== 'object' || value === null) return String(value);
+  return 'stack' in value && 'message' in value ? String(value.message) : JSON.stringify(value);
+}
+
+/** One pass over the format, so that braces inside a param stay text. */
+function fillIn(format: string, params: Record<string, unknown>): string {
+  return format.replace(/\{\{|\}\}|\{([^{}]+)\}/g, (whole, name?: string) => {
+    if (name === undefined) return whole[0]!;
+    return Object.hasOwn(params, name) ? textOf(params[name]) : whole;
+  });
+}
+
+export function createLogger(sink: Sink, env: Environment, bound: object = {}): Logger {
+  const plain = (params: object): Record<string, unknown> => {
+    const value = toPlainValue(params, env);
+    return typeof value === 'object' && !Array.isArray(value) ? { ...value } : { value };
+  };
+  const method =
+    (level: LogLevel): LogMethod =>
+    (action, given = {}, format) => {
+      const params = { ...bound, ...plain(given) };
+      const message = format === undefined ? action : hidePasswords(fillIn(format, params));
+      sink({ time: Date.now(), level, action, params, message });
+    };
+  return {
+    debug: method('debug'),
+    info: method('info'),
+    warn: method('warn'),
+    error: method('error'),
+    child: (params) => createLogger(sink, env, { ...bound, ...plain(params) }),
+  };
+}

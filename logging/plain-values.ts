@@ -1,0 +1,51 @@
+// Turns whatever a command logs into JSON values that are safe to keep.
+import type { Environment } from '../base/environment.js';
+import { isError } from '../base/errors.js';
+
+const DEEPEST = 64;
+
+/** A password may itself hold `@`, so it runs to the last one before the path. */
+export function hidePasswords(text: string): string {
+  return text.replace(/(:\/\/[^\s/?#:]*:)[^\s/?#]*@/g, '$1***@');
+}
+
+/** Also knows a copy with a few variables added, such as one made for a child process. */
+function isEnvironment(value: object, env: Environment): boolean {
+  if (value === env || value === process.env) return true;
+  const variables = Object.entries(value).filter(([name]) => /^(PATH|HOME|USERPROFILE)$/i.test(name));
+  return variables.some(([name, text]) => text !== undefined && (text === env[name] || text === process.env[name]));
+}
+
+function contentOf(value: object): unknown {
+  if (isError(value)) {
+    const { name, message, stack, cause, errors } = value as AggregateError;
+    return { ...value, name, message, stack, cause, errors };
+  }
+  if ('toJSON' in value && typeof value.toJSON === 'function') return (value.toJSON as () => unknown)();
+  const kind = Object.prototype.toString.call(value);
+  if (kind === '[object Map]') return Object.fromEntries(value as Map<string, unknown>);
+  if (kind === '[object Set]') return [...(value as Set<unknown>)];
+  return kind === '[object RegExp]' ? (value as RegExp).toString() : value;
+}
+
+export function toPlainValue(value: unknown, env: Environment, parents: readonly object[] = []): unknown {
+  if (typeof value === 'string') return hidePasswords(value);
+  if (typeof value === 'bigint' || typeof value === 'symbol') return value.toString();
+  if (typeof value === 'number') return Number.isFinite(value) ? value : String(value);
+  if (typeof value === 'function') return '[function]';
+  if (typeof value !== 'object' || value === null) return value;
+  if (parents.includes(value)) return '[circular]';
+  if (parents.length > DEEPEST) return '[too deep]';
+
+  const inner = (each: unknown): unknown => toPlainValue(each, env, [...parents, value]);
+  try {
+    const content = contentOf(value);
+    if (typeof content !== 'object' || content === null) return inner(content);
+    if (Array.isArray(content)) return content.map(inner);
+    if (isEnvironment(content, env)) return '[environment]';
+    return Object.fromEntries(Object.entries(content).map(([key, each]) => [hidePasswords(key), inner(each)]));
+  } catch {
+    // A getter that throws must not turn a log line into a crash.
+    return '[unreadable]';
+  }
+}

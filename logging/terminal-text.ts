@@ -1,0 +1,29 @@
+/* eslint-disable no-control-regex -- control characters are the subject of this file */
+import type { Environment } from '../base/environment.js';
+
+/** A stream that may be a terminal. */
+export type OutputStream = NodeJS.WritableStream & { isTTY?: boolean; columns?: number };
+
+const COLOURS = { bold: 1, dim: 2, red: 31, yellow: 33, cyan: 36 } as const;
+
+export type Colour = keyof typeof COLOURS;
+
+const COLOUR_SEQUENCE = /^\x1b\[[\d;:]*m$/;
+// Commands with a text argument (titles, links, the clipboard), control sequences, short escapes, lone characters.
+const CONTROL =
+  /\x1b[\]PX^_][^\x07\x1b\n]*(?:\x07|\x1b\\)?|(?:\x1b\[|\x9b)[0-?]*[ -/]*[@-~]|\x1b[ -/]*[0-~]|[\0-\x08\x0b-\x1f\x7f-\x9f]/g;
+
+export function wantsColour(stream: OutputStream, env: Environment): boolean {
+  if (env.FORCE_COLOR !== undefined) return env.FORCE_COLOR !== '0' && env.FORCE_COLOR !== 'false';
+  return !env.NO_COLOR && stream.isTTY === true && env.TERM !== 'dumb';
+}
+
+/** Removes everything that could steer a terminal. Colour may stay, but does not leak into the next line. */
+export function withoutControls(text: string, keepColour: boolean = false): string {
+  const clean = text.replace(CONTROL, (sequence) => (keepColour && COLOUR_SEQUENCE.test(sequence) ? sequence : ''));
+  return clean.includes('\x1b') ? `${clean}\x1b[0m` : clean;
+}
+
+export function paint(text: string, colour: Colour | undefined, enabled: boolean): string {
+  return enabled && colour ? `\x1b[${COLOURS[colour]}m${text}\x1b[0m` : text;
+}
