@@ -1,0 +1,65 @@
+// Decides which words belong to which flag. yargs' parser does that, but it never sees the user's text: it would turn
+// `007` into a number, strip quotes and swallow `true`. It gets a stand-in for each word, and the text is looked up
+// afterwards. Each use of a flag has a stand-in of its own, so that order and repeats survive.
+import yargsParser from 'yargs-parser';
+import { type ArgumentSpec, arityOf } from './spec.js';
+import { type FlagWord, readWords, type Word } from './words.js';
+
+/** One use of a flag, with the words it took. */
+export interface Use {
+  spec: ArgumentSpec;
+  flag: string;
+  values: string[];
+}
+
+/** A word that no flag took. */
+export interface Leftover {
+  text: string;
+  /** It looks like a flag, and none has that name. */
+  unknown: boolean;
+}
+
+export interface Binding {
+  uses: Use[];
+  leftovers: Leftover[];
+}
+
+type AnyWord = Word<ArgumentSpec>;
+
+const CONFIGURATION = { 'camel-case-expansion': false, 'dot-notation': false, 'parse-numbers': false };
+
+/** For each word's index, the indexes of the values that it takes. */
+function takenValues(words: readonly AnyWord[]): Map<number, number[]> {
+  const options = { narg: {} as Record<string, number>, array: [] as string[], configuration: CONFIGURATION };
+  const standIns = words.map((word, index) => {
+    const name = `w${index}`;
+    if (word.kind === 'value') return name;
+    const most = word.kind === 'flag' && word.attached === undefined ? arityOf(word.spec)[1] : 0;
+    if (most === Infinity) options.array.push(name);
+    else options.narg[name] = most;
+    return `--${name}`;
+  });
+  const parsed: Record<string, unknown> = yargsParser(standIns, options);
+  const indexesIn = (taken: unknown): number[] =>
+    [taken].flat().flatMap((name) => (typeof name === 'string' && name !== '' ? [Number(name.slice(1))] : []));
+  return new Map(words.map((_, index) => [index, indexesIn(parsed[`w${index}`])]));
+}
+
+/** Never fails: a flag that lacks its value is reported later, so that `--help` and completion work on any line. */
+export function bindWords(argv: readonly string[], specs: readonly ArgumentSpec[]): Binding {
+  const words = readWords(argv, specs);
+  const taken = words.some(({ kind }) => kind === 'flag') ? takenValues(words) : new Map<number, number[]>();
+  const isTaken = new Set([...taken.values()].flat());
+  const textAt = (index: number): string => (words[index] as Exclude<AnyWord, FlagWord<ArgumentSpec>>).text;
+
+  const binding: Binding = { uses: [], leftovers: [] };
+  for (const [index, word] of words.entries()) {
+    if (word.kind === 'flag') {
+      const values = word.attached === undefined ? taken.get(index)!.map(textAt) : [word.attached];
+      binding.uses.push({ spec: word.spec, flag: word.flag, values });
+    } else if (word.kind !== 'separator' && !isTaken.has(index)) {
+      binding.leftovers.push({ text: word.text, unknown: word.kind === 'unknown' });
+    }
+  }
+  return binding;
+}

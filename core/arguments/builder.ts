@@ -1,0 +1,114 @@
+// Commands with a `parser:` builder. Their options are read back from yargs as specs, so that help, completion and
+// the binding of words are the same as for any command. yargs then does what the builder asked for: types, defaults,
+// coercion and checks.
+import yargs, { type Argv, type PositionalOptions } from 'yargs';
+import { usageError } from '../../base/errors.js';
+import type { Binding } from './bind.js';
+import { shareOut } from './positionals.js';
+import { type ArgumentSpec, camelCase, isPositional, takesValues } from './spec.js';
+import { type Args, checkCount } from './values.js';
+
+/** The part of yargs that its published types leave out. */
+interface Introspection {
+  getOptions(): Record<'boolean' | 'count' | 'array' | 'number' | 'string' | 'hiddenOptions', string[]> & {
+    key: Record<string, boolean>;
+    alias: Record<string, string[]>;
+    narg: Record<string, number>;
+    default: Record<string, unknown>;
+    choices: Record<string, unknown[]>;
+    demandedOptions: Record<string, unknown>;
+  };
+  getGroups(): Record<string, string[]>;
+  getInternalMethods(): { getUsageInstance(): { getDescriptions(): Record<string, string | undefined> } };
+}
+
+export interface BuiltParser {
+  specs: ArgumentSpec[];
+  parse(binding: Binding): Promise<Args>;
+}
+
+const CONFIGURATION = { 'parse-numbers': false, 'parse-positional-numbers': false, 'dot-notation': false };
+
+const flagFor = (name: string): string => (name.length === 1 ? `-${name}` : `--${name}`);
+
+/** By the name that the builder gave each. */
+function readSpecs(parser: Introspection, positionals: ReadonlySet<string>): Map<ArgumentSpec, string> {
+  const options = parser.getOptions();
+  const descriptions = parser.getInternalMethods().getUsageInstance().getDescriptions();
+  const aliases = new Set(Object.values(options.alias).flat());
+  const declared = new Set([...Object.keys({ ...options.key, ...options.alias }), ...options.count, ...positionals]);
+
+  const specOf = (name: string): ArgumentSpec => {
+    const names = [name, ...(options.alias[name] ?? [])];
+    const among = (list: readonly string[]): boolean => names.some((each) => list.includes(each));
+    const lookUp = <Value>(table: Record<string, Value>): Value | undefined =>
+      names.map((each) => table[each]).find((value) => value !== undefined);
+    const [positional, list] = [positionals.has(name), among(options.array)];
+    const required = among(Object.keys(options.demandedOptions));
+    const isSwitch = among(options.boolean) && !positional;
+    const negations = isSwitch ? names.filter((each) => each.length > 1).map((each) => `--no-${each}`) : [];
+    const narg = lookUp(options.narg) || undefined;
+    const typed = among([...options.string, ...options.number]) || lookUp(options.choices) !== undefined;
+    const single = (positional ? required : typed) ? undefined : '?';
+    const many = required && positional ? '+' : '*';
+    const long = names.find((each) => each.length > 1) ?? name;
+    return {
+      key: camelCase(long),
+      flags: positional ? [] : [...names.map(flagFor), ...negations],
+      negations,
+      action: among(options.count) ? 'count' : isSwitch ? 'boolean_optional' : list ? 'append' : 'store',
+      nargs: narg ?? (list ? many : single),
+      type: among(options.number) ? 'float' : 'string',
+      default: among(options.count) ? undefined : lookUp(options.default),
+      choices: lookUp(options.choices),
+      required: required && !positional,
+      metavar: positional ? name : long.replaceAll('-', '_').toUpperCase(),
+      help: lookUp(descriptions)?.replace('__yargsString__:', ''),
+      group: Object.entries(parser.getGroups())
+        .find(([, members]) => among(members))?.[0]
+        .replace(/:$/, ''),
+      hidden: among(options.hiddenOptions),
+    };
+  };
+  return new Map([...declared].filter((name) => !aliases.has(name)).map((name) => [specOf(name), name]));
+}
+
+/** Spells the bound words so that yargs can read them in one way only. It strips one pair of quotes, so one is added. */
+function respell(binding: Binding, names: ReadonlyMap<ArgumentSpec, string>): string[] {
+  binding.uses.forEach(checkCount);
+  const { taken, surplus } = shareOut(binding.leftovers, [...names.keys()]);
+  if (surplus.length > 0 && [...names.keys()].some(isPositional))
+    throw usageError(`There is no use for ${surplus[0]}.`);
+  const positionals = [...taken].flatMap(([spec, values]) => (values.length > 0 ? [{ spec, flag: '', values }] : []));
+  const uses = [...positionals, ...binding.uses];
+
+  const isOverridden = (spec: ArgumentSpec, index: number): boolean =>
+    spec.action !== 'append' && spec.action !== 'count' && uses.slice(index + 1).some((use) => use.spec === spec);
+  const options = uses.flatMap(({ spec, flag, values }, index) => {
+    const name = `--${names.get(spec)}`;
+    if (isOverridden(spec, index)) return [];
+    if (!takesValues(spec)) return [`${name}=${!spec.negations?.includes(flag)}`];
+    const bad = spec.type === 'float' ? values.find((text) => !text.trim() || Number.isNaN(Number(text))) : undefined;
+    if (bad !== undefined) throw usageError(`${flag || spec.metavar} cannot be "${bad}": it must be a number.`);
+    if (values.length === 0) return [name];
+    return typeof spec.nargs === 'number' ? [name, ...values] : values.map((text) => `${name}="${text}"`);
+  });
+  return [...options, '--', ...surplus];
+}
+
+export async function buildParser(builder: (parser: Argv) => unknown, cwd: string): Promise<BuiltParser> {
+  const parser = yargs([], cwd).help(false).version(false).locale('en').exitProcess(false);
+  parser.parserConfiguration(CONFIGURATION).fail((message: string | null, error?: Error) => {
+    throw message === null && error ? error : usageError(message ?? 'The arguments are not valid.');
+  });
+  // Outside one of its own commands yargs ignores positionals, so it is told of them as options.
+  const positionals = new Set<string>();
+  parser.positional = ((name: string, options: PositionalOptions): unknown => {
+    positionals.add(name);
+    return parser.option(name, options);
+  }) as typeof parser.positional;
+  await builder(parser);
+
+  const names = readSpecs(parser as unknown as Introspection, positionals);
+  return { specs: [...names.keys()], parse: (binding) => parser.parseAsync(respell(binding, names)) };
+}

@@ -1,0 +1,31 @@
+import type { CommandContext } from '../context/context.js';
+
+export type ArgumentAction =
+  'store' | 'store_true' | 'store_false' | 'store_const' | 'append' | 'count' | 'boolean_optional';
+
+/** The options of `@CommandArgument`. They mean what they mean to Python's `argparse.add_argument`. */
+export interface ArgumentOptions {
+  /** Default `store`. `boolean_optional` makes both `--x` and `--no-x`. */
+  action?: ArgumentAction;
+  /** How many words it takes. `'...'` is a positional that takes every word the command does not know. */
+  nargs?: number | '?' | '*' | '+' | '...';
+  /** Default `string`. A `path` is made absolute. A function converts the word, and throws to refuse it. */
+  type?: 'string' | 'int' | 'float' | 'path' | ((word: string) => unknown);
+  /** A string goes through `type`, as if the user had typed it. */
+  default?: unknown;
+  /** What `store_const` stores, or what an option with `nargs: '?'` stores when it stands alone. */
+  const?: unknown;
+  choices?: readonly unknown[];
+  required?: boolean;
+  /** The key in `args`, in place of the first long flag. Either is put in camelCase. */
+  dest?: string;
+  /** What help calls the value. */
+  metavar?: string;
+  help?: string;
+  /** The heading that help lists it under. */
+  group?: string;
+  /** Leaves it out of help and completion. */
+  hidden?: boolean;
+  /** The words that the shell offers for the value, given what has been typed of it. */
+  complete?: (typed: string, context: CommandContext) => Iterable<string> | Promise<Iterable<string>>;
+}

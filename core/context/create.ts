@@ -1,0 +1,83 @@
+import type { Environment } from '../../base/environment.js';
+import { UserError } from '../../base/errors.js';
+import { dispatcher } from '../dispatch.js';
+import type { Session } from '../session.js';
+import type { CommandContext, ProcessOptions, Prompts } from './context.js';
+import { createPrompts } from './prompts.js';
+
+export type Streams = Pick<CommandContext, 'stdin' | 'stdout' | 'stderr'>;
+
+export interface Host {
+  /** Each is read only when it is needed: opening one of the process's own costs a millisecond or more. */
+  streams: Streams;
+  env: Environment;
+  /** Answers in place of a person, in tests. */
+  prompts?: Prompts;
+}
+
+const SESSION = Symbol('session');
+
+/** For the framework's own commands, which report on the run itself. */
+export function sessionOf(context: CommandContext): Session {
+  return (context as CommandContext & { [SESSION]: Session })[SESSION];
+}
+
+function addField(context: object, name: string, compute: () => unknown): void {
+  const get = (): unknown => {
+    const value = compute();
+    Object.defineProperty(context, name, { value });
+    return value;
+  };
+  Object.defineProperty(context, name, { get, configurable: true });
+}
+
+/** A field of the framework cannot be replaced. Among the others, a project's wins over a plugin's, and that over the driver's. */
+function addFields(context: CommandContext, { driver, registry }: Session): void {
+  const reserved = new Set(Object.keys(context));
+  for (const [name, compute] of Object.entries(driver.context ?? {})) {
+    if (reserved.has(name)) throw new UserError(`The driver cannot replace the context's ${name}.`);
+    addField(context, name, () => compute(context));
+  }
+  for (const provider of registry.providers) {
+    for (const name of provider.summary.fields) {
+      if (!reserved.has(name)) addField(context, name, () => provider.loadNow().fields[name]!(context));
+      else
+        context.log.warn('field_ignored', { file: provider.file, name }, "{file} cannot replace the context's {name}.");
+    }
+  }
+}
+
+export function createContext(session: Session, { streams, env, prompts }: Host): CommandContext {
+  const { log, settings, interrupts } = session;
+  const context = {
+    [SESSION]: session,
+    cwd: session.options.cwd,
+    root: session.root,
+    env,
+    get stdin(): Streams['stdin'] {
+      return streams.stdin;
+    },
+    get stdout(): Streams['stdout'] {
+      return streams.stdout;
+    },
+    get stderr(): Streams['stderr'] {
+      return streams.stderr;
+    },
+    get interactive(): boolean {
+      if (prompts) return true;
+      if (session.options.noInteractive || env.CI || env.MOZ_AUTOMATION) return false;
+      return streams.stdout.isTTY === true && streams.stdin.isTTY === true;
+    },
+    get signal(): AbortSignal {
+      return interrupts.watch();
+    },
+    settings: { get: settings.get.bind(settings), section: settings.section.bind(settings) },
+    log: log.logger,
+    progress: log.progress.bind(log),
+    run: async (file: string, args: readonly string[] = [], options: ProcessOptions = {}) =>
+      (await import('./process.js')).runProcess(session, context, [file, ...args], options),
+  } as unknown as CommandContext;
+  Object.assign(context, prompts ?? createPrompts(session, context), { dispatch: dispatcher(session, context) });
+  addFields(context, session);
+  return context;
+}

@@ -1,0 +1,63 @@
+import type { Readable, Writable } from 'node:stream';
+import { ExitCode, UserError } from '../../base/errors.js';
+import { withoutControls } from '../../logging/terminal-text.js';
+import type { Session } from '../session.js';
+import type { CommandContext, Prompts } from './context.js';
+
+type Clack = typeof import('./clack.js');
+
+interface Common {
+  message: string;
+  input: Readable;
+  output: Writable;
+  signal: AbortSignal;
+}
+
+export function createPrompts({ interrupts, log }: Session, context: CommandContext): Prompts {
+  async function prompt<Answer>(
+    question: string,
+    fallback: Answer | undefined,
+    show: (clack: Clack, common: Common) => Promise<Answer | symbol>,
+  ): Promise<Answer> {
+    if (!context.interactive) {
+      if (fallback !== undefined) return fallback;
+      throw new UserError(`There is nobody to answer this: ${question}`, {
+        hint: 'Run the command in a terminal, or give the answer as an argument.',
+      });
+    }
+    const clack = await import('./clack.js');
+    const { signal } = interrupts;
+    const [input, output] = [
+      context.stdin as Readable,
+      (context.stderr.isTTY ? context.stderr : context.stdout) as Writable,
+    ];
+    const answer = await log.screen.suspend(() =>
+      show(clack, { message: withoutControls(question), input, output, signal }),
+    );
+    // During a prompt the terminal is raw, so Ctrl-C arrives as a key and not as a signal.
+    if (typeof answer === 'symbol') interrupts.interrupt(ExitCode.interrupted);
+    signal.throwIfAborted();
+    return answer as Answer;
+  }
+
+  return {
+    confirm: (question, options = {}) =>
+      prompt<boolean>(question, options.default, (clack, common) =>
+        clack.confirm({ ...common, initialValue: options.default ?? false }),
+      ),
+    ask: (question, options = {}) =>
+      prompt<string>(question, options.default, async (clack, common) => {
+        const orDefault = (text: string | undefined): string => text || (options.default ?? '');
+        const validate = (text: string | undefined): string | undefined => options.validate?.(orDefault(text));
+        const answer = await (options.secret
+          ? clack.password({ ...common, validate })
+          : clack.text({ ...common, validate, placeholder: options.default, defaultValue: options.default }));
+        return typeof answer === 'symbol' ? answer : orDefault(answer);
+      }),
+    choose: <Choice extends string>(question: string, choices: readonly Choice[], options: { default?: Choice } = {}) =>
+      prompt<Choice>(question, options.default, (clack, common) => {
+        const items = choices.map((value) => ({ value, label: withoutControls(value) }));
+        return clack.select<string>({ ...common, options: items, initialValue: options.default }) as Promise<Choice>;
+      }),
+  };
+}

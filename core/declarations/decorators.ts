@@ -1,0 +1,121 @@
+import type { Agreement, ArgumentKey, ArgumentValue } from '../arguments/inference.js';
+import type { ArgumentOptions } from '../arguments/options.js';
+import { defineArgument } from '../arguments/spec.js';
+import type { CommandContext } from '../context/context.js';
+import { markCommandProvider, markMethod, markSettingsProvider } from './metadata.js';
+import type { CommandOptions, Handler, ProviderOptions } from './options.js';
+
+type ArgsOf<Method> = Method extends (args: infer Args, ...rest: never[]) => unknown ? Args : never;
+
+/** Fits a handler whose `args` takes `Value` under `Key`, as a standard decorator or an experimental one. */
+export interface HandlerDecorator<Key extends string = string, Value = unknown> {
+  <Method extends Handler<never>>(
+    method: Method & Agreement<ArgsOf<Method>, Key, Value>,
+    context: { kind: 'method' },
+  ): void;
+  <Method extends Handler<never>>(
+    target: object,
+    key: string | symbol,
+    descriptor: TypedPropertyDescriptor<Method> & Agreement<ArgsOf<Method>, Key, Value>,
+  ): void;
+}
+
+export type ProviderClass = new (context: CommandContext) => object;
+
+/** The values of `type` are checked when the provider loads, since a static field widens them to `string`. */
+export interface SettingsClass {
+  readonly settings: readonly { name: string; type: string; description: string }[];
+}
+
+export type ClassDecorator<Class> = (target: Class, context?: ClassDecoratorContext) => void;
+
+function markCommand(words: readonly string[], options: CommandOptions): HandlerDecorator {
+  const bad = words.find((word) => typeof word !== 'string' || !/^[^\s-]\S*$/.test(word));
+  if (words.includes(bad!)) {
+    throw new TypeError(`${JSON.stringify(bad)} cannot name a command: use one word that does not start with a dash.`);
+  }
+  return markMethod({ kind: 'command', name: words.join(' '), options }) as HandlerDecorator;
+}
+
+/**
+ * Makes a method a command. It gets `(args, context)` and returns an exit code, or nothing for 0.
+ *
+ * @example
+ * \@Command('deploy', { description: 'Ship the build.' })
+ * deploy(args: object, context: CommandContext): void {}
+ */
+export function Command(name: string, options: CommandOptions = {}): HandlerDecorator {
+  return markCommand([name], options);
+}
+
+/**
+ * Makes a method a sub-command. The parent may be in any file or package, and `'a b'` as parent nests deeper.
+ *
+ * @example
+ * \@SubCommand('deploy', 'promote', { description: 'Make the last deploy live.' }) // forge deploy promote
+ */
+export function SubCommand(parent: string, name: string, options: CommandOptions = {}): HandlerDecorator {
+  return markCommand([...parent.trim().split(/\s+/), name], options);
+}
+
+/**
+ * Declares an argument, as `add_argument` does in Python's argparse. A handler whose `args` disagrees does not compile.
+ *
+ * @example
+ * \@CommandArgument('--jobs', '-j', { type: 'int', default: 1 }) // `-j4` gives { jobs: 4 }
+ * \@CommandArgument('files', { nargs: '*' }) //                     `a b` gives { files: ['a', 'b'] }
+ */
+export function CommandArgument<const Flags extends readonly [string, ...string[]]>(
+  ...flags: Flags
+): HandlerDecorator<ArgumentKey<Flags, object>, ArgumentValue<Flags, object>>;
+export function CommandArgument<
+  const Flags extends readonly [string, ...string[]],
+  const Options extends ArgumentOptions,
+>(
+  ...flagsAndOptions: [...Flags, Options & Record<Exclude<keyof Options, keyof ArgumentOptions>, never>]
+): HandlerDecorator<ArgumentKey<Flags, Options>, ArgumentValue<Flags, Options>>;
+export function CommandArgument(...given: (string | ArgumentOptions)[]): HandlerDecorator {
+  const flags = given.filter((each) => typeof each === 'string');
+  const options = given.find((each) => typeof each !== 'string');
+  return markMethod({ kind: 'argument', spec: defineArgument(flags, options) }) as HandlerDecorator;
+}
+
+/**
+ * Adds a heading to the command's help, for the arguments whose `group` is `name`. Headings stand in this order.
+ *
+ * @example
+ * \@CommandArgumentGroup('Output')
+ * \@CommandArgument('--json', { action: 'store_true', group: 'Output' })
+ */
+export function CommandArgumentGroup(name: string): HandlerDecorator {
+  return markMethod({ kind: 'group', name }) as HandlerDecorator;
+}
+
+/**
+ * Marks an exported class that has commands. It is constructed, with the context, only when one of them runs.
+ *
+ * @example
+ * \@CommandProvider({ categories: [{ name: 'data', title: 'Data' }] })
+ * export class Data {}
+ */
+export function CommandProvider(target: ProviderClass, context?: ClassDecoratorContext): void;
+export function CommandProvider(options?: ProviderOptions): ClassDecorator<ProviderClass>;
+export function CommandProvider(given: ProviderClass | ProviderOptions = {}): ClassDecorator<ProviderClass> | void {
+  if (typeof given === 'function') return markCommandProvider(given, {});
+  return (target) => markCommandProvider(target, given);
+}
+
+/**
+ * Marks an exported class whose static `settings` declares machrc settings.
+ *
+ * @example
+ * \@SettingsProvider
+ * export class DeploySettings {
+ *   static settings = [{ name: 'deploy.region', type: 'string', description: 'Where to deploy.', default: 'eu' }];
+ * }
+ */
+export function SettingsProvider(target: SettingsClass, context?: ClassDecoratorContext): void;
+export function SettingsProvider(): ClassDecorator<SettingsClass>;
+export function SettingsProvider(target?: SettingsClass): ClassDecorator<SettingsClass> | void {
+  return target ? markSettingsProvider(target) : markSettingsProvider;
+}

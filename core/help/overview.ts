@@ -1,0 +1,31 @@
+import { GLOBAL_ARGUMENTS } from '../arguments/globals.js';
+import { describeArgument } from '../arguments/spec.js';
+import type { CommandInfo } from '../declarations/descriptions.js';
+import type { Category } from '../declarations/options.js';
+import type { Aliases } from '../routing/aliases.js';
+import { DEFAULT_CATEGORY } from '../routing/registry.js';
+import { argumentRow, type Disabled, disabledSection, type Page, section, summaryOf } from './command-help.js';
+
+export interface Overview {
+  categories: readonly Category[];
+  commands: readonly CommandInfo[];
+  disabled: Disabled;
+  aliases: Aliases;
+}
+
+export function overviewHelp(page: Page, { categories, commands, disabled, aliases }: Overview): string {
+  const commandsIn = ({ name, title, description }: Category): string[] => {
+    const members = commands.filter(({ category = DEFAULT_CATEGORY }) => category === name);
+    const rows = members.map((command) => [command.name, summaryOf(command)]);
+    return section(page, `${title}: ${description ?? ''}`.trimEnd(), rows);
+  };
+  const aliasRows = [...aliases].map(([name, { text }]) => [name, text]);
+  return [
+    `${page.heading('Usage:')} ${page.program} [global options] COMMAND [sub-command] [arguments]\n`,
+    ...categories.flatMap(commandsIn),
+    ...section(page, 'Aliases:', aliasRows),
+    ...disabledSection(page, disabled),
+    ...section(page, 'Global options:', GLOBAL_ARGUMENTS.map(describeArgument).map(argumentRow)),
+    `Run \`${page.program} help COMMAND\` for a command's arguments.\n`,
+  ].join('\n');
+}

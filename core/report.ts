@@ -1,0 +1,57 @@
+// The last words of a failed run: whose fault it is, and what to do next.
+import { codeOf, ExitCode, isError, isUserError, messageOf } from '../base/errors.js';
+import { FAILURE_ACTION } from '../logging/formats.js';
+import type { Logger } from '../logging/records.js';
+import type { CommandEntry } from './routing/registry.js';
+
+/** What the machine refuses, which no change to forge would mend. */
+const REFUSALS = ['EACCES', 'EPERM', 'EROFS', 'ENOSPC', 'EDQUOT', 'EMFILE', 'ENAMETOOLONG'];
+const DEEPEST_CAUSE = 5;
+
+export interface Circumstances {
+  /** The command whose code the error came out of. */
+  culprit: CommandEntry | undefined;
+  /** Rewrites the places in a stack to those of the source files. */
+  mapStack(stack: string): string;
+}
+
+function stackOf(error: unknown, depth: number = 0): string {
+  if (!isError(error)) return process.getBuiltinModule('node:util').inspect(error);
+  const own = error.stack?.includes(error.message) ? error.stack : `${String(error)}\n${error.stack ?? ''}`;
+  return error.cause === undefined || depth >= DEEPEST_CAUSE
+    ? own
+    : `${own}\nCaused by: ${stackOf(error.cause, depth + 1)}`;
+}
+
+function blame(culprit: CommandEntry | undefined, stack: string): { fault: string; message: string; hint: string } {
+  if (!culprit || culprit.provider.origin.level === 'built-in') {
+    return { fault: 'forge', message: 'This is a bug in forge.', hint: 'Please report it, with the stack above.' };
+  }
+  const { name, provider } = culprit;
+  const author = provider.origin.level === 'plugin' ? `the authors of ${provider.origin.label}` : 'its author';
+  const hint = `The command is in ${provider.file}. Mend it there, or show this to ${author}.`;
+  const thrower = stack.split('\n').find((line) => /^\s+at .*:\d+:\d+\)?$/.test(line) && !/[( ]node:/.test(line));
+  return thrower === undefined || thrower.includes(provider.file)
+    ? { fault: 'command', message: `This is a bug in the command \`${name}\`.`, hint }
+    : {
+        fault: 'called-code',
+        message: `This is a bug in code that the command \`${name}\` called, or in the call.`,
+        hint,
+      };
+}
+
+/** Logs the failure, and gives the exit code. */
+export function reportFailure(log: Logger, error: unknown, circumstances: Circumstances): number {
+  const { culprit } = circumstances;
+  const isForges = !culprit || culprit.provider.origin.level === 'built-in';
+  if (isUserError(error) || (isForges && REFUSALS.includes(codeOf(error) ?? ''))) {
+    const { hint, exitCode } = isUserError(error) ? error : { hint: undefined, exitCode: ExitCode.failure };
+    const params = { fault: 'user', message: messageOf(error), hint, exitCode };
+    log.error(FAILURE_ACTION, params, hint ? 'error: {message}\nhint: {hint}' : 'error: {message}');
+    return exitCode;
+  }
+  const stack = circumstances.mapStack(stackOf(error));
+  const params = { ...blame(culprit, stack), stack, exitCode: ExitCode.failure };
+  log.error(FAILURE_ACTION, params, '{stack}\n\nerror: {message}\nhint: {hint}');
+  return ExitCode.failure;
+}

@@ -1,0 +1,44 @@
+import { UserError } from '../../base/errors.js';
+import { splitWords } from '../../base/shell-words.js';
+import type { Assignment } from '../../settings/store.js';
+import type { Use } from '../arguments/bind.js';
+import { takeGlobalOptions } from './leading-options.js';
+import type { Registry } from './registry.js';
+
+export type Aliases = ReadonlyMap<string, Assignment>;
+
+export interface Expansion {
+  words: string[];
+  /** The global options that the aliases put before their commands. */
+  uses: Use[];
+}
+
+function aliasFault({ file, line }: Assignment, message: string, hint: string): UserError {
+  return new UserError(`${file}:${line}: ${message}`, { hint });
+}
+
+export function expandAliases(given: readonly string[], aliases: Aliases, registry: Registry): Expansion {
+  const expansion: Expansion = { words: [...given], uses: [] };
+  const followed: string[] = [];
+  for (;;) {
+    const [name = '', ...userWords] = expansion.words;
+    const alias = aliases.get(name);
+    if (!alias) return expansion;
+    if (followed.includes(name)) {
+      throw aliasFault(alias, `the aliases form a loop: ${[...followed, name].join(' -> ')}.`, 'Change one of them.');
+    }
+    followed.push(name);
+
+    const words = splitWords(alias.text);
+    if (!words) throw aliasFault(alias, `the alias ${name} leaves a quote or a backslash open.`, 'Close it.');
+    if (words.length === 0) throw aliasFault(alias, `the alias ${name} is empty.`, 'Name a command after the = sign.');
+    const { uses, rest } = takeGlobalOptions(words);
+    const givesDefaults = rest[0] === name && registry.find(name) !== undefined;
+    // A command's defaults are not for its sub-commands, which have arguments of their own.
+    if (givesDefaults && userWords.length > 0 && registry.find(`${name} ${userWords[0]}`)) return expansion;
+
+    expansion.uses.unshift(...uses);
+    expansion.words = [...rest, ...userWords];
+    if (givesDefaults) return expansion;
+  }
+}

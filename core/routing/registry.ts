@@ -1,0 +1,149 @@
+// The commands of one run, by name: which provider has each, and which one wins.
+import { UserError } from '../../base/errors.js';
+import type { CommandInfo, Summary } from '../declarations/descriptions.js';
+import type { CommandDefinition, ProviderModule } from '../declarations/module.js';
+import type { Category } from '../declarations/options.js';
+
+/** A later level shadows an earlier one. */
+export const LEVELS = ['built-in', 'plugin', 'project', 'test'] as const;
+
+export type Level = (typeof LEVELS)[number];
+
+export interface Origin {
+  level: Level;
+  /** The package, with its version when it is a plugin. */
+  label: string;
+}
+
+/** One file of commands and settings. Only `load` and `loadNow` run its code. */
+export interface Provider {
+  file: string;
+  origin: Origin;
+  summary: Summary;
+  commands(): readonly CommandInfo[];
+  load(): Promise<ProviderModule>;
+  /** For context fields, which are read without awaiting. */
+  loadNow(): ProviderModule;
+}
+
+export interface CommandEntry {
+  /** With its parents: `deploy promote`. */
+  name: string;
+  provider: Provider;
+}
+
+export const DEFAULT_CATEGORY = 'misc';
+const DEFAULT_PRIORITY = 50;
+
+const BUILT_IN_CATEGORIES: readonly Category[] = [
+  { name: 'patch', title: 'Patches', description: 'Keep your changes to the upstream source.', priority: 90 },
+  { name: 'vendor', title: 'Vendoring', description: "Keep copies of other people's libraries.", priority: 80 },
+  { name: 'build', title: 'Building', description: 'Build and run the tree.', priority: 70 },
+  { name: 'testing', title: 'Testing', description: 'Run tests and checks.', priority: 60 },
+  { name: DEFAULT_CATEGORY, title: 'Other commands', priority: 20 },
+  { name: 'devenv', title: 'Development environment', description: 'Set up and inspect your tools.', priority: 10 },
+];
+
+export function parentOf(name: string): string {
+  return name.slice(0, Math.max(0, name.lastIndexOf(' ')));
+}
+
+export function infoOf({ name, provider }: CommandEntry): CommandInfo {
+  return provider.commands().find((command) => command.name === name)!;
+}
+
+export async function definitionOf({ name, provider }: CommandEntry): Promise<CommandDefinition> {
+  const definition = (await provider.load()).commands.find((command) => command.name === name);
+  if (definition) return definition;
+  throw new UserError(`${provider.file} no longer declares the command \`${name}\`.`, {
+    hint: "A command's name must not depend on the environment. Save the file again to have it indexed anew.",
+  });
+}
+
+export class Registry {
+  private readonly claims = new Map<string, Provider[]>();
+  private readonly allCategories: Map<string, Category>;
+  private childNames: Map<string, string[]> | undefined;
+
+  /** @param providers In the order of their levels. */
+  constructor(
+    readonly providers: readonly Provider[],
+    categories: readonly Category[] = [],
+  ) {
+    const declared = [...BUILT_IN_CATEGORIES, ...categories, ...providers.flatMap(({ summary }) => summary.categories)];
+    this.allCategories = new Map(declared.map((category) => [category.name, category]));
+    for (const provider of providers) {
+      for (const name of provider.summary.commands) {
+        const claimants = this.claims.get(name);
+        if (claimants) claimants.push(provider);
+        else this.claims.set(name, [provider]);
+      }
+    }
+  }
+
+  /** What `forge:name` reaches. */
+  builtInsAlone(): Registry {
+    return new Registry(this.providers.filter(({ origin }) => origin.level === 'built-in'));
+  }
+
+  find(name: string): CommandEntry | undefined {
+    const provider = this.claims.get(name)?.at(-1);
+    return provider && { name, provider };
+  }
+
+  /** Every command and sub-command, each from the provider that wins it. */
+  entries(): CommandEntry[] {
+    return [...this.claims.keys()].sort().map((name) => this.find(name)!);
+  }
+
+  /** The sub-commands of `parent`, or with `''` the top-level commands, in the order of help. */
+  children(parent: string): CommandEntry[] {
+    if (!this.childNames) {
+      this.childNames = new Map();
+      for (const name of this.claims.keys()) {
+        const siblings = this.childNames.get(parentOf(name));
+        if (siblings) siblings.push(name);
+        else this.childNames.set(parentOf(name), [name]);
+      }
+    }
+    const names = [...(this.childNames.get(parent) ?? [])];
+    const entry = this.find(parent);
+    if (!entry || infoOf(entry).order !== 'declaration') names.sort();
+    return names.map((name) => this.find(name)!);
+  }
+
+  /** The command with its parents, outermost first. */
+  lineage(name: string): CommandEntry[] {
+    const entry = this.find(name);
+    return entry ? [...this.lineage(parentOf(name)), entry] : [];
+  }
+
+  categories(): Required<Category>[] {
+    return [...this.allCategories.values()]
+      .map(({ name, title, description = '', priority = DEFAULT_PRIORITY }) => ({ name, title, description, priority }))
+      .sort((a, b) => b.priority - a.priority);
+  }
+
+  /** The providers of an earlier level whose command of this name is out of sight. */
+  shadowed({ name, provider }: CommandEntry): Provider[] {
+    return this.claims.get(name)!.filter(({ origin }) => origin.level !== provider.origin.level);
+  }
+
+  /** Why the command cannot run as it is declared, if it cannot. */
+  faultOf({ name, provider }: CommandEntry, category: string = DEFAULT_CATEGORY): UserError | undefined {
+    const rivals = this.claims.get(name)!.filter(({ origin }) => origin.level === provider.origin.level);
+    if (rivals.length > 1) {
+      const files = rivals.map(({ file }) => file).join(' and in ');
+      return new UserError(`The command \`${name}\` is declared in ${files}.`, { hint: 'Rename or remove one.' });
+    }
+    if (parentOf(name) !== '' && !this.claims.has(parentOf(name))) {
+      return new UserError(`${provider.file} declares \`${name}\`, but there is no command \`${parentOf(name)}\`.`, {
+        hint: 'Declare the parent with @Command, or install the plugin that has it.',
+      });
+    }
+    if (this.allCategories.has(category)) return undefined;
+    return new UserError(`${provider.file} puts \`${name}\` in the category "${category}", which is not defined.`, {
+      hint: `Use one of ${[...this.allCategories.keys()].join(', ')}, or define it with @CommandProvider({ categories }).`,
+    });
+  }
+}
