@@ -1,0 +1,43 @@
+import { displayPath } from '../../base/files.js';
+import { formatTable } from '../../base/table.js';
+import { isLeftOut } from '../../core/conditions.js';
+import type { CommandContext } from '../../core/context/context.js';
+import { Command, CommandArgument, CommandProvider } from '../../core/declarations/decorators.js';
+import { visibleChildren } from '../../core/routing/route.js';
+import { driverSessionOf } from '../open-session.js';
+import { JSON_FLAG, printJson } from './_output.js';
+
+function list(context: CommandContext, json: boolean, withFiles: boolean): void {
+  const session = driverSessionOf(context);
+  const commands = visibleChildren(session.registry, '')
+    .filter((entry) => !isLeftOut(session, session.registry, entry))
+    .map(({ name, provider }) => ({ name, file: provider.file }));
+  if (json) return printJson(context, commands);
+  context.stdout.write(
+    formatTable(commands.map(({ name, file }) => (withFiles ? [name, displayPath(file, context.cwd)] : [name]))),
+  );
+}
+
+@CommandProvider
+export class Commands {
+  @Command('commands', {
+    category: 'devenv',
+    description: 'Print the name of every command, one a line.',
+    details: 'With --verbose, each is followed by the file that declares it.',
+    noAutoLog: true,
+  })
+  @Command('mach-commands', { hidden: true, noAutoLog: true, description: "mach's name for `commands`." })
+  @CommandArgument(...JSON_FLAG)
+  commands({ json }: { json: boolean }, context: CommandContext): void {
+    list(context, json, driverSessionOf(context).options.verbose);
+  }
+
+  @Command('mach-debug-commands', {
+    hidden: true,
+    noAutoLog: true,
+    description: "mach's name for `commands --verbose`.",
+  })
+  debugCommands(_args: object, context: CommandContext): void {
+    list(context, false, true);
+  }
+}

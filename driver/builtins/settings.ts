@@ -1,0 +1,199 @@
+import { isUserError, UserError } from '../../base/errors.js';
+import { readIfPresent, writeAtomically } from '../../base/files.js';
+import { didYouMean } from '../../base/suggest.js';
+import { formatTable } from '../../base/table.js';
+import { decodeText, encodeLike } from '../../base/text.js';
+import type { CommandContext } from '../../core/context/context.js';
+import { Command, CommandArgument, CommandProvider, SubCommand } from '../../core/declarations/decorators.js';
+import { section } from '../../core/help/command-help.js';
+import { allowedValues, readValue, type SettingDeclaration, type SettingValue } from '../../settings/declarations.js';
+import { setOption, unsetOption } from '../../settings/edit.js';
+import type { Assignment, Found, SettingsStore } from '../../settings/store.js';
+import { driverSessionOf } from '../open-session.js';
+import { machrcIn, userSettingsFile } from '../settings-files.js';
+import { DRY_RUN_FLAG, JSON_FLAG, pageOf, printJson } from './_output.js';
+
+interface Row extends SettingDeclaration {
+  value?: SettingValue;
+  /** Where the value is set, unless it is the default. */
+  file?: string;
+  line?: number;
+  /** Why the value that is set cannot be used. */
+  error?: string;
+}
+
+interface Destination {
+  user: boolean;
+  project: boolean;
+  dryRun: boolean;
+}
+
+/** Every declared name, and every name that is set under a `section.*`. */
+function namesIn(store: SettingsStore): string[] {
+  const names = [...store.declarations.keys()].flatMap((name) => {
+    const section = name.slice(0, -'.*'.length);
+    return name.endsWith('.*') ? [name, ...store.options(section).map((option) => `${section}.${option}`)] : name;
+  });
+  return [...new Set(names)].sort();
+}
+
+const NAME = [
+  'name',
+  {
+    help: 'The setting, as section.option.',
+    complete: (_typed: string, context: CommandContext): string[] =>
+      namesIn(driverSessionOf(context).settings).filter((name) => !name.endsWith('.*')),
+  },
+] as const;
+const USER_FLAG = ['--user', { action: 'store_true', help: 'In your own file, for every project.' }] as const;
+const PROJECT_FLAG = ['--project', { action: 'store_true', help: "In the machrc of the project's root." }] as const;
+const COMMON = { noAutoLog: true };
+
+@CommandProvider
+export class SettingsCommands {
+  private readonly store: SettingsStore;
+
+  constructor(private readonly context: CommandContext) {
+    this.store = driverSessionOf(context).settings;
+  }
+
+  @Command('settings', {
+    ...COMMON,
+    category: 'devenv',
+    description: 'Show and change machrc settings.',
+    order: 'declaration',
+  })
+  @CommandArgument('--list', { action: 'store_true', help: 'One line for each setting.' })
+  @CommandArgument(...JSON_FLAG)
+  show({ list, json }: { list: boolean; json: boolean }): number {
+    const rows = namesIn(this.store).map((name) => this.rowOf(name));
+    const page = pageOf(this.context);
+    const valueOf = ({ value, error }: Row): string =>
+      error ? '(invalid)' : String(value ?? '').replaceAll('\n', ' ');
+    const explain = (row: Row): string[] =>
+      section(page, row.value === undefined ? row.name : `${row.name} = ${valueOf(row)}`, [
+        [row.description],
+        [`It takes ${allowedValues(row)}.${row.default === undefined ? '' : ` The default is ${row.default}.`}`],
+        ...(row.file ? [[`Set in ${row.file}:${row.line}.`]] : []),
+      ]);
+
+    if (json) printJson(this.context, rows);
+    else if (list)
+      this.context.stdout.write(
+        formatTable(
+          rows.map((row) => [row.name, valueOf(row), row.description]),
+          { widestCell: 40 },
+        ),
+      );
+    else this.context.stdout.write(rows.flatMap(explain).join('\n'));
+
+    const invalid = rows.filter(({ error }) => error !== undefined);
+    for (const { name, error } of invalid) this.context.log.error('setting_invalid', { name, error }, '{error}');
+    return invalid.length > 0 ? 1 : 0;
+  }
+
+  @SubCommand('settings', 'get', { ...COMMON, description: "Print a setting's value. Exits 1 when it has none." })
+  @CommandArgument(...NAME)
+  @CommandArgument(...JSON_FLAG)
+  get({ name, json }: { name: string; json: boolean }): number {
+    this.require(name);
+    const value = this.store.get(name);
+    if (json) printJson(this.context, value ?? null);
+    else if (value !== undefined) this.context.stdout.write(`${value}\n`);
+    return value === undefined ? 1 : 0;
+  }
+
+  @SubCommand('settings', 'set', {
+    ...COMMON,
+    description: 'Set a value, keeping the comments and layout of the file.',
+    details: 'It goes to the file that --settings names, or else the one that sets it now, or else your own.',
+  })
+  @CommandArgument(...NAME)
+  @CommandArgument('value', { help: 'Put -- before it if it starts with a dash.' })
+  @CommandArgument(...USER_FLAG)
+  @CommandArgument(...PROJECT_FLAG)
+  @CommandArgument(...DRY_RUN_FLAG)
+  set(args: Destination & { name: string; value: string }): void {
+    const { name } = args;
+    const found = this.require(name);
+    const typed = readValue(found.declaration, args.value, { directory: this.context.cwd, env: this.context.env });
+    if (typed === undefined) {
+      throw new UserError(`${name} cannot be ${JSON.stringify(args.value)}.`, {
+        hint: `It must be ${allowedValues(found.declaration)}.`,
+      });
+    }
+    // A relative path was typed from the current directory, but would be read from the file's.
+    const value = found.declaration.type === 'path' && !args.value.startsWith('~') ? String(typed) : args.value;
+    const file = this.fileFor(found, args);
+    this.edit(file, args, (text) => setOption(text, file, found, value));
+    this.context.log.info(
+      'setting_set',
+      { name, file, dryRun: args.dryRun },
+      `${args.dryRun ? 'Would set' : 'Set'} {name} in {file}`,
+    );
+
+    const winner = this.assignmentOf(found)?.file;
+    if (winner && this.store.files.lastIndexOf(winner) > this.store.files.lastIndexOf(file)) {
+      this.context.log.warn('setting_overridden', { name, file: winner }, 'warning: {file} sets {name} too, and wins.');
+    }
+  }
+
+  @SubCommand('settings', 'unset', { ...COMMON, description: 'Remove a value from the file that sets it.' })
+  @CommandArgument(...NAME)
+  @CommandArgument(...USER_FLAG)
+  @CommandArgument(...PROJECT_FLAG)
+  @CommandArgument(...DRY_RUN_FLAG)
+  unset(args: Destination & { name: string }): void {
+    const found = this.require(args.name);
+    const file = this.fileFor(found, args);
+    const changed = this.edit(file, args, (text) => unsetOption(text, file, found));
+    const format = changed
+      ? `${args.dryRun ? 'Would remove' : 'Removed'} {name} from {file}`
+      : '{file} does not set {name}';
+    this.context.log.info('setting_unset', { name: args.name, file, changed, dryRun: args.dryRun }, format);
+  }
+
+  private require(name: string): Found {
+    const found = this.store.find(name);
+    if (found) return found;
+    const hint =
+      didYouMean(name, namesIn(this.store)) ?? `Run \`${pageOf(this.context).program} settings --list\` for the names.`;
+    throw new UserError(`There is no setting ${name}.`, { hint });
+  }
+
+  private assignmentOf({ section, option }: Found): Assignment | undefined {
+    return this.store.assignments(section).get(option);
+  }
+
+  private rowOf(name: string): Row {
+    const found = this.store.find(name);
+    if (!found) return this.store.declarations.get(name)!;
+    const { file, line } = this.assignmentOf(found) ?? {};
+    const row = { ...found.declaration, name, file, line };
+    try {
+      return { ...row, value: this.store.get(name) };
+    } catch (error) {
+      if (!isUserError(error)) throw error;
+      return { ...row, error: `${error.message} ${error.hint}` };
+    }
+  }
+
+  private fileFor(found: Found, { user, project }: Destination): string {
+    const { driver, options } = driverSessionOf(this.context);
+    if (user && project) throw new UserError('Choose one of --user and --project.', { exitCode: 2 });
+    if (project) return machrcIn(this.context.root);
+    const usual = userSettingsFile(driver.name, this.context.env);
+    // A driver with settingsPaths of its own would never read the usual file.
+    const own = this.store.files.includes(usual) ? usual : (this.store.files.at(-1) ?? usual);
+    return user ? own : options.settings ? this.store.files.at(-1)! : (this.assignmentOf(found)?.file ?? own);
+  }
+
+  /** Tells whether the text changed. */
+  private edit(file: string, { dryRun }: Destination, change: (text: string) => string): boolean {
+    const original = readIfPresent(file) ?? Buffer.alloc(0);
+    const before = decodeText(original, file);
+    const after = change(before);
+    if (after !== before && !dryRun) writeAtomically(file, encodeLike(original, after));
+    return after !== before;
+  }
+}

@@ -1,0 +1,139 @@
+// Each source file becomes one file in the cache, whose imports point at the other compiled files. So a module that
+// two providers share is still one module, and top-level await, cycles and lazy imports work as Node has them.
+// A compiled file is named by a hash of all that it leads to: it never changes once written, concurrent runs agree on
+// it, and a process that has already loaded the old version gets the new one.
+import { createHash } from 'node:crypto';
+import path from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { entryFile } from '../../base/entries.js';
+import { writeAtomically } from '../../base/files.js';
+import { checksum, checksumOfFile, type Stamps } from '../index/stamps.js';
+import type { Target } from './resolve.js';
+import { SCOPE, transformFile, type Unit } from './transform.js';
+
+export interface CompiledProvider {
+  file: string;
+  /** It and the files it imports. */
+  sources: string[];
+  inputs: Stamps;
+  /** With checksums; its own is the first. */
+  outputs: Stamps;
+  failure?: string;
+}
+
+const sha256 = (text: string): string => createHash('sha256').update(text).digest('hex');
+
+function targetsOf(unit: Unit): (Target | undefined)[] {
+  return [...unit.imports.map(({ target }) => target), ...unit.requires.values()];
+}
+
+function sourcesOf(unit: Unit): string[] {
+  return targetsOf(unit).flatMap((target) => (target?.kind === 'source' ? target.file : []));
+}
+
+async function transformAll(files: readonly string[]): Promise<Map<string, Unit>> {
+  const units = new Map<string, Unit>();
+  for (let wave = files; wave.length > 0;) {
+    const done = await Promise.all(wave.map(transformFile));
+    for (const unit of done) units.set(unit.file, unit);
+    wave = [...new Set(done.flatMap(sourcesOf))].filter((file) => !units.has(file));
+  }
+  return units;
+}
+
+class Linker {
+  private readonly digests = new Map<Unit, string>();
+  private readonly names = new Map<string, string>();
+  private readonly written = new Map<Unit, Stamps[number]>();
+
+  constructor(
+    private readonly units: ReadonlyMap<string, Unit>,
+    private readonly directory: string,
+    private readonly buildId: string,
+  ) {
+    for (const unit of units.values())
+      this.digests.set(unit, sha256(JSON.stringify([unit.file, unit.code, unit.map, targetsOf(unit)])));
+  }
+
+  link(file: string): CompiledProvider {
+    const closure = this.closureOf(file);
+    const failure = closure.find((unit) => unit.failure)?.failure;
+    return {
+      file,
+      sources: closure.map((unit) => unit.file),
+      inputs: failure?.lasting === false ? [] : [...new Map(closure.flatMap((unit) => [...unit.inputs.stamps]))],
+      outputs: failure ? [] : closure.map((unit) => this.written.get(unit) ?? this.write(unit)),
+      failure: failure?.reason,
+    };
+  }
+
+  private closureOf(file: string): Unit[] {
+    const files = new Set([file]);
+    for (const each of files) for (const source of sourcesOf(this.units.get(each)!)) files.add(source);
+    return [...files].map((each) => this.units.get(each)!);
+  }
+
+  private locate({ kind, file }: Target & { file: string }): string {
+    if (kind === 'native') return file;
+    if (!this.names.has(file)) {
+      const closure = this.closureOf(file);
+      const hash = sha256(this.buildId + closure.map((unit) => this.digests.get(unit)).join()).slice(0, 20);
+      const stem = path
+        .parse(file)
+        .name.replace(/[^\w-]/g, '_')
+        .slice(0, 40);
+      this.names.set(file, path.join(this.directory, `${stem}-${hash}.${closure[0]!.isCommonJs ? 'cjs' : 'mjs'}`));
+    }
+    return this.names.get(file)!;
+  }
+
+  private withImportsRewritten({ code, imports }: Unit): string {
+    const splice = (text: string, start: number, end: number, insert: string): string =>
+      text.slice(0, start) + insert + text.slice(end);
+    const edits = imports.flatMap(({ place, target }): [start: number, end: number, insert: string][] => {
+      if (!target) return [[place.importStart, place.importStart, `${SCOPE}.`]];
+      if (target.kind === 'url') return [];
+      const url = JSON.stringify(pathToFileURL(this.locate(target)).href);
+      // Compiled JSON is a module like any other, so attributes are dropped along with the specifier.
+      if (place.type === 'dynamic')
+        return [[place.start, target.kind === 'source' ? place.importEnd - 1 : place.end, url]];
+      return [[place.start - 1, target.kind === 'source' ? place.importEnd : place.end + 1, url]];
+    });
+    return edits.sort((a, b) => b[0] - a[0]).reduce((text, edit) => splice(text, ...edit), code);
+  }
+
+  /** One line, so that the source map needs only to be moved down by one. */
+  private preludeOf(unit: Unit, code: string): string {
+    if (!unit.isCommonJs && !code.includes(SCOPE)) return '';
+    const required = [...unit.requires].flatMap(([name, target]) =>
+      target && target.kind !== 'url' ? [[name, this.locate(target)]] : [],
+    );
+    const [host, source, table] = [entryFile('host'), unit.file, Object.fromEntries(required) as object].map((each) =>
+      JSON.stringify(each),
+    );
+    const strict = code.startsWith('"use strict"') ? '"use strict"; ' : '';
+    const load = `globalThis.process.getBuiltinModule("node:module").createRequire(${host})(${host})`;
+    return `${strict}var ${SCOPE} = ${load}.createScope(${source}, ${table});${unit.isCommonJs ? ` require = ${SCOPE}.require;` : ''}`;
+  }
+
+  private write(unit: Unit): Stamps[number] {
+    const output = this.locate({ kind: 'source', file: unit.file });
+    const code = this.withImportsRewritten(unit);
+    const content = `${this.preludeOf(unit, code)}\n${code}`;
+    if (checksumOfFile(output) !== checksum(content)) {
+      const map = JSON.parse(unit.map) as { mappings: string };
+      writeAtomically(`${output}.map`, JSON.stringify({ ...map, sources: [unit.file], mappings: `;${map.mappings}` }));
+      writeAtomically(output, content);
+    }
+    return this.written.set(unit, [output, checksum(content)]).get(unit)!;
+  }
+}
+
+export async function compileProviders(
+  files: readonly string[],
+  directory: string,
+  buildId: string,
+): Promise<CompiledProvider[]> {
+  const linker = new Linker(await transformAll(files), directory, buildId);
+  return files.map((file) => linker.link(file));
+}

@@ -1,0 +1,26 @@
+import type { Category } from '../core/declarations/options.js';
+import type { ForgeOptions } from './options.js';
+
+/** A place that providers come from. */
+export type Source =
+  { kind: 'file' | 'directory'; path: string; optional?: boolean } | { kind: 'entry-point'; key: string };
+
+/** A driver, whole. */
+export interface DriverConfig extends ForgeOptions {
+  name: string;
+  categories: Category[];
+  sources: Source[];
+  /** Whether it has the commands of `commands/` besides the framework's own. */
+  withForkCommands: boolean;
+}
+
+export const PROJECT_COMMANDS = 'forge-commands';
+
+/** The `forge` executable. */
+export function forgeConfig(): DriverConfig {
+  const sources: Source[] = [
+    { kind: 'entry-point', key: 'forge' },
+    { kind: 'directory', path: PROJECT_COMMANDS, optional: true },
+  ];
+  return { name: 'forge', categories: [], sources, withForkCommands: true };
+}

@@ -1,0 +1,52 @@
+import fs from 'node:fs';
+import { crc32 } from 'node:zlib';
+
+/** Files, each with what it looked like. */
+export type Stamps = [file: string, stamp: string][];
+
+const ABSENT = '';
+const NEVER_EQUAL = 'unsettled';
+
+function statOf(file: string): fs.Stats | undefined {
+  try {
+    return fs.statSync(file, { throwIfNoEntry: false });
+  } catch {
+    return undefined;
+  }
+}
+
+/** With ctime, because npm gives every file the same mtime, and `cp -p` keeps it. */
+function format(stats: fs.Stats | undefined): string {
+  return stats?.isFile() ? `${stats.size}-${stats.ino}-${stats.mtimeMs}-${stats.ctimeMs}` : ABSENT;
+}
+
+export function currentStamp(file: string): string {
+  return format(statOf(file));
+}
+
+/**
+ * The stamp to remember, taken before the file is read. A file that changed within the last tick of its file system's
+ * clock could change again without a trace, so it gets a stamp that the next run will not accept.
+ */
+export function stampToKeep(file: string): string {
+  const stats = statOf(file);
+  const tick = stats && stats.ctimeMs % 1000 === 0 ? 2000 : 10;
+  return stats?.isFile() && Math.abs(Date.now() - stats.ctimeMs) < tick ? NEVER_EQUAL : format(stats);
+}
+
+export function isPresent(stamp: string): boolean {
+  return stamp !== ABSENT;
+}
+
+export function checksum(content: string | Uint8Array): string {
+  return crc32(content).toString(16);
+}
+
+/** For the cache's own files, whose times say nothing: another run may have written the same bytes again. */
+export function checksumOfFile(file: string): string {
+  try {
+    return checksum(fs.readFileSync(file));
+  } catch {
+    return ABSENT;
+  }
+}

@@ -1,0 +1,51 @@
+// Carries out a command line that has been read.
+import path from 'node:path';
+import { displayPath } from '../base/files.js';
+import { execute } from '../core/dispatch.js';
+import { applyLogOptions, commandOf, type Reading } from './command-line.js';
+import { contextOf, type DriverSession } from './open-session.js';
+import { lastRunFile } from './places.js';
+import { buildManifest } from './shipped.js';
+import { quoteWords } from '../base/shell-words.js';
+
+/** Completion runs behind the user's back, and `plugins` reports these things itself. */
+const WITHOUT_WARNINGS = ['completion words', 'plugins'];
+
+function warnOfUnloaded({ log, failures, foreign, root, driver, options }: DriverSession): void {
+  if (foreign !== undefined) {
+    const command = quoteWords([driver.name, 'settings', 'set', 'forge.trusted_roots', root]);
+    const format =
+      'warning: {path} belongs to another user, so the commands and settings in {root} are not loaded. ' +
+      'If you trust them, run: {command}';
+    log.logger.warn('root_untrusted', { root, path: foreign, command }, format);
+  }
+  for (const { file, reason } of failures) {
+    const shown = reason.replaceAll(options.cwd + path.sep, '');
+    const name = displayPath(file, options.cwd);
+    const message = shown.startsWith(`${name}:`) ? shown : `${name}: ${shown}`;
+    log.logger.warn('provider_failed', { file, reason, message }, 'warning: not loaded: {message}');
+  }
+}
+
+/** @param onStart Told the command's name before it runs. */
+export async function invoke(reading: Reading, onStart: (command: string) => void): Promise<number> {
+  const { session, options, prepared } = reading;
+  const { run, root, driver } = session;
+  session.options = options;
+  applyLogOptions(run, options);
+  if (options.version) {
+    run.streams.stdout.write(`${run.config.version ?? buildManifest().version}\n`);
+    return 0;
+  }
+  if (prepared && !options.help && !prepared.definition.noAutoLog) {
+    run.log.keepAsLastRun(lastRunFile(driver.name, root, run.env), prepared.definition.name);
+  }
+  if (!WITHOUT_WARNINGS.includes(prepared?.definition.name ?? '')) warnOfUnloaded(session);
+
+  const command = await commandOf(reading);
+  onStart(command.definition.name);
+  const context = contextOf(session);
+  const start = (): Promise<number> => execute(session, command, context);
+  if (!options.debugCommand && !options.profileCommand) return start();
+  return (await import('./inspect.js')).inspected(options, command.definition.name, context, start);
+}

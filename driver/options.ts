@@ -1,0 +1,30 @@
+import type { Environment } from '../base/environment.js';
+import type { CommandContext, ContextFields } from '../core/context/context.js';
+import type { Hooks } from '../core/session.js';
+
+export interface ForgeOptions {
+  /** What the user types, and the name of the driver's directories for settings, cache and logs. Default `forge`. */
+  name?: string;
+  /** The project's root, which relative paths start from. Default: found upward from where the user is. */
+  root?: string;
+  /** What `--version` prints. Default: the version of the framework. */
+  version?: string;
+  /** Leaves out every command that has no condition. */
+  requireConditions?: boolean;
+  /** Files, or directories with a `machrc` or `.machrc`, to read in place of the user's and the root's. */
+  settingsPaths?: readonly string[];
+  /** Fields that every command's context gains. Each is computed when it is first read. */
+  context?: ContextFields;
+  hooks?: Hooks;
+}
+
+/** Each defaults to the process's own. */
+export interface RunOptions {
+  cwd?: string;
+  env?: Environment;
+  stdin?: CommandContext['stdin'];
+  stdout?: CommandContext['stdout'];
+  stderr?: CommandContext['stderr'];
+  /** Interrupts the run, in place of Ctrl-C. */
+  signal?: AbortSignal;
+}

@@ -1,0 +1,121 @@
+// One run from start to end: its streams, every way it can stop, and its exit code.
+import path from 'node:path';
+import { codeOf, ExitCode, isError, UserError } from '../base/errors.js';
+import type { Prompts } from '../core/context/context.js';
+import type { Streams } from '../core/context/create.js';
+import { Interrupts } from '../core/context/interrupts.js';
+import type { Sink } from '../logging/records.js';
+import { RunLog } from '../logging/run-log.js';
+import { readCommandLine } from './command-line.js';
+import type { DriverConfig } from './config.js';
+import { invoke } from './invoke.js';
+import { recordMetrics } from './metrics.js';
+import type { DriverSession, Fixtures, Run } from './open-session.js';
+import type { RunOptions } from './options.js';
+
+export interface InternalRunOptions extends RunOptions, Fixtures {
+  prompts?: Prompts;
+  observer?: Sink;
+  /** For a process that ends with the run: work that the handler did not await can still log. */
+  keepLogsOpen?: boolean;
+}
+
+export interface Outcome {
+  exitCode: number;
+  /** The handler may still be going. */
+  cutShort: boolean;
+  /** Reports an error that comes after the run, and gives its exit code. */
+  report: (error: unknown) => Promise<number>;
+}
+
+const errorListeners = new WeakMap<object, (error: Error) => void>();
+
+/** Opens each stream when it is first used. Write errors come late, so the listener stays until another run's replaces it. */
+function watchedStreams(options: RunOptions, onError: (error: Error) => void): Streams {
+  const watched = (stream: Streams['stdout']): Streams['stdout'] => {
+    if (!errorListeners.has(stream)) stream.on('error', (error: Error) => errorListeners.get(stream)!(error));
+    errorListeners.set(stream, onError);
+    return stream;
+  };
+  return {
+    get stdin(): Streams['stdin'] {
+      return options.stdin ?? process.stdin;
+    },
+    get stdout(): Streams['stdout'] {
+      return watched(options.stdout ?? process.stdout);
+    },
+    get stderr(): Streams['stderr'] {
+      return watched(options.stderr ?? process.stderr);
+    },
+  };
+}
+
+/** Errors thrown from callbacks, and a handler that waits for what can never come, would otherwise end the process. */
+function watchProcess(crash: (error: unknown) => void): () => void {
+  const stalled = (): void =>
+    crash(new UserError('The command never finished: it awaits a promise that nothing can settle.'));
+  process.on('uncaughtException', crash).on('beforeExit', stalled);
+  return () => void process.off('uncaughtException', crash).off('beforeExit', stalled);
+}
+
+export async function runDriver(
+  config: DriverConfig,
+  argv: readonly string[],
+  options: InternalRunOptions,
+): Promise<Outcome> {
+  const { env = process.env, prompts, classes, settings } = options;
+  const interrupts = new Interrupts(options.signal);
+  let cutShort = false;
+  let crash!: (error: unknown) => void;
+  const crashed = new Promise<never>((_, reject) => (crash = reject)).finally(() => (cutShort = true));
+  const streams = watchedStreams(options, (error) =>
+    codeOf(error) === 'EPIPE' ? interrupts.interrupt(ExitCode.closedPipe) : crash(error),
+  );
+  const log = new RunLog(streams, env, options.observer);
+  const run: Run = {
+    config,
+    env,
+    streams,
+    log,
+    interrupts,
+    prompts,
+    classes,
+    settings,
+    culprits: new Map(),
+    cleanUps: [],
+  };
+  // A caller that brings its own streams has a process of its own to look after.
+  if (!options.stdout && !options.stderr) run.cleanUps.push(watchProcess(crash));
+
+  let started: { session: DriverSession; command: string } | undefined;
+  const work = async (): Promise<number> => {
+    const reading = await readCommandLine(run, argv, path.resolve(options.cwd ?? ''));
+    return invoke(reading, (command) => (started = { session: reading.session, command }));
+  };
+  const report = async (error: unknown): Promise<number> => {
+    const [{ reportFailure }, { mapStack }] = await Promise.all([import('../core/report.js'), import('./stack.js')]);
+    const running = run.culprits.has(error) ? undefined : started?.session.registry.find(started.command);
+    return reportFailure(log.logger, error, { culprit: run.culprits.get(error) ?? running, mapStack });
+  };
+
+  let exitCode: number | void = undefined;
+  try {
+    exitCode = await Promise.race([work(), crashed, interrupts.abandoned]);
+  } catch (error) {
+    const isEcho =
+      interrupts.exitCode !== undefined &&
+      (error === interrupts.signal.reason || (isError(error) && error.name === 'AbortError'));
+    if (!isEcho) exitCode = await report(error);
+  }
+  // A reader that has seen enough does not turn a finished command into a failed one.
+  const finishedAnyway = exitCode !== undefined && interrupts.exitCode === ExitCode.closedPipe;
+  const final = (finishedAnyway ? exitCode : (interrupts.exitCode ?? exitCode)) as number;
+
+  if (cutShort) interrupts.giveUp();
+  if (started) recordMetrics(started.session, started.command, final);
+  log.screen.close();
+  if (!options.keepLogsOpen) log.close();
+  interrupts.dispose();
+  for (const cleanUp of run.cleanUps) cleanUp();
+  return { exitCode: final, cutShort: cutShort || interrupts.exitCode !== undefined, report };
+}

@@ -1,0 +1,52 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { type Environment, homeDirectory, resolvePath } from '../base/environment.js';
+import { UserError } from '../base/errors.js';
+import type { GlobalOptions } from '../core/arguments/globals.js';
+import type { DriverConfig } from './config.js';
+import { userDirectory } from './places.js';
+
+export interface SettingsFile {
+  file: string;
+  /** It lies in the root, so it is only as trustworthy as the root is. */
+  inProject?: boolean;
+}
+
+/** A directory's `machrc`, or else its `.machrc` if it has one. */
+export function machrcIn(directory: string): string {
+  const [plain, hidden] = [path.join(directory, 'machrc'), path.join(directory, '.machrc')];
+  return !fs.existsSync(plain) && fs.existsSync(hidden) ? hidden : plain;
+}
+
+export function userSettingsFile(driverName: string, env: Environment): string {
+  return path.join(userDirectory('config', driverName, env), 'machrc');
+}
+
+function fileOrMachrcIn(place: string): string {
+  return fs.existsSync(place) && fs.statSync(place).isDirectory() ? machrcIn(place) : place;
+}
+
+/** In the order they are read. They need not exist, but for the one that --settings names. */
+export function settingsFiles(
+  config: DriverConfig,
+  root: string,
+  options: GlobalOptions,
+  env: Environment,
+): SettingsFile[] {
+  const { cwd, settings } = options;
+  if (settings !== undefined && !fs.existsSync(settings)) {
+    throw new UserError(`The settings file ${settings} does not exist.`, { hint: 'Check the path after --settings.' });
+  }
+  const mozbuild = path.resolve(cwd, env.MOZBUILD_STATE_PATH || path.join(homeDirectory(env), '.mozbuild'));
+  const chosen = config.settingsPaths?.map((place) => ({
+    file: fileOrMachrcIn(resolvePath(place, root, env)),
+    inProject: !/^~/.test(place) && !path.isAbsolute(place),
+  }));
+  const usual = [
+    { file: path.join(mozbuild, 'machrc') },
+    { file: userSettingsFile(config.name, env) },
+    { file: machrcIn(root), inProject: true },
+  ];
+  const last = [env.MACHRC && resolvePath(env.MACHRC, cwd, env), settings];
+  return [...(chosen ?? usual), ...last.flatMap((place) => (place ? { file: fileOrMachrcIn(place) } : []))];
+}

@@ -1,0 +1,34 @@
+// The public interface. Whatever is exported here keeps working in every later release.
+export type { Environment } from './base/environment.js';
+export { FailedCommandError, UserError, type UserErrorOptions } from './base/errors.js';
+export { decodeText } from './base/text.js';
+export type { ArgumentOptions } from './core/arguments/options.js';
+export type {
+  AskOptions,
+  CommandContext,
+  ContextFields,
+  ProcessOptions,
+  ProcessResult,
+} from './core/context/context.js';
+export {
+  Command,
+  CommandArgument,
+  CommandArgumentGroup,
+  CommandProvider,
+  SettingsProvider,
+  SubCommand,
+} from './core/declarations/decorators.js';
+export {
+  type Category,
+  type CommandOptions,
+  type Condition,
+  condition,
+  type ProviderOptions,
+} from './core/declarations/options.js';
+export type { DispatchEvent, DispatchOutcome, Hooks } from './core/session.js';
+export { Forge } from './driver/forge.js';
+export type { ForgeOptions, RunOptions } from './driver/options.js';
+export type { Progress } from './logging/progress.js';
+export type { Logger, LogLevel, LogRecord } from './logging/records.js';
+export type { SettingDeclaration, SettingValue } from './settings/declarations.js';
+export type { Settings, SettingTypes } from './settings/settings.js';
