@@ -1,0 +1,74 @@
+// Finished transactions, each in a numbered directory with the files that it replaced.
+import fs from 'node:fs';
+import path from 'node:path';
+import { UserError } from 'mach-forge';
+import { fingerprint, isSame, readState } from '../file-state.js';
+import { STATE_DIRECTORY } from '../state-directory.js';
+import { readInTree } from '../tree-paths.js';
+import { discard, type Journal, readJournal, slot } from './journal.js';
+import { nameOf, type Plan } from './plan.js';
+
+const KEPT_ENTRIES = 20;
+
+const historyOf = (project: string): string => path.join(project, STATE_DIRECTORY, 'history');
+const entryOf = (project: string, id: number): string => path.join(historyOf(project), String(id));
+
+/** Newest first. */
+function entryIds(project: string): number[] {
+  const names = fs.existsSync(historyOf(project)) ? fs.readdirSync(historyOf(project)) : [];
+  return names
+    .filter((name) => /^\d+$/.test(name))
+    .map(Number)
+    .sort((a, b) => b - a);
+}
+
+/** This rename is the moment at which a transaction counts as done. */
+export function enterHistory(directory: string, project: string): void {
+  fs.mkdirSync(historyOf(project), { recursive: true });
+  fs.renameSync(directory, entryOf(project, (entryIds(project)[0] ?? 0) + 1));
+}
+
+export function pruneHistory(project: string): void {
+  for (const id of entryIds(project).slice(KEPT_ENTRIES)) {
+    try {
+      if (!readJournal(entryOf(project, id))?.overwritesEdits) discard(entryOf(project, id));
+    } catch {
+      // An entry that cannot be read may hold the only copy of something, so it stays.
+    }
+  }
+}
+
+function lastStanding(project: string): { id: number; journal: Journal } | undefined {
+  const undone = new Set<number>();
+  for (const id of entryIds(project)) {
+    const journal = readJournal(entryOf(project, id));
+    if (journal?.undoes !== undefined) undone.add(journal.undoes);
+    else if (journal && !undone.has(id)) return { id, journal };
+  }
+  return undefined;
+}
+
+export interface Undo {
+  plan: Plan;
+  journal: Journal;
+  /** The files that have changed since, and that the plan would overwrite. */
+  edited: string[];
+}
+
+/** The plan that takes back the last transaction still standing. Each undo goes one further back. */
+export function planUndo(project: string): Undo | undefined {
+  const last = lastStanding(project);
+  if (!last) return undefined;
+  const { id, journal } = last;
+  const edited: string[] = [];
+  const changes = journal.changes.flatMap((change, index) => {
+    const kept = slot(entryOf(project, id), 'old', index);
+    const [before, after] = [readInTree(path.join(project, change.root), change.path), readState(kept)];
+    if (change.before !== null && !after)
+      throw new UserError(`${kept} is gone, so ${nameOf(change)} cannot be brought back.`);
+    if (isSame(before, after)) return [];
+    if (fingerprint(before) !== change.after) edited.push(nameOf(change));
+    return { root: change.root, path: change.path, before, after };
+  });
+  return { journal, edited, plan: { command: 'undo', changes, undoes: id, overwritesEdits: edited.length > 0 } };
+}

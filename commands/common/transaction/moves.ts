@@ -1,0 +1,103 @@
+// The steps that touch the user's tree. Each is a rename, so each has happened or has not, and needs no space.
+import fs from 'node:fs';
+import path from 'node:path';
+import { UserError } from 'mach-forge';
+import { createFile, fingerprint, lstatIfPresent, readState } from '../file-state.js';
+import { ancestorsOf, blockingAncestor, readInTree } from '../tree-paths.js';
+import { type Journal, slot } from './journal.js';
+import { nameOf, type Place } from './plan.js';
+
+/** Short, since the file's own name may already be as long as a name can be. */
+const beside = (file: string): string => path.join(path.dirname(file), '.forge-arriving');
+
+function move(from: string, to: string): void {
+  try {
+    fs.renameSync(from, to);
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code !== 'EXDEV') throw error;
+    // The tree is on another file system. The copy still arrives by a rename.
+    const stats = fs.lstatSync(from);
+    fs.rmSync(beside(to), { force: true });
+    createFile(beside(to), readState(from)!);
+    if (stats.isFile()) fs.chmodSync(beside(to), stats.mode);
+    fs.lutimesSync(beside(to), stats.atime, stats.mtime);
+    fs.renameSync(beside(to), to);
+    fs.unlinkSync(from);
+  }
+}
+
+/** Removes a directory that holds nothing but directories. */
+function removeHollow(directory: string): void {
+  for (const name of fs.readdirSync(directory)) {
+    if (fs.lstatSync(path.join(directory, name)).isDirectory()) removeHollow(path.join(directory, name));
+  }
+  fs.rmdirSync(directory);
+}
+
+function moveIn(from: string, project: string, place: Place): void {
+  const target = path.join(project, nameOf(place));
+  // The plan was checked, but where letter case does not count, a name in it can stand for a symlink spelt otherwise.
+  const blocker = blockingAncestor(path.join(project, place.root), place.path);
+  const occupant = lstatIfPresent(target);
+  if (blocker !== undefined || occupant?.isDirectory() === false) {
+    throw new UserError(
+      `${nameOf(place)} cannot be written, because ${blocker ?? 'a file of that name'} is in the way.`,
+    );
+  }
+  if (occupant) removeHollow(target);
+  fs.mkdirSync(path.dirname(target), { recursive: true });
+  move(from, target);
+}
+
+/** git keeps no empty directories, so those that a removal has emptied go too. */
+function removeEmptyParents(project: string, place: Place): void {
+  if (blockingAncestor(path.join(project, place.root), place.path) !== undefined) return;
+  for (const ancestor of ancestorsOf(place.path).reverse()) {
+    try {
+      fs.rmdirSync(path.join(project, place.root, ancestor));
+    } catch (error) {
+      if ((error as NodeJS.ErrnoException).code !== 'ENOENT') return;
+    }
+  }
+}
+
+/** Removals go first, since a new file may need a removed one's name for a directory, or the reverse. */
+export function rollForward({ changes }: Journal, directory: string, project: string): void {
+  const setAside = (place: Place, index: number): void =>
+    move(path.join(project, nameOf(place)), slot(directory, 'old', index));
+  changes.forEach((change, index) => change.after === null && setAside(change, index));
+  changes.forEach((change, index) => {
+    if (change.after === null) return;
+    if (change.before !== null) setAside(change, index);
+    moveIn(slot(directory, 'new', index), project, change);
+  });
+  for (const change of changes) if (change.after === null) removeEmptyParents(project, change);
+}
+
+/**
+ * Takes back however much of a transaction was done, and can itself be cut short and run again. A file that is neither
+ * the old one nor the new one was edited since: it stays, and its name is returned.
+ *
+ * @param touch Gives restored files a new mtime, for when a build may have seen the half-done tree.
+ */
+export function rollBack({ changes }: Journal, directory: string, project: string, touch: boolean): string[] {
+  const onDisk = (place: Place): string | null => fingerprint(readInTree(path.join(project, place.root), place.path));
+  changes.forEach((change, index) => {
+    const target = path.join(project, nameOf(change));
+    const isReachable = blockingAncestor(path.join(project, change.root), change.path) === undefined;
+    if (isReachable && lstatIfPresent(beside(target))) fs.unlinkSync(beside(target));
+    const isReplaceable = change.before === null || lstatIfPresent(slot(directory, 'old', index));
+    if (change.after !== null && isReplaceable && onDisk(change) === change.after) fs.unlinkSync(target);
+  });
+
+  const edited = changes.filter((change, index) => {
+    const old = slot(directory, 'old', index);
+    if (!lstatIfPresent(old)) return false;
+    if (onDisk(change) !== null) return onDisk(change) !== change.before;
+    if (touch) fs.lutimesSync(old, new Date(), new Date());
+    moveIn(old, project, change);
+    return false;
+  });
+  for (const change of changes) if (change.before === null) removeEmptyParents(project, change);
+  return edited.map(nameOf);
+}

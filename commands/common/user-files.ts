@@ -1,0 +1,69 @@
+// Reading the text and JSON files that users write, with errors that give the file and the line.
+import fs from 'node:fs';
+import { findNodeAtLocation, type ParseError, parseTree, printParseErrorCode } from 'jsonc-parser';
+import { decodeText, UserError, type UserErrorOptions } from 'mach-forge';
+import { type BaseIssue, type GenericSchema, type InferOutput, safeParse } from 'valibot';
+
+type Blame = Pick<UserErrorOptions, 'exitCode' | 'hint'>;
+
+/** Nothing when the file is absent. */
+export function readText(file: string, { exitCode }: Blame = {}): string | undefined {
+  try {
+    return fs.existsSync(file) ? decodeText(fs.readFileSync(file), file) : undefined;
+  } catch (error) {
+    if (error instanceof UserError) throw new UserError(error.message, { hint: error.hint, exitCode });
+    throw new UserError(`${file} cannot be read: ${(error as Error).message}`, { exitCode });
+  }
+}
+
+function lineAt(text: string, offset: number): number {
+  return text.slice(0, offset).split(/\r\n?|\n/).length;
+}
+
+/** `JSON.parse` does not always say where it stopped. */
+function syntaxFault(text: string): { offset: number; problem: string } {
+  const errors: ParseError[] = [];
+  parseTree(text, errors, { disallowComments: true });
+  const [{ offset, error } = { offset: 0, error: undefined }] = errors;
+  const words = error === undefined ? 'unexpected text' : printParseErrorCode(error).replace(/\B[A-Z]/g, ' $&');
+  return { offset, problem: `this is not valid JSON: ${words.toLowerCase()}.` };
+}
+
+function schemaFault(text: string, issue: BaseIssue<unknown>): { offset: number; problem: string } {
+  const keys = (issue.path ?? []).map(({ key }) => key as string | number);
+  const tree = parseTree(text);
+  const nodes = keys.map((_, index) => tree && findNodeAtLocation(tree, keys.slice(0, index + 1)));
+  const name = keys
+    .map((key) => (typeof key === 'number' ? `[${key}]` : `.${key}`))
+    .join('')
+    .replace(/^\./, '');
+  const wrongType = `must be ${issue.expected
+    ?.toLowerCase()
+    .replace(/^[aeiou]/, 'an $&')
+    .replace(/^[^a(]/, 'a $&')}`;
+  const complaint = issue.kind !== 'schema' || !/^Invalid (type|key)/.test(issue.message) ? issue.message : undefined;
+  const problem = complaint ?? (issue.input === undefined ? 'is missing' : wrongType);
+  return { offset: nodes.findLast(Boolean)?.offset ?? 0, problem: `${name || 'the content'} ${problem}.` };
+}
+
+/** Nothing when the file is absent. A schema's own messages continue a sentence: `must be positive`. */
+export function readJson<Schema extends GenericSchema>(
+  file: string,
+  schema: Schema,
+  blame: Blame = {},
+): InferOutput<Schema> | undefined {
+  const text = readText(file, blame);
+  if (text === undefined) return undefined;
+  const fail = ({ offset, problem }: { offset: number; problem: string }): never => {
+    throw new UserError(`${file}:${lineAt(text, offset)}: ${problem}`, blame);
+  };
+  let value: unknown;
+  try {
+    value = JSON.parse(text);
+  } catch {
+    fail(syntaxFault(text));
+  }
+  const result = safeParse(schema, value, { abortEarly: true });
+  // The schemas only check. Giving back what was parsed keeps unknown keys, and their order.
+  return result.success ? value : fail(schemaFault(text, result.issues[0]));
+}

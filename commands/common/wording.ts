@@ -1,0 +1,16 @@
+const MOST_LISTED = 20;
+
+/** `count(2, 'patch', 'patches')` gives `2 patches`. */
+export function count(amount: number, one: string, many: string = `${one}s`): string {
+  return `${amount} ${amount === 1 ? one : many}`;
+}
+
+/** Indented lines to follow a sentence that ends in a colon. */
+export function listed(items: readonly string[]): string {
+  const more = items.length > MOST_LISTED ? [`and ${items.length - MOST_LISTED} more`] : [];
+  return [...items.slice(0, MOST_LISTED), ...more].map((item) => `\n  ${item}`).join('');
+}
+
+export function toJson(value: unknown): string {
+  return `${JSON.stringify(value, undefined, 2)}\n`;
+}
