@@ -1,0 +1,111 @@
+// What one patch makes of a tree. Nothing here touches a disk.
+import { blobId, type FileState, MODES } from '../common/file-state.js';
+import { applyHunks } from './apply-hunks.js';
+import { applyDelta } from './binary.js';
+import { type FilePatch, PatchError } from './model.js';
+
+/** The state of each path that changes. `undefined` is a file that goes. */
+export type Outcome = Map<string, FileState | undefined>;
+
+export interface Tree {
+  read(path: string): FileState | undefined;
+  /** Lets the tree apply a text patch to another form of the content, such as the one with a checkout's line ends. */
+  around?(file: FilePatch, content: Buffer, apply: (content: Buffer) => Buffer): Buffer;
+}
+
+const EMPTY: FileState = { mode: MODES.file, content: Buffer.alloc(0) };
+
+function hasId(content: Buffer, id: string | undefined): boolean {
+  return id !== undefined && (blobId(content).startsWith(id) || blobId(content, 'sha256').startsWith(id));
+}
+
+function applyBinary(content: Buffer, { line, binary, oldPath, newPath, oldId, newId }: FilePatch): Buffer {
+  const block = binary?.forward;
+  if (!block && newPath !== undefined) {
+    throw new PatchError(
+      line,
+      `the patch has no data for the binary file ${newPath}.`,
+      'Export it again with `git diff --binary`.',
+    );
+  }
+  if (oldPath !== undefined && !hasId(content, oldId)) {
+    throw new PatchError(line, `the binary file ${oldPath} is not the one that the patch was made from.`);
+  }
+  if (!block || newPath === undefined) return EMPTY.content;
+  const result = block.kind === 'literal' ? block.data : applyDelta(content, block.data);
+  if (result && hasId(result, newId)) return result;
+  throw new PatchError(line, `the binary data for ${newPath} does not give the file that the patch promises.`);
+}
+
+function applyFile(source: FileState, file: FilePatch, tree: Tree): FileState {
+  const { line, oldPath, newPath, oldMode, newMode } = file;
+  const isSymlink = source.mode === MODES.symlink;
+  const claimed = newPath === undefined ? [oldMode] : [oldMode, newMode];
+  if (oldPath !== undefined && claimed.some((mode) => mode !== undefined && (mode === MODES.symlink) !== isSymlink)) {
+    throw new PatchError(
+      line,
+      `${oldPath} is ${isSymlink ? 'a symlink' : 'not a symlink'}, and the patch expects the opposite.`,
+    );
+  }
+  const mode = newMode ?? source.mode;
+  const applyText = (content: Buffer): Buffer => applyHunks(content, file);
+  const isText = tree.around && mode !== MODES.symlink;
+  const content = file.binary
+    ? applyBinary(source.content, file)
+    : isText
+      ? tree.around!(file, source.content, applyText)
+      : applyText(source.content);
+  if (newPath === undefined && content.length > 0) {
+    throw new PatchError(line, `the patch deletes ${oldPath}, which has lines that the patch does not know.`);
+  }
+  if (newPath !== undefined && mode === MODES.symlink && (content.length === 0 || content.includes(0))) {
+    throw new PatchError(line, `the symlink ${newPath} would have no valid target.`);
+  }
+  return { mode, content };
+}
+
+/**
+ * Throws a `PatchError` unless every file applies. As in git, a rename or a copy reads its source as it was before the
+ * patch, so that two files can swap names, while a second change to the same file builds on the first.
+ */
+export function applyPatch(files: readonly FilePatch[], tree: Tree): Outcome {
+  const outcome: Outcome = new Map();
+  const leaving = new Set(
+    files.flatMap((file) => (file.oldPath !== file.newPath && !file.isCopy ? (file.oldPath ?? []) : [])),
+  );
+  const taken = new Set<string>();
+  const current = (path: string): FileState | undefined => (outcome.has(path) ? outcome.get(path) : tree.read(path));
+
+  for (const file of files) {
+    const { line, oldPath, newPath } = file;
+    const isMoved = oldPath !== undefined && newPath !== undefined && oldPath !== newPath;
+    const found =
+      oldPath === undefined ? EMPTY : isMoved ? (tree.read(oldPath) ?? outcome.get(oldPath)) : current(oldPath);
+    const source = found ?? (file.mayCreate ? EMPTY : undefined);
+    if (!source)
+      throw new PatchError(
+        line,
+        `there is no file ${oldPath} to change.`,
+        'Upstream or an earlier patch may have moved or deleted it.',
+      );
+    if (
+      newPath !== undefined &&
+      newPath !== oldPath &&
+      (outcome.get(newPath) ?? (!leaving.has(newPath) && tree.read(newPath)))
+    ) {
+      throw new PatchError(
+        line,
+        `the patch creates ${newPath}, which exists already.`,
+        'Upstream or an earlier patch has added it.',
+      );
+    }
+
+    const result = applyFile(source, file, tree);
+    // In a swap, another file may already have taken the name that this one leaves.
+    const vacates = newPath === undefined || (isMoved && !file.isCopy && !(taken.has(oldPath) && tree.read(oldPath)));
+    if (vacates) outcome.set(oldPath!, undefined);
+    if (newPath !== undefined) outcome.set(newPath, result);
+    if (newPath !== undefined && newPath !== oldPath) taken.add(newPath);
+  }
+  return outcome;
+}

@@ -1,0 +1,72 @@
+// A parsed patch. Its text is held in latin1 strings, where one character is one byte, so no content is ever decoded.
+// Paths alone are real text.
+import type { Mode } from '../common/file-state.js';
+
+export interface Hunk {
+  /** Of its `@@` header, in the patch. */
+  line: number;
+  oldStart: number;
+  newStart: number;
+  /** Each starts with a space, `-` or `+`, and ends with a newline unless the file's line has none. */
+  lines: string[];
+}
+
+export interface BinaryBlock {
+  kind: 'literal' | 'delta';
+  data: Buffer;
+}
+
+/** What a patch does to one file. */
+export interface FilePatch {
+  /** Of its first header, in the patch. */
+  line: number;
+  /** Absent when the file is created. */
+  oldPath?: string;
+  /** Absent when the file is deleted. */
+  newPath?: string;
+  /** With two paths that differ: the old file stays. */
+  isCopy?: boolean;
+  oldMode?: Mode;
+  newMode?: Mode;
+  /** Blob ids, perhaps abbreviated. */
+  oldId?: string;
+  newId?: string;
+  hunks: Hunk[];
+  /** With no block, the patch only says that the files differ. */
+  binary?: { forward?: BinaryBlock; reverse?: BinaryBlock };
+  /** A plain diff cannot tell a new file from an empty one that gains lines. */
+  mayCreate?: boolean;
+  /** The patch as a whole was converted to CRLF, so its line ends say nothing about the file's. */
+  wasConverted?: boolean;
+}
+
+/** A patch that cannot be read, or does not apply. */
+export class PatchError extends Error {
+  constructor(
+    /** In the patch, from 1. */
+    readonly line: number,
+    message: string,
+    readonly hint?: string,
+  ) {
+    super(message);
+  }
+}
+
+/** The most that a patch, or a file that one produces, may hold. */
+export const LARGEST_CONTENT = 256 * 1024 * 1024;
+
+/** Each line keeps its newline. */
+export function toLines(content: Buffer): string[] {
+  const text = content.toString('latin1');
+  const lines: string[] = [];
+  for (let start = 0; start < text.length;) {
+    const end = text.indexOf('\n', start) + 1 || text.length;
+    lines.push(text.slice(start, end));
+    start = end;
+  }
+  return lines;
+}
+
+export function pathsOf({ oldPath, newPath }: FilePatch): string[] {
+  return [...new Set([oldPath, newPath])].filter((each) => each !== undefined);
+}

@@ -1,0 +1,84 @@
+// File names as the headers of a patch spell them.
+const ESCAPES: Record<string, string> = {
+  a: '\x07',
+  b: '\b',
+  t: '\t',
+  n: '\n',
+  v: '\v',
+  f: '\f',
+  r: '\r',
+  '"': '"',
+  '\\': '\\',
+};
+const QUOTED = /^"((?:[^"\\]|\\.)*)"/;
+const DATE_AFTER_SPACE = / (\d{4}-\d\d-\d\d \d\d:\d\d:\d\d(\.\d+)?( [-+]\d\d:?\d\d)?)$/;
+
+/** Nothing when the bytes are not UTF-8. */
+export function decodeName(bytes: string): string | undefined {
+  const text = Buffer.from(bytes, 'latin1').toString();
+  return Buffer.from(text).toString('latin1') === bytes ? text : undefined;
+}
+
+/** Reads a C-quoted name off the front of `text`. */
+function takeQuoted(text: string): [name: string, rest: string] | undefined {
+  const quoted = QUOTED.exec(text);
+  const unescape = (_: string, code: string): string =>
+    ESCAPES[code] ?? (code.length === 3 ? String.fromCharCode(parseInt(code, 8)) : code);
+  return quoted ? [quoted[1]!.replace(/\\([0-3][0-7]{2}|.)/g, unescape), text.slice(quoted[0].length)] : undefined;
+}
+
+export function unquote(text: string): string {
+  return takeQuoted(text)?.[0] ?? text;
+}
+
+/** As git writes it, in ASCII. */
+export function quoteName(name: string): string {
+  const bytes = Buffer.from(name).toString('latin1');
+  const escaped = bytes.replace(/[^ -~]|["\\]/g, (byte) => {
+    const letter = Object.keys(ESCAPES).find((key) => ESCAPES[key] === byte);
+    return `\\${letter ?? byte.charCodeAt(0).toString(8).padStart(3, '0')}`;
+  });
+  return escaped === bytes ? bytes : `"${escaped}"`;
+}
+
+/** Drops leading directories, as `patch -p` does. Nothing when there are too few. */
+export function stripName(name: string, levels: number): string | undefined {
+  const parts = name.split(/\/+/).slice(levels);
+  return parts.filter((part) => part !== '.').join('/') || undefined;
+}
+
+/** `diff -N` dates an absent file to the start of 1970, in the local time zone. */
+function isEpoch(date: string): boolean {
+  if (/^Thu Jan +1 00:00:00 1970$/.test(date)) return true;
+  const [, day, time, hours, minutes] =
+    /^(1969-12-31|1970-01-01) (\d\d:\d\d:00)(?:\.0+)?(?: ([-+]\d\d):?(\d\d))?$/.exec(date) ?? [];
+  return day !== undefined && Date.parse(`${day}T${time}${hours ?? '+00'}:${minutes ?? '00'}`) === 0;
+}
+
+export interface Label {
+  /** Absent for /dev/null. */
+  name: string | undefined;
+  isAbsent: boolean;
+}
+
+/** What follows `--- ` or `+++ `: a name, and perhaps a date or an editor's remark. */
+export function readLabel(text: string): Label {
+  const end = text.includes('\t') ? text.indexOf('\t') : (DATE_AFTER_SPACE.exec(text)?.index ?? text.length);
+  const [name, rest] = takeQuoted(text) ?? [text.slice(0, end), text.slice(end)];
+  return name.trimEnd() === '/dev/null'
+    ? { name: undefined, isAbsent: true }
+    : { name, isAbsent: isEpoch(rest.trim()) };
+}
+
+/** The name in `a/P b/P`. Spaces make that ambiguous unless both are the same, and other headers name those that differ. */
+export function readSharedName(text: string, levels: number): string | undefined {
+  const quoted = takeQuoted(text);
+  const splits = quoted
+    ? [[quoted[0], quoted[1].trimStart()]]
+    : [...text.matchAll(/ /g)].map(({ index }) => [text.slice(0, index), text.slice(index + 1)]);
+  const same = splits.find(([first, second]) => {
+    const name = stripName(first!, levels);
+    return name !== undefined && name === stripName(unquote(second!), levels);
+  });
+  return same && stripName(same[0]!, levels);
+}

@@ -1,0 +1,54 @@
+import type { Cursor } from './cursor.js';
+import { type Hunk, PatchError } from './model.js';
+
+const HEADER = /^@@ -(\d+)(?:,(\d+))? \+(\d+)(?:,(\d+))? @@/;
+const RECOUNT = 'If it was edited by hand, mend the counts in its @@ line.';
+
+/** An added or removed line, and not the next file's header or the rule above a mail's signature. */
+function looksLikeChange(cursor: Cursor): boolean {
+  const text = cursor.peek();
+  return (
+    /^[-+]/.test(text) && !/^-{2,} ?$/.test(text) && !(text.startsWith('--- ') && cursor.peek(1).startsWith('+++ '))
+  );
+}
+
+/** The counts end a hunk, not the look of a line: content can begin with `--- `. */
+function readHunk(cursor: Cursor, wasConverted: boolean): Hunk {
+  const { line } = cursor;
+  const header = HEADER.exec(cursor.peek());
+  if (!header) throw cursor.fault('this hunk header cannot be read.', 'Its form is @@ -start,count +start,count @@.');
+  cursor.skip();
+  const lines: string[] = [];
+  let [oldLeft, newLeft] = [Number(header[2] ?? 1), Number(header[4] ?? 1)];
+
+  while (oldLeft > 0 || newLeft > 0) {
+    if (cursor.isAtEnd)
+      throw new PatchError(line, 'the patch ends inside this hunk.', `It may be cut short. ${RECOUNT}`);
+    // An editor may have taken the newline off the last line, or the space off an empty one.
+    const raw = wasConverted ? `${cursor.peek()}\n` : cursor.raw().endsWith('\n') ? cursor.raw() : `${cursor.raw()}\n`;
+    const text = raw === '\n' || raw === '\r\n' ? ` ${raw}` : raw;
+    if (text[0] === ' ' || text[0] === '-') oldLeft--;
+    if (text[0] === ' ' || text[0] === '+') newLeft--;
+    if (!' -+'.includes(text[0]!) || oldLeft < 0 || newLeft < 0) {
+      throw cursor.fault(`this line does not fit the hunk that starts on line ${line}.`, RECOUNT);
+    }
+    cursor.skip();
+    const lacksNewline = cursor.raw().startsWith('\\');
+    if (lacksNewline) cursor.skip();
+    lines.push(lacksNewline ? text.slice(0, -1) : text);
+  }
+  // git passes over such a line in silence, and the change on it is lost.
+  if (looksLikeChange(cursor))
+    throw cursor.fault(`this line is past the end of the hunk that starts on line ${line}.`, RECOUNT);
+  return { line, oldStart: Number(header[1]), newStart: Number(header[3]), lines };
+}
+
+export function isHunkHeader(text: string): boolean {
+  return HEADER.test(text);
+}
+
+export function readHunks(cursor: Cursor, wasConverted: boolean): Hunk[] {
+  const hunks: Hunk[] = [];
+  while (cursor.raw().startsWith('@@ -')) hunks.push(readHunk(cursor, wasConverted));
+  return hunks;
+}
