@@ -1,0 +1,63 @@
+// patches/patches.json. It describes the patches; their files are the truth, and their names give the order.
+import path from 'node:path';
+import * as v from 'valibot';
+import { readJson } from '../common/user-files.js';
+import { type FilePatch, pathsOf } from '../diff/model.js';
+
+export const PATCHES = 'patches';
+export const MANIFEST = 'patches.json';
+export const REPAIR_HINT = 'Run `forge doctor --repair-patches-manifest`.';
+
+export const ROW = v.looseObject({
+  filename: v.string(),
+  order: v.pipe(
+    v.number(),
+    v.check((order) => Number.isInteger(order) && order >= 0, 'must be a whole number, 0 or more'),
+  ),
+  category: v.string(),
+  name: v.string(),
+  description: v.string(),
+  createdAt: v.string(),
+  sourceEsrVersion: v.string(),
+  filesAffected: v.array(v.string()),
+});
+
+const SCHEMA = v.looseObject({ version: v.literal(1, 'must be 1'), patches: v.array(ROW) });
+
+export type Row = v.InferOutput<typeof ROW>;
+export type Manifest = v.InferOutput<typeof SCHEMA>;
+
+export function readManifest(root: string): Manifest | undefined {
+  return readJson(path.join(root, PATCHES, MANIFEST), SCHEMA, {
+    hint: `Mend it by hand, or have it made anew. ${REPAIR_HINT}`,
+  });
+}
+
+/** Each way in which the rows and the patch files disagree. */
+export function manifestFaults({ patches }: Manifest, fileNames: readonly string[]): string[] {
+  const files = new Set(fileNames);
+  const listed = new Set<string>();
+  const faults = patches.flatMap(({ filename }) => {
+    if (listed.has(filename)) return `${filename} is listed twice (duplicate-manifest-entry)`;
+    listed.add(filename);
+    return files.has(filename) ? [] : `${filename} is listed, but there is no such file (missing-patch-file)`;
+  });
+  return [
+    ...faults,
+    ...fileNames.filter((name) => !listed.has(name)).map((name) => `${name} is not listed (untracked-patch-file)`),
+  ];
+}
+
+export function filesAffectedBy(files: readonly FilePatch[]): string[] {
+  return [...new Set(files.flatMap((file) => (file.isCopy ? file.newPath! : pathsOf(file))))].sort();
+}
+
+/** Some tools list every touched path, and some only the files that gain or lose lines and remain. */
+export function listsItsFiles({ filesAffected }: Row, files: readonly FilePatch[]): boolean {
+  const [listed, touched] = [new Set(filesAffected), new Set(files.flatMap(pathsOf))];
+  const isRequired = ({ newPath, hunks }: FilePatch): boolean => newPath !== undefined && hunks.length > 0;
+  return (
+    filesAffected.every((each) => touched.has(each)) &&
+    files.filter(isRequired).every(({ newPath }) => listed.has(newPath!))
+  );
+}

@@ -1,0 +1,92 @@
+// forge.json, and fireforge.json, which is read the same way.
+import fs from 'node:fs';
+import path from 'node:path';
+import { UserError } from 'mach-forge';
+import * as v from 'valibot';
+import { Exit } from '../common/exit-codes.js';
+import { pathFault } from '../common/tree-paths.js';
+import { readJson } from '../common/user-files.js';
+
+const CONFIG_FILES = ['forge.json', 'fireforge.json'];
+const FIREFOX_VERSION = /^[1-9]\d{0,2}\.\d+((\.\d+)?(esr)?|b[1-9]\d*)$/;
+const PRODUCTS = { firefox: /\.\d+$/, 'firefox-esr': /esr$/, 'firefox-beta': /b\d+$/, 'firefox-devedition': /b\d+$/ };
+const LICENCES = ['EUPL-1.2', 'MPL-2.0', '0BSD', 'GPL-2.0-or-later'] as const;
+
+const oneOf = <const Options extends readonly string[]>(options: Options): v.PicklistSchema<Options, string> =>
+  v.picklist(options, `must be one of ${options.join(', ')}`);
+
+const BRANDING = {
+  name: v.string(),
+  vendor: v.string(),
+  appId: v.pipe(v.string(), v.regex(/^[a-z][a-z0-9]*(\.[a-z][a-z0-9]*)+$/, 'must look like org.example.browser')),
+  binaryName: v.pipe(v.string(), v.regex(/^(?!.*\.\.)[^\\/]+$/, 'must be a file name, without /, \\ or ..')),
+};
+
+const COMMON = {
+  license: v.optional(oneOf(LICENCES)),
+  build: v.optional(
+    v.object({
+      jobs: v.optional(
+        v.pipe(
+          v.number(),
+          v.check((jobs) => Number.isInteger(jobs) && jobs > 0, 'must be a whole number above 0'),
+        ),
+      ),
+    }),
+  ),
+  wire: v.optional(
+    v.object({
+      subscriptDir: v.optional(
+        v.pipe(
+          v.string(),
+          v.check((text) => !pathFault(path.posix.join(text, 'file')), 'must stay inside engine/'),
+        ),
+      ),
+    }),
+  ),
+};
+
+const FIREFOX = v.pipe(
+  v.object({
+    version: v.pipe(v.string(), v.regex(FIREFOX_VERSION, 'must look like 146.0, 140.9.0esr or 147.0b1')),
+    product: oneOf(Object.keys(PRODUCTS) as (keyof typeof PRODUCTS)[]),
+  }),
+  v.check(
+    ({ version, product }) => PRODUCTS[product].test(version),
+    'has a version that is not of its product: esr goes with firefox-esr, and bN with firefox-beta',
+  ),
+);
+
+const UPSTREAM = v.union(
+  [
+    v.object({ git: v.string(), ref: v.string() }),
+    v.object({ url: v.string(), version: v.string(), sha256: v.optional(v.string()) }),
+  ],
+  'must have "git" and "ref", or "url" and "version"',
+);
+
+const FIREFOX_FORK = v.object({ firefox: FIREFOX, ...BRANDING, ...COMMON });
+const OTHER_FORK = v.object({ upstream: UPSTREAM, ...v.partial(v.object(BRANDING)).entries, ...COMMON });
+const NEITHER = v.custom<never>(() => false, 'must be an object with "upstream" or "firefox"');
+
+const SCHEMA = v.lazy((input) => {
+  const keys = Object.keys(input ?? {});
+  return keys.includes('upstream') ? OTHER_FORK : keys.includes('firefox') ? FIREFOX_FORK : NEITHER;
+});
+
+export type Config = v.InferOutput<typeof SCHEMA>;
+
+export function readConfig(root: string): Config {
+  const file = CONFIG_FILES.map((name) => path.join(root, name)).find((each) => fs.existsSync(each));
+  if (file !== undefined) return readJson(file, SCHEMA, { exitCode: Exit.config })!;
+  throw new UserError('This is not a fork: there is no forge.json or fireforge.json here or above.', {
+    hint: 'Beside engine/ and patches/, write a forge.json such as { "upstream": { "git": "URL", "ref": "v1.0" } }.',
+    exitCode: Exit.config,
+  });
+}
+
+/** The upstream version that the fork is meant for. */
+export function versionOf(config: Config): string {
+  if (!('upstream' in config)) return config.firefox.version;
+  return 'ref' in config.upstream ? config.upstream.ref : config.upstream.version;
+}

@@ -1,0 +1,45 @@
+import { Command, CommandArgument, type CommandContext, CommandProvider, UserError } from 'mach-forge';
+import { changedFiles, DRY_RUN_FLAG, JSON_FLAG, printDiff, summarise } from './_shared.js';
+import { planUndo } from './common/transaction/history.js';
+import { transact } from './common/transaction/transaction.js';
+import { hasStateDirectory } from './common/state-directory.js';
+import { listed, toJson } from './common/wording.js';
+
+@CommandProvider
+export class Undo {
+  @Command('undo', {
+    category: 'patch',
+    description: 'Take back the last command that changed files.',
+    details: 'Run it again to go further back, up to 20 commands.',
+    examples: [['forge undo --dry-run', 'Show what would come back.']],
+  })
+  @CommandArgument('--force', '-f', {
+    action: 'store_true',
+    help: 'Overwrite files that have changed since. They are kept in .forge/history.',
+  })
+  @CommandArgument(...DRY_RUN_FLAG)
+  @CommandArgument(...JSON_FLAG)
+  async undo(args: { force: boolean; dryRun: boolean; json: boolean }, context: CommandContext): Promise<void> {
+    const { dryRun } = args;
+    const nothing = new UserError('There is nothing to undo.');
+    if (!hasStateDirectory(context.root)) throw nothing;
+    const { plan, journal } = await transact(context, args, () => {
+      const undo = planUndo(context.root);
+      if (!undo) throw nothing;
+      if (undo.edited.length === 0 || args.force) return undo;
+      throw new UserError(
+        `These files have changed since \`${undo.journal.command}\` wrote them:${listed(undo.edited)}`,
+        {
+          hint: 'Save them elsewhere, or run `forge undo --force`, which keeps them in .forge/history.',
+        },
+      );
+    });
+
+    const { command, time } = journal;
+    const files = changedFiles(plan);
+    if (args.json) context.stdout.write(toJson({ dryRun, command, time, files }));
+    else if (dryRun) printDiff(context, plan);
+    const format = `${dryRun ? 'Would take' : 'Took'} back \`{command}\` of {time}: ${summarise(files)}.`;
+    context.log.info('undo_done', { command, time, files: files.length, dryRun }, format);
+  }
+}
