@@ -7,8 +7,12 @@ export function entryFile(name: string): string {
   return path.join(BUILD_DIRECTORY, `${name}.js`);
 }
 
+export function loadFile<Exports>(file: string): Exports {
+  // eslint-disable-next-line @typescript-eslint/no-require-imports
+  return require(file) as Exports;
+}
+
 /** Loads one of the build's entries at once, for callers that cannot await an `import()`. */
 export function loadEntry<Exports>(name: string): Exports {
-  // eslint-disable-next-line @typescript-eslint/no-require-imports
-  return require(entryFile(name)) as Exports;
+  return loadFile(entryFile(name));
 }

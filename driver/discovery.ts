@@ -50,7 +50,8 @@ class Discovery {
       for (const entry of fs.readdirSync(real, { withFileTypes: true })) {
         if (!PROVIDER_NAME.test(entry.name) || NOT_A_PROVIDER.test(entry.name) || entry.isDirectory()) continue;
         const file = real + path.sep + entry.name;
-        this.attempt(file, () => this.files.set(entry.isSymbolicLink() ? fs.realpathSync.native(file) : file, origin));
+        if (entry.isSymbolicLink()) this.attempt(file, () => this.files.set(fs.realpathSync.native(file), origin));
+        else this.files.set(file, origin);
       }
     });
   }

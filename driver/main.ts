@@ -1,4 +1,4 @@
-// The `forge` executable.
+// Runs the process's command line as `forge`.
 import { forgeConfig } from './config.js';
 import { runDriver } from './run.js';
 

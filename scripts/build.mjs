@@ -1,92 +1,80 @@
 // Builds dist/. With --no-types it leaves out the declarations, which take longer than all the rest.
-//
-// Node starts CommonJS faster than ES modules, but esbuild splits only the latter. So the code is split as ES modules,
-// and each piece is then turned into CommonJS.
 import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
-import { build, transform } from 'esbuild';
+import { bundleAlone, bundleCommands, bundleFramework, bundleLibraries, root } from './bundles.mjs';
 import { sourceStamp } from './checkout.js';
 import { licenceNotices } from './licences.mjs';
 
-const root = path.dirname(import.meta.dirname);
 const require = createRequire(import.meta.url);
-const stamp = sourceStamp();
-// Built aside and moved into place, so that a failed build leaves the last good one.
-const staging = path.join(root, `.build-${process.pid}`);
-const TARGET = 'node20.19';
+const withTypes = !process.argv.includes('--no-types');
 
-function providersIn(directory, forForks) {
-  const names = fs.readdirSync(path.join(root, directory)).filter((name) => /^[^_].*\.ts$/.test(name));
-  return names.map((name) => ({ entry: `command-${path.parse(name).name}`, source: `${directory}/${name}`, forForks }));
+function providersIn(directory) {
+  const names = fs.readdirSync(path.join(root, directory)).filter((name) => /^[^_.].*\.ts$/.test(name));
+  return Object.fromEntries(names.map((name) => [`command-${path.parse(name).name}`, `${directory}/${name}`]));
 }
 
-const providers = [...providersIn('driver/builtins', false), ...providersIn('commands', true)];
-
-const entryPoints = {
-  index: 'index.ts',
-  testing: 'testing.ts',
-  forge: 'driver/main.ts',
-  host: 'driver/compile/host.ts',
-  'node-resolver': 'driver/compile/node-resolver.ts',
-  refresh: 'driver/index/refresh.ts',
-  indexer: 'driver/index/indexer.ts',
-  pino: 'logging/pino.ts',
-  ...Object.fromEntries(providers.map(({ entry, source }) => [entry, source])),
-};
-
-async function toCommonJs({ path: file, text }) {
-  const options = { format: 'cjs', platform: 'node', target: TARGET, sourcemap: 'external', sourcesContent: false };
-  const { code, map } = await transform(text, { ...options, define: { 'import.meta.url': '__url' }, sourcefile: file });
-  // The new name is as long as `import`, and the helpers go last, so the source map stays true.
-  const lazy = code.replace(/\bimport(?=\("\.\/[\w-]+\.js"\))/g, '__lazy');
-  const helpers = lazy === code ? '' : 'async function __lazy(name) { return require(name); }\n';
-  const url = code.includes('__url') ? ' var __url = require("node:url").pathToFileURL(__filename).href;' : '';
-  const isProgram = file.endsWith(`${path.sep}forge.js`);
-  const head = isProgram ? '#!/usr/bin/env node' : `"use strict";${url}`;
-  const parsed = JSON.parse(map);
-  fs.writeFileSync(file, `${head}\n${lazy}${helpers}`, { mode: isProgram ? 0o755 : 0o644 });
-  fs.writeFileSync(`${file}.map`, JSON.stringify({ ...parsed, mappings: `;${parsed.mappings}` }));
-  return lazy;
-}
-
-/** What compiled providers import. Importing CommonJS directly would make Node load a lexer to find the names. */
-function moduleWrapper(names) {
-  return [
-    "const api = process.getBuiltinModule('node:module').createRequire(import.meta.url)('./index.js');",
-    `export const { ${names.join(', ')} } = api;`,
-    'export default api;\n',
-  ].join('\n');
-}
+const ownCommands = providersIn('driver/builtins');
+const forkCommands = providersIn('commands');
+/** Parts of the framework that `loadEntry`, or a user, loads by the name of a file. */
+const entries = { testing: 'testing.ts', refresh: 'driver/index/refresh.ts', ...ownCommands };
 
 async function buildInto(directory) {
-  const { outputFiles, metafile } = await build({
-    ...{ absWorkingDir: root, entryPoints, outdir: directory, write: false, metafile: true },
-    ...{ bundle: true, splitting: true, format: 'esm', platform: 'node', target: TARGET },
-    ...{ sourcemap: 'inline', sourcesContent: false, legalComments: 'none', logLevel: 'warning' },
-    mainFields: ['module', 'main'],
-    external: ['esbuild'],
-    logOverride: { 'unsupported-dynamic-import': 'silent' },
-  });
-  fs.mkdirSync(directory);
-  const code = await Promise.all(outputFiles.map(toCommonJs));
   const write = (name, text) => fs.writeFileSync(path.join(directory, name), text);
-  const load = (entry) => require(path.join(directory, `${entry}.js`));
+  const load = (name) => require(path.join(directory, `${name}.js`));
+  // Taken first, so that an edit made during the build leaves it stale.
+  write('.stamp', sourceStamp());
 
-  const { describeProvider } = load('host');
-  const manifest = {
-    version: require('../package.json').version,
-    buildId: createHash('sha256').update(code.join()).digest('hex').slice(0, 16),
-    providers: providers.map(({ entry, forForks }) => ({ entry, forForks, ...describeProvider(load(entry)) })),
-  };
-  write('manifest.json', JSON.stringify(manifest));
-  write('index.mjs', moduleWrapper(Object.keys(load('index'))));
-  write('THIRD-PARTY-NOTICES.txt', licenceNotices(root, Object.keys(metafile.inputs)));
-  write('.stamp', stamp);
+  const results = await Promise.all([
+    bundleFramework(directory, {
+      index: 'index.ts',
+      main: 'driver/main.ts',
+      host: 'driver/compile/host.ts',
+      ...entries,
+    }),
+    bundleAlone(directory, 'forge', 'driver/launcher.ts', { banner: { js: '#!/usr/bin/env node' } }),
+    bundleAlone(directory, 'indexer', 'driver/index/indexer.ts'),
+    bundleAlone(directory, 'node-resolver', 'driver/compile/node-resolver.ts'),
+    bundleAlone(directory, 'native-import', 'driver/compile/native-import.ts'),
+    bundleAlone(directory, 'pino', 'logging/pino.ts'),
+    ...bundleLibraries(directory),
+    bundleCommands(directory, forkCommands),
+  ]);
 
-  if (process.argv.includes('--no-types')) return;
+  // Each name is spelt out, which is how Node finds the named exports of CommonJS.
+  const framework = load('framework');
+  for (const name of ['index', ...Object.keys(entries)]) {
+    const lines = Object.keys(framework[name]()).map((key) => `exports.${key} = part.${key};\n`);
+    write(`${name}.js`, `'use strict';\nconst part = require('./framework.js')['${name}']();\n${lines.join('')}`);
+  }
+
+  const hash = createHash('sha256');
+  for (const name of ['framework.js', 'indexer.js']) hash.update(fs.readFileSync(path.join(directory, name)));
+  const describe = (entry) => ({
+    entry,
+    forForks: entry in forkCommands,
+    ...framework.host().describeProvider(load(entry)),
+  });
+  const providers = Object.keys({ ...ownCommands, ...forkCommands }).map(describe);
+  write(
+    'manifest.json',
+    JSON.stringify({
+      version: require('../package.json').version,
+      buildId: hash.digest('hex').slice(0, 16),
+      providers,
+    }),
+  );
+  write(
+    'THIRD-PARTY-NOTICES.txt',
+    licenceNotices(
+      root,
+      results.flatMap(({ metafile }) => Object.keys(metafile.inputs)),
+    ),
+  );
+
+  if (!withTypes) return;
   const tsc = [
     require.resolve('typescript/bin/tsc'),
     '-p',
@@ -97,13 +85,14 @@ async function buildInto(directory) {
   execFileSync(process.execPath, tsc, { cwd: root, stdio: 'inherit' });
 }
 
-const dist = path.join(root, 'dist');
+// Built aside and moved into place, so that a failed build leaves the last good one.
+const [staging, dist] = [path.join(root, `.build-${process.pid}`), path.join(root, 'dist')];
 try {
+  fs.mkdirSync(staging, { recursive: true });
   await buildInto(staging);
   // Without new declarations, an editor is better served by the old ones than by none.
-  const oldTypes = path.join(dist, 'types');
-  if (process.argv.includes('--no-types') && fs.existsSync(oldTypes))
-    fs.renameSync(oldTypes, path.join(staging, 'types'));
+  if (!withTypes && fs.existsSync(path.join(dist, 'types')))
+    fs.renameSync(path.join(dist, 'types'), path.join(staging, 'types'));
   fs.rmSync(dist, { recursive: true, force: true });
   fs.renameSync(staging, dist);
 } catch (error) {
@@ -111,5 +100,6 @@ try {
   if (!error.errors && !error.status) throw error;
   process.exitCode = 1;
 } finally {
-  fs.rmSync(staging, { recursive: true, force: true });
+  // The other bundles may still be writing.
+  process.once('exit', () => fs.rmSync(staging, { recursive: true, force: true }));
 }

@@ -1,33 +1,23 @@
-// Keeps a checkout ready to run. `./forge` comes through here every time, so the check only stats files.
+// Installs and builds a checkout, for `./forge`.
 const fs = require('node:fs');
 const path = require('node:path');
+const { isBuilt, timesOf } = require('../forge');
 
 const root = path.dirname(__dirname);
 const SOURCES = ['base', 'settings', 'logging', 'core', 'driver', 'commands', 'scripts'];
 const SOURCE_FILES = ['index.ts', 'testing.ts', 'package.json', 'package-lock.json', 'tsconfig.json'];
 const LOCK = path.join(root, '.build-lock');
 
-/** Changes when a source is edited, added, removed or renamed. */
+/** What the build notes in dist/.stamp: the sum of the sources' times, then their names. */
 function sourceStamp() {
-  let count = 0;
-  let sum = 0;
-  const visit = (file) => {
-    const stats = fs.statSync(file, { throwIfNoEntry: false });
-    if (!stats) return;
-    if (stats.isDirectory()) return fs.readdirSync(file).forEach((name) => name[0] === '.' || visit(`${file}/${name}`));
-    count++;
-    sum += (stats.ctimeMs % 1e9) + stats.size;
-  };
-  for (const name of [...SOURCES, ...SOURCE_FILES]) visit(`${root}/${name}`);
-  return `${count} ${sum}`;
+  const below = (directory) =>
+    fs.readdirSync(`${root}/${directory}`, { recursive: true }).map((name) => `${directory}/${name}`);
+  const names = [...SOURCES, ...SOURCES.flatMap(below).filter((name) => !/[\\/]\./.test(name)), ...SOURCE_FILES];
+  return [timesOf(names), ...names].join('\n');
 }
 
 function readOrEmpty(file) {
   return fs.existsSync(file) ? fs.readFileSync(file, 'utf8') : '';
-}
-
-function isBuilt() {
-  return fs.existsSync(`${root}/node_modules/esbuild`) && readOrEmpty(`${root}/dist/.stamp`) === sourceStamp();
 }
 
 /** npm lists what it has installed in a lock file of its own. */
@@ -77,7 +67,10 @@ function takeLock() {
 
 /** Installs and builds what is missing or stale, and tells whether all is well. */
 function makeReady() {
-  if (isBuilt()) return true;
+  if (!process.features.require_module) {
+    process.stderr.write(`forge needs Node 20.19, or 22.13 and later. This is ${process.version}.\n`);
+    return false;
+  }
   takeLock();
   try {
     const install = ['ci', '--include=dev', '--ignore-scripts', '--no-audit', '--no-fund', '--loglevel=error'];

@@ -1,5 +1,5 @@
 import fs from 'node:fs';
-import { constants } from 'node:os';
+import os from 'node:os';
 import path from 'node:path';
 import { createInterface } from 'node:readline';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -96,7 +96,7 @@ export async function runProcess(
 
     const bytes = (data: unknown): Buffer =>
       ArrayBuffer.isView(data) ? Buffer.from(data.buffer, data.byteOffset, data.byteLength) : Buffer.alloc(0);
-    const exitCode = result.exitCode ?? 128 + (result.signal ? constants.signals[result.signal] : 0);
+    const exitCode = result.exitCode ?? 128 + (result.signal ? os.constants.signals[result.signal] : 0);
     return { exitCode, stdout: bytes(result.stdout), stderr: bytes(result.stderr).toString() };
   };
   const { exitCode, stdout, stderr } = await (output === 'inherit' ? log.screen.suspend(run) : run());

@@ -4,7 +4,8 @@ import { withoutControls } from '../../logging/terminal-text.js';
 import type { Session } from '../session.js';
 import type { CommandContext, Prompts } from './context.js';
 
-type Clack = typeof import('./clack.js');
+/** The build keeps these of the library, and no more. */
+type Clack = Pick<typeof import('@clack/prompts'), 'confirm' | 'password' | 'select' | 'text'>;
 
 interface Common {
   message: string;
@@ -25,7 +26,7 @@ export function createPrompts({ interrupts, log }: Session, context: CommandCont
         hint: 'Run the command in a terminal, or give the answer as an argument.',
       });
     }
-    const clack = await import('./clack.js');
+    const clack = await import('@clack/prompts');
     const { signal } = interrupts;
     const [input, output] = [
       context.stdin as Readable,

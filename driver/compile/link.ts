@@ -4,19 +4,18 @@
 // it, and a process that has already loaded the old version gets the new one.
 import { createHash } from 'node:crypto';
 import path from 'node:path';
-import { pathToFileURL } from 'node:url';
-import { entryFile } from '../../base/entries.js';
 import { writeAtomically } from '../../base/files.js';
 import { checksum, checksumOfFile, type Stamps } from '../index/stamps.js';
+import { emit } from './emit.js';
 import type { Target } from './resolve.js';
-import { SCOPE, transformFile, type Unit } from './transform.js';
+import { transformFile, type Unit } from './transform.js';
 
 export interface CompiledProvider {
   file: string;
   /** It and the files it imports. */
   sources: string[];
   inputs: Stamps;
-  /** With checksums; its own is the first. */
+  /** The names of the compiled files, with checksums. Its own is the first. */
   outputs: Stamps;
   failure?: string;
 }
@@ -87,45 +86,16 @@ class Linker {
     return this.names.get(file)!;
   }
 
-  private withImportsRewritten({ code, imports }: Unit): string {
-    const splice = (text: string, start: number, end: number, insert: string): string =>
-      text.slice(0, start) + insert + text.slice(end);
-    const edits = imports.flatMap(({ place, target }): [start: number, end: number, insert: string][] => {
-      if (!target) return [[place.importStart, place.importStart, `${SCOPE}.`]];
-      if (target.kind === 'url') return [];
-      const url = JSON.stringify(pathToFileURL(this.locate(target)).href);
-      // Compiled JSON is a module like any other, so attributes are dropped along with the specifier.
-      if (place.type === 'dynamic')
-        return [[place.start, target.kind === 'source' ? place.importEnd - 1 : place.end, url]];
-      return [[place.start - 1, target.kind === 'source' ? place.importEnd : place.end + 1, url]];
-    });
-    return edits.sort((a, b) => b[0] - a[0]).reduce((text, edit) => splice(text, ...edit), code);
-  }
-
-  /** One line, so that the source map needs only to be moved down by one. */
-  private preludeOf(unit: Unit, code: string): string {
-    if (!unit.isCommonJs && !code.includes(SCOPE)) return '';
-    const required = [...unit.requires].flatMap(([name, target]) =>
-      target && target.kind !== 'url' ? [[name, this.locate(target)]] : [],
-    );
-    const [host, source, table] = [entryFile('host'), unit.file, Object.fromEntries(required) as object].map((each) =>
-      JSON.stringify(each),
-    );
-    const strict = code.startsWith('"use strict"') ? '"use strict"; ' : '';
-    const load = `globalThis.process.getBuiltinModule("node:module").createRequire(${host})(${host})`;
-    return `${strict}var ${SCOPE} = ${load}.createScope(${source}, ${table});${unit.isCommonJs ? ` require = ${SCOPE}.require;` : ''}`;
-  }
-
   private write(unit: Unit): Stamps[number] {
     const output = this.locate({ kind: 'source', file: unit.file });
-    const code = this.withImportsRewritten(unit);
-    const content = `${this.preludeOf(unit, code)}\n${code}`;
+    const isInCycle = this.closureOf(unit.file).some((each) => sourcesOf(each).includes(unit.file));
+    const content = emit(unit, (target) => this.locate(target), isInCycle);
     if (checksumOfFile(output) !== checksum(content)) {
       const map = JSON.parse(unit.map) as { mappings: string };
       writeAtomically(`${output}.map`, JSON.stringify({ ...map, sources: [unit.file], mappings: `;${map.mappings}` }));
       writeAtomically(output, content);
     }
-    return this.written.set(unit, [output, checksum(content)]).get(unit)!;
+    return this.written.set(unit, [path.basename(output), checksum(content)]).get(unit)!;
   }
 }
 

@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import { createRequire, isBuiltin } from 'node:module';
 import path from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
-import { BUILD_DIRECTORY, entryFile } from '../../base/entries.js';
+import { entryFile } from '../../base/entries.js';
 import { manifestCandidates } from '../discovery.js';
 import type { Inputs, Tsconfig } from './inputs.js';
 import { resolve as resolveImport } from './node-resolver.js';
@@ -61,9 +61,7 @@ function classify(file: string | undefined, isOwn: boolean, syntax: Syntax): Tar
 }
 
 export function resolveSpecifier(specifier: string, importer: Importer, syntax: Syntax): Target | undefined {
-  if (specifier === 'mach-forge') {
-    return { kind: 'native', file: syntax === 'import' ? path.join(BUILD_DIRECTORY, 'index.mjs') : entryFile('index') };
-  }
+  if (specifier === 'mach-forge') return { kind: 'native', file: entryFile('index') };
   if (specifier === 'mach-forge/testing') return { kind: 'native', file: entryFile('testing') };
   if (isBuiltin(specifier) || specifier.startsWith('data:')) return { kind: 'url' };
 

@@ -1,5 +1,6 @@
 // Compiles one source file by itself, and finds where it names other modules.
 import fs from 'node:fs';
+import { isBuiltin } from 'node:module';
 import path from 'node:path';
 import { type Import, init, parse } from 'es-module-lexer';
 import { type Loader, transform, type TransformFailure, type TransformOptions } from 'esbuild';
@@ -15,6 +16,7 @@ export interface Unit {
   file: string;
   inputs: Inputs;
   isCommonJs: boolean;
+  isStrict?: boolean;
   code: string;
   map: string;
   /** An `import()` has no target when its specifier is computed or names nothing yet. */
@@ -39,16 +41,21 @@ const OPTIONS: TransformOptions = {
   },
 };
 
+interface Compiled {
+  code: string;
+  map: string;
+}
+
 class SourceFault extends Error {}
 
-async function compile({ file, tsconfig }: Importer, text: string): Promise<{ code: string; map: string }> {
+async function compile({ file, tsconfig }: Importer, text: string, format?: 'cjs'): Promise<Compiled> {
   const extension = path.extname(file).slice(1);
   try {
     return await transform(text, {
       ...OPTIONS,
       sourcefile: file,
       loader: extension.replace(/^[mc]/, '') as Loader,
-      format: ({ json: 'esm', cts: 'cjs' } as const)[extension],
+      format: format ?? ({ json: 'esm', cts: 'cjs' } as const)[extension],
       tsconfigRaw: { compilerOptions: tsconfig?.config.compilerOptions as object },
     });
   } catch (error) {
@@ -64,18 +71,41 @@ function missingImport(file: string, text: string, specifier: string): SourceFau
   return new SourceFault(`${file}:${line || 1}: "${specifier}" cannot be found.${advice}`);
 }
 
+/**
+ * Node's loader of ES modules takes milliseconds to start. A provider that imports only the framework and Node's own
+ * modules, and exports only constants, behaves the same as CommonJS, so it is spared that.
+ */
+async function asCommonJs(importer: Importer, text: string, { code }: Compiled): Promise<Compiled | undefined> {
+  const [imports, exports] = parse(code);
+  const names = imports.flatMap((each) =>
+    each.type === 'import-meta' || each.type === 'dynamic' ? [] : each.specifier,
+  );
+  const isSimple =
+    names.includes('mach-forge') &&
+    names.every((name) => name === 'mach-forge' || isBuiltin(name)) &&
+    exports.every((each) => each.type === 'direct' && each.name !== 'default') &&
+    !/^export (let|var|\{)/m.test(code);
+  // esbuild refuses a top-level await in CommonJS.
+  return isSimple ? compile(importer, text, 'cjs').catch(() => undefined) : undefined;
+}
+
 async function fill(unit: Unit): Promise<void> {
   const { file, inputs } = unit;
   inputs.has(file);
   const importer = { file, inputs, tsconfig: inputs.tsconfigFor(file) };
   const text = decodeText(fs.readFileSync(file), file);
-  const { code, map } = await compile(importer, text);
-  Object.assign(unit, { code: code.replace(/^#!/, '//'), map });
+  const asWritten = await compile(importer, text);
+  const converted = await asCommonJs(importer, text, asWritten);
+  const { code, map } = converted ?? asWritten;
+  Object.assign(unit, {
+    code: code.replace(/^#!/, '//'),
+    map,
+    isStrict: converted !== undefined || code.startsWith('"use strict"'),
+  });
 
-  await init();
   const [imports, , , hasModuleSyntax] = parse(unit.code);
   const mayBeCommonJs = !hasModuleSyntax && !/\.m[jt]s$/.test(file);
-  unit.isCommonJs = /\.c[jt]s$/.test(file) || (mayBeCommonJs && /\bexports\b/.test(code));
+  unit.isCommonJs = converted !== undefined || /\.c[jt]s$/.test(file) || (mayBeCommonJs && /\bexports\b/.test(code));
   for (const place of imports) {
     if (place.type === 'import-meta') continue;
     const specifier = place.type === 'dynamic' && place.glob ? undefined : place.specifier;
@@ -99,6 +129,7 @@ export async function transformFile(file: string): Promise<Unit> {
     imports: [],
     requires: new Map(),
   };
+  await init();
   try {
     await fill(unit);
   } catch (error) {

@@ -1,55 +1,90 @@
-// The index on disk has three lines: a header, what every run needs, and what only help and completion need.
-// The last is by far the longest, and is parsed only when asked for.
+// The index on disk: a header line, then two parts of JSON. The first is the little that a run needs when nothing has
+// changed. The second is many times longer, and is read only for help, for completion, and to bring the index up to date.
 import fs from 'node:fs';
 import { writeAtomically } from '../../base/files.js';
 import type { CommandInfo, Summary } from '../../core/declarations/descriptions.js';
 import { checksum, type Stamps } from './stamps.js';
 
 const VERSION = 1;
-const NEWLINE = 0x0a;
 
-export type IndexEntry = {
+/** What indexing one provider gave. */
+export interface IndexEntry {
   file: string;
-  /** The sources, and every other file whose change or arrival could change the result. */
+  /** The sources, and every other file whose change or arrival could change the result. Empty for "try again". */
   inputs: Stamps;
-  /** The compiled files, with their checksums. The first is the provider's own. */
+  /** The names of the compiled files, with their checksums. The first is the provider's own. */
   outputs: Stamps;
-} & ({ summary: Summary; commands(): CommandInfo[]; failure?: undefined } | { failure: string });
+  summary?: Summary;
+  commands?: CommandInfo[];
+  failure?: string;
+}
+
+export type Brief = Pick<IndexEntry, 'outputs' | 'summary' | 'failure'>;
+
+export interface Overview {
+  /** The inputs that are not providers themselves. */
+  otherInputs: string[];
+  /** Of the providers and then the other inputs, with their stamps. */
+  digest: string;
+  /** One for each provider, in order. */
+  briefs: Brief[];
+}
+
+export function digestOf(files: readonly string[], stampOf: (file: string) => string): string {
+  return checksum(files.map((file) => file + stampOf(file)).join('\0'));
+}
+
+export function overviewOf(entries: readonly IndexEntry[]): Overview {
+  const stamps = new Map<string, string>();
+  // An input seen in two states is stale for some provider, and no file's stamp is a question mark.
+  for (const [file, stamp] of entries.flatMap(({ inputs }) => inputs))
+    stamps.set(file, (stamps.get(file) ?? stamp) === stamp ? stamp : '?');
+  for (const { file, inputs } of entries) if (inputs.length === 0) stamps.set(file, '?');
+  const files = new Set(entries.map(({ file }) => file));
+  const otherInputs = [...stamps.keys()].filter((file) => !files.has(file));
+  return {
+    otherInputs,
+    digest: digestOf([...files, ...otherInputs], (file) => stamps.get(file)!),
+    briefs: entries.map(({ outputs, summary, failure }) => ({ outputs, summary, failure })),
+  };
+}
+
+/** Whatever is missing, damaged or from another build reads as nothing. */
+function readPart(file: string, buildId: string, part: 0 | 1): unknown {
+  let descriptor: number | undefined;
+  try {
+    descriptor = fs.openSync(file, 'r');
+    const read = (start: number, length: number): Buffer => {
+      const bytes = Buffer.allocUnsafe(length);
+      return bytes.subarray(0, fs.readSync(descriptor!, bytes, 0, length, start));
+    };
+    const first = read(0, 256);
+    const headerLength = first.indexOf('\n') + 1;
+    const [version, build, ...parts] = first.toString('latin1', 0, headerLength - 1).split(' ');
+    const bytes = read(headerLength + (part === 0 ? 0 : Number(parts[0])), Number(parts[part * 2]));
+    const isSound =
+      version === `forge-index-${VERSION}` && build === buildId && checksum(bytes) === parts[part * 2 + 1];
+    return isSound ? JSON.parse(bytes.toString()) : undefined;
+  } catch {
+    return undefined;
+  } finally {
+    if (descriptor !== undefined) fs.closeSync(descriptor);
+  }
+}
+
+export function readOverview(file: string, buildId: string): Overview | undefined {
+  return readPart(file, buildId, 0) as Overview | undefined;
+}
 
 /** Providers share most of their inputs, so each stamp is stored once and referred to by number. */
-interface Stored {
+interface Details {
   stamps: Stamps;
-  entries: { file: string; inputs: number[]; outputs: number[]; summary?: Summary; failure?: string }[];
+  entries: (Omit<IndexEntry, 'inputs'> & { inputs: number[] })[];
 }
 
-function headerFor(buildId: string, body: string | Uint8Array): string {
-  return `forge-index ${VERSION} ${buildId} ${checksum(body)}\n`;
-}
-
-/** An index that is missing, damaged or from another build reads as empty. */
-export function readIndex(file: string, buildId: string): IndexEntry[] {
-  let bytes: Buffer;
-  try {
-    bytes = fs.readFileSync(file);
-  } catch {
-    return [];
-  }
-  const body = bytes.subarray(bytes.indexOf(NEWLINE) + 1);
-  if (bytes.toString('latin1', 0, bytes.length - body.length) !== headerFor(buildId, body)) return [];
-
-  const split = body.indexOf(NEWLINE);
-  const { stamps, entries } = JSON.parse(body.toString('utf8', 0, split)) as Stored;
-  let details: CommandInfo[][] | undefined;
-  const stampAt = (id: number): Stamps[number] => stamps[id]!;
-  return entries.map(
-    (entry, index) =>
-      ({
-        ...entry,
-        inputs: entry.inputs.map(stampAt),
-        outputs: entry.outputs.map(stampAt),
-        commands: () => (details ??= JSON.parse(body.toString('utf8', split)) as CommandInfo[][])[index]!,
-      }) as IndexEntry,
-  );
+export function readEntries(file: string, buildId: string): IndexEntry[] {
+  const { stamps, entries } = (readPart(file, buildId, 1) ?? { stamps: [], entries: [] }) as Details;
+  return entries.map((entry) => ({ ...entry, inputs: entry.inputs.map((id) => stamps[id]!) }));
 }
 
 export function writeIndex(file: string, buildId: string, entries: readonly IndexEntry[]): void {
@@ -60,12 +95,12 @@ export function writeIndex(file: string, buildId: string, entries: readonly Inde
     if (!ids.has(key)) ids.set(key, stamps.push(stamp) - 1);
     return ids.get(key)!;
   };
-  const stored = entries.map((entry) => ({
-    ...entry,
-    inputs: entry.inputs.map(idOf),
-    outputs: entry.outputs.map(idOf),
-  }));
-  const details = entries.map((entry) => (entry.failure === undefined ? entry.commands() : []));
-  const body = `${JSON.stringify({ stamps, entries: stored } satisfies Stored)}\n${JSON.stringify(details)}\n`;
-  writeAtomically(file, headerFor(buildId, body) + body);
+  const details: Details = { stamps, entries: entries.map((entry) => ({ ...entry, inputs: entry.inputs.map(idOf) })) };
+  const parts = [overviewOf(entries), details].map((part) => `${JSON.stringify(part)}\n`);
+  const header = [
+    `forge-index-${VERSION}`,
+    buildId,
+    ...parts.flatMap((part) => [Buffer.byteLength(part), checksum(part)]),
+  ];
+  writeAtomically(file, `${header.join(' ')}\n${parts.join('')}`);
 }

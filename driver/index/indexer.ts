@@ -1,12 +1,14 @@
 // The child process that compiles providers, loads them and writes down what they declare.
 import fs from 'node:fs';
+import path from 'node:path';
 import { isError, messageOf } from '../../base/errors.js';
 import { describeModule } from '../../core/declarations/descriptions.js';
 import type { ProviderModule } from '../../core/declarations/module.js';
 import { type CompiledProvider, compileProviders } from '../compile/link.js';
 import { nativeHost } from '../compile/native-host.js';
 import { mapStack } from '../stack.js';
-import { CANNOT_WRITE, type Job, type Result } from './refresh.js';
+import type { IndexEntry } from './index-file.js';
+import { CANNOT_WRITE, type Job } from './refresh.js';
 
 const LOAD_SECONDS = 20;
 
@@ -34,11 +36,11 @@ function explain(error: unknown, { sources }: CompiledProvider): string {
   return places[0] ? `${places[0].replace(/:\d+\)?$/, '')}: ${messageOf(error)}` : messageOf(error);
 }
 
-async function describe(provider: CompiledProvider): Promise<Result> {
+async function describe(provider: CompiledProvider, directory: string): Promise<IndexEntry> {
   const { file, inputs, outputs, failure } = provider;
   if (failure !== undefined) return { file, inputs, outputs, failure };
   try {
-    const module = await loadInTime(outputs[0]![0]);
+    const module = await loadInTime(path.join(directory, outputs[0]![0]));
     const isEmpty =
       [module.commands, module.settings, module.categories, Object.keys(module.fields)].flat().length === 0;
     if (isEmpty && /^\s*@(Sub)?(Command|SettingsProvider)\b/m.test(fs.readFileSync(file, 'latin1'))) {
@@ -58,7 +60,8 @@ async function main(): Promise<void> {
   };
   // What one provider leaves running must not count against the next.
   process.on('uncaughtException', () => {});
-  for (const provider of providers) fs.appendFileSync(job.resultsFile, `${JSON.stringify(await describe(provider))}\n`);
+  for (const provider of providers)
+    fs.appendFileSync(job.resultsFile, `${JSON.stringify(await describe(provider, job.directory))}\n`);
 }
 
 main().then(

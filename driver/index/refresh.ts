@@ -6,35 +6,27 @@ import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { entryFile } from '../../base/entries.js';
-import type { Description } from '../../core/declarations/descriptions.js';
 import type { IndexEntry } from './index-file.js';
 import type { IndexPlace } from './provider-index.js';
-import type { Stamps } from './stamps.js';
 
 export interface Job {
   files: readonly string[];
   /** For the compiled files. */
   directory: string;
-  /** One `Result` a line, in the order of `files`. */
+  /** One entry a line, in the order of `files`. */
   resultsFile: string;
   buildId: string;
 }
-
-export type Result = { file: string; inputs: Stamps; outputs: Stamps } & (Description | { failure: string });
 
 /** The indexer's exit code when it cannot write to the job's directory. */
 export const CANNOT_WRITE = 73;
 
 const KEEP_UNUSED_MILLISECONDS = 24 * 60 * 60 * 1000;
 
-function toEntry(result: Result): IndexEntry {
-  return 'failure' in result ? result : { ...result, commands: () => result.commands };
-}
-
 function takeResults(resultsFile: string): IndexEntry[] {
   const lines = fs.readFileSync(resultsFile, 'utf8').split('\n').slice(0, -1);
   fs.rmSync(resultsFile);
-  return lines.map((line) => toEntry(JSON.parse(line) as Result));
+  return lines.map((line) => JSON.parse(line) as IndexEntry);
 }
 
 /** Gives nothing when `directory` cannot be written. */
@@ -68,7 +60,7 @@ export function scratchDirectory(): string {
 
 /** Recent files stay even when unused: a run that is still going may yet import them. */
 export function removeUnused(directory: string, entries: readonly IndexEntry[]): void {
-  const used = new Set(entries.flatMap(({ outputs }) => outputs.map(([file]) => path.basename(file))));
+  const used = new Set(entries.flatMap(({ outputs }) => outputs.map(([name]) => name)));
   for (const name of fs.readdirSync(directory)) {
     const file = path.join(directory, name);
     if (used.has(name.replace(/\.map$/, '')) || Date.now() - fs.statSync(file).mtimeMs < KEEP_UNUSED_MILLISECONDS)

@@ -17,7 +17,9 @@ function statOf(file: string): fs.Stats | undefined {
 
 /** With ctime, because npm gives every file the same mtime, and `cp -p` keeps it. */
 function format(stats: fs.Stats | undefined): string {
-  return stats?.isFile() ? `${stats.size}-${stats.ino}-${stats.mtimeMs}-${stats.ctimeMs}` : ABSENT;
+  return stats?.isFile()
+    ? `${stats.size}-${stats.ino}-${Math.floor(stats.mtimeMs % 1e9)}-${Math.floor(stats.ctimeMs % 1e9)}`
+    : ABSENT;
 }
 
 export function currentStamp(file: string): string {
