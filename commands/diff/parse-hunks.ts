@@ -1,15 +1,16 @@
 import type { Cursor } from './cursor.js';
 import { type Hunk, PatchError } from './model.js';
+import { isAtLabels } from './parse-headers.js';
 
 const HEADER = /^@@ -(\d+)(?:,(\d+))? \+(\d+)(?:,(\d+))? @@/;
 const RECOUNT = 'If it was edited by hand, mend the counts in its @@ line.';
 
-/** An added or removed line, and not the next file's header or the rule above a mail's signature. */
-function looksLikeChange(cursor: Cursor): boolean {
-  const text = cursor.peek();
-  return (
-    /^[-+]/.test(text) && !/^-{2,} ?$/.test(text) && !(text.startsWith('--- ') && cursor.peek(1).startsWith('+++ '))
-  );
+/** git passes over a change that the counts leave out, and it is lost in silence. */
+function refuseLeftOver(cursor: Cursor, hunkLine: number): void {
+  while (cursor.raw().startsWith(' ')) cursor.skip();
+  const isSignatureRule = /^-{2,} ?$/.test(cursor.peek());
+  if (!/^[-+]/.test(cursor.raw()) || isSignatureRule || isAtLabels(cursor)) return;
+  throw cursor.fault(`this line is past the end of the hunk that starts on line ${hunkLine}.`, RECOUNT);
 }
 
 /** The counts end a hunk, not the look of a line: content can begin with `--- `. */
@@ -37,9 +38,7 @@ function readHunk(cursor: Cursor, wasConverted: boolean): Hunk {
     if (lacksNewline) cursor.skip();
     lines.push(lacksNewline ? text.slice(0, -1) : text);
   }
-  // git passes over such a line in silence, and the change on it is lost.
-  if (looksLikeChange(cursor))
-    throw cursor.fault(`this line is past the end of the hunk that starts on line ${line}.`, RECOUNT);
+  refuseLeftOver(cursor, line);
   return { line, oldStart: Number(header[1]), newStart: Number(header[3]), lines };
 }
 
