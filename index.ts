@@ -1,3 +1,4 @@
+/// <reference types="node" preserve="true" />
 // The public interface. Whatever is exported here keeps working in every later release.
 export type { Environment } from './base/environment.js';
 export { FailedCommandError, UserError, type UserErrorOptions } from './base/errors.js';
@@ -25,7 +26,7 @@ export {
   condition,
   type ProviderOptions,
 } from './core/declarations/options.js';
-export type { DispatchEvent, DispatchOutcome, Hooks } from './core/session.js';
+export type { DispatchEvent, DispatchOutcome, Hooks } from './core/hooks.js';
 export { Forge } from './driver/forge.js';
 export type { ForgeOptions, RunOptions } from './driver/options.js';
 export type { Progress } from './logging/progress.js';

@@ -4,6 +4,11 @@ const USER_ERROR = Symbol.for('mach-forge.UserError');
 /** The exit codes of the framework. A command may return others. */
 export const ExitCode = { success: 0, failure: 1, usage: 2, interrupted: 130, closedPipe: 141 } as const;
 
+/** The system keeps eight bits of an exit code, by which 256 would pass for success. */
+export function withinByte(exitCode: number): number {
+  return exitCode === (exitCode & 0xff) ? exitCode : ExitCode.failure;
+}
+
 export interface UserErrorOptions {
   /** What to do next. Printed below the message. */
   hint?: string;
@@ -28,7 +33,7 @@ export class UserError extends Error {
   constructor(message: string, options: UserErrorOptions = {}) {
     super(message, 'cause' in options ? { cause: options.cause } : undefined);
     this.hint = options.hint;
-    this.exitCode = options.exitCode ?? ExitCode.failure;
+    this.exitCode = withinByte(options.exitCode ?? ExitCode.failure);
     Object.defineProperty(this, USER_ERROR, { value: true });
   }
 }

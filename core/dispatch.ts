@@ -1,6 +1,6 @@
 // Running a command has two halves. `prepare` loads it and binds its words, which brings out any global options among
 // them. `execute` tests the conditions, reads the arguments and calls the handler between the hooks.
-import { ExitCode, isUserError, UserError } from '../base/errors.js';
+import { ExitCode, isUserError, UserError, withinByte } from '../base/errors.js';
 import { type Binding, bindWords, type Use } from './arguments/bind.js';
 import { GLOBAL_ARGUMENTS, isGlobal } from './arguments/globals.js';
 import { type ArgumentSpec, isPositional } from './arguments/spec.js';
@@ -10,7 +10,7 @@ import type { CommandContext } from './context/context.js';
 import type { CommandDefinition } from './declarations/module.js';
 import { definitionOf } from './routing/registry.js';
 import { requireRoute, type Route, unknownSubCommand } from './routing/route.js';
-import type { Session } from './session.js';
+import type { Culprit, Session } from './session.js';
 
 const DEEPEST_DISPATCH = 100;
 
@@ -33,18 +33,22 @@ export async function parserOf(definition: CommandDefinition, cwd: string): Prom
   return { specs: definition.arguments, parse: (binding, context) => toArgs(binding, definition.arguments, context) };
 }
 
-/** Notes whose code an error came from. The innermost command is the first to see it, and keeps the blame. */
-async function blaming<Result>(session: Session, { entry }: Route, work: () => Promise<Result>): Promise<Result> {
+/** Notes whose code an error came from. The innermost is the first to see it, and keeps the blame. */
+async function blaming<Result>(
+  session: Session,
+  culprit: Culprit,
+  work: () => Result | Promise<Result>,
+): Promise<Result> {
   try {
     return await work();
   } catch (error) {
-    if (!session.culprits.has(error)) session.culprits.set(error, entry);
+    if (!session.culprits.has(error)) session.culprits.set(error, culprit);
     throw error;
   }
 }
 
 export function prepare(session: Session, route: Route, withGlobals: boolean): Promise<Prepared> {
-  return blaming(session, route, async () => {
+  return blaming(session, route.entry, async () => {
     const { entry, registry } = route;
     const definition = await definitionOf(entry);
     const fault = registry.faultOf(entry, definition.category);
@@ -81,8 +85,7 @@ async function readArguments(session: Session, prepared: Prepared, context: Comm
 
 function toExitCode(result: unknown): number {
   if (result === undefined) return ExitCode.success;
-  // The system keeps eight bits, by which 256 would pass for success.
-  if (typeof result === 'number' && Number.isInteger(result)) return result >= 0 && result < 256 ? result : 1;
+  if (typeof result === 'number') return withinByte(result);
   throw new TypeError(
     `A handler returns an exit code or nothing, and this one returned a value of type ${typeof result}.`,
   );
@@ -91,7 +94,7 @@ function toExitCode(result: unknown): number {
 export function execute(session: Session, prepared: Prepared, context: CommandContext): Promise<number> {
   const { route, definition } = prepared;
   const command = route.entry.name;
-  return blaming(session, route, async () => {
+  return blaming(session, route.entry, async () => {
     const failed = await failedConditions(route.registry.lineage(command), context);
     if (failed.length > 0) {
       throw new UserError([`\`${command}\` cannot run here:`, ...failed.map((reason) => `  ${reason}`)].join('\n'));
@@ -102,8 +105,8 @@ export function execute(session: Session, prepared: Prepared, context: CommandCo
       context.log.warn('command_deprecated', params, '`{command}` is deprecated: {advice}');
     }
 
-    const { hooks } = session.driver;
-    await hooks?.before?.({ command, args, context });
+    const { hooks, name: hookOf } = session.driver;
+    await blaming(session, { hookOf }, () => hooks?.before?.({ command, args, context }));
     const start = Date.now();
     const outcome: { exitCode: number; error?: unknown } = { exitCode: ExitCode.failure };
     try {
@@ -116,7 +119,8 @@ export function execute(session: Session, prepared: Prepared, context: CommandCo
       throw error;
     } finally {
       const exitCode = session.interrupts.exitCode ?? outcome.exitCode;
-      await hooks?.after?.({ command, args, context, ...outcome, exitCode, duration: Date.now() - start });
+      const event = { command, args, context, ...outcome, exitCode, duration: Date.now() - start };
+      await blaming(session, { hookOf }, () => hooks?.after?.(event));
     }
   });
 }

@@ -2,15 +2,15 @@
 import { codeOf, ExitCode, isError, isUserError, messageOf } from '../base/errors.js';
 import { FAILURE_ACTION } from '../logging/formats.js';
 import type { Logger } from '../logging/records.js';
-import type { CommandEntry } from './routing/registry.js';
+import type { Culprit } from './session.js';
 
 /** What the machine refuses, which no change to forge would mend. */
 const REFUSALS = ['EACCES', 'EPERM', 'EROFS', 'ENOSPC', 'EDQUOT', 'EMFILE', 'ENAMETOOLONG'];
 const DEEPEST_CAUSE = 5;
 
 export interface Circumstances {
-  /** The command whose code the error came out of. */
-  culprit: CommandEntry | undefined;
+  /** Whose code the error came out of. */
+  culprit: Culprit | undefined;
   /** Rewrites the places in a stack to those of the source files. */
   mapStack(stack: string): string;
 }
@@ -23,8 +23,19 @@ function stackOf(error: unknown, depth: number = 0): string {
     : `${own}\nCaused by: ${stackOf(error.cause, depth + 1)}`;
 }
 
-function blame(culprit: CommandEntry | undefined, stack: string): { fault: string; message: string; hint: string } {
-  if (!culprit || culprit.provider.origin.level === 'built-in') {
+function isForges(culprit: Culprit | undefined): boolean {
+  return !culprit || ('provider' in culprit && culprit.provider.origin.level === 'built-in');
+}
+
+function blame(culprit: Culprit | undefined, stack: string): { fault: string; message: string; hint: string } {
+  if (culprit && 'hookOf' in culprit) {
+    return {
+      fault: 'driver',
+      message: `This is a bug in a hook of ${culprit.hookOf}.`,
+      hint: 'Mend it, or show this to its author.',
+    };
+  }
+  if (!culprit || isForges(culprit)) {
     return { fault: 'forge', message: 'This is a bug in forge.', hint: 'Please report it, with the stack above.' };
   }
   const { name, provider } = culprit;
@@ -43,8 +54,7 @@ function blame(culprit: CommandEntry | undefined, stack: string): { fault: strin
 /** Logs the failure, and gives the exit code. */
 export function reportFailure(log: Logger, error: unknown, circumstances: Circumstances): number {
   const { culprit } = circumstances;
-  const isForges = !culprit || culprit.provider.origin.level === 'built-in';
-  if (isUserError(error) || (isForges && REFUSALS.includes(codeOf(error) ?? ''))) {
+  if (isUserError(error) || (isForges(culprit) && REFUSALS.includes(codeOf(error) ?? ''))) {
     const { hint, exitCode } = isUserError(error) ? error : { hint: undefined, exitCode: ExitCode.failure };
     const params = { fault: 'user', message: messageOf(error), hint, exitCode };
     log.error(FAILURE_ACTION, params, hint ? 'error: {message}\nhint: {hint}' : 'error: {message}');

@@ -42,7 +42,7 @@ function saveBytecode(script: Script): void {
 }
 
 const cachedData = readBytecode();
-const source = `(function (module, require, __filename, __dirname) {${code.toString('latin1')}\n})`;
+const source = `(function (module, require, __filename, __dirname) {${code.toString()}\n})`;
 const script = new Script(source, { filename: file, cachedData });
 if (!cachedData || script.cachedDataRejected) process.once('exit', () => saveBytecode(script));
 

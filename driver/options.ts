@@ -1,6 +1,6 @@
 import type { Environment } from '../base/environment.js';
 import type { CommandContext, ContextFields } from '../core/context/context.js';
-import type { Hooks } from '../core/session.js';
+import type { Hooks } from '../core/hooks.js';
 
 export interface ForgeOptions {
   /** What the user types, and the name of the driver's directories for settings, cache and logs. Default `forge`. */

@@ -1,5 +1,6 @@
 // One run from start to end: its streams, every way it can stop, and its exit code.
 import path from 'node:path';
+import timers from 'node:timers';
 import { codeOf, ExitCode, isError, UserError } from '../base/errors.js';
 import type { Prompts } from '../core/context/context.js';
 import type { Streams } from '../core/context/create.js';
@@ -90,7 +91,10 @@ export async function runDriver(
   let started: { session: DriverSession; command: string } | undefined;
   const work = async (): Promise<number> => {
     const reading = await readCommandLine(run, argv, path.resolve(options.cwd ?? ''));
-    return invoke(reading, (command) => (started = { session: reading.session, command }));
+    const result = await invoke(reading, (command) => (started = { session: reading.session, command }));
+    // A failed write, or a rejection that nobody awaits, shows only a turn later.
+    await new Promise((resolve) => timers.setImmediate(resolve));
+    return result;
   };
   const report = async (error: unknown): Promise<number> => {
     const [{ reportFailure }, { mapStack }] = await Promise.all([import('../core/report.js'), import('./stack.js')]);

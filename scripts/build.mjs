@@ -43,6 +43,8 @@ async function buildInto(directory) {
     bundleCommands(directory, forkCommands),
   ]);
 
+  fs.chmodSync(path.join(directory, 'forge.js'), 0o755);
+
   // Each name is spelt out, which is how Node finds the named exports of CommonJS.
   const framework = load('framework');
   for (const name of ['index', ...Object.keys(entries)]) {

@@ -46,7 +46,7 @@ function redirect(files) {
 const cheapBuiltIns = {
   name: 'cheap-built-ins',
   setup({ onResolve, onLoad }) {
-    onResolve({ filter: /^(node:)?(fs|path|os|util)$/ }, ({ path: name, kind, importer }) => {
+    onResolve({ filter: /^(node:)?(fs|path|os|timers)$/ }, ({ path: name, kind, importer }) => {
       const isOurs = !importer.includes('node_modules');
       return kind === 'import-statement' && isOurs ? { path: name, namespace: 'built-in' } : undefined;
     });

@@ -29,16 +29,26 @@ export interface BuiltParser {
 
 const CONFIGURATION = { 'parse-numbers': false, 'parse-positional-numbers': false, 'dot-notation': false };
 
-const flagFor = (name: string): string => (name.length === 1 ? `-${name}` : `--${name}`);
+/** yargs takes `--dry-run` for an option called `dryRun`. */
+function flagsFor(name: string): string[] {
+  const dashed = name.replace(/\B[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
+  return name.length === 1 ? [`-${name}`] : [`--${dashed}`, `--${name}`];
+}
 
-/** By the name that the builder gave each. */
-function readSpecs(parser: Introspection, positionals: ReadonlySet<string>): Map<ArgumentSpec, string> {
+interface Declared {
+  /** What the builder called it. */
+  name: string;
+  /** yargs strips one pair of quotes from its values. */
+  losesQuotes: boolean;
+}
+
+function readSpecs(parser: Introspection, positionals: ReadonlySet<string>): Map<ArgumentSpec, Declared> {
   const options = parser.getOptions();
   const descriptions = parser.getInternalMethods().getUsageInstance().getDescriptions();
   const aliases = new Set(Object.values(options.alias).flat());
   const declared = new Set([...Object.keys({ ...options.key, ...options.alias }), ...options.count, ...positionals]);
 
-  const specOf = (name: string): ArgumentSpec => {
+  const read = (name: string): [ArgumentSpec, Declared] => {
     const names = [name, ...(options.alias[name] ?? [])];
     const among = (list: readonly string[]): boolean => names.some((each) => list.includes(each));
     const lookUp = <Value>(table: Record<string, Value>): Value | undefined =>
@@ -46,15 +56,18 @@ function readSpecs(parser: Introspection, positionals: ReadonlySet<string>): Map
     const [positional, list] = [positionals.has(name), among(options.array)];
     const required = among(Object.keys(options.demandedOptions));
     const isSwitch = among(options.boolean) && !positional;
-    const negations = isSwitch ? names.filter((each) => each.length > 1).map((each) => `--no-${each}`) : [];
+    const flags = positional ? [] : [...new Set(names.flatMap(flagsFor))];
+    const negations = isSwitch
+      ? flags.filter((flag) => flag.startsWith('--')).map((flag) => `--no-${flag.slice(2)}`)
+      : [];
     const narg = lookUp(options.narg) || undefined;
     const typed = among([...options.string, ...options.number]) || lookUp(options.choices) !== undefined;
     const single = (positional ? required : typed) ? undefined : '?';
     const many = required && positional ? '+' : '*';
     const long = names.find((each) => each.length > 1) ?? name;
-    return {
+    const spec: ArgumentSpec = {
       key: camelCase(long),
-      flags: positional ? [] : [...names.map(flagFor), ...negations],
+      flags: [...flags, ...negations],
       negations,
       action: among(options.count) ? 'count' : isSwitch ? 'boolean_optional' : list ? 'append' : 'store',
       nargs: narg ?? (list ? many : single),
@@ -69,12 +82,13 @@ function readSpecs(parser: Introspection, positionals: ReadonlySet<string>): Map
         .replace(/:$/, ''),
       hidden: among(options.hiddenOptions),
     };
+    return [spec, { name, losesQuotes: list || lookUp(options.narg) === undefined }];
   };
-  return new Map([...declared].filter((name) => !aliases.has(name)).map((name) => [specOf(name), name]));
+  return new Map([...declared].filter((name) => !aliases.has(name)).map(read));
 }
 
-/** Spells the bound words so that yargs can read them in one way only. It strips one pair of quotes, so one is added. */
-function respell(binding: Binding, names: ReadonlyMap<ArgumentSpec, string>): string[] {
+/** Spells the bound words so that yargs can read them in one way only. */
+function respell(binding: Binding, names: ReadonlyMap<ArgumentSpec, Declared>): string[] {
   binding.uses.forEach(checkCount);
   const { taken, surplus } = shareOut(binding.leftovers, [...names.keys()]);
   if (surplus.length > 0 && [...names.keys()].some(isPositional))
@@ -85,13 +99,17 @@ function respell(binding: Binding, names: ReadonlyMap<ArgumentSpec, string>): st
   const isOverridden = (spec: ArgumentSpec, index: number): boolean =>
     spec.action !== 'append' && spec.action !== 'count' && uses.slice(index + 1).some((use) => use.spec === spec);
   const options = uses.flatMap(({ spec, flag, values }, index) => {
-    const name = `--${names.get(spec)}`;
+    const declared = names.get(spec)!;
+    const name = `--${declared.name}`;
     if (isOverridden(spec, index)) return [];
     if (!takesValues(spec)) return [`${name}=${!spec.negations?.includes(flag)}`];
     const bad = spec.type === 'float' ? values.find((text) => !text.trim() || Number.isNaN(Number(text))) : undefined;
     if (bad !== undefined) throw usageError(`${flag || spec.metavar} cannot be "${bad}": it must be a number.`);
     if (values.length === 0) return [name];
-    return typeof spec.nargs === 'number' ? [name, ...values] : values.map((text) => `${name}="${text}"`);
+    const attach = (text: string): string => (declared.losesQuotes ? `${name}="${text}"` : `${name}=${text}`);
+    return spec.action === 'append' && typeof spec.nargs !== 'number'
+      ? values.map(attach)
+      : [attach(values[0]!), ...values.slice(1)];
   });
   return [...options, '--', ...surplus];
 }

@@ -21,7 +21,11 @@ export interface Member {
   isStatic: boolean;
   /** From the top down, as they stand in the source. */
   marks: Mark[];
+  /** Its place in the source. Static methods are decorated first, wherever they stand. */
+  position: number;
 }
+
+let decoratorsMade = 0;
 
 function ownMembers(holder: object): Member[] {
   return (Reflect.getOwnMetadata(MEMBERS, holder) as Member[] | undefined) ?? [];
@@ -29,6 +33,7 @@ function ownMembers(holder: object): Member[] {
 
 /** A method decorator that leaves `mark`. */
 export function markMethod(mark: Mark): (target: object, where: ClassMethodDecoratorContext | string | symbol) => void {
+  const position = decoratorsMade++;
   return (target, where) => {
     const standard = typeof where === 'object';
     if (standard && (where.kind !== 'method' || where.private || !where.metadata)) {
@@ -42,7 +47,7 @@ export function markMethod(mark: Mark): (target: object, where: ClassMethodDecor
     const member = members.find((each) => each.key === key && each.isStatic === isStatic);
     // Decorators are applied from the bottom up.
     if (member) member.marks.unshift(mark);
-    else Reflect.defineMetadata(MEMBERS, [...members, { key, isStatic, marks: [mark] }], holder);
+    else Reflect.defineMetadata(MEMBERS, [...members, { key, isStatic, marks: [mark], position }], holder);
   };
 }
 
@@ -65,7 +70,9 @@ export function isSettingsProvider(target: object): boolean {
 /** The marked methods of a class, with those it inherits from classes that are not providers themselves. */
 export function membersOf(target: object): Member[] {
   const standard = Object.getOwnPropertyDescriptor(target, METADATA)?.value as object | undefined;
-  const own = [...ownMembers(target), ...(standard ? ownMembers(standard) : [])];
+  const own = [...ownMembers(target), ...(standard ? ownMembers(standard) : [])].sort(
+    (a, b) => a.position - b.position,
+  );
   const base = Object.getPrototypeOf(target) as unknown;
   const inherited = typeof base === 'function' && !providerOptionsOf(base) ? membersOf(base) : [];
   return [...inherited.filter(({ key }) => !own.some((member) => member.key === key)), ...own];

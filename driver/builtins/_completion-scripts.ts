@@ -10,11 +10,11 @@ export function completionScript(shell: Shell, name: string): string {
 
   const bash = String.raw`# Completion for ${name}. In ~/.bashrc: eval "$(${name} completion bash)"
 ${helper}() {
-  local line=§{COMP_LINE:0:COMP_POINT} words=() word='' quote='' character index reply
+  local line=@{COMP_LINE:0:COMP_POINT} words=() word='' quote='' character index reply
   # Bash's own list of words is also split at = and :, and keeps the quotes.
-  for ((index = 0; index < §{#line}; index++)); do
-    character=§{line:index:1}
-    if [[ $character == \\ && $quote != \' ]]; then word+=§{line:++index:1}
+  for ((index = 0; index < @{#line}; index++)); do
+    character=@{line:index:1}
+    if [[ $character == \\ && $quote != \' ]]; then word+=@{line:$((++index)):1}
     elif [[ $quote && $character == "$quote" ]]; then quote=''
     elif [[ ! $quote && $character == [\"\'] ]]; then quote=$character
     elif [[ ! $quote && $character == [[:space:]] ]]; then [[ $word ]] && words+=("$word"); word=''
@@ -23,17 +23,17 @@ ${helper}() {
   done
   # Bash replaces only what follows the last = or :.
   local kept=''
-  [[ ! $quote && $word == *[=:]* ]] && kept=§{word%"§{word##*[=:]}"}
+  [[ ! $quote && $word == *[=:]* ]] && kept=@{word%"@{word##*[=:]}"}
   COMPREPLY=()
   {
     read -r reply
     [[ $reply == files ]] || compopt +o default 2>/dev/null
     while IFS=$'\t' read -r reply _; do
-      reply=§{reply#"$kept"}
+      reply=@{reply#"$kept"}
       [[ $quote ]] || printf -v reply %q "$reply"
       COMPREPLY+=("$reply")
     done
-  } < <("§{words[0]/#\~/$HOME}" ${ask} "§{words[@]:1}" "$word" 2>/dev/null)
+  } < <("@{words[0]/#\~/$HOME}" ${ask} "@{words[@]:1}" "$word" 2>/dev/null)
 }
 complete -o default -F ${helper} ${name}
 `;
@@ -43,9 +43,9 @@ complete -o default -F ${helper} ${name}
 ${helper}() {
   local -a lines offers
   local line
-  lines=("§{(@f)$("§{§{(Q)words[1]}/#\~/$HOME}" ${ask} "§{(@Q)words[2,CURRENT-1]}" "§{(Q)PREFIX}" 2>/dev/null)}")
-  for line in "§{(@)lines[2,-1]}"; do
-    offers+=("§{§{§{line%%$'\t'*}//\\/\\\\}//:/\\:}§{§{line#*$'\t'}:+:§{line#*$'\t'}}")
+  lines=("@{(@f)$("@{@{(Q)words[1]}/#\~/$HOME}" ${ask} "@{(@Q)words[2,CURRENT-1]}" "@{(Q)PREFIX}" 2>/dev/null)}")
+  for line in "@{(@)lines[2,-1]}"; do
+    offers+=("@{@{@{line%%$'\t'*}//\\/\\\\}//:/\\:}@{@{line#*$'\t'}:+:@{line#*$'\t'}}")
   done
   (( $#offers )) && _describe ${name} offers && return
   [[ $lines[1] == files ]] || return 1
@@ -70,6 +70,6 @@ end
 complete --command ${name} --no-files --arguments '(${helper})'
 `;
 
-  // A § stands for each $ that would start a substitution of JavaScript's.
-  return { bash, zsh, fish }[shell].replaceAll('§', '$');
+  // The shells' ${ is written @{ above, where it would start a substitution of JavaScript's.
+  return { bash, zsh, fish }[shell].replaceAll('@{', () => '${');
 }

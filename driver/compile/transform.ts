@@ -114,7 +114,7 @@ async function fill(unit: Unit): Promise<void> {
     unit.imports.push({ place, target });
   }
   // esbuild prints every call this way. A match inside a string only adds a row that nothing looks up.
-  for (const [, specifier = ''] of code.matchAll(/\brequire\("([^"\\\n]+)"\)/g)) {
+  for (const [, specifier = ''] of code.matchAll(/\brequire\)?\("([^"\\\n]+)"\)/g)) {
     unit.requires.set(specifier, resolveSpecifier(specifier, importer, 'require'));
   }
 }
