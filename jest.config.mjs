@@ -1,0 +1,13 @@
+export default {
+  roots: ['<rootDir>/test'],
+  testMatch: ['**/*.test.ts'],
+  transform: { '\\.ts$': '<rootDir>/test/support/transform.js' },
+  // Sources name each other by the .js that they compile to.
+  moduleNameMapper: { '^(\\.\\.?/.*)\\.js$': '$1' },
+  // Tests reach the framework as plugins do, through the build, which needs no transforming.
+  transformIgnorePatterns: ['/node_modules/', '/dist/'],
+  globalSetup: '<rootDir>/test/support/set-up.js',
+  globalTeardown: '<rootDir>/test/support/tear-down.js',
+  testTimeout: 120_000,
+  maxWorkers: '100%',
+};

@@ -1,0 +1,165 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { runCommand } from 'mach-forge/testing';
+import { CHECKOUT, directoryWith, read, snapshot, write } from '../../support/files.js';
+import { changing, creating, deleting, forkWith } from '../../support/forks.js';
+import { forge, start, until } from '../../support/programs.js';
+
+const UPSTREAM = { edited: '0\n', 'was-file': '0\n', 'was-dir/x': '0\n' };
+const PATCH =
+  deleting('was-file', '0') +
+  deleting('was-dir/x', '0') +
+  changing('edited', '0', '1') +
+  creating('was-file/x', '1') +
+  creating('was-dir', 'edited', '120000');
+
+/** With an edit that only --force overwrites, and that must survive every failure. */
+function setUp() {
+  const fork = forkWith(UPSTREAM, { '1.patch': PATCH });
+  write(fork.engine, { edited: 'mine\n' });
+  return fork;
+}
+
+const template = setUp();
+const OLD = snapshot(template.engine);
+const copy = () => {
+  const root = directoryWith();
+  fs.cpSync(template.root, root, { recursive: true });
+  return root;
+};
+const sabotaged = (root, how, step, args = ['import', '--force']) => {
+  const env = {
+    NODE_OPTIONS: `--require ${JSON.stringify(path.join(CHECKOUT, 'test/support/sabotage.js'))}`,
+    SABOTAGE: how,
+    SABOTAGE_STEP: String(step),
+  };
+  return forge(root, args, { env });
+};
+const engineOf = (root) => snapshot(path.join(root, 'engine'));
+const run = (cwd, ...argv) => runCommand(argv, { cwd });
+let NEW;
+
+beforeAll(async () => {
+  const root = copy();
+  await run(root, 'import', '--force');
+  NEW = engineOf(root);
+  expect(NEW).toMatchObject({ edited: '- 1\n', 'was-file/x': '- 1\n', 'was-dir': '-> edited' });
+});
+
+/** A project whose import was killed just after `edited` was replaced. */
+function killedHalfway() {
+  for (let step = 10; ; step++) {
+    const root = copy();
+    expect(sabotaged(root, 'kill', step).signal).toBe('SIGKILL');
+    if (engineOf(root).edited === NEW.edited) return root;
+  }
+}
+
+test('after kill -9 at any step, the next run finds the old tree or the new one', async () => {
+  let halfDone = 0;
+  for (let step = 1; ; step++) {
+    const root = copy();
+    if (sabotaged(root, 'kill', step).signal !== 'SIGKILL') break;
+    if (![OLD, NEW].some((each) => JSON.stringify(each) === JSON.stringify(engineOf(root)))) halfDone++;
+    // Without --force this recovers, and then refuses to overwrite the edit.
+    const { exitCode } = await run(root, 'import');
+    expect([step, engineOf(root)]).toEqual([step, exitCode === 0 ? NEW : OLD]);
+    await run(root, 'import', '--force');
+    await run(root, 'undo');
+    expect([step, engineOf(root)]).toEqual([step, OLD]);
+  }
+  expect(halfDone).toBeGreaterThan(4);
+});
+
+test('a full disk at any step leaves the old tree at once, or the new one', () => {
+  let failures = 0;
+  for (let step = 1; ; step++) {
+    const root = copy();
+    const { stderr } = sabotaged(root, 'full', step);
+    if (!stderr.includes('sabotaged')) break;
+    const isDone = fs.existsSync(`${root}/.forge/history/1`);
+    expect([step, engineOf(root)]).toEqual([step, isDone ? NEW : OLD]);
+    expect(stderr).not.toContain('bug');
+    if (!isDone) failures++;
+  }
+  expect(failures).toBeGreaterThan(15);
+});
+
+describe('recovery', () => {
+  let halfway;
+  const again = () => {
+    const root = directoryWith();
+    fs.cpSync((halfway ??= killedHalfway()), root, { recursive: true, verbatimSymlinks: true });
+    return root;
+  };
+
+  test('can itself be killed at any step', async () => {
+    for (let step = 1; ; step++) {
+      const root = again();
+      if (sabotaged(root, 'kill', step, ['import']).signal !== 'SIGKILL') break;
+      await run(root, 'import');
+      expect([step, engineOf(root)]).toEqual([step, OLD]);
+    }
+  });
+
+  test('keeps an edit made after the crash, and the older one too', async () => {
+    const root = write(again(), { 'engine/edited': 'later\n' });
+    const { records } = await run(root, 'import');
+    const { directory } = records.find(({ action }) => action === 'transaction_edits_kept').params;
+    expect(engineOf(root)).toEqual({ ...OLD, edited: '- later\n' });
+    expect(Object.values(snapshot(directory))).toContain('- mine\n');
+  });
+
+  test('is left to a real run by a dry one', async () => {
+    const root = again();
+    const before = snapshot(root);
+    expect([(await run(root, 'import', '--dry-run')).stderr, snapshot(root)]).toEqual([
+      expect.stringContaining('cut short'),
+      before,
+    ]);
+  });
+});
+
+test('forges that start at once take turns', async () => {
+  const root = copy();
+  const results = await Promise.all([0, 1, 2, 3].map(() => start(root, ['import', '--force']).ended));
+  expect(results.map(({ exitCode, stderr }) => [exitCode, /Applied|up to date/.exec(stderr)?.[0]]).sort()).toEqual([
+    [0, 'Applied'],
+    ...Array(3).fill([0, 'up to date']),
+  ]);
+  expect(engineOf(root)).toEqual(NEW);
+});
+
+test("a living owner's lock is waited for", async () => {
+  const root = write(copy(), { '.forge/lock/1++elsewhere+x': '' });
+  const { seen, ended } = start(root, ['import', '--force']);
+  await until(() => seen.stderr.includes('Waiting for another forge'));
+  expect(engineOf(root)).toEqual(OLD);
+  write(root, { '.forge/lock/1++elsewhere+x': null });
+  expect([(await ended).exitCode, engineOf(root)]).toEqual([0, NEW]);
+});
+
+test('the history keeps 20 commands, and for good those that overwrote an edit', async () => {
+  const { root } = setUp();
+  await run(root, 'import', '--force');
+  for (let round = 0; round < 22; round++)
+    await run(write(root, { 'patches/2.patch': creating('n', String(round)) }), 'import');
+  expect(fs.readdirSync(`${root}/.forge/history`)).toHaveLength(21);
+  expect(read(root, '.forge/history/1/old/0')).toBe('mine\n');
+});
+
+const hasSecondFileSystem = fs.existsSync('/dev/shm') && fs.statSync('/dev/shm').dev !== fs.statSync(template.root).dev;
+
+(hasSecondFileSystem ? test : test.skip)('the engine may be a symlink to another file system', async () => {
+  const [root, elsewhere] = [copy(), fs.mkdtempSync('/dev/shm/forge-test-')];
+  try {
+    fs.cpSync(`${root}/engine`, elsewhere, { recursive: true });
+    write(write(root, { engine: null }), { engine: { link: elsewhere } });
+    await run(root, 'import', '--force');
+    expect(snapshot(elsewhere)).toEqual(NEW);
+    await run(root, 'undo');
+    expect(snapshot(elsewhere)).toEqual(OLD);
+  } finally {
+    fs.rmSync(elsewhere, { recursive: true });
+  }
+});

@@ -1,0 +1,239 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import fc from 'fast-check';
+import { readInTree } from '../../../commands/common/tree-paths.js';
+import { applyPatch } from '../../../commands/diff/apply.js';
+import { makeDiff } from '../../../commands/diff/make.js';
+import { PatchError } from '../../../commands/diff/model.js';
+import { parsePatch } from '../../../commands/diff/parse.js';
+import { reversePatch } from '../../../commands/diff/reverse.js';
+import { directoryWith, snapshot, write } from '../../support/files.js';
+import { forkWith } from '../../support/forks.js';
+import { commitAll, git, output, rounds, run } from '../../support/programs.js';
+
+const bytes = (text: string) => Buffer.from(text, 'latin1');
+// Few distinct lines, so that a hunk often fits in several places. Some look like a patch's own syntax.
+const line = fc.constantFrom(
+  'a\n',
+  'a\n',
+  'a\n',
+  'b\n',
+  'b\n',
+  'c\n',
+  '\n',
+  'crlf\r\n',
+  'caf\xe9\n',
+  '-- x\n',
+  '++ y\n',
+  '@@ -1 +1 @@\n',
+  '\\ z\n',
+);
+const lines = fc.array(line, { maxLength: 40, size: 'max' });
+const edits = fc.array(fc.tuple(fc.nat(40), fc.nat(2), fc.array(line, { maxLength: 3 })), {
+  minLength: 1,
+  maxLength: 3,
+});
+const edited = (original, changes) =>
+  changes.reduce((text, [at, remove, add]) => text.toSpliced(at, remove, ...add), original);
+
+test('hunks land where git apply puts them, or fail where it fails', () => {
+  const cases = fc.sample(fc.tuple(lines, edits, edits, fc.integer({ min: 0, max: 3 })), {
+    seed: 30,
+    numRuns: rounds(500),
+  });
+  const directory = commitAll(
+    write(directoryWith(), Object.fromEntries(cases.map(([base], index) => [index, bytes(base.join(''))]))),
+  );
+  write(
+    directory,
+    Object.fromEntries(cases.map(([base, change], index) => [index, bytes(edited(base, change).join(''))])),
+  );
+  const patches = [0, 1, 2, 3].map((context) =>
+    output('git', ['diff', `-U${context}`], { cwd: directory, encoding: 'latin1' }).split(/^(?=diff --git)/m),
+  );
+
+  const tally = { applied: 0, refused: 0 };
+  for (const [index, [base, , drift, context]] of cases.entries()) {
+    const patch = patches[context].find((each) => each.startsWith(`diff --git a/${index} `));
+    if (!patch) continue;
+    const content = bytes(edited(base, drift).join(''));
+    write(directory, { [index]: content });
+    const { exitCode } = run('git', ['apply'], { cwd: directory, input: bytes(patch) });
+    const theirs = exitCode === 0 ? fs.readFileSync(path.join(directory, String(index)), 'latin1') : 'refused';
+    let ours = 'refused';
+    try {
+      ours = applyPatch(parsePatch(bytes(patch)), { read: () => ({ mode: '100644', content }) })
+        .get(String(index))
+        .content.toString('latin1');
+    } catch (error) {
+      if (!(error instanceof PatchError)) throw error;
+    }
+    expect({ patch, content, result: ours }).toEqual({ patch, content, result: theirs });
+    tally[exitCode === 0 ? 'applied' : 'refused']++;
+  }
+  expect(Math.min(tally.applied, tally.refused)).toBeGreaterThan(cases.length / 10);
+});
+
+const NAMES = [
+  'a',
+  'b',
+  'dir/c',
+  'dir/deep/d',
+  'dir',
+  'a/inside',
+  'with space.txt',
+  'b b/b b',
+  'é/ü',
+  'tab\there',
+  'new\nline',
+  'quo"te',
+  ' lead',
+];
+const noise = fc
+  .uint8Array({ minLength: 300, maxLength: 600, size: 'max' })
+  .map((data) => Buffer.concat([Buffer.of(0), data]));
+const content = fc.oneof(
+  {
+    weight: 4,
+    arbitrary: fc.tuple(lines, fc.constantFrom('', '', 'no newline')).map(([text, end]) => bytes(text.join('') + end)),
+  },
+  noise,
+  fc.constant(bytes('')),
+);
+const file = fc.oneof(
+  { weight: 6, arbitrary: content },
+  content.map((executable) => ({ executable })),
+  fc.constantFrom({ link: 'a' }, { link: '../nowhere' }),
+);
+const name = fc.constantFrom(...NAMES);
+const step = fc.record({
+  kind: fc.constantFrom('put', 'edit', 'edit', 'delete', 'rename', 'rename', 'copy', 'chmod'),
+  pick: fc.nat(),
+  name,
+  file,
+  edits,
+});
+
+/** Makes room for a file: whatever has its name, or is a file where it needs a directory, goes. */
+function put(tree, at, value) {
+  for (const other of Object.keys(tree))
+    if (`${other}/`.startsWith(`${at}/`) || at.startsWith(`${other}/`)) delete tree[other];
+  tree[at] = value;
+}
+
+function after(tree, steps) {
+  const next = { ...tree };
+  for (const { kind, pick, name, file, edits } of steps) {
+    const chosen = Object.keys(next)[pick % Object.keys(next).length];
+    const old = next[chosen];
+    if (kind === 'put' || !old) put(next, name, file);
+    else if (kind === 'chmod') next[chosen] = old.executable ?? (old.link ? old : { executable: old });
+    else if (kind === 'edit')
+      next[chosen] = Buffer.isBuffer(old)
+        ? bytes(edited(old.toString('latin1').split(/(?<=\n)/), edits).join(''))
+        : file;
+    else if (kind !== 'copy') delete next[chosen];
+    if (old && (kind === 'rename' || kind === 'copy')) put(next, name, old);
+  }
+  return next;
+}
+
+function replaceTree(directory, tree) {
+  for (const each of fs.readdirSync(directory))
+    if (each !== '.git' && each !== '.keep') write(directory, { [each]: null });
+  return write(directory, tree);
+}
+
+const history = fc.array(fc.array(step, { minLength: 1, maxLength: 4 }), { minLength: 7, maxLength: 7 });
+
+test.each(fc.sample(history, { seed: 31, numRuns: rounds(12) }).map((each, index) => [index, each]))(
+  'a stack of every kind of change gives the tree of git apply, patch by patch (%d)',
+  async (index, [first, second, ...commits]) => {
+    let tree = after(after({}, first), second);
+    const { root, engine, run: forge } = forkWith(tree, {});
+    const [source, reference] = [directoryWith(), directoryWith()];
+    for (const copy of [source, reference]) git(engine, 'clone', '-q', '.', copy);
+    const pristine = snapshot(engine);
+
+    for (const [number, steps] of commits.entries()) {
+      commitAll(replaceTree(source, (tree = after(tree, steps))));
+      const options = [['-M'], ['-C', '--find-copies-harder'], ['--no-renames']][(index + number) % 3];
+      const form = number % 2 ? ['diff', '--binary', 'HEAD~'] : ['format-patch', '--stdout', '-1'];
+      const patch = bytes(
+        output('git', ['-c', `core.quotePath=${number < 3}`, ...form, ...options], { cwd: source, encoding: 'latin1' }),
+      );
+      if (!patch.includes('diff --git')) continue;
+      write(root, { [`patches/${number}-change.patch`]: patch });
+
+      const files = parsePatch(patch);
+      const undone = files.some(({ isCopy }) => isCopy)
+        ? []
+        : applyPatch(reversePatch(files), { read: (each) => readInTree(source, each) });
+      for (const [each, state] of undone) expect([each, state]).toEqual([each, readInTree(reference, each)]);
+      // git apply cannot turn a directory into a file or back in one patch. The commit is the reference then.
+      if (run('git', ['apply'], { cwd: reference, input: patch }).exitCode !== 0) replaceTree(reference, tree);
+      expect(snapshot(reference)).toEqual(snapshot(source));
+    }
+
+    expect(await forge('import')).toMatchObject({ exitCode: 0 });
+    expect(snapshot(engine)).toEqual(snapshot(reference));
+    await forge('undo');
+    expect(snapshot(engine)).toEqual(pristine);
+  },
+);
+
+test('git apply accepts the diffs that we make', () => {
+  const cases = fc.sample(fc.tuple(name, fc.option(file), fc.option(file)), { seed: 32, numRuns: rounds(150) });
+  const side = (which) =>
+    write(
+      directoryWith({ '.keep': '' }),
+      Object.fromEntries(cases.flatMap((each, index) => (each[which] ? [[`${index}/${each[0]}`, each[which]]] : []))),
+    );
+  const [before, expected] = [side(1), side(2)];
+  const diffs = cases.flatMap(([each], index) => {
+    const states = [before, expected].map((directory) => readInTree(directory, `${index}/${each}`));
+    return JSON.stringify(states[0]) === JSON.stringify(states[1]) ? [] : makeDiff(`${index}/${each}`, ...states);
+  });
+  output('git', ['apply'], { cwd: commitAll(before), input: Buffer.concat(diffs) });
+  expect(snapshot(before)).toEqual(snapshot(expected));
+});
+
+test('a damaged patch gives a PatchError with a line, or a result, and never a crash', () => {
+  const binary = Buffer.concat(fc.sample(noise, { seed: 1, numRuns: 1 }));
+  const base = { text: 'a\nb\nc\n', binary, 'é old': 'x\n'.repeat(9) };
+  const directory = commitAll(directoryWith(base));
+  commitAll(
+    write(directory, {
+      text: 'a\nB\nc',
+      binary: Buffer.concat([binary, bytes('more')]),
+      'é old': null,
+      'é new': 'x\n'.repeat(10),
+      link: { link: 'text' },
+    }),
+  );
+  const patch = git(directory, 'format-patch', '--stdout', '-1');
+  expect(patch).toContain('\ndelta ');
+  const tree = {
+    read: (each) => (Object.hasOwn(base, each) ? { mode: '100644', content: Buffer.from(base[each]) } : undefined),
+  };
+  const damage = fc.array(
+    fc.tuple(
+      fc.nat(patch.length),
+      fc.nat(30),
+      fc.constantFrom('', '\n', '9999999999', '"', '\\', ' ', '-', '\r\n', '\0', '/dev/null'),
+    ),
+    { minLength: 1, maxLength: 3 },
+  );
+  const survives = (changes) => {
+    try {
+      const damaged = changes.reduce(
+        (text, [at, remove, add]) => text.slice(0, at) + add + text.slice(at + remove),
+        patch,
+      );
+      return applyPatch(parsePatch(bytes(damaged)), tree).size > 0;
+    } catch (error) {
+      return error instanceof PatchError && error.line > 0 && !error.message.includes('undefined');
+    }
+  };
+  fc.assert(fc.property(damage, survives), { seed: 33, numRuns: rounds(5000) });
+});

@@ -1,0 +1,120 @@
+// The package as its users get it. These tests install for real, so they need the npm registry or a warm npm cache.
+import fs from 'node:fs';
+import path from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { CHECKOUT, directoryWith, read, write } from './support/files.js';
+import { commitAll, git, output, run } from './support/programs.js';
+
+jest.setTimeout(400_000);
+
+const env = {
+  NODE_EXTRA_CA_CERTS: process.env.NPM_EXTRA_CA_CERTS,
+  npm_config_prefer_offline: 'true',
+  npm_config_audit: 'false',
+};
+const npm = (cwd: string, ...args: string[]) => output('npm', args, { cwd, env });
+const pack = (cwd: string) => path.join(cwd, npm(cwd, 'pack', '--silent').trim().split('\n').at(-1));
+const DEMO = /\$ forge import\n[^]*\$ forge start Ada\n/;
+
+let repository, clone, plugin;
+
+beforeAll(() => {
+  // The working tree as it is now, committed or not. npm's git URLs cannot have a space.
+  repository = fs.mkdtempSync(path.join(process.env.SCRATCH, 'repository-'));
+  const files = git(CHECKOUT, 'ls-files', '-z', '--cached', '--others', '--exclude-standard').split('\0');
+  for (const file of files.filter((each) => each && fs.existsSync(path.join(CHECKOUT, each)))) {
+    fs.cpSync(path.join(CHECKOUT, file), path.join(repository, file));
+  }
+  git(commitAll(repository), 'clone', '-q', '.', (clone = directoryWith()));
+
+  const scaffold = directoryWith({ 'package.json': '{}' });
+  output(process.execPath, [path.join(CHECKOUT, 'dist', 'forge.js'), 'new-command', 'wave', '--plugin'], {
+    cwd: scaffold,
+  });
+  plugin = pack(path.join(scaffold, 'forge-plugin-wave'));
+});
+
+test('in a fresh clone, ./forge demo sets itself up and leaves git clean, and an edit is rebuilt', () => {
+  const forge = (...args) => run(process.execPath, ['forge', ...args], { cwd: clone, env });
+  expect(forge('demo')).toMatchObject({
+    exitCode: 0,
+    stdout: expect.stringMatching(DEMO),
+    stderr: expect.stringMatching(/installing[^]*building[^]*Welcome aboard, Ada!/),
+  });
+  expect(git(clone, 'status', '--porcelain')).toBe('');
+  expect(forge('commands').stderr).toBe('');
+
+  write(clone, { 'commands/demo.ts': read(clone, 'commands/demo.ts').replace('Watch forge', 'See forge') });
+  expect(forge('help').stdout).toContain('See forge');
+  write(clone, { 'commands/broken.ts': 'const = ;' });
+  expect(forge('help')).toMatchObject({ exitCode: 1, stderr: expect.stringContaining('commands/broken.ts:1') });
+  write(clone, { 'commands/broken.ts': null });
+});
+
+const CONSUMER = `import { Command, CommandArgument, CommandProvider, type CommandContext, Forge } from 'mach-forge';
+import { runCommand } from 'mach-forge/testing';
+
+declare module 'mach-forge' { interface CommandContext { readonly extra: number } }
+
+@CommandProvider
+export class Mine {
+  @Command('mine', { parser: (yargs) => yargs.option('a', { type: 'string' }) })
+  mine(_args: object, context: CommandContext): number { return context.extra; }
+
+  @Command('wrong')
+  // @ts-expect-error
+  @CommandArgument('--jobs', { type: 'int' })
+  wrong(_args: { jobs: string }): void {}
+}
+
+const driver = new Forge({ context: { extra: () => 7 } });
+void runCommand(['mine'], { driver, providers: [Mine] }).then(({ exitCode }) => console.log(exitCode));
+`;
+
+describe.each([
+  ['npm pack', () => pack(clone)],
+  ['a git URL', () => `git+${pathToFileURL(repository)}`],
+])('installed from %s', (_name, source) => {
+  let cwd;
+  beforeAll(() => npm((cwd = directoryWith({ 'package.json': '{}' })), 'install', source(), plugin, 'typescript@7'));
+
+  test('forge demo runs, and leaves nothing behind', () => {
+    const TMPDIR = directoryWith();
+    expect(output('npx', ['--no', 'forge', 'demo'], { cwd, env: { TMPDIR, NODE_DISABLE_COMPILE_CACHE: '1' } })).toMatch(
+      DEMO,
+    );
+    expect(fs.readdirSync(TMPDIR)).toEqual([]);
+  });
+
+  test('a separately packed plugin runs', () => {
+    expect(output('npx', ['--no', 'forge', 'wave', 'there'], { cwd })).toBe('Hello, there!\n');
+  });
+
+  test.each([
+    ['6', false, () => require.resolve('typescript/bin/tsc')],
+    ['6', true, () => require.resolve('typescript/bin/tsc')],
+    ['7', false, () => path.join(cwd, 'node_modules/typescript/bin/tsc')],
+  ])(
+    'ESM and CommonJS consumers compile with TypeScript %s (experimentalDecorators: %p), and run',
+    (_version, experimentalDecorators, tsc) => {
+      const compilerOptions = {
+        strict: true,
+        module: 'nodenext',
+        target: 'es2022',
+        skipLibCheck: false,
+        experimentalDecorators,
+      };
+      write(cwd, {
+        'a.mts': CONSUMER,
+        'b.cts': CONSUMER,
+        'tsconfig.json': JSON.stringify({ compilerOptions, files: ['a.mts', 'b.cts'] }),
+      });
+      output(process.execPath, [tsc()], { cwd });
+      expect(['a.mjs', 'b.cjs'].map((file) => output(process.execPath, [file], { cwd }))).toEqual(['7\n', '7\n']);
+    },
+  );
+});
+
+test('the lock file names no download address', () => {
+  expect(read(CHECKOUT, 'package-lock.json')).not.toContain('"resolved"');
+});

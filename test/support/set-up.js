@@ -1,0 +1,34 @@
+// Gives the whole test run one scratch directory, and keeps the developer's own settings and git configuration out.
+const fs = require('node:fs');
+const os = require('node:os');
+const path = require('node:path');
+
+module.exports = () => {
+  const scratch = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), 'forge-tests-')));
+  fs.chmodSync(scratch, 0o755);
+  for (const name of [
+    'XDG_CACHE_HOME',
+    'XDG_CONFIG_HOME',
+    'XDG_STATE_HOME',
+    'MOZBUILD_STATE_PATH',
+    'GIT_CONFIG_GLOBAL',
+  ]) {
+    process.env[name] = path.join(scratch, name);
+  }
+  for (const name of Object.keys(process.env).filter((each) =>
+    /^(MACHRC|FORCE_COLOR|NO_COLOR|MOZ_AUTOMATION|GIT_(DIR|INDEX_FILE|WORK_TREE))$/.test(each),
+  )) {
+    delete process.env[name];
+  }
+  // Only npm needs extra certificates, and reading them doubles the start of every other process.
+  Object.assign(process.env, {
+    SCRATCH: scratch,
+    NPM_EXTRA_CA_CERTS: process.env.NODE_EXTRA_CA_CERTS ?? '',
+    GIT_CONFIG_NOSYSTEM: '1',
+  });
+  delete process.env.NODE_EXTRA_CA_CERTS;
+  fs.writeFileSync(
+    process.env.GIT_CONFIG_GLOBAL,
+    '[user]\nname = Test\nemail = test@example.invalid\n[init]\ndefaultBranch = main\n',
+  );
+};
