@@ -1,0 +1,87 @@
+// Each page is a project. A code block that names a file, in a comment on its first line or by `file=` on its fence,
+// is written there. The TypeScript is compiled, and each `console` block is run and must print what it shows.
+import fs from 'node:fs';
+import path from 'node:path';
+import { splitWords } from '../base/shell-words.js';
+import { LINK_TO_FORGE, typeErrorsIn } from './support/compiler.js';
+import { CHECKOUT, directoryWith, read, write } from './support/files.js';
+import { commitAll, FORGE, git, run } from './support/programs.js';
+
+const PAGES = [
+  'README.md',
+  ...fs
+    .readdirSync(path.join(CHECKOUT, 'docs'))
+    .filter((name) => name.endsWith('.md'))
+    .map((name) => `docs/${name}`),
+];
+
+function blocksOf(page: string) {
+  return [...read(CHECKOUT, page).matchAll(/^```(\w+)(?: file=(\S+))?\n([^]*?)^```$/gm)].map(
+    ([, language, file, text]) => ({
+      language,
+      text,
+      file: file ?? /^(?:\/\/|#) ([\w./-]+)\n/.exec(text)?.[1],
+    }),
+  );
+}
+
+function projectFor(page: string) {
+  const directory = directoryWith({ 'package.json': '{ "type": "module" }', ...LINK_TO_FORGE });
+  if (page !== 'docs/patches.md') return directory;
+  fs.cpSync(path.join(CHECKOUT, 'docs/example'), directory, { recursive: true });
+  fs.renameSync(`${directory}/upstream`, `${directory}/engine`);
+  commitAll(`${directory}/engine`);
+  return directory;
+}
+
+const withoutTimes = (text: string) =>
+  text.replace(/^ ?\d+:\d\d\.\d\d /gm, 'TIME ').replace(/\b\d{10,13}(\.\d+)?/g, 'TIME');
+
+test.each(PAGES.filter((page) => blocksOf(page).some(({ language }) => /^(ts|js|console)$/.test(language))))(
+  'the examples of %s work',
+  (page) => {
+    const blocks = blocksOf(page);
+    const cwd = projectFor(page);
+    const env = { XDG_CONFIG_HOME: directoryWith(), MACH_NO_WRITE_TIMES: '', CI: undefined };
+    for (const { language, file, text } of blocks) {
+      if (/^(ts|js)$/.test(language)) expect([text, file]).toEqual([text, expect.any(String)]);
+      if (file) write(cwd, { [file]: text });
+      for (const [, line, shown] of language === 'console' ? text.matchAll(/^\$ (.*)\n((?:(?!\$ ).*\n)*)/gm) : []) {
+        const [program, ...args] = splitWords(line);
+        // One file for both streams keeps their order.
+        const screen = path.join(directoryWith(), 'screen');
+        const descriptor = fs.openSync(screen, 'a');
+        run(process.execPath, program === 'forge' ? [FORGE, ...args] : args, {
+          cwd,
+          env,
+          stdio: ['ignore', descriptor, descriptor],
+        });
+        fs.closeSync(descriptor);
+        expect([line, withoutTimes(read(screen).replaceAll(cwd, '/project'))]).toEqual([line, withoutTimes(shown)]);
+      }
+    }
+    if (blocks.some(({ language }) => language === 'ts')) expect(typeErrorsIn(cwd)).toBe('');
+  },
+);
+
+test('the table of actions lists what the source logs, and nothing else', () => {
+  const sources = git(CHECKOUT, 'ls-files', '--cached', '--others', '--exclude-standard', '*.ts', ':!test', ':!docs')
+    .trim()
+    .split('\n');
+  const code = sources.map((file) => read(CHECKOUT, file).replace(/^\s*(\/?\*|\/\/).*/gm, '')).join('');
+  const logged = code.matchAll(/(?:\b(?:log|logger)(?:\.(?:debug|info|warn|error)|\[level\])\(\s*|_ACTION = )'(\w+)'/g);
+  const listed = read(CHECKOUT, 'docs/logging.md')
+    .split('## Actions')[1]
+    .matchAll(/^\| `(\w+)`/gm);
+  const names = (matches) => [...new Set([...matches].map(([, name]) => name))].sort();
+  expect(names(listed)).toEqual(names(logged));
+});
+
+test('links between pages lead somewhere', () => {
+  const targets = PAGES.flatMap((page) =>
+    [...read(CHECKOUT, page).matchAll(/\]\(([^)#:]+)[)#]/g)].map(([, link]) =>
+      path.join(CHECKOUT, path.dirname(page), link),
+    ),
+  );
+  expect([targets.length > 0, targets.filter((file) => !fs.existsSync(file))]).toEqual([true, []]);
+});
