@@ -1,5 +1,7 @@
 // A file on disk can differ from the same file in git: by its line ends, and by a mode that the file system cannot
 // hold. Patches apply to git's form. This converts between the two, by git's rules.
+import fs from 'node:fs';
+import os from 'node:os';
 import path from 'node:path';
 import { type FileState, type Mode, MODES } from '../common/file-state.js';
 import { isBinary } from '../diff/make.js';
@@ -76,14 +78,46 @@ export class Checkout {
   }
 }
 
-export async function readCheckout({ git, directory }: Engine, paths: readonly string[]): Promise<Checkout> {
+async function askForAttributes(
+  { git, directory }: Engine,
+  paths: readonly string[],
+  workTree: string,
+): Promise<Buffer> {
+  return git(['check-attr', '-z', '--stdin', 'text', 'eol'], {
+    input: paths.map((each) => `${each}\0`).join(''),
+    // The attributes are read from the work tree. Loading a large index would take longer than all the rest.
+    env: { GIT_WORK_TREE: workTree, GIT_INDEX_FILE: path.join(directory, '.git-has-no-such-index') },
+  });
+}
+
+async function inTreeOf<Result>(
+  files: ReadonlyMap<string, Buffer>,
+  work: (tree: string) => Promise<Result>,
+): Promise<Result> {
+  const tree = fs.mkdtempSync(path.join(os.tmpdir(), 'forge-attributes-'));
+  try {
+    for (const [name, content] of files) {
+      fs.mkdirSync(path.dirname(path.join(tree, name)), { recursive: true });
+      fs.writeFileSync(path.join(tree, name), content);
+    }
+    return await work(tree);
+  } finally {
+    fs.rmSync(tree, { recursive: true, force: true });
+  }
+}
+
+/** @param attributeFiles The .gitattributes files to go by, in place of those on disk. */
+export async function readCheckout(
+  engine: Engine,
+  paths: readonly string[],
+  attributeFiles?: ReadonlyMap<string, Buffer>,
+): Promise<Checkout> {
+  const ask = (workTree: string): Promise<Buffer> => askForAttributes(engine, paths, workTree);
   const [settings, answers] = await Promise.all([
-    git(['config', '-z', '--get-regexp', String.raw`^core\.(autocrlf|eol|filemode|symlinks)$`], { accept: [0, 1] }),
-    git(['check-attr', '-z', '--stdin', 'text', 'eol'], {
-      input: paths.map((each) => `${each}\0`).join(''),
-      // The attributes are read from the work tree. Loading a large index would take longer than all the rest.
-      env: { GIT_INDEX_FILE: path.join(directory, '.git-has-no-such-index') },
+    engine.git(['config', '-z', '--get-regexp', String.raw`^core\.(autocrlf|eol|filemode|symlinks)$`], {
+      accept: [0, 1],
     }),
+    attributeFiles ? inTreeOf(attributeFiles, ask) : ask(engine.directory),
   ]);
   const pairs = settings
     .toString()

@@ -183,6 +183,25 @@ describe('nothing is written outside the engine or into .git', () => {
 });
 
 describe('line ends follow the checkout, as with git apply', () => {
+  test('attributes that a patch brings hold for the patches after it', async () => {
+    const patches = {
+      '1.patch': changing('a', '0', '1'),
+      '2.patch': creating('.gitattributes', '? text eol=crlf'),
+      '3.patch': changing('b', '0', '3'),
+    };
+    const [ours, theirs] = [forkWith(UPSTREAM, patches), forkWith(UPSTREAM, patches)];
+    for (const name of Object.keys(patches)) git(theirs.engine, 'apply', `../patches/${name}`);
+    await ours.run('import');
+    expect([snapshot(ours.engine), read(ours.engine, 'a'), read(ours.engine, 'b')]).toEqual([
+      snapshot(theirs.engine),
+      '1\n',
+      '3\r\n',
+    ]);
+    expect((await ours.run('import')).stderr).toContain('up to date');
+    await ours.run('import', '--until', '1');
+    expect(read(ours.engine, 'b')).toBe('0\n');
+  });
+
   test.each([
     ['an eol attribute', { '.gitattributes': 'a eol=crlf\nnew/* text eol=crlf\n' }, 'false'],
     ['core.autocrlf', { '.gitattributes': 'b -text\n' }, 'true'],
