@@ -54,7 +54,9 @@ function scriptedPrompts(answers: (string | boolean)[]): Prompts {
   };
   return {
     confirm: (question) => next(question, (answer) => typeof answer === 'boolean'),
-    ask: (question, options) => next(question, (answer) => typeof answer === 'string' && !options?.validate?.(answer)),
+    ask: async (question, { default: fallback = '', validate } = {}) =>
+      (await next<string>(question, (answer) => typeof answer === 'string' && !validate?.(answer || fallback))) ||
+      fallback,
     choose: (question, choices) => next(question, (answer) => choices.some((choice) => choice === answer)),
   };
 }

@@ -23,7 +23,12 @@ export function readTextFile(file: string): string | undefined {
 /** A reader sees the old file or the new one, never a part. A symlink stays a symlink, and the mode is kept. */
 export function writeAtomically(file: string, content: string | Uint8Array): void {
   const existing = fs.statSync(file, { throwIfNoEntry: false });
-  const target = existing ? fs.realpathSync(file) : file;
+  const isDangling = !existing && fs.lstatSync(file, { throwIfNoEntry: false });
+  const target = existing
+    ? fs.realpathSync(file)
+    : isDangling
+      ? path.resolve(path.dirname(file), fs.readlinkSync(file))
+      : file;
   const temporary = `${target}.${process.pid}-${Math.random().toString(36).slice(2)}.tmp`;
   fs.mkdirSync(path.dirname(target), { recursive: true });
   try {

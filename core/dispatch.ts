@@ -111,6 +111,8 @@ export function execute(session: Session, prepared: Prepared, context: CommandCo
     const outcome: { exitCode: number; error?: unknown } = { exitCode: ExitCode.failure };
     try {
       const result = definition.handler(args, context);
+      // Reading the stream has its errors watched, which a handler that prints with `console.log` needs too.
+      void context.stdout;
       if (typeof result === 'object') session.interrupts.listen();
       outcome.exitCode = toExitCode(await result);
       return outcome.exitCode;

@@ -1,10 +1,9 @@
 import type { RunLog } from '../logging/run-log.js';
-import type { SettingsStore } from '../settings/store.js';
+import type { Assignment, SettingsStore } from '../settings/store.js';
 import type { GlobalOptions } from './arguments/globals.js';
 import type { ContextFields } from './context/context.js';
 import type { Interrupts } from './context/interrupts.js';
 import type { Hooks } from './hooks.js';
-import type { Aliases } from './routing/aliases.js';
 import type { CommandEntry, Registry } from './routing/registry.js';
 
 /** What a driver decides for all of its runs. */
@@ -14,6 +13,8 @@ export interface DriverTraits {
   context?: ContextFields;
   hooks?: Hooks;
 }
+
+export type Aliases = ReadonlyMap<string, Assignment>;
 
 export type Culprit = CommandEntry | { hookOf: string };
 

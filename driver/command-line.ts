@@ -3,9 +3,10 @@
 import { bindWords, type Use } from '../core/arguments/bind.js';
 import { GLOBAL_ARGUMENTS, type GlobalOptions, toGlobalOptions } from '../core/arguments/globals.js';
 import { prepare, type Prepared } from '../core/dispatch.js';
-import { type Aliases, expandAliases } from '../core/routing/aliases.js';
+import { expandAliases } from '../core/routing/aliases.js';
 import { takeGlobalOptions } from '../core/routing/leading-options.js';
 import { findRoute, requireRoute } from '../core/routing/route.js';
+import type { Aliases } from '../core/session.js';
 import { type DriverSession, openSession, type Run } from './open-session.js';
 
 export interface Reading {

@@ -1,12 +1,12 @@
 // Carries out a command line that has been read.
 import path from 'node:path';
 import { displayPath } from '../base/files.js';
+import { quoteWords } from '../base/shell-words.js';
 import { execute } from '../core/dispatch.js';
 import { applyLogOptions, commandOf, type Reading } from './command-line.js';
-import { contextOf, type DriverSession } from './open-session.js';
+import { contextOf, type DriverSession, type Run } from './open-session.js';
 import { lastRunFile } from './places.js';
 import { buildManifest } from './shipped.js';
-import { quoteWords } from '../base/shell-words.js';
 
 /** Completion runs behind the user's back, and `plugins` reports these things itself. */
 const WITHOUT_WARNINGS = ['completion words', 'plugins'];
@@ -27,16 +27,18 @@ function warnOfUnloaded({ log, failures, foreign, root, driver, options }: Drive
   }
 }
 
+export function printVersion({ streams, config }: Run): number {
+  streams.stdout.write(`${config.version ?? buildManifest().version}\n`);
+  return 0;
+}
+
 /** @param onStart Told the command's name before it runs. */
 export async function invoke(reading: Reading, onStart: (command: string) => void): Promise<number> {
   const { session, options, prepared } = reading;
   const { run, root, driver } = session;
   session.options = options;
   applyLogOptions(run, options);
-  if (options.version) {
-    run.streams.stdout.write(`${run.config.version ?? buildManifest().version}\n`);
-    return 0;
-  }
+  if (options.version) return printVersion(run);
   if (prepared && !options.help && !prepared.definition.noAutoLog) {
     run.log.keepAsLastRun(lastRunFile(driver.name, root, run.env), prepared.definition.name);
   }

@@ -9,7 +9,7 @@ import type { Sink } from '../logging/records.js';
 import { RunLog } from '../logging/run-log.js';
 import { readCommandLine } from './command-line.js';
 import type { DriverConfig } from './config.js';
-import { invoke } from './invoke.js';
+import { invoke, printVersion } from './invoke.js';
 import { recordMetrics } from './metrics.js';
 import type { DriverSession, Fixtures, Run } from './open-session.js';
 import type { RunOptions } from './options.js';
@@ -28,6 +28,9 @@ export interface Outcome {
   /** Reports an error that comes after the run, and gives its exit code. */
   report: (error: unknown) => Promise<number>;
 }
+
+/** A failed write, or a rejection that nobody awaits, shows only a turn later. */
+const nextTurn = (): Promise<void> => new Promise((resolve) => timers.setImmediate(resolve));
 
 const errorListeners = new WeakMap<object, (error: Error) => void>();
 
@@ -90,10 +93,11 @@ export async function runDriver(
 
   let started: { session: DriverSession; command: string } | undefined;
   const work = async (): Promise<number> => {
+    // Before anything is read, so that it works in the most broken of projects.
+    if (argv.length === 1 && argv[0] === '--version') return printVersion(run);
     const reading = await readCommandLine(run, argv, path.resolve(options.cwd ?? ''));
     const result = await invoke(reading, (command) => (started = { session: reading.session, command }));
-    // A failed write, or a rejection that nobody awaits, shows only a turn later.
-    await new Promise((resolve) => timers.setImmediate(resolve));
+    await nextTurn();
     return result;
   };
   const report = async (error: unknown): Promise<number> => {
@@ -106,11 +110,15 @@ export async function runDriver(
   try {
     exitCode = await Promise.race([work(), crashed, interrupts.abandoned]);
   } catch (error) {
+    await nextTurn();
+    // What a command throws because it was interrupted is no news.
     const isEcho =
-      interrupts.exitCode !== undefined &&
-      (error === interrupts.signal.reason || (isError(error) && error.name === 'AbortError'));
-    if (!isEcho) exitCode = await report(error);
+      error === interrupts.signal.reason ||
+      (isError(error) && error.name === 'AbortError') ||
+      codeOf(error) === 'EPIPE';
+    if (interrupts.exitCode === undefined || !isEcho) exitCode = await report(error);
   }
+  if (!cutShort) await interrupts.settleChildren(exitCode !== 0);
   // A reader that has seen enough does not turn a finished command into a failed one.
   const finishedAnyway = exitCode !== undefined && interrupts.exitCode === ExitCode.closedPipe;
   const final = (finishedAnyway ? exitCode : (interrupts.exitCode ?? exitCode)) as number;

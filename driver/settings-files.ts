@@ -43,7 +43,8 @@ export function settingsFiles(
     inProject: !/^~/.test(place) && !path.isAbsolute(place),
   }));
   const usual = [
-    { file: path.join(mozbuild, 'machrc') },
+    // mach's aliases would rewrite the commands of an unrelated tool.
+    ...(config.withForkCommands ? [{ file: path.join(mozbuild, 'machrc') }] : []),
     { file: userSettingsFile(config.name, env) },
     { file: machrcIn(root), inProject: true },
   ];

@@ -22,7 +22,9 @@ export function createLogger(sink: Sink, env: Environment, bound: object = {}): 
   };
   const method =
     (level: LogLevel): LogMethod =>
-    (action, given = {}, format) => {
+    (named, given = {}, format) => {
+      // Plain JavaScript may pass anything, an error above all.
+      const action = hidePasswords(String(named));
       const params = { ...bound, ...plain(given) };
       const message = format === undefined ? action : hidePasswords(fillIn(format, params));
       sink({ time: Date.now(), level, action, params, message });

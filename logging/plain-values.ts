@@ -12,8 +12,13 @@ export function hidePasswords(text: string): string {
 /** Also knows a copy with a few variables added, such as one made for a child process. */
 function isEnvironment(value: object, env: Environment): boolean {
   if (value === env || value === process.env) return true;
-  const variables = Object.entries(value).filter(([name]) => /^(PATH|HOME|USERPROFILE)$/i.test(name));
-  return variables.some(([name, text]) => text !== undefined && (text === env[name] || text === process.env[name]));
+  const sharesMostOf = (original: Environment): boolean => {
+    const names = Object.keys(original);
+    return names.filter((name) => Reflect.get(value, name) === original[name]).length > names.length / 2;
+  };
+  return (
+    Object.keys(value).some((name) => /^(PATH|HOME)$/i.test(name)) && (sharesMostOf(env) || sharesMostOf(process.env))
+  );
 }
 
 function contentOf(value: object): unknown {

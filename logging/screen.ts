@@ -13,13 +13,13 @@ export class Screen {
   private linesDrawn = 0;
   private lastDraw = 0;
   private suspensions = 0;
-  private resultLineIsOpen = false;
+  private lineIsOpen = false;
+  private isPainting = false;
   private stopAnimating: (() => void) | undefined;
 
   constructor(private readonly streams: { readonly stdout: OutputStream; readonly stderr: OutputStream }) {}
 
   write(text: string): void {
-    this.erase();
     this.streams.stderr.write(text);
     this.draw();
   }
@@ -49,6 +49,7 @@ export class Screen {
       return await work();
     } finally {
       this.suspensions--;
+      this.lineIsOpen = false;
       this.draw();
     }
   }
@@ -62,22 +63,33 @@ export class Screen {
 
   private animate(): () => void {
     const timer = setInterval(() => this.drawIfDue(), FRAME_MILLISECONDS).unref();
-    const { stdout } = this.streams;
-    if (!stdout.isTTY || stdout === this.streams.stderr) return () => clearInterval(timer);
-
-    // Results reach the same terminal, so they too have to lift the bars off.
-    // eslint-disable-next-line @typescript-eslint/unbound-method -- it is put back as it was
-    const original = stdout.write;
-    stdout.write = (chunk: string | Uint8Array, ...rest: unknown[]): boolean => {
-      this.erase();
-      if (chunk.length > 0) this.resultLineIsOpen = chunk.at(-1) !== '\n' && chunk.at(-1) !== 0x0a;
-      return Reflect.apply(original, stdout, [chunk, ...rest]) as boolean;
-    };
+    const terminals = [...new Set([this.streams.stdout, this.streams.stderr])].filter(({ isTTY }) => isTTY);
+    const releases = terminals.map((stream) => this.intercept(stream));
     return () => {
       clearInterval(timer);
-      stdout.write = original;
-      this.resultLineIsOpen = false;
+      for (const release of releases) release();
+      this.lineIsOpen = false;
     };
+  }
+
+  /** Whatever else is written to the terminal has to lift the bars off too. Gives the function that ends this. */
+  private intercept(stream: OutputStream): () => void {
+    // eslint-disable-next-line @typescript-eslint/unbound-method -- it is put back as it was
+    const original = stream.write;
+    stream.write = (chunk: string | Uint8Array, ...rest: unknown[]): boolean => {
+      if (!this.isPainting && chunk.length > 0) {
+        this.erase();
+        this.lineIsOpen = chunk.at(-1) !== '\n' && chunk.at(-1) !== 0x0a;
+      }
+      return Reflect.apply(original, stream, [chunk, ...rest]) as boolean;
+    };
+    return () => (stream.write = original);
+  }
+
+  private paint(text: string): void {
+    this.isPainting = true;
+    this.streams.stderr.write(text);
+    this.isPainting = false;
   }
 
   private eraseSequence(): string {
@@ -85,16 +97,16 @@ export class Screen {
   }
 
   private erase(): void {
-    if (this.linesDrawn > 0) this.streams.stderr.write(this.eraseSequence());
+    if (this.linesDrawn > 0) this.paint(this.eraseSequence());
     this.linesDrawn = 0;
   }
 
   private draw(): void {
-    if (this.bars.size === 0 || this.suspensions > 0 || this.resultLineIsOpen) return;
+    if (this.bars.size === 0 || this.suspensions > 0 || this.lineIsOpen) return;
     const { stderr } = this.streams;
     const lines = [...this.bars].slice(0, MOST_BARS).map((bar) => `${bar((stderr.columns || 80) - 1)}\n`);
     // Wrapping is off meanwhile: wide characters could otherwise make a bar take two rows.
-    stderr.write(`${this.eraseSequence()}\x1b[?7l${lines.join('')}\x1b[?7h`);
+    this.paint(`${this.eraseSequence()}\x1b[?7l${lines.join('')}\x1b[?7h`);
     this.linesDrawn = lines.length;
     this.lastDraw = Date.now();
   }

@@ -23,7 +23,7 @@ export interface Settings {
    * settings.get<number>('deploy.retries'); // 3
    */
   get<Name extends keyof SettingTypes>(name: Name): SettingTypes[Name];
-  get<Value extends SettingValue | undefined = SettingValue | undefined>(name: string): Value;
+  get<Value extends SettingValue | undefined = SettingValue | undefined>(name: string): NoInfer<Value>;
 
   /**
    * The options of a section that have a value.

@@ -63,7 +63,8 @@ export class SettingsStore implements Settings {
 
   /** Sets a value above those of every file. */
   override(name: string, assignment: Assignment): void {
-    const { section, option } = this.require(name);
+    const { section, option } = this.find(name) ?? {};
+    if (section === undefined || option === undefined) throw new UserError(`Nobody declares the setting ${name}.`);
     this.sections.set(section, new Map(this.sections.get(section)).set(option, assignment));
   }
 
@@ -84,7 +85,7 @@ export class SettingsStore implements Settings {
     return new Map(own && [...(this.sections.get(DEFAULT_SECTION) ?? []), ...own]);
   }
 
-  get<Value extends SettingValue | undefined>(name: string): Value {
+  get<Value extends SettingValue | undefined = SettingValue | undefined>(name: string): Value {
     const { section, option, declaration } = this.require(name);
     const assigned = this.assignments(section).get(option);
     if (!assigned) {
@@ -103,7 +104,9 @@ export class SettingsStore implements Settings {
 
   /** The options of a section that are declared by name, or set and admitted by `section.*`. */
   options(section: string): string[] {
-    const declared = [...this.declarations.keys()].map((name) => name.slice(section.length + 1));
+    const declared = [...this.declarations.keys()].flatMap((name) =>
+      name.startsWith(`${section}.`) ? name.slice(section.length + 1) : [],
+    );
     const candidates = new Set([...this.assignments(section).keys(), ...declared]);
     return [...candidates].filter((option) => this.find(`${section}.${option}`)?.section === section);
   }

@@ -42,6 +42,17 @@ interface Declared {
   losesQuotes: boolean;
 }
 
+/** yargs would guess these from each word that the user types. Here the declaration tells. */
+function inferTypes(parser: Argv): void {
+  const options = (parser as unknown as Introspection).getOptions();
+  const typed = [...options.string, ...options.number, ...options.boolean, ...options.count];
+  for (const name of Object.keys({ ...options.default, ...options.choices }).filter((each) => !typed.includes(each))) {
+    const [sample] = [options.choices[name] ?? options.default[name]].flat();
+    if (typeof sample === 'number') parser.number(name);
+    if (typeof sample === 'boolean') parser.boolean(name);
+  }
+}
+
 function readSpecs(parser: Introspection, positionals: ReadonlySet<string>): Map<ArgumentSpec, Declared> {
   const options = parser.getOptions();
   const descriptions = parser.getInternalMethods().getUsageInstance().getDescriptions();
@@ -125,7 +136,10 @@ export async function buildParser(builder: (parser: Argv) => unknown, cwd: strin
     positionals.add(name);
     return parser.option(name, options);
   }) as typeof parser.positional;
+  const configure = parser.parserConfiguration.bind(parser);
+  parser.parserConfiguration = (own) => configure({ ...CONFIGURATION, ...own });
   await builder(parser);
+  inferTypes(parser);
 
   const names = readSpecs(parser as unknown as Introspection, positionals);
   return { specs: [...names.keys()], parse: (binding) => parser.parseAsync(respell(binding, names)) };

@@ -67,6 +67,8 @@ function faultOf(names: readonly string[], options: ArgumentOptions): string | u
   if (typeof nargs === 'number' ? !Number.isInteger(nargs) || nargs < 1 : !/^([?*+]|\.\.\.)$/.test(nargs ?? '?')) {
     return "nargs must be a number above 0, '?', '*', '+' or '...'";
   }
+  if (type === 'string' && options.choices?.some((choice) => typeof choice !== 'string'))
+    return 'choices that are not text need a type';
   if (nargs === '...' && !positional) return "nargs '...' is for a positional";
   if (action === 'store_const' && !('const' in options)) return 'store_const needs a const';
   if (positional && options.required === false) return "a positional is made optional by nargs '?' or '*'";

@@ -17,15 +17,16 @@ export interface ProcessOptions {
   /**
    * - `log` (default): each line becomes a `process_output` record.
    * - `inherit`: the program gets the terminal.
+   * - `interactive`: the same, and Ctrl-C is the program's alone, as a debugger or a shell needs.
    * - `capture`: the result has it as text.
    * - `bytes`: the same, with `stdout` left as a `Buffer`.
    */
-  output?: 'log' | 'inherit' | 'capture' | 'bytes';
+  output?: 'log' | 'inherit' | 'interactive' | 'capture' | 'bytes';
   /** The level of the records under `log`. Default `info`. */
   level?: LogLevel;
   /** Default true: an exit code other than 0 throws a `FailedCommandError` with that code. */
   check?: boolean;
-  /** Stops the program, in place of the context's `signal`. Clean-up after Ctrl-C needs one of its own. */
+  /** Stops the program, as Ctrl-C does. After Ctrl-C only a program with a signal of its own can still be started. */
   signal?: AbortSignal;
 }
 

@@ -12,12 +12,16 @@ const GRACE_MILLISECONDS = 500;
 export class Interrupts {
   /** Set once the run is interrupted. */
   exitCode: number | undefined;
+  /** The process's signal that interrupted it, if one did. */
+  received: string | undefined;
   /** Settles when an interrupted command is no longer worth waiting for. */
   readonly abandoned: Promise<void>;
   private abandon!: () => void;
   private controller: AbortController | undefined;
   private commandWatches = false;
   private listening = false;
+  private isDisposed = false;
+  private ctrlCOwners = 0;
   private readonly children = new Map<Promise<unknown>, () => void>();
   private readonly cleanUps: (() => void)[] = [];
 
@@ -43,12 +47,14 @@ export class Interrupts {
   }
 
   listen(): void {
-    if (this.listening || this.outer) return;
+    if (this.listening || this.isDisposed || this.outer) return;
     this.listening = true;
     for (const [name, exitCode] of Object.entries(SIGNAL_EXIT_CODES)) {
       const listener = (): void => {
-        if (this.exitCode === undefined) this.interrupt(exitCode);
-        else this.giveUp();
+        if (name === 'SIGINT' && this.ctrlCOwners > 0) return;
+        if (this.exitCode !== undefined) return this.giveUp();
+        this.received = name;
+        this.interrupt(exitCode);
       };
       process.on(name, listener);
       this.cleanUps.push(() => process.off(name, listener));
@@ -60,8 +66,13 @@ export class Interrupts {
     this.exitCode = exitCode;
     (this.controller ??= new AbortController()).abort(new FailedCommandError('Interrupted.', exitCode));
     void Promise.allSettled(this.children.keys()).then(() => {
-      const timer = setTimeout(() => this.commandWatches || this.abandon(), GRACE_MILLISECONDS);
-      this.cleanUps.push(() => clearTimeout(timer));
+      // A program that runs now is one that the command's clean-up has started.
+      const timer = setInterval(
+        () => this.commandWatches || this.children.size > 0 || this.abandon(),
+        GRACE_MILLISECONDS,
+      );
+      if (this.isDisposed) clearInterval(timer);
+      this.cleanUps.push(() => clearInterval(timer));
     });
   }
 
@@ -75,6 +86,23 @@ export class Interrupts {
     }
   }
 
+  /** While `work` goes on, Ctrl-C is left to the program that has the terminal. */
+  async cedeCtrlC<Result>(work: () => Promise<Result>): Promise<Result> {
+    this.ctrlCOwners++;
+    try {
+      return await work();
+    } finally {
+      this.ctrlCOwners--;
+    }
+  }
+
+  /** No program outlives the run: those that a handler has left going are waited for, or after a failure stopped. */
+  async settleChildren(hasFailed: boolean): Promise<void> {
+    if (this.children.size === 0) return;
+    if (hasFailed) this.controller?.abort(new FailedCommandError('The command has failed.'));
+    await Promise.race([Promise.allSettled(this.children.keys()), this.abandoned]);
+  }
+
   /** Stops waiting for the command, and leaves none of its programs behind. */
   giveUp(): void {
     for (const kill of this.children.values()) kill();
@@ -82,7 +110,7 @@ export class Interrupts {
   }
 
   dispose(): void {
-    this.listening = true;
+    this.isDisposed = true;
     for (const cleanUp of this.cleanUps.splice(0)) cleanUp();
   }
 }

@@ -50,10 +50,13 @@ export class ProcessTree {
     return [...found];
   }
 
-  send(signal: 'SIGINT' | 'SIGKILL'): void {
+  /** @param exceptOurGroup For a signal that the terminal has sent to forge's whole process group already. */
+  send(signal: 'SIGINT' | 'SIGTERM' | 'SIGKILL', exceptOurGroup: boolean = false): void {
     // Windows has no gentler way to reach another console program.
     if (process.platform === 'win32') spawnSync('taskkill', ['/pid', String(this.root), '/t', '/f']);
-    for (const pid of this.survey()) {
+    const living = exceptOurGroup ? livingProcesses() : [];
+    const groupOf = (member: number): number | undefined => living.find(({ pid }) => pid === member)?.group;
+    for (const pid of this.survey().filter((each) => !exceptOurGroup || groupOf(each) !== groupOf(process.pid))) {
       try {
         process.kill(pid, signal);
       } catch {

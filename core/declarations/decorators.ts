@@ -29,11 +29,17 @@ export interface SettingsClass {
 
 export type ClassDecorator<Class> = (target: Class, context?: ClassDecoratorContext) => void;
 
+const COMMAND_OPTIONS =
+  'category description details examples conditions parser order hidden deprecated noAutoLog'.split(' ');
+
 function markCommand(words: readonly string[], options: CommandOptions): HandlerDecorator {
   const bad = words.find((word) => typeof word !== 'string' || !/^[^\s-]\S*$/.test(word));
   if (words.includes(bad!)) {
     throw new TypeError(`${JSON.stringify(bad)} cannot name a command: use one word that does not start with a dash.`);
   }
+  // Providers are not type-checked when they run, and a misspelt `conditions` would leave a command unguarded.
+  const unknown = Object.keys(options).find((name) => !COMMAND_OPTIONS.includes(name));
+  if (unknown) throw new TypeError(`The command ${words.join(' ')} has an option that is not known: ${unknown}.`);
   return markMethod({ kind: 'command', name: words.join(' '), options }) as HandlerDecorator;
 }
 

@@ -2,7 +2,7 @@ import { GLOBAL_ARGUMENTS } from '../arguments/globals.js';
 import { describeArgument } from '../arguments/spec.js';
 import type { CommandInfo } from '../declarations/descriptions.js';
 import type { Category } from '../declarations/options.js';
-import type { Aliases } from '../routing/aliases.js';
+import type { Aliases } from '../session.js';
 import { DEFAULT_CATEGORY } from '../routing/registry.js';
 import { argumentRow, type Disabled, disabledSection, type Page, section, summaryOf } from './command-help.js';
 

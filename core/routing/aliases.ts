@@ -4,8 +4,8 @@ import type { Assignment } from '../../settings/store.js';
 import type { Use } from '../arguments/bind.js';
 import { takeGlobalOptions } from './leading-options.js';
 import type { Registry } from './registry.js';
-
-export type Aliases = ReadonlyMap<string, Assignment>;
+import type { Aliases } from '../session.js';
+import { stepDown } from './route.js';
 
 export interface Expansion {
   words: string[];
@@ -35,8 +35,15 @@ export function expandAliases(given: readonly string[], aliases: Aliases, regist
     const { uses, rest } = takeGlobalOptions(words);
     const givesDefaults = rest[0] === name && registry.find(name) !== undefined;
     // A command's defaults are not for its sub-commands, which have arguments of their own.
-    if (givesDefaults && userWords.length > 0 && registry.find(`${name} ${userWords[0]}`)) return expansion;
+    if (givesDefaults && stepDown(registry, registry.find(name)!, userWords)) return expansion;
 
+    if (rest.length > 0 && !rest[0]!.includes(':') && !registry.find(rest[0]!) && !aliases.has(rest[0]!)) {
+      throw aliasFault(
+        alias,
+        `the alias ${name} leads to \`${rest[0]}\`, which is no command here.`,
+        'Change the alias.',
+      );
+    }
     expansion.uses.unshift(...uses);
     expansion.words = [...rest, ...userWords];
     if (givesDefaults) return expansion;

@@ -25,22 +25,33 @@ export function visibleChildren(registry: Registry, parent: string): CommandEntr
   return registry.children(parent).filter((entry) => !infoOf(entry).hidden);
 }
 
+function childOf(registry: Registry, parent: string, word: string = ''): CommandEntry | undefined {
+  return /^\S+$/.test(word) ? registry.find(`${parent} ${word}`.trimStart()) : undefined;
+}
+
+/** The sub-command that `argv` starts with, perhaps after global options that are not the parent's own flags. */
+export function stepDown(
+  registry: Registry,
+  parent: CommandEntry,
+  argv: readonly string[],
+): Omit<Route, 'registry'> | undefined {
+  const { uses, rest } = takeGlobalOptions(argv);
+  const entry = childOf(registry, parent.name, rest[0]);
+  const isOwn = ({ flag }: Use): boolean => infoOf(parent).arguments.some(({ flags }) => flags.includes(flag));
+  return entry && !uses.some(isOwn) ? { entry, argv: rest.slice(1), uses } : undefined;
+}
+
 export function findRoute(session: Session, [first = '', ...words]: readonly string[]): Route | undefined {
   const prefix = `${session.driver.name}:`;
   const wantsBuiltIn = first.startsWith(prefix) && !session.registry.find(first);
   const registry = wantsBuiltIn ? session.registry.builtInsAlone() : session.registry;
-  const child = (parent: string, word: string = ''): CommandEntry | undefined =>
-    /^\S+$/.test(word) ? registry.find(`${parent} ${word}`.trimStart()) : undefined;
-
-  const entry = child('', wantsBuiltIn ? first.slice(prefix.length) : first);
+  const entry = childOf(registry, '', wantsBuiltIn ? first.slice(prefix.length) : first);
   if (!entry) return undefined;
-  const route: Route = { entry, registry, argv: words, uses: [] };
-  for (;;) {
-    const { uses, rest } = takeGlobalOptions(route.argv);
-    const next = child(route.entry.name, rest[0]);
-    if (!next) return route;
-    Object.assign(route, { entry: next, argv: rest.slice(1), uses: [...route.uses, ...uses] });
+  let route: Route = { entry, registry, argv: words, uses: [] };
+  for (let step; (step = stepDown(registry, route.entry, route.argv));) {
+    route = { ...step, registry, uses: [...route.uses, ...step.uses] };
   }
+  return route;
 }
 
 /** A sub-command that these words were meant to reach, though a parent of it is missing. */

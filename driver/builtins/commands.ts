@@ -12,7 +12,7 @@ function list(context: CommandContext, json: boolean, withFiles: boolean): void 
   const commands = visibleChildren(session.registry, '')
     .filter((entry) => !isLeftOut(session, session.registry, entry))
     .map(({ name, provider }) => ({ name, file: provider.file }));
-  if (json) return printJson(context, commands);
+  if (json) return printJson(context, { commands });
   context.stdout.write(
     formatTable(commands.map(({ name, file }) => (withFiles ? [name, displayPath(file, context.cwd)] : [name]))),
   );

@@ -1,6 +1,6 @@
 import { messageOf } from '../../base/errors.js';
 import { GLOBAL_ARGUMENTS } from '../../core/arguments/globals.js';
-import { describeArgument } from '../../core/arguments/spec.js';
+import { type ArgumentInfo, describeArgument, takesValues } from '../../core/arguments/spec.js';
 import { failedConditions, isLeftOut } from '../../core/conditions.js';
 import type { CommandContext } from '../../core/context/context.js';
 import { Command, CommandArgument, CommandProvider } from '../../core/declarations/decorators.js';
@@ -21,7 +21,10 @@ import { requireRoute, type Route, unknownSubCommand, visibleChildren } from '..
 import { type DriverSession, driverSessionOf } from '../open-session.js';
 import { JSON_FLAG, pageOf, printJson } from './_output.js';
 
-const JSON_VERSION = 1;
+/** A flag that takes no value has no use for a type or a metavar. */
+function forJson({ type, metavar, ...argument }: ArgumentInfo): object {
+  return takesValues(argument) ? { ...argument, type, metavar } : argument;
+}
 
 @CommandProvider
 export class Help {
@@ -83,12 +86,12 @@ export class Help {
     const commands = [];
     for (const entry of registry.entries().filter(isWanted)) {
       const { category = DEFAULT_CATEGORY } = infoOf(registry.lineage(entry.name)[0]!);
-      commands.push({ ...(await this.withArguments(entry)), category, file: entry.provider.file });
+      const info = await this.withArguments(entry);
+      commands.push({ ...info, arguments: info.arguments.map(forJson), category, file: entry.provider.file });
     }
     printJson(this.context, {
-      version: JSON_VERSION,
       name: session.driver.name,
-      globalOptions: GLOBAL_ARGUMENTS.map(describeArgument),
+      globalOptions: GLOBAL_ARGUMENTS.map(describeArgument).map(forJson),
       categories: registry.categories(),
       commands,
       aliases: Object.fromEntries([...session.aliases].map(([name, { text }]) => [name, text])),

@@ -1,5 +1,6 @@
+import path from 'node:path';
 import { isUserError, UserError } from '../../base/errors.js';
-import { readIfPresent, writeAtomically } from '../../base/files.js';
+import { displayPath, readIfPresent, writeAtomically } from '../../base/files.js';
 import { didYouMean } from '../../base/suggest.js';
 import { formatTable } from '../../base/table.js';
 import { decodeText, encodeLike } from '../../base/text.js';
@@ -77,7 +78,7 @@ export class SettingsCommands {
         ...(row.file ? [[`Set in ${row.file}:${row.line}.`]] : []),
       ]);
 
-    if (json) printJson(this.context, rows);
+    if (json) printJson(this.context, { settings: rows });
     else if (list)
       this.context.stdout.write(
         formatTable(
@@ -122,9 +123,10 @@ export class SettingsCommands {
         hint: `It must be ${allowedValues(found.declaration)}.`,
       });
     }
-    // A relative path was typed from the current directory, but would be read from the file's.
-    const value = found.declaration.type === 'path' && !args.value.startsWith('~') ? String(typed) : args.value;
     const file = this.fileFor(found, args);
+    // A relative path was typed from the current directory, but will be read from the file's.
+    const isRelative = found.declaration.type === 'path' && !args.value.startsWith('~') && !path.isAbsolute(args.value);
+    const value = isRelative ? displayPath(String(typed), path.dirname(file)) : args.value;
     this.edit(file, args, (text) => setOption(text, file, found, value));
     this.context.log.info(
       'setting_set',
@@ -184,8 +186,10 @@ export class SettingsCommands {
     if (project) return machrcIn(this.context.root);
     const usual = userSettingsFile(driver.name, this.context.env);
     // A driver with settingsPaths of its own would never read the usual file.
-    const own = this.store.files.includes(usual) ? usual : (this.store.files.at(-1) ?? usual);
-    return user ? own : options.settings ? this.store.files.at(-1)! : (this.assignmentOf(found)?.file ?? own);
+    const own = this.store.files.includes(usual) ? usual : this.store.files.at(-1);
+    const file = user ? own : options.settings ? this.store.files.at(-1) : (this.assignmentOf(found)?.file ?? own);
+    if (file !== undefined) return file;
+    throw new UserError(`${driver.name} reads no settings file.`, { hint: 'Name one with --settings.' });
   }
 
   /** Tells whether the text changed. */

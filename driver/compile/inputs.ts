@@ -1,6 +1,9 @@
+import fs from 'node:fs';
 import path from 'node:path';
 import { createPathsMatcher, parseTsconfig, type TsConfigJsonResolved } from 'get-tsconfig';
+import { parse as parseJsonc } from 'jsonc-parser';
 import { upwardFrom } from '../../base/files.js';
+import { decodeText } from '../../base/text.js';
 import { isPresent, stampToKeep } from '../index/stamps.js';
 
 export interface Tsconfig {
@@ -15,9 +18,23 @@ const tsconfigs = new Map<string, Tsconfig & { files: string[] }>();
 function readTsconfig(file: string): Tsconfig & { files: string[] } {
   // The library tells which files `extends` led to only through the keys of its cache.
   const reads = new Map<string, string>();
-  const config = parseTsconfig(file, reads);
-  const files = [...reads.keys()].flatMap((key) => /^readFileSync:(.*):utf8$/.exec(key)?.[1] ?? []);
-  return { config, files, pathsFor: createPathsMatcher({ path: file, config }) ?? (() => []) };
+  let config: TsConfigJsonResolved;
+  try {
+    config = parseTsconfig(file, reads);
+  } catch {
+    // Its base may be one that a command has yet to install or generate, so the file's own options have to do.
+    config = Object(parseJsonc(decodeText(fs.readFileSync(file), file))) as TsConfigJsonResolved;
+  }
+  const files = [...reads.keys()].flatMap(
+    (key) => /^(?:readFileSync|existsSync):(.*?)(?::utf8)?$/.exec(key)?.[1] ?? [],
+  );
+  // A package that is not installed shows only as a missing directory, which has no stamp.
+  const manifests = files.filter((each) => /node_modules/.test(each)).map((each) => path.join(each, 'package.json'));
+  return {
+    config,
+    files: [...files, ...manifests],
+    pathsFor: createPathsMatcher({ path: file, config }) ?? (() => []),
+  };
 }
 
 /** The files that compiling one source has looked at. Absent ones count too: their arrival would change the result. */

@@ -30,6 +30,12 @@ function sourcesOf(unit: Unit): string[] {
   return targetsOf(unit).flatMap((target) => (target?.kind === 'source' ? target.file : []));
 }
 
+function eagerSourcesOf({ imports }: Unit): string[] {
+  return imports.flatMap(({ place, target }) =>
+    place.type !== 'dynamic' && target?.kind === 'source' ? target.file : [],
+  );
+}
+
 async function transformAll(files: readonly string[]): Promise<Map<string, Unit>> {
   const units = new Map<string, Unit>();
   for (let wave = files; wave.length > 0;) {
@@ -51,12 +57,15 @@ class Linker {
     private readonly buildId: string,
   ) {
     for (const unit of units.values())
-      this.digests.set(unit, sha256(JSON.stringify([unit.file, unit.code, unit.map, targetsOf(unit)])));
+      this.digests.set(
+        unit,
+        sha256(JSON.stringify([unit.file, unit.code, unit.map, unit.failure, unit.imports, targetsOf(unit)])),
+      );
   }
 
   link(file: string): CompiledProvider {
     const closure = this.closureOf(file);
-    const failure = closure.find((unit) => unit.failure)?.failure;
+    const failure = this.failureOf(file);
     return {
       file,
       sources: closure.map((unit) => unit.file),
@@ -66,9 +75,14 @@ class Linker {
     };
   }
 
-  private closureOf(file: string): Unit[] {
+  /** What is imported lazily may be broken, or for another platform, as long as nothing asks for it. */
+  private failureOf(file: string): Unit['failure'] {
+    return this.closureOf(file, eagerSourcesOf).find((unit) => unit.failure)?.failure;
+  }
+
+  private closureOf(file: string, next: (unit: Unit) => string[] = sourcesOf): Unit[] {
     const files = new Set([file]);
-    for (const each of files) for (const source of sourcesOf(this.units.get(each)!)) files.add(source);
+    for (const each of files) for (const source of next(this.units.get(each)!)) files.add(source);
     return [...files].map((each) => this.units.get(each)!);
   }
 
@@ -89,9 +103,12 @@ class Linker {
   private write(unit: Unit): Stamps[number] {
     const output = this.locate({ kind: 'source', file: unit.file });
     const isInCycle = this.closureOf(unit.file).some((each) => sourcesOf(each).includes(unit.file));
-    const content = emit(unit, (target) => this.locate(target), isInCycle);
+    const failure = this.failureOf(unit.file);
+    const content = failure
+      ? `throw new Error(${JSON.stringify(failure.reason)});`
+      : emit(unit, (target) => this.locate(target), isInCycle);
     if (checksumOfFile(output) !== checksum(content)) {
-      const map = JSON.parse(unit.map) as { mappings: string };
+      const map = JSON.parse(unit.map || '{ "mappings": "" }') as { mappings: string };
       writeAtomically(`${output}.map`, JSON.stringify({ ...map, sources: [unit.file], mappings: `;${map.mappings}` }));
       writeAtomically(output, content);
     }

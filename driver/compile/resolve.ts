@@ -24,7 +24,7 @@ const JAVASCRIPT = /\.[mc]?jsx?$/;
 const EXTENSIONS = ['.ts', '.tsx', '.mts', '.cts', '.js', '.mjs', '.cjs', '.json'];
 
 function probe(place: string, { file, inputs }: Importer): string | undefined {
-  const typed = JAVASCRIPT.test(place) ? [place.replace(/js(x?)$/, 'ts$1')] : [];
+  const typed = JAVASCRIPT.test(place) ? [place.replace(/js(x?)$/, 'ts$1'), place.replace(/\.js$/, '.tsx')] : [];
   const candidates = [
     ...(TYPESCRIPT.test(file) ? [...typed, place] : [place, ...typed]),
     ...EXTENSIONS.map((extension) => place + extension),

@@ -20,7 +20,7 @@ export interface Unit {
   code: string;
   map: string;
   /** An `import()` has no target when its specifier is computed or names nothing yet. */
-  imports: { place: Exclude<Import, { type: 'import-meta' }>; target: Target | undefined }[];
+  imports: { place: Exclude<Import, { type: 'import-meta' }>; target: Target | undefined; needsInterop?: boolean }[];
   requires: Map<string, Target | undefined>;
   /** Why it cannot be used. `lasting` when only a change to its inputs could mend that. */
   failure?: { reason: string; lasting: boolean };
@@ -84,9 +84,27 @@ async function asCommonJs(importer: Importer, text: string, { code }: Compiled):
     names.includes('mach-forge') &&
     names.every((name) => name === 'mach-forge' || isBuiltin(name)) &&
     exports.every((each) => each.type === 'direct' && each.name !== 'default') &&
-    !/^export (let|var|\{)/m.test(code);
+    !/^export (let|var|\{)/m.test(code) &&
+    // CommonJS has these names already. Those that the file does not declare itself have been replaced by now.
+    !/(?<![.\w])(__dirname|__filename|require|module|exports)\b/.test(code);
   // esbuild refuses a top-level await in CommonJS.
   return isSimple ? compile(importer, text, 'cjs').catch(() => undefined) : undefined;
+}
+
+/** tsc would make CommonJS of it, where an import can name any property of a CommonJS package. */
+function expectsInterop({ file, inputs }: Importer): boolean {
+  if (!/\.tsx?$/.test(file)) return false;
+  const manifest = inputs.nearest(path.dirname(file), 'package.json');
+  return manifest === undefined || !/"type"\s*:\s*"module"/.test(fs.readFileSync(manifest, 'latin1'));
+}
+
+function isCommonJsFile(file: string): boolean {
+  try {
+    const code = /\.c?js$/.test(file) ? fs.readFileSync(file, 'utf8') : '';
+    return /\bexports\b/.test(code) && !parse(code)[3];
+  } catch {
+    return false;
+  }
 }
 
 async function fill(unit: Unit): Promise<void> {
@@ -111,7 +129,9 @@ async function fill(unit: Unit): Promise<void> {
     const specifier = place.type === 'dynamic' && place.glob ? undefined : place.specifier;
     const target = specifier === undefined ? undefined : resolveSpecifier(specifier, importer, 'import');
     if (!target && place.type !== 'dynamic') throw missingImport(file, text, place.specifier);
-    unit.imports.push({ place, target });
+    const needsInterop =
+      place.type === 'static' && target?.kind === 'native' && expectsInterop(importer) && isCommonJsFile(target.file);
+    unit.imports.push({ place, target, needsInterop });
   }
   // esbuild prints every call this way. A match inside a string only adds a row that nothing looks up.
   for (const [, specifier = ''] of code.matchAll(/\brequire\)?\("([^"\\\n]+)"\)/g)) {

@@ -134,6 +134,7 @@ test.each([
   [['--x', { action: 'toggle' }], 'action must be'],
   [['x', { action: 'store_true' }], 'needs a flag'],
   [['--x', { nargs: '...' }], 'for a positional'],
+  [['--x', { choices: [1] }], 'need a type'],
   [['--x', { nargs: 0 }], 'nargs must be'],
   [['--x', { action: 'store_const' }], 'needs a const'],
   [['--x', { defualt: 1 }], 'no option called defualt'],
@@ -196,6 +197,18 @@ describe('a parser builder', () => {
       expect(await parse([], argv, { parser })).toMatchObject({ exitCode: 2, args: undefined });
     },
   );
+
+  test('takes types from choices and defaults, whatever its own configuration', async () => {
+    const loose = (yargs) =>
+      yargs
+        .parserConfiguration({ 'strip-dashed': true })
+        .option('level', { choices: [1, 2] })
+        .option('colour', { default: true })
+        .option('word', {});
+    expect(
+      (await parse([], ['--level', '2', '--no-colour', 'f', '--word', '1e3'], { parser: loose })).args,
+    ).toMatchObject({ level: 2, colour: false, word: '1e3', _: ['f'] });
+  });
 
   test('without positionals, leaves other words in _', async () => {
     expect((await parse([], ['007', '--', '-x'], { parser: (yargs) => yargs })).args._).toEqual(['007', '-x']);

@@ -57,6 +57,20 @@ describe('run', () => {
     expect((await within(({ run }) => run(...node('process.kill(process.pid, "SIGKILL")')))).exitCode).toBe(137);
   });
 
+  test('ends with the program, though a daemon of its holds the pipes', async () => {
+    const script = `const daemon = child_process.spawn(process.execPath, ['-e', 'setTimeout(() => {}, 2e5)'], { stdio: 'inherit' }); daemon.unref(); console.log(daemon.pid)`;
+    const { value } = await within(({ run }) => run(...node(script), { output: 'capture' }));
+    expect(process.kill(Number(value.stdout))).toBe(true);
+  });
+
+  test('a failed command stops the programs that it has left going', async () => {
+    const cwd = project();
+    const waiting = node('fs.writeFileSync("pid", String(process.pid)); setInterval(() => {}, 1000)');
+    const failing = node('setInterval(() => fs.existsSync("pid") && process.exit(3), 50)');
+    expect((await within(({ run }) => Promise.all([run(...waiting), run(...failing)]), { cwd })).exitCode).toBe(3);
+    expect(() => process.kill(Number(read(cwd, 'pid')), 0)).toThrow('ESRCH');
+  });
+
   test('tells a missing program from a missing directory', async () => {
     expect(await within(({ run }) => run('no-such-program'))).toMatchObject({
       exitCode: 127,
@@ -67,7 +81,9 @@ describe('run', () => {
 
   test("a signal of the caller's stops one program, and the run goes on", async () => {
     const { value, exitCode } = await within(({ run }) =>
-      run(...node('setInterval(() => {}, 1000)'), { signal: AbortSignal.timeout(300) }).catch(({ name }) => name),
+      run(...node('setInterval(() => {}, 1000)'), { signal: AbortSignal.timeout(300) }).catch(
+        ({ cause }) => cause.name,
+      ),
     );
     expect([value, exitCode]).toEqual(['TimeoutError', 0]);
   });
@@ -141,6 +157,12 @@ test('progress writes nothing without a terminal', async () => {
     expect((await interrupted(body, {}, ['SIGINT', 'SIGINT'])).exitCode).toBe(130);
   });
 
+  test('reaches a program that has a signal of its own, and lets clean-up run', async () => {
+    const own = '{ signal: AbortSignal.timeout(2e5) }';
+    const body = `try { await context.run('sh', ['-c', 'echo ready; sleep 200'], ${own}); } finally { await context.run('echo', ['tidied'], ${own}); }`;
+    expect(await interrupted(body)).toMatchObject({ exitCode: 130, stderr: 'ready\ntidied\n' });
+  });
+
   test('SIGTERM does the same, with 143', async () => {
     expect((await interrupted(READY + FOREVER, {}, ['SIGTERM'])).exitCode).toBe(143);
   });
@@ -164,6 +186,15 @@ describe('the process', () => {
       'endless',
       "setInterval(() => context.stdout.write('line\\n')); await new Promise(() => {});",
     ),
+    'forge-commands/plain.ts': provider(
+      'plain',
+      "for (;;) await new Promise((go) => setTimeout(go, 1, process.stdout.write('line')));",
+    ),
+    'forge-commands/piped.ts': provider(
+      'piped',
+      "await (await import('node:stream/promises')).pipeline(['x'.repeat(1e6)], context.stdout);",
+    ),
+    'forge-commands/child.ts': provider('child', "await context.run('yes', [], { output: 'inherit' });"),
     'forge-commands/stall.ts': provider('stall', 'await new Promise(() => {});'),
     'forge-commands/late.ts': provider('late', "setTimeout(() => { throw new Error('too late'); }, 50);"),
     'forge-commands/stray.ts': provider(
@@ -181,6 +212,9 @@ describe('the process', () => {
   test.each([
     ['help', 0],
     ['endless', 141],
+    ['plain', 141],
+    ['piped', 141],
+    ['child', 141],
   ])('a closed pipe ends %s quietly', async (command, exitCode) => {
     const { child, ended } = start(cwd, [command]);
     child.stdout.destroy();

@@ -76,6 +76,7 @@ describe('routing', () => {
     ['deploy promote now', 'now'],
     ['deploy -q promote -v now', 'now'],
     ['deploy --quiet mine', '{"dryRun":false,"quiet":"mine"}'],
+    ['deploy --quiet promote', '{"dryRun":false,"quiet":"promote"}'],
     ['backstage', ''],
   ])('%s', async (line, stdout) => {
     expect(await cli(line)).toMatchObject({ exitCode: 0, stdout });
@@ -225,6 +226,7 @@ describe('aliases', () => {
     ['deploy = deploy --quiet a', 'deploy', '{"dryRun":false,"quiet":"a"}'],
     ['deploy = deploy --quiet a', 'deploy --quiet b', '{"dryRun":false,"quiet":"b"}'],
     ['deploy = deploy --quiet a', 'deploy promote now', 'now'],
+    ['deploy = deploy --quiet a', 'deploy -v promote now', 'now'],
     ['a = b -n\nb = deploy\ndeploy = deploy --quiet q', 'a', '{"dryRun":true,"quiet":"q"}'],
     [`a = deploy --quiet "$(id) "'#;'\\ \`x\``, 'a', '{"dryRun":false,"quiet":"$(id) #; `x`"}'],
     ['a = -q deploy\n  promote', 'a now', 'now'],
@@ -235,6 +237,7 @@ describe('aliases', () => {
   test.each([
     ['a = b\nb = c\nc = a', /machrc:2: the aliases form a loop: a -> b -> c -> a/],
     ['a = a', /loop: a -> a/],
+    ['a = gone', /machrc:2: the alias a leads to `gone`/],
     ['a = deploy "open', /machrc:2: the alias a leaves a quote/],
     ['a =', /machrc:2: the alias a is empty/],
   ])('%j is an error', async (aliases, message) => {
@@ -285,6 +288,10 @@ describe('how a command ends', () => {
       exitCode: 1,
       stderr: expect.stringContaining('dispatch `forge:try`'),
     });
+  });
+
+  test('a misspelt option is refused', () => {
+    expect(() => Command('a', { condition: [] })).toThrow('not known: condition');
   });
 
   test('an undefined category is an error', async () => {

@@ -69,6 +69,11 @@ describe('a driver of your own', () => {
     expect([(await run(strict, 'outer')).exitCode, (await run(strict, 'load')).exitCode]).toEqual([2, 0]);
   });
 
+  test("does not read mach's aliases", async () => {
+    const env = { MOZBUILD_STATE_PATH: directoryWith({ machrc: '[alias]\nhelp = help build' }) };
+    expect((await runCommand(['help'], { driver: tool(), env })).exitCode).toBe(0);
+  });
+
   test('reads its settingsPaths', async () => {
     expect((await run(tool({ settingsPaths: ['conf'] }).loadCommandsFromFile('single.ts'), 'short')).stdout).toBe('2');
   });

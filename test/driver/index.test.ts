@@ -111,5 +111,5 @@ test('what a provider prints or starts while it is indexed does not reach the ru
   const cwd = project({
     'forge-commands/a.ts': printing('a', 1, { top: "console.log('noise'); setInterval(() => {}, 1000);" }),
   });
-  expect(JSON.parse(forge(cwd, ['commands', '--json']).stdout)[0].name).toBe('a');
+  expect(JSON.parse(forge(cwd, ['commands', '--json']).stdout).commands[0].name).toBe('a');
 });

@@ -136,6 +136,52 @@ describe('compiled code behaves as its source would', () => {
     expect(stdoutOf(cwd, 'show')).toBe('esm,cjs');
   });
 
+  test('a file may declare the names that CommonJS has', () => {
+    const top = "import path from 'node:path'; const __dirname = import.meta.dirname; const module = 1;";
+    expect(
+      stdoutOf(
+        project({ 'forge-commands/a.ts': printing('show', 'path.basename(__dirname) + module', { top }) }),
+        'show',
+      ),
+    ).toBe('forge-commands1');
+  });
+
+  test('in a CommonJS project, TypeScript imports from CommonJS packages as it would under tsc', () => {
+    const top =
+      "import { hidden, hidden as again } from 'opaque'; import * as all from 'opaque'; import main from 'compiled';";
+    const cwd = project({
+      'node_modules/opaque/index.js': 'module.exports = JSON.parse(\'{ "hidden": 1 }\');',
+      'node_modules/compiled/index.js': 'exports.__esModule = true; exports.default = 2;',
+      'forge-commands/a.ts': printing('show', '[hidden, again, all.hidden, main]', { top }),
+    });
+    expect(stdoutOf(cwd, 'show')).toBe('1,1,1,2');
+  });
+
+  test('a lazy import that is broken fails only when it runs', () => {
+    const cwd = project({
+      'lib/mac.ts': "export { watch } from './deeper';",
+      'lib/deeper.ts': "export { watch } from 'only-on-mac';",
+      'forge-commands/a.ts': printing('show', "await import('../lib/mac').catch(({ message }) => message)"),
+    });
+    expect(stdoutOf(cwd, 'show')).toMatch(/^[^\n]*deeper.ts:1: "only-on-mac" cannot be found/);
+  });
+
+  test("a tsconfig's base need not be installed yet", () => {
+    const cwd = project({
+      'tsconfig.json': '{ "extends": "base/tsconfig.json" }',
+      'forge-commands/a.ts': printing('show', 'mode', {
+        top: 'var mode; const probe = (_, where) => { mode = typeof where; };',
+        decorators: '@probe',
+      }),
+    });
+    expect(stdoutOf(cwd, 'show')).toBe('object');
+    write(cwd, {
+      'node_modules/base/package.json': '{}',
+      'node_modules/base/tsconfig.json': '{ "compilerOptions": { "experimentalDecorators": true } }',
+    });
+    expect(stdoutOf(cwd, 'show')).toBe('string');
+  });
+
   test('a tsconfig is honoured, and both decorator modes work in one process', () => {
     const probe = 'const probe = (...given) => { globalThis.modes = [...(globalThis.modes ?? []), typeof given[1]]; };';
     const cwd = project({

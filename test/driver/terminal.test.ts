@@ -84,15 +84,27 @@ describeWith('tmux', 'bash')('in a terminal', () => {
 
   test('a progress bar stays below whole lines, and Ctrl-C takes it away', async () => {
     open(`const bar = context.progress('Copying', 4);
-      for (const step of [1, 2]) { bar.advance(1, '字'.repeat(90)); await new Promise((go) => setTimeout(go, 120)); context.log.info('a', { step }, 'line {step}'); console.log('result', step); }
+      for (const step of [1, 2]) { bar.advance(1, '字'.repeat(90)); await new Promise((go) => setTimeout(go, 120)); context.log.info('a', { step }, 'line {step}'); console.log('result', step); console.error('note'); }
       await context.run('sleep', ['60']);`);
-    await terminal.shows(/^line 1\nresult 1\nline 2\nresult 2\nCopying \[#{12}-{12}\] 2\/4 字+.?$/m);
+    await terminal.shows(/^line 1\nresult 1\nnote\nline 2\nresult 2\nnote\nCopying \[#{12}-{12}\] 2\/4 字+.?$/m);
     terminal.type('<C-c>');
     expect(
       results(await terminal.shows(/exit \d+\n.+$/))
         .map((line) => line.replace('^C', ''))
         .filter(Boolean),
-    ).toEqual(['line 1', 'result 1', 'line 2', 'result 2', 'exit 130']);
+    ).toEqual(['line 1', 'result 1', 'note', 'line 2', 'result 2', 'note', 'exit 130']);
+  });
+
+  test.each([
+    ['inherit', 130],
+    ['interactive', 0],
+  ])('under %s a program gets Ctrl-C once, and forge exits %d', async (output, exitCode) => {
+    const counter =
+      'let n = 0; process.on("SIGINT", () => n++ || setTimeout(() => process.exit(console.log("\\\\ngot", n)), 600)); console.log("ready"); setInterval(() => {}, 1e3)';
+    open(`await context.run(process.execPath, ['-e', '${counter}'], { output: '${output}' });`);
+    await terminal.shows(/^ready$/m);
+    terminal.type('<C-c>');
+    expect(await terminal.shows(/exit \d/)).toContain(`got 1\nexit ${exitCode}`);
   });
 
   test('prompts are asked and answered', async () => {

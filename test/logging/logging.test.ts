@@ -160,3 +160,8 @@ test('a state directory that cannot be written stops nothing', async () => {
   const env = { XDG_STATE_HOME: path.join(directoryWith({ file: '' }), 'file') };
   expect(await logging(shipping, [], { env })).toMatchObject({ exitCode: 0, stderr: 'Shipping 2 to eu\n' });
 });
+
+test('a param called HOME is not the environment, and an error may stand for the action', async () => {
+  const work = (log, { env }) => [log.info('a', { HOME: env.HOME, n: 3 }, '{n}'), log.error(new Error('x'))];
+  expect((await logging(work)).stderr).toBe('3\nError: x\n');
+});

@@ -141,3 +141,14 @@ describe('set and unset', () => {
     );
   });
 });
+
+test("a section has no options of another's", async () => {
+  const { settings: rows } = JSON.parse((await settings(project(), ['--json'])).stdout);
+  expect(rows.map(({ name }) => name).filter((name) => /^(alias|hosts)/.test(name))).toEqual(['alias.*', 'hosts.*']);
+});
+
+test("a path inside the project stays relative in the project's file, behind a dangling symlink too", async () => {
+  const cwd = project({ 'sub/file': '', machrc: { link: 'real' } });
+  await settings(`${cwd}/sub`, ['set', 'app.out', 'x', '--project']);
+  expect(read(cwd, 'real')).toBe(`[app]\nout = ${path.join('sub', 'x')}\n`);
+});
