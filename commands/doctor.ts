@@ -1,8 +1,8 @@
 import { Command, CommandArgument, type CommandContext, CommandProvider, UserError } from 'mach-forge';
 import { changedFiles, DRY_RUN_FLAG, JSON_FLAG, printDiff, summarise } from './_shared.js';
-import { transact } from './common/transaction/transaction.js';
-import { count, toJson } from './common/wording.js';
-import { warnOfStaleRows } from './patch/manifest-checks.js';
+import { isHalfDone, transact } from './common/transaction/transaction.js';
+import { count, listed, toJson } from './common/wording.js';
+import { warnOfStaleRows, warnOfUnusedFiles } from './patch/warnings.js';
 import { loadPatch, readQueue } from './patch/queue.js';
 import { planManifestRepair } from './patch/repair-manifest.js';
 import { readConfig, versionOf } from './project/config.js';
@@ -56,8 +56,15 @@ export class Doctor {
       await examine('engine', async () => `at commit ${(await readBase(openEngine(context), [])).commit.slice(0, 10)}`),
       await examine('patches', () => {
         const patches = readQueue(context.root).map((entry) => loadPatch(context.root, entry));
+        warnOfUnusedFiles(context, patches);
         if (version !== undefined) warnOfStaleRows(context.log, patches, version);
         return `${count(patches.length, 'patch', 'patches')} read`;
+      }),
+      await examine('state', () => {
+        if (!isHalfDone(context.root)) return 'no command is half done';
+        throw new UserError('A command is changing files, or was cut short while it did.', {
+          hint: '`forge undo` takes back what it left.',
+        });
       }),
     ];
     const describe = ({ check, ok, message, hint }: Finding): string =>
@@ -70,10 +77,20 @@ export class Doctor {
     const { context } = this;
     const { dryRun } = args;
     const version = versionOf(readConfig(context.root));
-    const { plan } = await transact(context, args, () => ({
-      // A damaged manifest may hold descriptions that could not be read, and that exist nowhere else.
-      plan: { command: 'doctor', changes: planManifestRepair(context.root, version), overwritesEdits: true },
-    }));
+    const { plan, dropped, wasDamaged } = await transact(context, args, () =>
+      planManifestRepair(context.root, version),
+    );
+    if (dropped.length > 0 || wasDamaged) {
+      const loss =
+        dropped.length > 0
+          ? `no patch file takes these rows:${listed(dropped)}\n`
+          : 'the manifest was damaged, so check its rows. ';
+      context.log.warn(
+        'manifest_rows_lost',
+        { dropped, wasDamaged, loss },
+        'warning: {loss}`forge undo` brings the old manifest back.',
+      );
+    }
     const files = changedFiles(plan);
     if (dryRun && args.json) context.stdout.write(toJson({ dryRun, files }));
     else if (dryRun) printDiff(context, plan);

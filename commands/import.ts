@@ -5,7 +5,7 @@ import { count, listed, toJson } from './common/wording.js';
 import { readConfig, versionOf } from './project/config.js';
 import { ENGINE, openEngine, recordedBaseCommit } from './project/engine.js';
 import { type ImportPlan, planImport } from './patch/import.js';
-import { warnOfStaleRows } from './patch/manifest-checks.js';
+import { warnOfStaleRows, warnOfUnusedFiles } from './patch/warnings.js';
 import { readQueue } from './patch/queue.js';
 
 interface ImportArgs {
@@ -52,6 +52,7 @@ export class Import {
     const engine = openEngine(context);
     const planned = await transact(context, args, async () => {
       const result = await planImport(context, engine, args.until);
+      warnOfUnusedFiles(context, result.queue);
       warnOfStaleRows(context.log, result.patches, version);
       this.guardEdits(result.edited, args);
       const isWanted = args.force || args.yes || (await this.confirmBase(result.baseCommit, args));

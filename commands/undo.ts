@@ -23,10 +23,12 @@ export class Undo {
     const { dryRun } = args;
     const nothing = new UserError('There is nothing to undo.');
     if (!hasStateDirectory(context.root)) throw nothing;
-    const { plan, journal } = await transact(context, args, () => {
+    const { plan, journal, isRecovery } = await transact(context, args, (recovered) => {
+      // The last command was the one that was cut short, and it has just been taken back.
+      if (recovered) return { plan: { command: 'undo', changes: [] }, journal: recovered, isRecovery: true };
       const undo = planUndo(context.root);
       if (!undo) throw nothing;
-      if (undo.edited.length === 0 || args.force) return undo;
+      if (undo.edited.length === 0 || args.force) return { ...undo, isRecovery: false };
       throw new UserError(
         `These files have changed since \`${undo.journal.command}\` wrote them:${listed(undo.edited)}`,
         {
@@ -39,6 +41,7 @@ export class Undo {
     const files = changedFiles(plan);
     if (args.json) context.stdout.write(toJson({ dryRun, command, time, files }));
     else if (dryRun) printDiff(context, plan);
+    if (isRecovery) return;
     const format = `${dryRun ? 'Would take' : 'Took'} back \`{command}\` of {time}: ${summarise(files)}.`;
     context.log.info('undo_done', { command, time, files: files.length, dryRun }, format);
   }

@@ -65,10 +65,10 @@ function applyFile(source: FileState, file: FilePatch, tree: Tree): FileState {
 }
 
 /**
- * Throws a `PatchError` unless every file applies. As in git, a rename or a copy reads its source as it was before the
- * patch, so that two files can swap names, while a second change to the same file builds on the first.
+ * As in git, a copy reads its source as it was before the diff, and two files can swap names, while a second change to
+ * the same file builds on the first.
  */
-export function applyPatch(files: readonly FilePatch[], tree: Tree): Outcome {
+function applyDiff(files: readonly FilePatch[], tree: Tree): Outcome {
   const outcome: Outcome = new Map();
   const leaving = new Set(
     files.flatMap((file) => (file.oldPath !== file.newPath && !file.isCopy ? (file.oldPath ?? []) : [])),
@@ -76,17 +76,22 @@ export function applyPatch(files: readonly FilePatch[], tree: Tree): Outcome {
   const taken = new Set<string>();
   const current = (path: string): FileState | undefined => (outcome.has(path) ? outcome.get(path) : tree.read(path));
 
+  const sourceOf = (path: string, isMoved: boolean, isCopy: boolean = false): FileState | undefined => {
+    if (!isMoved) return current(path);
+    // A rename takes an earlier change to its file along, which would otherwise vanish with the old name.
+    return isCopy || taken.has(path) ? (tree.read(path) ?? outcome.get(path)) : (outcome.get(path) ?? tree.read(path));
+  };
+
   for (const file of files) {
     const { line, oldPath, newPath } = file;
     const isMoved = oldPath !== undefined && newPath !== undefined && oldPath !== newPath;
-    const found =
-      oldPath === undefined ? EMPTY : isMoved ? (tree.read(oldPath) ?? outcome.get(oldPath)) : current(oldPath);
+    const found = oldPath === undefined ? EMPTY : sourceOf(oldPath, isMoved, file.isCopy);
     const source = found ?? (file.mayCreate ? EMPTY : undefined);
     if (!source)
       throw new PatchError(
         line,
         `there is no file ${oldPath} to change.`,
-        'Upstream or an earlier patch may have moved or deleted it.',
+        'Upstream or an earlier patch may have moved it, or the patch lacks a/ and b/ before its names.',
       );
     if (
       newPath !== undefined &&
@@ -106,6 +111,17 @@ export function applyPatch(files: readonly FilePatch[], tree: Tree): Outcome {
     if (vacates) outcome.set(oldPath!, undefined);
     if (newPath !== undefined) outcome.set(newPath, result);
     if (newPath !== undefined && newPath !== oldPath) taken.add(newPath);
+  }
+  return outcome;
+}
+
+/** Throws a `PatchError` unless every file applies. */
+export function applyPatch(files: readonly FilePatch[], tree: Tree): Outcome {
+  const outcome: Outcome = new Map();
+  const read: Tree['read'] = (path) => (outcome.has(path) ? outcome.get(path) : tree.read(path));
+  for (const mail of new Set(files.map((file) => file.mail))) {
+    const diff = files.filter((file) => file.mail === mail);
+    for (const [path, state] of applyDiff(diff, { read, around: tree.around?.bind(tree) })) outcome.set(path, state);
   }
   return outcome;
 }

@@ -20,6 +20,8 @@ export interface BinaryBlock {
 export interface FilePatch {
   /** Of its first header, in the patch. */
   line: number;
+  /** Counts the mails of a mailbox. Each builds on those before it. */
+  mail?: number;
   /** Absent when the file is created. */
   oldPath?: string;
   /** Absent when the file is deleted. */

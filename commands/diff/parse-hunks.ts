@@ -7,8 +7,8 @@ const RECOUNT = 'If it was edited by hand, mend the counts in its @@ line.';
 
 /** git passes over a change that the counts leave out, and it is lost in silence. */
 function refuseLeftOver(cursor: Cursor, hunkLine: number): void {
-  while (cursor.raw().startsWith(' ')) cursor.skip();
-  const isSignatureRule = /^-{2,} ?$/.test(cursor.peek());
+  while (/^[ \r\n]/.test(cursor.raw())) cursor.skip();
+  const isSignatureRule = /^-{2,} ?$|^-----BEGIN /.test(cursor.peek());
   if (!/^[-+]/.test(cursor.raw()) || isSignatureRule || isAtLabels(cursor)) return;
   throw cursor.fault(`this line is past the end of the hunk that starts on line ${hunkLine}.`, RECOUNT);
 }

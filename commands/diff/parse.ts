@@ -11,6 +11,7 @@ export interface ParseOptions {
   strip?: number;
 }
 
+const MAIL_START = /^From [\da-f]{40,64} /;
 const NO_DATA = /^(Binary files|Files) .* differ$/s;
 const WITH_BINARY = 'Export the patch again with `git diff --binary`.';
 
@@ -58,7 +59,7 @@ function readPlainFile(cursor: Cursor, strip: number | undefined, wasConverted: 
 }
 
 /** Passing over these would drop a change, or misread every line. */
-function refuseStray(cursor: Cursor, isInMailHeaders: boolean): void {
+function refuseStray(cursor: Cursor): void {
   const text = cursor.peek();
   if (isHunkHeader(text)) {
     throw cursor.fault(
@@ -73,7 +74,12 @@ function refuseStray(cursor: Cursor, isInMailHeaders: boolean): void {
   if (text.startsWith('*** ') && cursor.raw(1).startsWith('--- ') && cursor.raw(2).startsWith('***************')) {
     throw cursor.fault('this is a context diff.', 'Make it again with `diff -u`.');
   }
-  if (isInMailHeaders && /^content-transfer-encoding: *(quoted-printable|base64)/i.test(text)) {
+}
+
+/** Passes over a mail's headers. */
+function skipMailHeaders(cursor: Cursor): void {
+  for (; !cursor.isAtEnd && /^(From |[\w-]+:|[ \t])/.test(cursor.peek()); cursor.skip()) {
+    if (!/^content-transfer-encoding: *(quoted-printable|base64)/i.test(cursor.peek())) continue;
     throw cursor.fault(
       'the body of this mail is encoded.',
       'Decode it with `git mailinfo`, or export it again with `git format-patch`.',
@@ -85,16 +91,21 @@ function refuseStray(cursor: Cursor, isInMailHeaders: boolean): void {
 export function parsePatch(bytes: Buffer, { strip }: ParseOptions = {}): FilePatch[] {
   const cursor = new Cursor(toLines(withoutByteOrderMark(bytes)));
   const files: FilePatch[] = [];
-  let isInMailHeaders = true;
+  let mail = 0;
   while (!cursor.isAtEnd) {
+    if (cursor.line === 1 || MAIL_START.test(cursor.peek())) {
+      if (MAIL_START.test(cursor.peek())) mail++;
+      skipMailHeaders(cursor);
+    }
     const wasConverted = cursor.raw().endsWith('\r\n');
     if (cursor.raw().startsWith(GIT_HEADER) && /^([a-z]+ |--- )/.test(cursor.raw(1))) {
-      files.push(readGitFile(cursor, strip, wasConverted));
+      files.push({ ...readGitFile(cursor, strip, wasConverted), mail });
     } else if (isAtLabels(cursor) && cursor.raw(2).startsWith('@@ -')) {
-      files.push(readPlainFile(cursor, strip, wasConverted));
+      files.push({ ...readPlainFile(cursor, strip, wasConverted), mail });
     } else {
-      refuseStray(cursor, isInMailHeaders);
-      if (cursor.take() === '') isInMailHeaders = false;
+      const isInMessage = mail > 0 && files.at(-1)?.mail !== mail;
+      if (!isInMessage) refuseStray(cursor);
+      cursor.skip();
     }
   }
   if (files.length > 0) return files;

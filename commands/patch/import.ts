@@ -5,13 +5,14 @@ import type { Change, Plan } from '../common/transaction/plan.js';
 import { readInTree } from '../common/tree-paths.js';
 import { pathsOf } from '../diff/model.js';
 import { ENGINE, type Engine } from '../project/engine.js';
-import { findPatch, loadPatch, type Patch, PatchFailure, readQueue } from './queue.js';
+import { findPatch, loadPatch, type Patch, PatchFailure, type QueueEntry, readQueue } from './queue.js';
 import { readRecord, recordChanges } from './record.js';
 import { Stack, type Version } from './stack.js';
 
 export interface ImportPlan {
   plan: Plan;
   baseCommit: string;
+  queue: QueueEntry[];
   /** The patches that the engine will have. */
   patches: Patch[];
   /** The files that the plan overwrites although forge did not write what is in them. */
@@ -76,5 +77,5 @@ export async function planImport(
   const { base } = stack;
   const record = recordChanges(root, { base: base.commit, patches: patches.map(({ name }) => name), files });
   const plan = { command: 'import', changes: [...changes, ...record], overwritesEdits: edited.length > 0 };
-  return { plan, baseCommit: base.commit, patches, edited };
+  return { plan, baseCommit: base.commit, queue, patches, edited };
 }

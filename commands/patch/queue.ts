@@ -43,6 +43,8 @@ export function numberOf(name: string): number | undefined {
 /** By leading number, then by name, with the unnumbered last. Hidden files are what editors and macOS leave behind. */
 export function patchFileNames(root: string): string[] {
   const directory = path.join(root, PATCHES);
+  if (fs.statSync(directory, { throwIfNoEntry: false })?.isFile())
+    throw new UserError(`${directory} must be a directory, and is a file.`);
   const entries = fs.existsSync(directory) ? fs.readdirSync(directory, { withFileTypes: true }) : [];
   const names = entries
     .filter((entry) => /^[^.].*\.patch$/s.test(entry.name) && !entry.isDirectory())
@@ -66,7 +68,7 @@ export function readQueue(root: string): QueueEntry[] {
 
 /** The index of the patch with this file name, with or without `.patch`, or else with this number. */
 export function findPatch(queue: readonly QueueEntry[], given: string): number {
-  const wanted = [given, `${given}.patch`, given.replace(`${PATCHES}/`, '')];
+  const wanted = [given, `${given}.patch`, given.replaceAll('\\', '/').split(`${PATCHES}/`).at(-1)];
   const byName = queue.filter(({ name }) => wanted.includes(name));
   const matches =
     byName.length > 0

@@ -1,43 +1,47 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { parse as parseLeniently } from 'jsonc-parser';
 import { UserError } from 'mach-forge';
 import * as v from 'valibot';
-import { plainFile, readState } from '../common/file-state.js';
-import type { Change } from '../common/transaction/plan.js';
-import { readJson, readText } from '../common/user-files.js';
+import { MODES, plainFile, readState } from '../common/file-state.js';
+import type { Plan } from '../common/transaction/plan.js';
+import { readText } from '../common/user-files.js';
 import { toJson } from '../common/wording.js';
 import { filesAffectedBy, listsItsFiles, MANIFEST, PATCHES, ROW, type Row } from './manifest.js';
 import { loadPatch, numberOf, patchFileNames } from './queue.js';
 import { readSeries } from './series.js';
 
-const FILE_NAME = /^(?:\d+-)?(?:(branding|ui|privacy|security|infra)-)?(.*)\.patch$/s;
-const WHAT_IS_LEFT = v.looseObject({ version: v.optional(v.unknown()), patches: v.array(v.unknown()) });
+type Loose = Record<string, unknown>;
 
-function salvage(file: string): v.InferOutput<typeof WHAT_IS_LEFT> | undefined {
-  // A file in the wrong encoding is whole, and its message says how to mend it.
-  readText(file);
+export interface Repair {
+  plan: Plan;
+  /** The file names of the old rows that no patch has taken. */
+  dropped: string[];
+  /** The old manifest was not JSON, so not all of it may have been read. */
+  wasDamaged: boolean;
+}
+
+const FILE_NAME = /^(?:\d+-)?(?:(branding|ui|privacy|security|infra)-)?(.*)\.patch$/s;
+
+const withoutNumber = (name: unknown): string => String(name).replace(/^\d+/, '');
+
+function isJson(text: string): boolean {
   try {
-    return readJson(file, WHAT_IS_LEFT);
-  } catch (error) {
-    if (error instanceof UserError) return undefined;
-    throw error;
+    JSON.parse(text);
+    return true;
+  } catch {
+    return false;
   }
 }
 
-function rowFor(
-  root: string,
-  filename: string,
-  known: Record<string, unknown>,
-  version: string,
-  position: number,
-): Row {
+function rowFor(root: string, filename: string, known: Loose, version: string, position: number): Row {
   const [, category = 'infra', name = filename] = FILE_NAME.exec(filename) ?? [];
   const { files } = loadPatch(root, { name: filename });
   const createdAt = fs.statSync(path.join(root, PATCHES, filename)).mtime.toISOString();
-  const filesAffected = filesAffectedBy(files);
+  const [order, filesAffected] = [numberOf(filename) ?? position, filesAffectedBy(files)];
   const guessed = {
     filename,
-    order: numberOf(filename) ?? position,
+    order,
     category,
     name,
     description: '',
@@ -48,29 +52,61 @@ function rowFor(
   const missing = Object.entries(guessed).filter(
     ([key]) => !v.is(ROW.entries[key as keyof typeof guessed], known[key]),
   );
-  const row = { ...known, ...Object.fromEntries(missing) } as Row;
+  const row = {
+    ...known,
+    ...Object.fromEntries(missing),
+    ...(known.filename !== filename && { filename, order }),
+  } as Row;
   return listsItsFiles(row, files) ? row : { ...row, filesAffected };
 }
 
+/** Each file's old row: the one with its name, or else a spare one whose name differs only by its number. */
+function matchRows(
+  names: readonly string[],
+  rows: readonly Loose[],
+): { matched: Map<string, Loose>; spare: Set<Loose> } {
+  const [matched, spare] = [new Map<string, Loose>(), new Set(rows)];
+  for (const keyOf of [String, withoutNumber]) {
+    for (const name of names.filter((each) => !matched.has(each))) {
+      const row = [...spare].find(({ filename }) => keyOf(filename) === keyOf(name));
+      if (row && spare.delete(row)) matched.set(name, row);
+    }
+  }
+  return { matched, spare };
+}
+
 /** One row for each patch file. What the old manifest knew is kept, unknown keys too; the rest comes from the files. */
-export function planManifestRepair(root: string, version: string): Change[] {
+export function planManifestRepair(root: string, version: string): Repair {
   const file = path.join(root, PATCHES, MANIFEST);
-  const before = readState(file);
+  const [before, text] = [readState(file), readText(file)];
+  const wasDamaged = text !== undefined && !isJson(text);
+  const nothing = { plan: { command: 'doctor', changes: [] }, dropped: [], wasDamaged };
   // A manifest would take the order away from the series.
-  if (!before && readSeries(path.dirname(file))) return [];
-  const old = salvage(file);
-  if (typeof old?.version === 'number' && old.version > 1) {
+  if (!before && readSeries(path.dirname(file))) return nothing;
+
+  const old: Loose = { ...(parseLeniently(text ?? '') as Loose) };
+  if (typeof old.version === 'number' && old.version > 1) {
     throw new UserError(`${file} has version ${old.version}, which this forge does not know.`, {
       hint: 'Upgrade forge.',
     });
   }
-  const oldRows = (old?.patches ?? []).map((row) => Object(row) as Record<string, unknown>);
-  const patches = patchFileNames(root).map((name, index) =>
-    rowFor(root, name, oldRows.find(({ filename }) => filename === name) ?? {}, version, index + 1),
+  const names = patchFileNames(root);
+  const { matched, spare } = matchRows(
+    names,
+    Array.isArray(old.patches) ? old.patches.map((row) => Object(row) as Loose) : [],
   );
+  const patches = names.map((name, index) => rowFor(root, name, matched.get(name) ?? {}, version, index + 1));
+  const repaired = toJson({ ...old, version: 1, patches });
+  if (!wasDamaged && repaired === toJson(old)) return nothing;
+  if (before?.mode === MODES.symlink)
+    throw new UserError(`${file} is a symlink, which the repair would replace.`, { hint: 'Put a copy in its place.' });
 
-  const repaired = toJson(old ? { ...old, version: 1, patches } : { version: 1, patches });
-  if (old && repaired === toJson(old)) return [];
-  const after = plainFile(readText(file)?.includes('\r\n') ? repaired.replaceAll('\n', '\r\n') : repaired);
-  return [{ root: PATCHES, path: MANIFEST, before, after }];
+  const after = plainFile(text?.includes('\r\n') ? repaired.replaceAll('\n', '\r\n') : repaired);
+  const dropped = [...spare].map(({ filename }) => String(filename));
+  const changes = [{ root: PATCHES, path: MANIFEST, before, after }];
+  return {
+    plan: { command: 'doctor', changes, overwritesEdits: wasDamaged || dropped.length > 0 },
+    dropped,
+    wasDamaged,
+  };
 }

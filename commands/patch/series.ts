@@ -24,9 +24,18 @@ function readEntry(text: string, fault: (message: string, hint: string) => UserE
   return entry;
 }
 
+function seriesFile(directory: string): string | undefined {
+  return ['series', '.patches'].map((name) => path.join(directory, name)).find((each) => fs.existsSync(each));
+}
+
+export function seriesText(directory: string): string | undefined {
+  const file = seriesFile(directory);
+  return file && readText(file);
+}
+
 /** Nothing when the directory has no such list. */
 export function readSeries(directory: string): SeriesEntry[] | undefined {
-  const file = ['series', '.patches'].map((name) => path.join(directory, name)).find((each) => fs.existsSync(each));
+  const file = seriesFile(directory);
   if (file === undefined) return undefined;
   const seen = new Set<string>();
   return readText(file)!

@@ -63,6 +63,7 @@ export class Stack implements Tree {
   /** Applies the next patch, and gives the paths it changed. One that fails changes nothing. */
   async push(patch: Patch): Promise<string[]> {
     const outcome = blaming(patch, () => {
+      for (const file of patch.files) this.refuseSubmodules(file);
       const result = applyPatch(patch.files, this);
       for (const file of patch.files) this.checkPlace(file, result);
       return result;
@@ -82,15 +83,18 @@ export class Stack implements Tree {
     return this.checkout.contentInGit(path, apply(this.checkout.contentOnDisk(path, content)));
   }
 
-  private checkPlace(file: FilePatch, outcome: Outcome): void {
-    const after = (path: string): FileState | undefined => (outcome.has(path) ? outcome.get(path) : this.read(path));
-    const { line, newPath } = file;
-    if (newPath === undefined || !after(newPath)) return;
+  private refuseSubmodules(file: FilePatch): void {
     const submodule = pathsOf(file)
       .flatMap((path) => [...ancestorsOf(path), path])
       .find((path) => this.base.submodules.has(path));
     if (submodule !== undefined)
-      throw new PatchError(line, `${newPath} is in the submodule ${submodule}, which a patch cannot change.`);
+      throw new PatchError(file.line, `${submodule} is a submodule, which a patch cannot change.`);
+  }
+
+  private checkPlace(file: FilePatch, outcome: Outcome): void {
+    const after = (path: string): FileState | undefined => (outcome.has(path) ? outcome.get(path) : this.read(path));
+    const { line, newPath } = file;
+    if (newPath === undefined || !after(newPath)) return;
     const blocker = ancestorsOf(newPath).find(after);
     if (blocker !== undefined) {
       throw new PatchError(

@@ -29,7 +29,11 @@ export class Checkout {
     const usual = isFalse(autocrlf)
       ? eol === 'crlf' || (eol === 'native' && process.platform === 'win32')
       : autocrlf !== 'input';
-    for (const [file, { text, eol: wanted }] of attributes) {
+    for (const [file, given] of attributes) {
+      // `crlf` is the older name of `text`, and either may say `input` for `eol=lf`.
+      const declared = given.text === 'unspecified' ? given.crlf : given.text;
+      const [text, wanted] =
+        declared === 'input' ? ['set', given.eol === 'crlf' ? 'crlf' : 'lf'] : [declared, given.eol];
       const hasEol = wanted === 'crlf' || wanted === 'lf';
       const isDeclared = text === 'set' || text === 'auto' || hasEol;
       if (text === 'unset' || (!isDeclared && isFalse(autocrlf))) continue;
@@ -83,7 +87,7 @@ async function askForAttributes(
   paths: readonly string[],
   workTree: string,
 ): Promise<Buffer> {
-  return git(['check-attr', '-z', '--stdin', 'text', 'eol'], {
+  return git(['check-attr', '-z', '--stdin', 'text', 'eol', 'crlf'], {
     input: paths.map((each) => `${each}\0`).join(''),
     // The attributes are read from the work tree. Loading a large index would take longer than all the rest.
     env: { GIT_WORK_TREE: workTree, GIT_INDEX_FILE: path.join(directory, '.git-has-no-such-index') },

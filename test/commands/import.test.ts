@@ -55,7 +55,7 @@ test('--dry-run writes nothing, and prints a diff that gives the same tree', asy
 });
 
 describe('--until', () => {
-  test.each(['2', '002', '02-second', '02-second.patch', 'patches/02-second.patch'])(
+  test.each(['2', '002', '02-second', '02-second.patch', './patches/02-second.patch'])(
     '%s includes that patch and no later one',
     async (name) => {
       const { engine, run } = usual({ '11-broken.patch': 'nonsense' });
@@ -205,6 +205,7 @@ describe('line ends follow the checkout, as with git apply', () => {
   test.each([
     ['an eol attribute', { '.gitattributes': 'a eol=crlf\nnew/* text eol=crlf\n' }, 'false'],
     ['core.autocrlf', { '.gitattributes': 'b -text\n' }, 'true'],
+    ['the old crlf attribute', { '.gitattributes': 'b -crlf\nnew/* crlf=input\n' }, 'true'],
   ])('%s', async (_name, attributes, autocrlf) => {
     const [ours, theirs] = [0, 1].map(() =>
       forkWith({ ...UPSTREAM, ...attributes }, { ...PATCHES, '11.patch': changing('a', '2\r', '5\r') }),
@@ -234,6 +235,13 @@ test.each(['series', '.patches'])('a %s file gives the order', async (list) => {
   expect(read(engine, 'dir/gone')).toBe('2\n');
   write(root, { [`patches/${list}`]: '\nabsent.patch\n' });
   expect(await run('import')).toMatchObject(failing(1, /:2: there is no patch absent.patch/));
+});
+
+test('a patch file that is not in the queue gets a warning, unless a series has it in a comment', async () => {
+  const warned = async (patches) =>
+    (await usual(patches).run('import')).records.find(({ action }) => action === 'patches_unused').params.files.sort();
+  expect(await warned({ 'a.diff': '', 'sub/b.patch': '', '._c.patch': '' })).toEqual(['a.diff', 'sub/b.patch']);
+  expect(await warned({ series: '1-ui-first.patch\n#02-second.patch\n' })).toEqual(['10-third.patch']);
 });
 
 describe('a FireForge project', () => {
@@ -303,6 +311,18 @@ describe('a FireForge project', () => {
     expect((await run('import')).stderr).toMatch(/^Applied 3/);
   });
 
+  test('the repair reads past a stray comma, follows a renumbered patch, and names what it drops', async () => {
+    const { root, run } = open([...rows, row('99-gone.patch', [])], (text) => text.replace(/}\n {2}]/, '},]'));
+    fs.renameSync(`${root}/patches/10-third.patch`, `${root}/patches/12-third.patch`);
+    expect((await run('doctor', '--repair-patches-manifest')).stderr).toMatch(
+      /takes these rows:\n {2}99-gone.patch\n`forge undo`/,
+    );
+    expect(JSON.parse(read(root, 'patches/patches.json')).patches).toEqual([
+      ...rows.slice(0, 2),
+      row('12-third.patch', ['b']),
+    ]);
+  });
+
   test('stale rows only warn', async () => {
     const { records, exitCode } = await open([
       row('1-ui-first.patch', ['b'], { sourceEsrVersion: '128.0esr' }),
@@ -332,11 +352,12 @@ describe('a FireForge project', () => {
 test.each([
   [{}, 2, /no forge.json/],
   [{ 'forge.json': '{\n"upstream": {},\n}' }, 2, /forge.json:3: this is not valid JSON/],
+  [{ 'forge.json': CONFIG, 'engine/.git': '', patches: '' }, 1, /patches must be a directory/],
   [{ 'forge.json': CONFIG }, 1, /There is no .*engine/],
   [{ 'forge.json': CONFIG, 'engine/a': '' }, 4, /not a git repository of its own/],
   [{ 'forge.json': CONFIG, 'engine/.git/broken': '' }, 4, /not a git repository/],
 ])('a project with %j says what is wrong', async (files, exitCode, message) => {
-  expect(await runCommand(['import'], { cwd: commitAll(directoryWith(files)) })).toMatchObject(
+  expect(await runCommand(['import'], { cwd: write(commitAll(directoryWith()), files) })).toMatchObject(
     failing(exitCode, message),
   );
 });

@@ -28,24 +28,37 @@ export function enterHistory(directory: string, project: string): void {
   fs.renameSync(directory, entryOf(project, (entryIds(project)[0] ?? 0) + 1));
 }
 
-export function pruneHistory(project: string): void {
-  for (const id of entryIds(project).slice(KEPT_ENTRIES)) {
-    try {
-      if (!readJournal(entryOf(project, id))?.overwritesEdits) discard(entryOf(project, id));
-    } catch {
-      // An entry that cannot be read may hold the only copy of something, so it stays.
-    }
+interface Entry {
+  id: number;
+  journal: Journal | undefined;
+}
+
+/** The entries that are neither an undo nor undone, newest first. */
+function* standing(entries: Iterable<Entry>): Generator<Entry & { journal: Journal }> {
+  const undone = new Set<number>();
+  for (const { id, journal } of entries) {
+    if (journal?.undoes !== undefined) undone.add(journal.undoes);
+    else if (journal && !undone.has(id)) yield { id, journal };
   }
 }
 
-function lastStanding(project: string): { id: number; journal: Journal } | undefined {
-  const undone = new Set<number>();
-  for (const id of entryIds(project)) {
-    const journal = readJournal(entryOf(project, id));
-    if (journal?.undoes !== undefined) undone.add(journal.undoes);
-    else if (journal && !undone.has(id)) return { id, journal };
+function* entriesOf(project: string): Generator<Entry> {
+  for (const id of entryIds(project)) yield { id, journal: readJournal(entryOf(project, id)) };
+}
+
+export function pruneHistory(project: string): void {
+  if (entryIds(project).length <= KEPT_ENTRIES) return;
+  try {
+    const entries = [...entriesOf(project)];
+    const recent = [...entries.slice(0, KEPT_ENTRIES), ...[...standing(entries)].slice(0, KEPT_ENTRIES)];
+    const kept = new Set([...recent, ...entries.filter(({ journal }) => journal?.overwritesEdits)].map(({ id }) => id));
+    // An undo stays as long as the entry that it took back, and goes after it, or that would seem to stand again.
+    for (const { id, journal } of entries.reverse()) {
+      if (!kept.has(id) && !kept.has(journal?.undoes ?? 0)) discard(entryOf(project, id));
+    }
+  } catch {
+    // An entry that cannot be read may hold the only copy of something, so all stay.
   }
-  return undefined;
 }
 
 export interface Undo {
@@ -57,7 +70,7 @@ export interface Undo {
 
 /** The plan that takes back the last transaction still standing. Each undo goes one further back. */
 export function planUndo(project: string): Undo | undefined {
-  const last = lastStanding(project);
+  const [last] = standing(entriesOf(project));
   if (!last) return undefined;
   const { id, journal } = last;
   const edited: string[] = [];

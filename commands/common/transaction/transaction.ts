@@ -8,15 +8,15 @@ import { type CommandContext, UserError } from 'mach-forge';
 import { createStateDirectory, STATE_DIRECTORY } from '../state-directory.js';
 import { listed } from '../wording.js';
 import { enterHistory, pruneHistory } from './history.js';
-import { discard, readJournal, stage } from './journal.js';
+import { discard, type Journal, readJournal, stage } from './journal.js';
 import { acquireLock } from './lock.js';
 import { rollBack, rollForward } from './moves.js';
 import { checkPlan, type Plan } from './plan.js';
 
 const pendingOf = (project: string): string => path.join(project, STATE_DIRECTORY, 'pending');
 
-/** Gives the command whose changes were taken back, if it had got as far as a journal. */
-function abandonPending({ root, log }: CommandContext, isAfterCrash: boolean): string | undefined {
+/** Gives the journal of what was taken back, if the command had got that far. */
+function abandonPending({ root, log }: CommandContext, isAfterCrash: boolean): Journal | undefined {
   const pending = pendingOf(root);
   const journal = readJournal(pending);
   const files = journal ? rollBack(journal, pending, root, isAfterCrash) : [];
@@ -29,7 +29,11 @@ function abandonPending({ root, log }: CommandContext, isAfterCrash: boolean): s
       'warning: these files were edited since, and stay as they are. Their older versions are in {directory}:{list}';
     log.warn('transaction_edits_kept', { files, directory, list: listed(files) }, format);
   }
-  return journal?.command;
+  return journal;
+}
+
+export function isHalfDone(project: string): boolean {
+  return readJournal(pendingOf(project)) !== undefined;
 }
 
 function commit(context: CommandContext, plan: Plan): void {
@@ -52,21 +56,22 @@ function commit(context: CommandContext, plan: Plan): void {
 export async function transact<Planned extends { plan: Plan }>(
   context: CommandContext,
   { dryRun }: { dryRun: boolean },
-  planner: () => Planned | Promise<Planned>,
+  planner: (recovered: Journal | undefined) => Planned | Promise<Planned>,
 ): Promise<Planned> {
   const { root, log } = context;
   const release = dryRun ? undefined : await acquireLock(path.join(createStateDirectory(root), 'lock'), context);
   try {
-    if (dryRun && readJournal(pendingOf(root))) {
+    if (dryRun && isHalfDone(root)) {
       throw new UserError('Another command is changing the files of this project, or was cut short while it did.', {
         hint: 'A run without --dry-run waits for it, or takes back what it left half done.',
       });
     }
-    const command = !dryRun && fs.existsSync(pendingOf(root)) && abandonPending(context, true);
+    const recovered = !dryRun && fs.existsSync(pendingOf(root)) ? abandonPending(context, true) : undefined;
+    const command = recovered?.command;
     if (command)
       log.warn('transaction_recovered', { command }, 'warning: `{command}` was cut short, and has been taken back.');
 
-    const planned = await planner();
+    const planned = await planner(recovered);
     checkPlan(planned.plan, root);
     // An undo that finds nothing to change must still be recorded, or the next one would not go further back.
     if (!dryRun && (planned.plan.changes.length > 0 || planned.plan.undoes !== undefined))

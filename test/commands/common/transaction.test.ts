@@ -110,6 +110,16 @@ describe('recovery', () => {
     expect(Object.values(snapshot(directory))).toContain('- mine\n');
   });
 
+  test('is asked for by doctor, and is all that one undo does', async () => {
+    const root = again();
+    write(root, {
+      '.forge/history/1/journal.json': JSON.stringify({ version: 1, command: 'earlier', time: '', changes: [] }),
+    });
+    expect(await run(root, 'doctor')).toMatchObject({ exitCode: 1, stdout: expect.stringContaining('cut short') });
+    expect([(await run(root, 'undo')).exitCode, engineOf(root)]).toEqual([0, OLD]);
+    expect((await run(root, 'undo')).stderr).toContain('Took back `earlier`');
+  });
+
   test('is left to a real run by a dry one', async () => {
     const root = again();
     const before = snapshot(root);
@@ -146,6 +156,19 @@ test('the history keeps 20 commands, and for good those that overwrote an edit',
     await run(write(root, { 'patches/2.patch': creating('n', String(round)) }), 'import');
   expect(fs.readdirSync(`${root}/.forge/history`)).toHaveLength(21);
   expect(read(root, '.forge/history/1/old/0')).toBe('mine\n');
+  for (let round = 0; round < 20; round++) await run(root, 'undo');
+  expect(read(root, 'engine/n')).toBe('1\n');
+});
+
+test('a command that was undone stays undone, however old it gets', async () => {
+  const { root } = setUp();
+  await run(root, 'import', '--force');
+  await run(root, 'undo');
+  write(root, { 'engine/edited': '0\n' });
+  for (let round = 0; round < 22; round++)
+    await run(write(root, { 'patches/2.patch': creating('n', String(round)) }), 'import');
+  for (let round = 0; round < 20; round++) await run(root, 'undo');
+  expect((await run(root, 'undo')).stderr).toContain('nothing to undo');
 });
 
 const hasSecondFileSystem = fs.existsSync('/dev/shm') && fs.statSync('/dev/shm').dev !== fs.statSync(template.root).dev;

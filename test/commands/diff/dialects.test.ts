@@ -11,6 +11,8 @@ function apply(patch, files = { 'dir/f': 'a\nb\nc\n' }, options = {}) {
 const HUNK = '@@ -1,3 +1,3 @@ heading\n a\n-b\n+é\n c\n';
 const LABELS = '--- a/dir/f\n+++ b/dir/f\n';
 const GIT = `diff --git a/dir/f b/dir/f\nindex 1234567..89abcde 100644\n${LABELS}${HUNK}`;
+const MAIL = `From ${'1'.repeat(40)} Mon Sep 17 00:00:00 2001\nSubject: x\n\n`;
+const moving = (verb) => `diff --git a/dir/f b/g\n${verb} from dir/f\n${verb} to g\n`;
 const CHANGED = { 'dir/f': 'a\né\nc\n' };
 
 test.each([
@@ -29,6 +31,10 @@ test.each([
   ['plain, to a new copy', `--- a/dir/f\n+++ b/dir/f.new\n${HUNK}`],
   ['quilt', `Free text.\n\nIndex: x/dir/f\n${'='.repeat(67)}\n--- x.orig/dir/f\n+++ x/dir/f\n${HUNK}`],
   ["an IDE's", `diff --git a/dir/f b/dir/f\n--- a/dir/f\t(revision abc)\n+++ b/dir/f\t(date 123)\n${HUNK} `],
+  [
+    'a signed mail whose message looks like a diff',
+    `${MAIL}Binary files x and y differ\n@@ -1 +1 @@\n${GIT}-----BEGIN PGP SIGNATURE-----\n`,
+  ],
   ['with the last newline lost', GIT.slice(0, -1)],
   ['with doubled slashes and dots', `--- ./dir//f\n+++ ./dir/./f\n${HUNK}`],
 ])('%s', (_name, patch) => expect(apply(patch)).toEqual(CHANGED));
@@ -62,6 +68,14 @@ test.each([
     undefined,
     { n: '', ...CHANGED },
   ],
+  ['a change, then a rename', GIT + moving('rename'), undefined, { 'dir/f': null, g: 'a\né\nc\n' }],
+  ['a change and a copy', GIT + moving('copy'), undefined, { ...CHANGED, g: 'a\nb\nc\n' }],
+  [
+    'a change, and a copy in the next mail',
+    MAIL + GIT + MAIL + moving('copy'),
+    undefined,
+    { ...CHANGED, g: 'a\né\nc\n' },
+  ],
   ['one file twice', `${GIT}${LABELS}@@ -3 +3 @@\n-c\n+d\n`, undefined, { 'dir/f': 'a\né\nd\n' }],
   [
     'a swap',
@@ -91,6 +105,8 @@ test.each([
   [GIT.slice(0, -3), 5, 'ends inside this hunk'],
   [`${GIT}+lost\n`, 10, 'past the end of the hunk'],
   [`${GIT} more\n+lost\n`, 11, 'past the end of the hunk'],
+  [`${GIT}\n-lost\n`, 11, 'past the end of the hunk'],
+  [GIT + HUNK.replace('-1,3', '-2,3').replace('+1,3', '+2,3'), 10, 'overlaps an earlier hunk'],
   [GIT.replace(' c\n', 'c\n'), 9, 'does not fit the hunk'],
   [`text\n${HUNK}`, 2, 'no --- and +++'],
   [GIT.slice(0, GIT.indexOf('@@')), 1, 'no change follows'],
@@ -121,4 +137,10 @@ test.each([
   expect(() => apply(GIT, { 'dir/f': content })).toThrow(
     expect.objectContaining({ hint: expect.stringContaining(hint) }),
   );
+});
+
+test('a hunk may add more lines than a call can have arguments', () => {
+  const lines = Array.from({ length: 200_000 }, (_, index) => `${index}\n`);
+  const patch = `${LABELS}@@ -1,2 +1,${lines.length + 2} @@\n a\n+${lines.join('+')} b\n`;
+  expect(apply(patch)['dir/f'] === `a\n${lines.join('')}b\nc\n`).toBe(true);
 });

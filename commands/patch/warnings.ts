@@ -1,0 +1,47 @@
+// What is worth knowing about a queue, and no reason to stop.
+import fs from 'node:fs';
+import path from 'node:path';
+import type { CommandContext, Logger } from 'mach-forge';
+import { count, listed } from '../common/wording.js';
+import { listsItsFiles, MANIFEST, PATCHES, REPAIR_HINT } from './manifest.js';
+import type { Patch, QueueEntry } from './queue.js';
+import { seriesText } from './series.js';
+
+export function warnOfStaleRows(log: Logger, patches: readonly Patch[], version: string): void {
+  for (const { name, row, files } of patches) {
+    if (!row || listsItsFiles(row, files)) continue;
+    log.warn(
+      'manifest_stale',
+      { patch: name },
+      `warning: ${MANIFEST} lists other files than {patch} touches. ${REPAIR_HINT}`,
+    );
+  }
+  const others = patches.filter(({ row }) => row && row.sourceEsrVersion !== version);
+  if (others.length === 0) return;
+  const params = {
+    patches: others.map(({ name }) => name),
+    madeFor: [...new Set(others.map(({ row }) => row!.sourceEsrVersion))].join(', '),
+    version,
+  };
+  log.warn(
+    'patch_version_differs',
+    params,
+    `warning: ${count(others.length, 'patch was', 'patches were')} made for {madeFor}, and the project is on {version}.`,
+  );
+}
+
+/** A patch that a series names in a comment is off on purpose. */
+export function warnOfUnusedFiles({ root, log }: CommandContext, queue: readonly QueueEntry[]): void {
+  const directory = path.join(root, PATCHES);
+  const names = fs.existsSync(directory) ? fs.readdirSync(directory, { recursive: true, encoding: 'utf8' }) : [];
+  const known = new Set([...queue.map(({ name }) => name), ...(seriesText(directory) ?? '').split(/[\s#]+/)]);
+  const files = names
+    .map((name) => name.replaceAll(path.sep, '/'))
+    .filter((name) => /\.(patch|diff)$/i.test(name) && !/(^|\/)\./.test(name) && !known.has(name));
+  if (files.length > 0)
+    log.warn(
+      'patches_unused',
+      { files, list: listed(files) },
+      `warning: these files in ${PATCHES}/ are not in the queue:{list}`,
+    );
+}
