@@ -16,8 +16,7 @@ function withValue(text: string, file: string, { section, option }: OptionName, 
   const render = (start: string): string =>
     (start + value.replaceAll('\n', `${lineEnd}${indentOf(start)}    `)).trimEnd() + lineEnd;
 
-  const sections = parseMachrc(text, file);
-  const found = sections.get(section);
+  const found = parseMachrc(text, file).get(section);
   if (!found) return `${ended}${lines.at(-1)?.trim() ? lineEnd : ''}[${section}]${lineEnd}${render(`${option} = `)}`;
 
   const entry = found.entries.get(option);
@@ -28,8 +27,8 @@ function withValue(text: string, file: string, { section, option }: OptionName, 
   }
   const last = [...found.entries.values()].at(-1);
   // With less indentation than the next header has, the new line would take that header for part of its value.
-  const model = last?.lines[0] ?? [...sections.values()].find(({ line }) => line > found.line)?.line ?? found.line;
-  lines.splice((last?.lines.at(-1) ?? found.line) + 1, 0, render(`${indentOf(lines[model]!)}${option} = `));
+  const model = last ? lines[last.lines[0]] : lines.slice(found.line + 1).find((line) => /^\s*\[/.test(line));
+  lines.splice((last?.lines.at(-1) ?? found.line) + 1, 0, render(`${indentOf(model ?? '')}${option} = `));
   return lines.join('');
 }
 

@@ -91,7 +91,9 @@ function applyDiff(files: readonly FilePatch[], tree: Tree): Outcome {
       throw new PatchError(
         line,
         `there is no file ${oldPath} to change.`,
-        'Upstream or an earlier patch may have moved it, or the patch lacks a/ and b/ before its names.',
+        oldPath!.endsWith(' ')
+          ? 'The name ends in a space, which an editor may have added.'
+          : 'Upstream or an earlier patch may have moved it, or the patch lacks a/ and b/ before its names.',
       );
     if (
       newPath !== undefined &&

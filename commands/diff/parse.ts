@@ -76,6 +76,11 @@ function refuseStray(cursor: Cursor): void {
   }
 }
 
+function whyNoDiff(bytes: Buffer): string {
+  if (bytes.includes('\x1b[')) return 'It has colour codes. Export it again with `git diff --no-color`.';
+  return bytes.includes('\r@@ -') ? 'Its lines end in CR alone. Save it with LF.' : 'Export it again, or remove it.';
+}
+
 /** Passes over a mail's headers. */
 function skipMailHeaders(cursor: Cursor): void {
   for (; !cursor.isAtEnd && /^(From |[\w-]+:|[ \t])/.test(cursor.peek()); cursor.skip()) {
@@ -109,8 +114,5 @@ export function parsePatch(bytes: Buffer, { strip }: ParseOptions = {}): FilePat
     }
   }
   if (files.length > 0) return files;
-  const hint = bytes.includes('\x1b[')
-    ? 'It has colour codes. Export it again with `git diff --no-color`.'
-    : 'Export it again, or remove it.';
-  throw new PatchError(1, 'there is no diff in this file.', hint);
+  throw new PatchError(1, 'there is no diff in this file.', whyNoDiff(bytes));
 }

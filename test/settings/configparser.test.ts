@@ -117,5 +117,5 @@ test('an edit changes one value, and no other value or comment', () => {
     expect(valuesIn(edited)).toEqual(expected);
     expect(comments(edited)).toEqual(comments(text));
   });
-  fc.assert(property, { seed: 22, numRuns: rounds(3000) });
+  fc.assert(property, { seed: 22, numRuns: rounds(3000), examples: [['[DEFAULT]\n[b]\n  [DEFAULT]', 'b', 'k', '1']] });
 });

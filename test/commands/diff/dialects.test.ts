@@ -144,3 +144,13 @@ test('a hunk may add more lines than a call can have arguments', () => {
   const patch = `${LABELS}@@ -1,2 +1,${lines.length + 2} @@\n a\n+${lines.join('+')} b\n`;
   expect(apply(patch)['dir/f'] === `a\n${lines.join('')}b\nc\n`).toBe(true);
 });
+
+test.each([
+  ['\r', 'CR alone'],
+  [' \n', 'ends in a space'],
+  ['\n\x1b[1m', 'colour codes'],
+])('with lines parted by %j, the hint names the cause', (end, hint) => {
+  expect(() => apply(GIT.replaceAll('\n', end))).toThrow(
+    expect.objectContaining({ hint: expect.stringContaining(hint) }),
+  );
+});
