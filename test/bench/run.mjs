@@ -44,7 +44,7 @@ try {
   writeForgeProject(at('large'), 2000);
   console.log(`Node ${process.version}, ${os.cpus().length} x ${os.cpus()[0].model}, ${os.platform()}`);
 
-  const [installed, checkout, ...peers] = measure('One warm dispatch: 1,000 commands in 200 files', 31, [
+  const [installed, checkout, ...peers] = measure('One warm dispatch: 1,000 commands in 200 files', 51, [
     forge('forge', LINE),
     { ...forge('./forge in a checkout', LINE), argv: [path.join(root, 'forge'), ...LINE] },
     ...writePeers(scratch, 200).map(({ name, main }) => node(name, main, LINE)),
