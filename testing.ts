@@ -76,8 +76,12 @@ export async function runCommand(argv: readonly string[], options: TestOptions =
   try {
     const config = options.driver ? configOf(options.driver) : forgeConfig();
     const { exitCode } = await runDriver(config, argv, {
-      ...{ cwd: options.cwd, env, signal: options.signal },
-      ...{ stdin: Readable.from([Buffer.from(options.stdin ?? '')]), stdout, stderr },
+      cwd: options.cwd,
+      env,
+      signal: options.signal,
+      stdin: Readable.from([Buffer.from(options.stdin ?? '')]),
+      stdout,
+      stderr,
       classes: options.providers,
       settings: options.settings,
       prompts: options.answers && scriptedPrompts([...options.answers]),

@@ -27,9 +27,12 @@ function isolatedIn(directory: string): Environment {
   const places = ['XDG_CONFIG_HOME', 'XDG_CACHE_HOME', 'XDG_STATE_HOME', 'MOZBUILD_STATE_PATH', 'GIT_CONFIG_GLOBAL'];
   return {
     ...Object.fromEntries(places.map((name) => [name, path.join(directory, name.toLowerCase())])),
-    ...{ MACHRC: undefined, GIT_CONFIG_NOSYSTEM: '1' },
-    ...{ GIT_AUTHOR_NAME: 'forge demo', GIT_AUTHOR_EMAIL: 'demo@example.invalid' },
-    ...{ GIT_COMMITTER_NAME: 'forge demo', GIT_COMMITTER_EMAIL: 'demo@example.invalid' },
+    MACHRC: undefined,
+    GIT_CONFIG_NOSYSTEM: '1',
+    GIT_AUTHOR_NAME: 'forge demo',
+    GIT_AUTHOR_EMAIL: 'demo@example.invalid',
+    GIT_COMMITTER_NAME: 'forge demo',
+    GIT_COMMITTER_EMAIL: 'demo@example.invalid',
   };
 }
 

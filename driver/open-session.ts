@@ -88,7 +88,15 @@ export function openSession(run: Run, options: GlobalOptions): DriverSession {
     settings.override(name, { text: String(value), file: path.join(root, 'machrc'), line: 0 });
   }
   return {
-    ...{ run, driver: config, root, options, log, interrupts, culprits, settings, foreign },
+    run,
+    driver: config,
+    root,
+    options,
+    log,
+    interrupts,
+    culprits,
+    settings,
+    foreign,
     registry: new Registry(providers, config.categories),
     aliases: settings.assignments('alias'),
     failures: [...found.failures, ...index.failures],

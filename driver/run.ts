@@ -1,9 +1,8 @@
 // One run from start to end: its streams, every way it can stop, and its exit code.
 import path from 'node:path';
 import timers from 'node:timers';
-import { codeOf, ExitCode, isError, UserError } from '../base/errors.js';
+import { codeOf, ExitCode, isError } from '../base/errors.js';
 import type { Prompts } from '../core/context/context.js';
-import type { Streams } from '../core/context/create.js';
 import { Interrupts } from '../core/context/interrupts.js';
 import type { Sink } from '../logging/records.js';
 import { RunLog } from '../logging/run-log.js';
@@ -13,6 +12,7 @@ import { invoke, printVersion } from './invoke.js';
 import { recordMetrics } from './metrics.js';
 import type { DriverSession, Fixtures, Run } from './open-session.js';
 import type { RunOptions } from './options.js';
+import { watchedStreams, watchProcess } from './watch.js';
 
 export interface InternalRunOptions extends RunOptions, Fixtures {
   prompts?: Prompts;
@@ -31,36 +31,6 @@ export interface Outcome {
 
 /** A failed write, or a rejection that nobody awaits, shows only a turn later. */
 const nextTurn = (): Promise<void> => new Promise((resolve) => timers.setImmediate(resolve));
-
-const errorListeners = new WeakMap<object, (error: Error) => void>();
-
-/** Opens each stream when it is first used. Write errors come late, so the listener stays until another run's replaces it. */
-function watchedStreams(options: RunOptions, onError: (error: Error) => void): Streams {
-  const watched = (stream: Streams['stdout']): Streams['stdout'] => {
-    if (!errorListeners.has(stream)) stream.on('error', (error: Error) => errorListeners.get(stream)!(error));
-    errorListeners.set(stream, onError);
-    return stream;
-  };
-  return {
-    get stdin(): Streams['stdin'] {
-      return options.stdin ?? process.stdin;
-    },
-    get stdout(): Streams['stdout'] {
-      return watched(options.stdout ?? process.stdout);
-    },
-    get stderr(): Streams['stderr'] {
-      return watched(options.stderr ?? process.stderr);
-    },
-  };
-}
-
-/** Errors thrown from callbacks, and a handler that waits for what can never come, would otherwise end the process. */
-function watchProcess(crash: (error: unknown) => void): () => void {
-  const stalled = (): void =>
-    crash(new UserError('The command never finished: it awaits a promise that nothing can settle.'));
-  process.on('uncaughtException', crash).on('beforeExit', stalled);
-  return () => void process.off('uncaughtException', crash).off('beforeExit', stalled);
-}
 
 export async function runDriver(
   config: DriverConfig,

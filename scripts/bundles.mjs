@@ -18,7 +18,10 @@ const OUTPUT = { platform: 'node', target: 'node20.19', sourcesContent: false, l
 
 const BUNDLE = {
   ...OUTPUT,
-  ...{ absWorkingDir: root, bundle: true, metafile: true, logLevel: 'warning' },
+  absWorkingDir: root,
+  bundle: true,
+  metafile: true,
+  logLevel: 'warning',
   mainFields: ['module', 'main'],
   external: ['esbuild'],
   logOverride: { 'unsupported-dynamic-import': 'silent' },
@@ -111,7 +114,12 @@ export function bundleAlone(directory, name, source, options) {
 export async function bundleCommands(directory, entryPoints) {
   const result = await build({
     ...BUNDLE,
-    ...{ entryPoints, outdir: directory, splitting: true, format: 'esm', sourcemap: 'inline', write: false },
+    entryPoints,
+    outdir: directory,
+    splitting: true,
+    format: 'esm',
+    sourcemap: 'inline',
+    write: false,
     plugins: [redirect({ 'mach-forge': 'index.js' }), cheapBuiltIns],
   });
   for (const { path: file, text } of result.outputFiles) {

@@ -17,7 +17,11 @@ function reverseFile(file: FilePatch): FilePatch {
   const keepsMode = file.newMode === undefined && file.newPath !== undefined;
   return {
     ...file,
-    ...{ oldPath: file.newPath, newPath: file.oldPath, oldId: file.newId, newId: file.oldId, mayCreate: false },
+    oldPath: file.newPath,
+    newPath: file.oldPath,
+    oldId: file.newId,
+    newId: file.oldId,
+    mayCreate: false,
     ...(!keepsMode && { oldMode: file.newMode, newMode: file.oldMode }),
     hunks: file.hunks.map(reverseHunk),
     binary: file.binary && { forward: file.binary.reverse, reverse: file.binary.forward },

@@ -49,6 +49,10 @@ export class Interrupts {
   listen(): void {
     if (this.listening || this.isDisposed || this.outer) return;
     this.listening = true;
+    // A handler may call `process.exit` while its programs run.
+    const giveUp = (): void => this.giveUp();
+    process.on('exit', giveUp);
+    this.cleanUps.push(() => process.off('exit', giveUp));
     for (const [name, exitCode] of Object.entries(SIGNAL_EXIT_CODES)) {
       const listener = (): void => {
         if (name === 'SIGINT' && this.ctrlCOwners > 0) return;

@@ -1,23 +1,21 @@
+import { setMaxListeners } from 'node:events';
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
-import { createInterface } from 'node:readline';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { execa, type Options } from 'execa';
+import { execa } from 'execa';
 import { ExitCode, FailedCommandError, messageOf } from '../../base/errors.js';
 import { quoteWords } from '../../base/shell-words.js';
 import type { Session } from '../session.js';
 import type { CommandContext, ProcessOptions, ProcessResult } from './context.js';
+import { closeWhenQuiet, connect, hasTerminal, stdioFor } from './process-streams.js';
 import { ProcessTree } from './process-tree.js';
 
 /** How long an interrupted program has before it is killed. */
 const GRACE_MILLISECONDS = 3000;
 const POLL_MILLISECONDS = 25;
-const QUIET_MILLISECONDS = 500;
 const LINES_IN_FAILURE = 10;
 const NOT_STARTED = 127;
-
-const hasTerminal = ({ output }: ProcessOptions): boolean => output === 'inherit' || output === 'interactive';
 
 async function stop(tree: ProcessTree, received: string | undefined, context: CommandContext): Promise<void> {
   // Many programs take a second SIGINT to mean that they should skip their clean-up.
@@ -26,50 +24,6 @@ async function stop(tree: ProcessTree, received: string | undefined, context: Co
   const deadline = Date.now() + GRACE_MILLISECONDS;
   while (tree.survey().length > 0 && Date.now() < deadline) await sleep(POLL_MILLISECONDS);
   tree.send('SIGKILL');
-}
-
-function stdioFor(context: CommandContext, options: ProcessOptions): Options {
-  const { input } = options;
-  if (!hasTerminal(options)) {
-    // In a process group of its own, even what its children leave behind can be found and stopped.
-    return { detached: process.platform !== 'win32', ...(input === undefined ? { stdin: 'ignore' } : { input }) };
-  }
-  return {
-    stdout: context.stdout === process.stdout ? 'inherit' : 'pipe',
-    stderr: context.stderr === process.stderr ? 'inherit' : 'pipe',
-    ...(input === undefined ? { stdin: context.stdin === process.stdin ? 'inherit' : 'pipe' } : { input }),
-  };
-}
-
-type Child = Pick<ReturnType<typeof execa>, 'stdin' | 'stdout' | 'stderr'>;
-
-function connect(child: Child, context: CommandContext, options: ProcessOptions): void {
-  const { input, output = 'log', level = 'info' } = options;
-  if (hasTerminal(options) && input === undefined && child.stdin) context.stdin.pipe(child.stdin);
-  for (const stream of ['stdout', 'stderr'] as const) {
-    const source = child[stream];
-    if (source && hasTerminal(options)) source.pipe(context[stream], { end: false });
-    if (source && output === 'log') {
-      createInterface({ input: source, crlfDelay: Infinity }).on('line', (line) => {
-        context.log[level]('process_output', { line, stream }, '{line}');
-      });
-    }
-  }
-}
-
-/** A daemon that the program has started may hold its pipes for good, so once they fall quiet they are closed. */
-function closeWhenQuiet(child: Child): void {
-  for (const source of [child.stdout, child.stderr]) {
-    if (!source || source.destroyed) continue;
-    let isQuiet = true;
-    const closeIfQuiet = (): void => {
-      if (isQuiet && !source.isPaused()) source.destroy();
-      isQuiet = true;
-    };
-    // By way of setImmediate, so that what is waiting in the pipe is read first.
-    const timer = setInterval(() => setImmediate(closeIfQuiet), QUIET_MILLISECONDS);
-    source.on('data', () => (isQuiet = false)).once('close', () => clearInterval(timer));
-  }
 }
 
 function notStarted(file: string, cwd: string, code: string | undefined): FailedCommandError {
@@ -89,6 +43,8 @@ export async function runProcess(
   const { output = 'log', check = true, signal: own } = options;
   const isCleanUp = own !== undefined && interrupts.signal.aborted;
   const signals = [...(isCleanUp ? [] : [interrupts.signal]), ...(own ? [own] : [])];
+  // Node would take more than ten programs at once for a leak.
+  setMaxListeners(0, ...signals);
   const cwd = path.resolve(context.cwd, options.cwd ?? '.');
   const command = quoteWords([file, ...args]);
   const throwIfStopped = (): void => {
@@ -102,9 +58,15 @@ export async function runProcess(
   const run = async (): Promise<ProcessResult<Buffer>> => {
     const child = execa(file, args, {
       ...stdioFor(context, options),
-      ...{ cwd, env: { ...context.env, ...options.env }, extendEnv: false, reject: false, cleanup: false },
-      ...{ buffer: output === 'capture' || output === 'bytes', maxBuffer: Infinity },
-      ...{ encoding: 'buffer', stripFinalNewline: false },
+      cwd,
+      env: { ...context.env, ...options.env },
+      extendEnv: false,
+      reject: false,
+      cleanup: false,
+      buffer: output === 'capture' || output === 'bytes',
+      maxBuffer: Infinity,
+      encoding: 'buffer',
+      stripFinalNewline: false,
     });
     connect(child, context, options);
     void child.once('exit', () => closeWhenQuiet(child));

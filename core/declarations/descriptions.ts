@@ -38,7 +38,16 @@ export function reasonsOf({ conditions = [] }: CommandDefinition): string[] {
 function describeCommand(command: CommandDefinition): CommandInfo {
   const { name, category, description, details, examples, order, hidden, deprecated, noAutoLog, groups } = command;
   return {
-    ...{ name, category, description, details, examples, order, hidden, deprecated, noAutoLog, groups },
+    name,
+    category,
+    description,
+    details,
+    examples,
+    order,
+    hidden,
+    deprecated,
+    noAutoLog,
+    groups,
     arguments: command.arguments.map(describeArgument),
     conditions: reasonsOf(command),
     ...(command.parser && { parser: true }),

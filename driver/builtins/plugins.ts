@@ -27,8 +27,11 @@ function reportOn({ root, registry, failures, foreign }: DriverSession): Report 
   return {
     root,
     providers: registry.providers.map(({ file, origin, summary }) => ({
-      ...{ file, level: origin.level, source: origin.label },
-      ...{ commands: summary.commands, settings: summary.settings.map(({ name }) => name) },
+      file,
+      level: origin.level,
+      source: origin.label,
+      commands: summary.commands,
+      settings: summary.settings.map(({ name }) => name),
     })),
     shadowed: entries.flatMap((entry) =>
       registry.shadowed(entry).map(({ file }) => ({ command: entry.name, file, by: entry.provider.file })),

@@ -57,7 +57,9 @@ export function createScope(source: string, compiled: Record<string, string>): S
       get url(): string {
         return pathToFileURL(source).href;
       },
-      ...{ filename: source, dirname: path.dirname(source), resolve },
+      filename: source,
+      dirname: path.dirname(source),
+      resolve,
     },
     require: new Proxy(require, { get: (_, key): unknown => Reflect.get(native(), key) }) as NodeJS.Require,
     import: async (specifier, options) => importUrl(resolve(String(specifier)), options),

@@ -42,8 +42,10 @@ export function indexInChild(files: readonly string[], directory: string, place:
     }
     const job: Job = { files: files.slice(entries.length), directory, resultsFile, buildId: place.buildId };
     const { status, signal, error } = spawnSync(process.execPath, [entryFile('indexer')], {
-      ...{ cwd: place.cwd, env: place.env },
-      ...{ input: JSON.stringify(job), stdio: ['pipe', 'ignore', 'ignore'] },
+      cwd: place.cwd,
+      env: place.env,
+      input: JSON.stringify(job),
+      stdio: ['pipe', 'ignore', 'ignore'],
     });
     entries.push(...takeResults(resultsFile));
     if (status === CANNOT_WRITE) return undefined;

@@ -80,7 +80,9 @@ export default class extends Command {
       pluginType: 'core',
       strict: true,
     },
-    ...{ isESM: true, relativePath: ['commands', `${id}.js`], args: { target: { name: 'target', required: true } } },
+    isESM: true,
+    relativePath: ['commands', `${id}.js`],
+    args: { target: { name: 'target', required: true } },
     flags: { jobs: { name: 'jobs', char: 'j', type: 'option', default: 1 }, log: { name: 'log', type: 'boolean' } },
   });
   const allNames = files.flatMap(namesIn);

@@ -135,7 +135,8 @@ test('progress writes nothing without a terminal', async () => {
   }
   const READY = "setTimeout(() => context.log.info('ready'));";
   const FOREVER = 'await new Promise(() => setInterval(() => {}, 1000));';
-  const isAlive = (pid) => /^[^Z]/.test(run('ps', ['-o', 'state=', '-p', pid]).stdout.trim());
+  // An orphan may linger as a zombie, where nothing reaps it.
+  const isAlive = (pid) => run('sh', ['-c', 'kill -0 $0 && ! grep -qs zombie /proc/$0/status', pid]).exitCode === 0;
 
   test('ends a command that ignores the signal with 130, and its records are in the file', async () => {
     const { exitCode, cwd } = await interrupted(READY + FOREVER);
@@ -161,6 +162,13 @@ test('progress writes nothing without a terminal', async () => {
     const own = '{ signal: AbortSignal.timeout(2e5) }';
     const body = `try { await context.run('sh', ['-c', 'echo ready; sleep 200'], ${own}); } finally { await context.run('echo', ['tidied'], ${own}); }`;
     expect(await interrupted(body)).toMatchObject({ exitCode: 130, stderr: 'ready\ntidied\n' });
+  });
+
+  test('is not needed to end the programs of a handler that exits', async () => {
+    const body = `context.run('sh', ['-c', 'echo $$ > pid; exec sleep 200']); await context.run('sh', ['-c', 'until [ -s pid ]; do sleep 0.05; done']); process.exit(4);`;
+    const { exitCode, cwd } = await interrupted(body, {}, []);
+    expect(exitCode).toBe(4);
+    await until(() => !isAlive(read(cwd, 'pid').trim()));
   });
 
   test('SIGTERM does the same, with 143', async () => {
@@ -195,6 +203,10 @@ describe('the process', () => {
       "await (await import('node:stream/promises')).pipeline(['x'.repeat(1e6)], context.stdout);",
     ),
     'forge-commands/child.ts': provider('child', "await context.run('yes', [], { output: 'inherit' });"),
+    'forge-commands/many.ts': provider(
+      'many',
+      "await Promise.all(Array.from({ length: 12 }, () => context.run('sleep', ['0.3'])));",
+    ),
     'forge-commands/stall.ts': provider('stall', 'await new Promise(() => {});'),
     'forge-commands/late.ts': provider('late', "setTimeout(() => { throw new Error('too late'); }, 50);"),
     'forge-commands/stray.ts': provider(
@@ -202,6 +214,10 @@ describe('the process', () => {
       "Promise.reject(new Error('nobody caught me')); await new Promise(() => setInterval(() => {}, 1000));",
     ),
     'forge-commands/quit.ts': provider('quit', "context.log.debug('before'); process.exit(9);"),
+  });
+
+  test('many programs may run at once', () => {
+    expect(forge(cwd, ['many'])).toMatchObject({ exitCode: 0, stderr: '' });
   });
 
   test('large piped output is whole', () => {
