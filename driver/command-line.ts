@@ -3,16 +3,16 @@
 import { bindWords, type Use } from '../core/arguments/bind.js';
 import { GLOBAL_ARGUMENTS, type GlobalOptions, toGlobalOptions } from '../core/arguments/globals.js';
 import { prepare, type Prepared } from '../core/dispatch.js';
-import { expandAliases } from '../core/routing/aliases.js';
+import { deadEnd, expandAliases, type Expansion } from '../core/routing/aliases.js';
 import { takeGlobalOptions } from '../core/routing/leading-options.js';
-import { findRoute, requireRoute } from '../core/routing/route.js';
+import { findRoute, requireRoute, unknownCommand } from '../core/routing/route.js';
 import type { Aliases } from '../core/session.js';
 import { type DriverSession, openSession, type Run } from './open-session.js';
 
 export interface Reading {
   session: DriverSession;
-  /** With aliases expanded and without the global options in front. */
-  words: string[];
+  /** Of the words after the global options in front. */
+  expansion: Expansion;
   /** Absent when the words name no command. */
   prepared: Prepared | undefined;
   options: GlobalOptions;
@@ -33,12 +33,13 @@ export async function readCommandLine(run: Run, argv: readonly string[], cwd: st
   const optionsOf = (uses: readonly Use[]): GlobalOptions => toGlobalOptions(uses, { cwd, env: run.env });
 
   async function readIn(session: DriverSession, aliases: Aliases): Promise<Reading> {
-    const { words, uses } = expandAliases(leading.rest, aliases, session.registry);
+    const expansion = expandAliases(leading.rest, aliases, session.registry);
+    const { words, uses } = expansion;
     const route = findRoute(session, words);
     const prepared = route && (await prepare(session, route, true));
     const later = prepared ? [...prepared.route.uses, ...prepared.globalUses] : bindWords(words, GLOBAL_ARGUMENTS).uses;
     // An alias gives defaults, so the user's own options come after its.
-    return { session, words, prepared, options: optionsOf([...uses, ...leading.uses, ...later]) };
+    return { session, expansion, prepared, options: optionsOf([...uses, ...leading.uses, ...later]) };
   }
 
   const initial = optionsOf(leading.uses);
@@ -54,8 +55,10 @@ export async function readCommandLine(run: Run, argv: readonly string[], cwd: st
 }
 
 /** The command that the reading comes to: the one it names, or the built-in `help` about that one. */
-export async function commandOf({ session, words, prepared, options }: Reading): Promise<Prepared> {
-  if (words.length > 0 && !options.help) return prepared ?? prepare(session, requireRoute(session, words), false);
-  const topic = words.length > 0 ? [words[0]!, ...requireRoute(session, words).entry.name.split(' ').slice(1)] : [];
+export async function commandOf({ session, expansion, prepared, options }: Reading): Promise<Prepared> {
+  const { words } = expansion;
+  if (words.length > 0 && !prepared) throw deadEnd(expansion) ?? unknownCommand(session, words[0]!);
+  if (prepared && !options.help) return prepared;
+  const topic = prepared ? [words[0]!, ...prepared.route.entry.name.split(' ').slice(1)] : [];
   return prepare(session, requireRoute(session, [`${session.driver.name}:help`, ...topic]), false);
 }

@@ -97,9 +97,11 @@ export function parsePatch(bytes: Buffer, { strip }: ParseOptions = {}): FilePat
   const cursor = new Cursor(toLines(withoutByteOrderMark(bytes)));
   const files: FilePatch[] = [];
   let mail = 0;
+  let isPastRule = false;
   while (!cursor.isAtEnd) {
     if (cursor.line === 1 || MAIL_START.test(cursor.peek())) {
       if (MAIL_START.test(cursor.peek())) mail++;
+      isPastRule = false;
       skipMailHeaders(cursor);
     }
     const wasConverted = cursor.raw().endsWith('\r\n');
@@ -108,7 +110,9 @@ export function parsePatch(bytes: Buffer, { strip }: ParseOptions = {}): FilePat
     } else if (isAtLabels(cursor) && cursor.raw(2).startsWith('@@ -')) {
       files.push({ ...readPlainFile(cursor, strip, wasConverted), mail });
     } else {
-      const isInMessage = mail > 0 && files.at(-1)?.mail !== mail;
+      // A message may say anything. It ends at the rule above the diffstat, or else at the first file.
+      isPastRule ||= cursor.peek() === '---';
+      const isInMessage = mail > 0 && !isPastRule && files.at(-1)?.mail !== mail;
       if (!isInMessage) refuseStray(cursor);
       cursor.skip();
     }

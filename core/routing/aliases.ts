@@ -11,10 +11,22 @@ export interface Expansion {
   words: string[];
   /** The global options that the aliases put before their commands. */
   uses: Use[];
+  /** The alias that supplied the command's name, if one did. */
+  last?: { name: string; alias: Assignment };
 }
 
 function aliasFault({ file, line }: Assignment, message: string, hint: string): UserError {
   return new UserError(`${file}:${line}: ${message}`, { hint });
+}
+
+/** For when the words turn out to name no command, which only the run's final directory can tell. */
+export function deadEnd({ last, words }: Expansion): UserError | undefined {
+  if (!last) return undefined;
+  return aliasFault(
+    last.alias,
+    `the alias ${last.name} leads to \`${words[0]}\`, which is no command here.`,
+    'Change the alias.',
+  );
 }
 
 export function expandAliases(given: readonly string[], aliases: Aliases, registry: Registry): Expansion {
@@ -37,13 +49,7 @@ export function expandAliases(given: readonly string[], aliases: Aliases, regist
     // A command's defaults are not for its sub-commands, which have arguments of their own.
     if (givesDefaults && stepDown(registry, registry.find(name)!, userWords)) return expansion;
 
-    if (rest.length > 0 && !rest[0]!.includes(':') && !registry.find(rest[0]!) && !aliases.has(rest[0]!)) {
-      throw aliasFault(
-        alias,
-        `the alias ${name} leads to \`${rest[0]}\`, which is no command here.`,
-        'Change the alias.',
-      );
-    }
+    if (rest.length > 0) expansion.last = { name, alias };
     expansion.uses.unshift(...uses);
     expansion.words = [...rest, ...userWords];
     if (givesDefaults) return expansion;

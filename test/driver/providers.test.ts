@@ -73,6 +73,15 @@ describe('what counts as a provider', () => {
   });
 });
 
+test('an alias may lead to a command of another directory', () => {
+  const cwd = project({
+    machrc: '[alias]\nthere = -C sub inner\nshort = inner',
+    'sub/package.json': '{}',
+    'sub/forge-commands/a.ts': printing('inner', 1),
+  });
+  expect([stdoutOf(cwd, 'there'), stdoutOf(cwd, 'short', '-C', 'sub')]).toEqual(['1', '1']);
+});
+
 describe('compiled code behaves as its source would', () => {
   test('import.meta, relative imports of every kind, and lazy ones', () => {
     const cwd = project({

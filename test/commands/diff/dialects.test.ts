@@ -109,6 +109,7 @@ test.each([
   [GIT + HUNK.replace('-1,3', '-2,3').replace('+1,3', '+2,3'), 10, 'overlaps an earlier hunk'],
   [GIT.replace(' c\n', 'c\n'), 9, 'does not fit the hunk'],
   [`text\n${HUNK}`, 2, 'no --- and +++'],
+  [`${MAIL}---\n${HUNK}${GIT}`, 5, 'no --- and +++'],
   [GIT.slice(0, GIT.indexOf('@@')), 1, 'no change follows'],
   ['diff --git a/n b/n\nnew file mode 100644\nindex 0000000..1234567\n', 1, 'no change follows'],
   [
