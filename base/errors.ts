@@ -66,6 +66,11 @@ export function isError(value: unknown): value is Error {
   return value instanceof Error || Object.prototype.toString.call(value) === '[object Error]';
 }
 
+/** What the system refuses, such as a write to a full disk. No change to the code would mend it. */
+export function isSystemError(error: unknown): boolean {
+  return isError(error) && 'syscall' in error;
+}
+
 export function messageOf(error: unknown): string {
   return isError(error) ? error.message : String(error);
 }

@@ -1,5 +1,5 @@
 // The last words of a failed run: whose fault it is, and what to do next.
-import { ExitCode, isError, isUserError, messageOf } from '../base/errors.js';
+import { ExitCode, isError, isSystemError, isUserError, messageOf } from '../base/errors.js';
 import { FAILURE_ACTION } from '../logging/formats.js';
 import type { Logger } from '../logging/records.js';
 import type { Culprit } from './session.js';
@@ -19,11 +19,6 @@ function stackOf(error: unknown, depth: number = 0): string {
   return error.cause === undefined || depth >= DEEPEST_CAUSE
     ? own
     : `${own}\nCaused by: ${stackOf(error.cause, depth + 1)}`;
-}
-
-/** What the system refuses, such as a write to a full disk, no change to forge would mend. */
-function isRefusal(error: unknown): boolean {
-  return isError(error) && 'syscall' in error;
 }
 
 function isForges(culprit: Culprit | undefined): boolean {
@@ -57,7 +52,7 @@ function blame(culprit: Culprit | undefined, stack: string): { fault: string; me
 /** Logs the failure, and gives the exit code. */
 export function reportFailure(log: Logger, error: unknown, circumstances: Circumstances): number {
   const { culprit } = circumstances;
-  if (isUserError(error) || (isForges(culprit) && isRefusal(error))) {
+  if (isUserError(error) || (isForges(culprit) && isSystemError(error))) {
     const { hint, exitCode } = isUserError(error) ? error : { hint: undefined, exitCode: ExitCode.failure };
     const params = { fault: 'user', message: messageOf(error), hint, exitCode };
     log.error(FAILURE_ACTION, params, hint ? 'error: {message}\nhint: {hint}' : 'error: {message}');

@@ -13,6 +13,11 @@ export interface Tree {
   around?(file: FilePatch, content: Buffer, apply: (content: Buffer) => Buffer): Buffer;
 }
 
+/** Reads a tree as it will be once `outcome` is written. */
+export function overlay(outcome: Outcome, tree: Tree): Tree['read'] {
+  return (path) => (outcome.has(path) ? outcome.get(path) : tree.read(path));
+}
+
 const EMPTY: FileState = { mode: MODES.file, content: Buffer.alloc(0) };
 
 function hasId(content: Buffer, id: string | undefined): boolean {
@@ -74,7 +79,7 @@ function applyDiff(files: readonly FilePatch[], tree: Tree): Outcome {
     files.flatMap((file) => (file.oldPath !== file.newPath && !file.isCopy ? (file.oldPath ?? []) : [])),
   );
   const taken = new Set<string>();
-  const current = (path: string): FileState | undefined => (outcome.has(path) ? outcome.get(path) : tree.read(path));
+  const current = overlay(outcome, tree);
 
   const sourceOf = (path: string, isMoved: boolean, isCopy: boolean = false): FileState | undefined => {
     if (!isMoved) return current(path);
@@ -120,7 +125,7 @@ function applyDiff(files: readonly FilePatch[], tree: Tree): Outcome {
 /** Throws a `PatchError` unless every file applies. */
 export function applyPatch(files: readonly FilePatch[], tree: Tree): Outcome {
   const outcome: Outcome = new Map();
-  const read: Tree['read'] = (path) => (outcome.has(path) ? outcome.get(path) : tree.read(path));
+  const read = overlay(outcome, tree);
   for (const mail of new Set(files.map((file) => file.mail))) {
     const diff = files.filter((file) => file.mail === mail);
     for (const [path, state] of applyDiff(diff, { read, around: tree.around?.bind(tree) })) outcome.set(path, state);

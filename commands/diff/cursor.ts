@@ -21,9 +21,9 @@ export class Cursor {
     return this.lines[this.index + ahead] ?? '';
   }
 
-  /** A coming line without its line end. */
-  peek(ahead: number = 0): string {
-    const text = this.raw(ahead);
+  /** The next line without its line end. */
+  peek(): string {
+    const text = this.raw();
     const end = text.endsWith('\n') ? text.length - 1 : text.length;
     return text.slice(0, text[end - 1] === '\r' ? end - 1 : end);
   }

@@ -1,7 +1,7 @@
 // A patch stack as a value: the state of each touched file after each patch, computed in memory from the base.
 import { type FileState, MODES } from '../common/file-state.js';
 import { ancestorsOf } from '../common/tree-paths.js';
-import { applyPatch, type Outcome, type Tree } from '../diff/apply.js';
+import { applyPatch, type Outcome, overlay, type Tree } from '../diff/apply.js';
 import { type FilePatch, PatchError, pathsOf } from '../diff/model.js';
 import { type Checkout, readCheckout } from '../project/checkout.js';
 import { type Base, type Engine, readBase } from '../project/engine.js';
@@ -92,7 +92,7 @@ export class Stack implements Tree {
   }
 
   private checkPlace(file: FilePatch, outcome: Outcome): void {
-    const after = (path: string): FileState | undefined => (outcome.has(path) ? outcome.get(path) : this.read(path));
+    const after = overlay(outcome, this);
     const { line, newPath } = file;
     if (newPath === undefined || !after(newPath)) return;
     const blocker = ancestorsOf(newPath).find(after);

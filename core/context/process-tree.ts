@@ -24,6 +24,7 @@ function statusLines(): string[] {
 }
 
 function livingProcesses(): Process[] {
+  if (process.platform === 'win32') return [];
   return statusLines().flatMap((line) => {
     const [pid, state, parent, group] = line.trim().split(/\s+/);
     return !state || state.startsWith('Z') ? [] : { pid: Number(pid), parent: Number(parent), group: Number(group) };
@@ -38,9 +39,7 @@ export class ProcessTree {
   }
 
   /** The members that are still alive. */
-  survey(): number[] {
-    if (process.platform === 'win32') return [];
-    const living = livingProcesses();
+  survey(living: readonly Process[] = livingProcesses()): number[] {
     const found = new Set(
       living.filter(({ pid, group }) => this.members.has(pid) || group === this.root).map(({ pid }) => pid),
     );
@@ -54,9 +53,9 @@ export class ProcessTree {
   send(signal: 'SIGINT' | 'SIGTERM' | 'SIGKILL', exceptOurGroup: boolean = false): void {
     // Windows has no gentler way to reach another console program.
     if (process.platform === 'win32') spawnSync('taskkill', ['/pid', String(this.root), '/t', '/f']);
-    const living = exceptOurGroup ? livingProcesses() : [];
+    const living = livingProcesses();
     const groupOf = (member: number): number | undefined => living.find(({ pid }) => pid === member)?.group;
-    for (const pid of this.survey().filter((each) => !exceptOurGroup || groupOf(each) !== groupOf(process.pid))) {
+    for (const pid of this.survey(living).filter((each) => !exceptOurGroup || groupOf(each) !== groupOf(process.pid))) {
       try {
         process.kill(pid, signal);
       } catch {

@@ -34,7 +34,7 @@ export function digestOf(files: readonly string[], stampOf: (file: string) => st
   return checksum(files.map((file) => file + stampOf(file)).join('\0'));
 }
 
-export function overviewOf(entries: readonly IndexEntry[]): Overview {
+function overviewOf(entries: readonly IndexEntry[]): Overview {
   const stamps = new Map<string, string>();
   // An input seen in two states is stale for some provider, and no file's stamp is a question mark.
   for (const [file, stamp] of entries.flatMap(({ inputs }) => inputs))

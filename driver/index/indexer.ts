@@ -1,7 +1,7 @@
 // The child process that compiles providers, loads them and writes down what they declare.
 import fs from 'node:fs';
 import path from 'node:path';
-import { isError, messageOf } from '../../base/errors.js';
+import { isError, isSystemError, messageOf } from '../../base/errors.js';
 import { describeModule } from '../../core/declarations/descriptions.js';
 import type { ProviderModule } from '../../core/declarations/module.js';
 import { type CompiledProvider, compileProviders } from '../compile/link.js';
@@ -66,5 +66,5 @@ async function main(): Promise<void> {
 
 main().then(
   () => exit(0),
-  (error: unknown) => exit(isError(error) && 'syscall' in error ? CANNOT_WRITE : 1),
+  (error: unknown) => exit(isSystemError(error) ? CANNOT_WRITE : 1),
 );

@@ -4,9 +4,8 @@ import path from 'node:path';
 import { UserError } from 'mach-forge';
 import { fingerprint, isSame, readState } from '../file-state.js';
 import { STATE_DIRECTORY } from '../state-directory.js';
-import { readInTree } from '../tree-paths.js';
 import { discard, type Journal, readJournal, slot } from './journal.js';
-import { nameOf, type Plan } from './plan.js';
+import { nameOf, type Plan, readPlace } from './plan.js';
 
 const KEPT_ENTRIES = 20;
 
@@ -76,7 +75,7 @@ export function planUndo(project: string): Undo | undefined {
   const edited: string[] = [];
   const changes = journal.changes.flatMap((change, index) => {
     const kept = slot(entryOf(project, id), 'old', index);
-    const [before, after] = [readInTree(path.join(project, change.root), change.path), readState(kept)];
+    const [before, after] = [readPlace(project, change), readState(kept)];
     if (change.before !== null && !after)
       throw new UserError(`${kept} is gone, so ${nameOf(change)} cannot be brought back.`);
     if (isSame(before, after)) return [];

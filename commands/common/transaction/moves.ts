@@ -3,9 +3,9 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { UserError } from 'mach-forge';
 import { createFile, fingerprint, lstatIfPresent, readState } from '../file-state.js';
-import { ancestorsOf, blockingAncestor, readInTree } from '../tree-paths.js';
+import { ancestorsOf } from '../tree-paths.js';
 import { type Journal, slot } from './journal.js';
-import { nameOf, type Place } from './plan.js';
+import { blockerOf, nameOf, type Place, readPlace } from './plan.js';
 
 /** Short, since the file's own name may already be as long as a name can be. */
 const beside = (file: string): string => path.join(path.dirname(file), '.forge-arriving');
@@ -37,7 +37,7 @@ function removeHollow(directory: string): void {
 function moveIn(from: string, project: string, place: Place): void {
   const target = path.join(project, nameOf(place));
   // The plan was checked, but where letter case does not count, a name in it can stand for a symlink spelt otherwise.
-  const blocker = blockingAncestor(path.join(project, place.root), place.path);
+  const blocker = blockerOf(project, place);
   const occupant = lstatIfPresent(target);
   if (blocker !== undefined || occupant?.isDirectory() === false) {
     throw new UserError(
@@ -51,7 +51,7 @@ function moveIn(from: string, project: string, place: Place): void {
 
 /** git keeps no empty directories, so those that a removal has emptied go too. */
 function removeEmptyParents(project: string, place: Place): void {
-  if (blockingAncestor(path.join(project, place.root), place.path) !== undefined) return;
+  if (blockerOf(project, place) !== undefined) return;
   for (const ancestor of ancestorsOf(place.path).reverse()) {
     try {
       fs.rmdirSync(path.join(project, place.root, ancestor));
@@ -81,10 +81,10 @@ export function rollForward({ changes }: Journal, directory: string, project: st
  * @param touch Gives restored files a new mtime, for when a build may have seen the half-done tree.
  */
 export function rollBack({ changes }: Journal, directory: string, project: string, touch: boolean): string[] {
-  const onDisk = (place: Place): string | null => fingerprint(readInTree(path.join(project, place.root), place.path));
+  const onDisk = (place: Place): string | null => fingerprint(readPlace(project, place));
   changes.forEach((change, index) => {
     const target = path.join(project, nameOf(change));
-    const isReachable = blockingAncestor(path.join(project, change.root), change.path) === undefined;
+    const isReachable = blockerOf(project, change) === undefined;
     if (isReachable && lstatIfPresent(beside(target))) fs.unlinkSync(beside(target));
     const isReplaceable = change.before === null || lstatIfPresent(slot(directory, 'old', index));
     if (change.after !== null && isReplaceable && onDisk(change) === change.after) fs.unlinkSync(target);
@@ -93,7 +93,8 @@ export function rollBack({ changes }: Journal, directory: string, project: strin
   const edited = changes.filter((change, index) => {
     const old = slot(directory, 'old', index);
     if (!lstatIfPresent(old)) return false;
-    if (onDisk(change) !== null) return onDisk(change) !== change.before;
+    const found = onDisk(change);
+    if (found !== null) return found !== change.before;
     if (touch) fs.lutimesSync(old, new Date(), new Date());
     moveIn(old, project, change);
     return false;

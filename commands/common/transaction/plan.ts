@@ -31,6 +31,15 @@ export function nameOf(place: Place): string {
   return `${place.root}/${place.path}`;
 }
 
+export function readPlace(project: string, place: Place): FileState | undefined {
+  return readInTree(path.join(project, place.root), place.path);
+}
+
+/** The file or symlink that stands where the place needs a directory, as a path inside its root. */
+export function blockerOf(project: string, place: Place): string | undefined {
+  return blockingAncestor(path.join(project, place.root), place.path);
+}
+
 function filesBelow(project: string, name: string): string[] {
   if (!lstatIfPresent(path.join(project, name))?.isDirectory()) return [name];
   return fs.readdirSync(path.join(project, name)).flatMap((child) => filesBelow(project, `${name}/${child}`));
@@ -40,7 +49,7 @@ function filesBelow(project: string, name: string): string[] {
 function obstacleTo(change: Change, project: string, outcome: ReadonlyMap<string, boolean>): string | undefined {
   const stays = (name: string): boolean => outcome.get(name) !== false;
   const written = ancestorsOf(nameOf(change)).find((name) => outcome.get(name));
-  const onDisk = blockingAncestor(path.join(project, change.root), change.path);
+  const onDisk = blockerOf(project, change);
   if (written !== undefined || onDisk !== undefined) return written ?? [`${change.root}/${onDisk}`].find(stays);
   const isDirectory = lstatIfPresent(path.join(project, nameOf(change)))?.isDirectory();
   return isDirectory ? filesBelow(project, nameOf(change)).find(stays) : undefined;
@@ -53,7 +62,7 @@ export function checkPlan({ changes }: Plan, project: string): void {
     const name = nameOf(change);
     const fault = pathFault(change.root) ?? pathFault(change.path);
     if (fault) throw new UserError(`${name} ${fault}. Nothing was changed.`);
-    if (!isSame(readInTree(path.join(project, change.root), change.path), change.before)) {
+    if (!isSame(readPlace(project, change), change.before)) {
       throw new UserError(`${name} changed while forge was working. Nothing was changed.`, {
         hint: 'Run the command again.',
       });
