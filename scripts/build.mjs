@@ -11,13 +11,13 @@ import { licenceNotices } from './licences.mjs';
 const require = createRequire(import.meta.url);
 const withTypes = !process.argv.includes('--no-types');
 
-function providersIn(directory) {
+function providersIn(directory, prefix) {
   const names = fs.readdirSync(path.join(root, directory)).filter((name) => /^[^_.].*\.ts$/.test(name));
-  return Object.fromEntries(names.map((name) => [`command-${path.parse(name).name}`, `${directory}/${name}`]));
+  return Object.fromEntries(names.map((name) => [`${prefix}-${path.parse(name).name}`, `${directory}/${name}`]));
 }
 
-const ownCommands = providersIn('driver/builtins');
-const forkCommands = providersIn('commands');
+const ownCommands = providersIn('driver/builtins', 'command');
+const forkCommands = providersIn('commands', 'fork');
 /** Parts of the framework that `loadEntry`, or a user, loads by the name of a file. */
 const entries = { testing: 'testing.ts', refresh: 'driver/index/refresh.ts', ...ownCommands };
 
@@ -40,7 +40,7 @@ async function buildInto(directory) {
     bundleAlone(directory, 'native-import', 'driver/compile/native-import.ts'),
     bundleAlone(directory, 'pino', 'logging/pino.ts'),
     ...bundleLibraries(directory),
-    bundleCommands(directory, forkCommands),
+    ...bundleCommands(directory, forkCommands),
   ]);
 
   fs.chmodSync(path.join(directory, 'forge.js'), 0o755);

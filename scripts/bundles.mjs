@@ -1,7 +1,7 @@
 // The JavaScript in dist/. All of it is CommonJS, which Node starts faster than ES modules.
 import fs from 'node:fs';
 import path from 'node:path';
-import { build, transform } from 'esbuild';
+import { build } from 'esbuild';
 
 export const root = path.dirname(import.meta.dirname);
 
@@ -110,29 +110,11 @@ export function bundleAlone(directory, name, source, options) {
   });
 }
 
-/** Split by command, and with the framework outside, as a plugin has it. esbuild splits only ES modules. */
-export async function bundleCommands(directory, entryPoints) {
-  const result = await build({
-    ...BUNDLE,
-    entryPoints,
-    outdir: directory,
-    splitting: true,
-    format: 'esm',
-    sourcemap: 'inline',
-    write: false,
-    plugins: [redirect({ 'mach-forge': 'index.js' }), cheapBuiltIns],
-  });
-  for (const { path: file, text } of result.outputFiles) {
-    const options = {
-      ...OUTPUT,
-      format: 'cjs',
-      minify: true,
-      sourcemap: 'external',
-      supported: { 'dynamic-import': false },
-    };
-    const { code, map } = await transform(text, { ...options, sourcefile: file, banner: '"use strict";' });
-    fs.writeFileSync(file, code);
-    fs.writeFileSync(`${file}.map`, map);
-  }
-  return result;
+/**
+ * Each in one file with all that it needs, since a run pays for every file that it loads. The framework stays outside,
+ * as a plugin has it.
+ */
+export function bundleCommands(directory, providers) {
+  const plugins = [redirect({ 'mach-forge': 'index.js' }), cheapBuiltIns];
+  return Object.entries(providers).map(([name, source]) => bundleAlone(directory, name, source, { plugins }));
 }
