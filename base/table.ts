@@ -24,7 +24,12 @@ export interface TableOptions {
   widestCell?: number;
 }
 
-/** Rows of cells as aligned lines, each ending in a newline. */
+/**
+ * Rows of cells as aligned lines, each ending in a newline.
+ *
+ * @example
+ * formatTable([['a', 'one'], ['long', 'two']]); // 'a     one\nlong  two\n'
+ */
 export function formatTable(rows: readonly (readonly string[])[], options: TableOptions = {}): string {
   const { indent = 0, width = Infinity, widestCell = Infinity } = options;
   const widths: number[] = [];

@@ -1,12 +1,10 @@
-import { Command, CommandArgument, type CommandContext, CommandProvider, UserError } from 'mach-forge';
-import { changedFiles, DRY_RUN_FLAG, JSON_FLAG, printDiff, summarise } from './_shared.js';
-import { isHalfDone, transact } from './common/transaction/transaction.js';
-import { count, listed, toJson } from './common/wording.js';
-import { warnOfStaleRows, warnOfUnusedFiles } from './patch/warnings.js';
-import { loadPatch, readQueue } from './patch/queue.js';
+import { Command, CommandArgument, type CommandContext, CommandProvider } from 'mach-forge';
+import { changedFiles, DRY_RUN_FLAG, JSON_FLAG, showPlan, summarise } from './_shared.js';
+import { transact } from './common/transaction/transaction.js';
+import { listed, toJson } from './common/wording.js';
+import { type Check, checkUp } from './patch/checkup.js';
 import { planManifestRepair } from './patch/repair-manifest.js';
 import { readConfig, versionOf } from './project/config.js';
-import { openEngine, readBase } from './project/engine.js';
 
 interface DoctorArgs {
   repairPatchesManifest: boolean;
@@ -14,21 +12,7 @@ interface DoctorArgs {
   json: boolean;
 }
 
-interface Finding {
-  check: string;
-  ok: boolean;
-  message: string;
-  hint?: string;
-}
-
-async function examine(check: string, work: () => string | Promise<string>): Promise<Finding> {
-  try {
-    return { check, ok: true, message: await work() };
-  } catch (error) {
-    if (!(error instanceof UserError)) throw error;
-    return { check, ok: false, message: error.message, hint: error.hint };
-  }
-}
+const ESSENTIAL_CHECKS = ['config', 'engine', 'patches', 'state'];
 
 @CommandProvider
 export class Doctor {
@@ -36,7 +20,7 @@ export class Doctor {
 
   @Command('doctor', {
     category: 'patch',
-    description: 'Check the config, the engine and the patch files.',
+    description: 'Check the config, the engine, the patches and the tools.',
     examples: [['forge doctor --repair-patches-manifest', 'List a patch file that you have added by hand.']],
   })
   @CommandArgument('--repair-patches-manifest', {
@@ -50,27 +34,15 @@ export class Doctor {
     if (args.repairPatchesManifest) await this.repair(args);
     if (args.repairPatchesManifest && args.dryRun) return 0;
 
-    let version: string | undefined;
-    const findings = [
-      await examine('config', () => `for upstream ${(version = versionOf(readConfig(context.root)))}`),
-      await examine('engine', async () => `at commit ${(await readBase(openEngine(context), [])).commit.slice(0, 10)}`),
-      await examine('patches', () => {
-        const patches = readQueue(context.root).map((entry) => loadPatch(context.root, entry));
-        warnOfUnusedFiles(context, patches);
-        if (version !== undefined) warnOfStaleRows(context.log, patches, version);
-        return `${count(patches.length, 'patch', 'patches')} read`;
-      }),
-      await examine('state', () => {
-        if (!isHalfDone(context.root)) return 'no command is half done';
-        throw new UserError('A command is changing files, or was cut short while it did.', {
-          hint: '`forge undo` takes back what it left.',
-        });
-      }),
-    ];
-    const describe = ({ check, ok, message, hint }: Finding): string =>
-      `${ok ? 'ok   ' : 'error'} ${check}: ${message}\n${hint ? `      ${hint}\n` : ''}`;
-    context.stdout.write(args.json ? toJson({ checks: findings }) : findings.map(describe).join(''));
-    return findings.every(({ ok }) => ok) ? 0 : 1;
+    // After a repair, the exit code tells whether the queue can be used, and not whether all is set for a build.
+    const softened = (check: Check): Check =>
+      check.ok || ESSENTIAL_CHECKS.includes(check.check) ? check : { ...check, ok: true, warning: true };
+    const found = await checkUp(context);
+    const checks = args.repairPatchesManifest ? found.map(softened) : found;
+    const describe = ({ check, ok, warning, message, hint }: Check): string =>
+      `${!ok ? 'error' : warning ? 'warn ' : 'ok   '} ${check}: ${message}\n${hint ? `      ${hint}\n` : ''}`;
+    context.stdout.write(args.json ? toJson({ checks }) : checks.map(describe).join(''));
+    return checks.every(({ ok }) => ok) ? 0 : 1;
   }
 
   private async repair(args: DoctorArgs): Promise<void> {
@@ -88,12 +60,10 @@ export class Doctor {
       context.log.warn(
         'manifest_rows_lost',
         { dropped, wasDamaged, loss },
-        'warning: {loss}`forge undo` brings the old manifest back.',
+        `warning: {loss}${dryRun ? '' : '`forge undo` brings the old manifest back.'}`,
       );
     }
-    const files = changedFiles(plan);
-    if (dryRun && args.json) context.stdout.write(toJson({ dryRun, files }));
-    else if (dryRun) printDiff(context, plan);
+    const files = dryRun ? showPlan(context, args, plan) : changedFiles(plan);
     const format =
       files.length === 0
         ? 'The manifest needs no repair.'

@@ -1,15 +1,17 @@
 import { Command, CommandArgument, type CommandContext, CommandProvider, UserError } from 'mach-forge';
-import { changedFiles, DRY_RUN_FLAG, JSON_FLAG, printDiff, summarise } from './_shared.js';
+import { completePatch, DECLINED, DRY_RUN_FLAG, JSON_FLAG, showPlan, summarise } from './_shared.js';
+import { Exit } from './common/exit-codes.js';
 import { transact } from './common/transaction/transaction.js';
-import { count, listed, toJson } from './common/wording.js';
-import { readConfig, versionOf } from './project/config.js';
-import { ENGINE, openEngine, recordedBaseCommit } from './project/engine.js';
-import { type ImportPlan, planImport } from './patch/import.js';
+import { count, listed } from './common/wording.js';
+import { type ImportOptions, type ImportPlan, planImport } from './patch/import.js';
+import { labelOf, PatchFailure } from './patch/patch-file.js';
+import { refuseDuringRebase } from './patch/rebase/session.js';
 import { warnOfStaleRows, warnOfUnusedFiles } from './patch/warnings.js';
-import { readQueue } from './patch/queue.js';
+import { headFault, readBases } from './project/bases.js';
+import { readConfig, versionOf } from './project/config.js';
+import { inEngine, openEngine } from './project/engine.js';
 
-interface ImportArgs {
-  until?: string;
+interface ImportArgs extends ImportOptions {
   force: boolean;
   yes: boolean;
   dryRun: boolean;
@@ -29,12 +31,18 @@ export class Import {
     examples: [
       ['forge import --dry-run', 'Show what would change.'],
       ['forge import --until 3', 'Leave the engine with the patches up to number 3, and no later one.'],
+      ['forge import --merge', "Take in a colleague's patches, and keep your own edits."],
     ],
   })
   @CommandArgument('--until', '--stop-at', {
     metavar: 'PATCH',
     help: 'The last patch to apply: its number, or its file name.',
-    complete: (_typed, { root }) => readQueue(root).map(({ name }) => name),
+    complete: completePatch,
+  })
+  @CommandArgument('--continue', { action: 'store_true', help: 'Leave out the patches that fail, and apply the rest.' })
+  @CommandArgument('--merge', '-m', {
+    action: 'store_true',
+    help: 'Keep your edits, and bring the first patch that fails in with conflict markers.',
   })
   @CommandArgument('--force', '-f', {
     action: 'store_true',
@@ -51,22 +59,35 @@ export class Import {
     const version = versionOf(readConfig(context.root));
     const engine = openEngine(context);
     const planned = await transact(context, args, async () => {
-      const result = await planImport(context, engine, args.until);
+      refuseDuringRebase(context.root);
+      const result = await planImport(context, engine, args).catch((error: unknown) => {
+        throw error instanceof PatchFailure ? this.withAdvice(error) : error;
+      });
       warnOfUnusedFiles(context, result.queue);
       warnOfStaleRows(context.log, result.patches, version);
       this.guardEdits(result.edited, args);
-      const isWanted = args.force || args.yes || (await this.confirmBase(result.baseCommit, args));
-      return { ...result, plan: isWanted ? result.plan : { ...result.plan, changes: [] }, isWanted };
+      return args.force || args.yes || (await this.confirmBase(result.baseCommit, args)) ? result : DECLINED;
     });
-    if (planned.isWanted) this.report(planned, args);
+    if (!('isDeclined' in planned)) this.report(planned, args);
+  }
+
+  private withAdvice({ message, hint, isUnreadable }: PatchFailure): UserError {
+    const advice =
+      readBases(this.context.root).rebaseFrom === undefined
+        ? 'To mend the patch in the engine, run `forge import --merge`.'
+        : 'Upstream has changed since the patches were made. Run `forge rebase`.';
+    return new UserError(message, {
+      hint: isUnreadable ? hint : [hint, advice].filter(Boolean).join(' '),
+      exitCode: Exit.patch,
+    });
   }
 
   private guardEdits(edited: readonly string[], { force, dryRun }: ImportArgs): void {
     if (edited.length === 0) return;
-    const files = edited.map((path) => `${ENGINE}/${path}`);
+    const files = edited.map(inEngine);
     if (!force) {
       throw new UserError(`The import would overwrite edits that are in no patch:${listed(files)}`, {
-        hint: 'Save them elsewhere, or run `forge import --force`. After that, `forge undo` brings them back.',
+        hint: 'Export them, keep them with `forge import --merge`, or run `forge import --force`. After that, `forge undo` brings them back.',
       });
     }
     const format = dryRun
@@ -76,9 +97,8 @@ export class Import {
   }
 
   private async confirmBase(head: string, { dryRun }: ImportArgs): Promise<boolean> {
-    const recorded = recordedBaseCommit(this.context);
-    if (recorded === undefined || head.startsWith(recorded)) return true;
-    const message = `The engine's HEAD is ${head.slice(0, 10)}, but ${recorded.slice(0, 10)} was downloaded.`;
+    const message = headFault(this.context, head);
+    if (message === undefined) return true;
     if (this.context.interactive && !dryRun)
       return this.context.confirm(`${message} Apply the patches on top of HEAD?`);
     throw new UserError(message, {
@@ -86,18 +106,51 @@ export class Import {
     });
   }
 
-  private report({ plan, patches, baseCommit }: ImportPlan, { dryRun, json }: ImportArgs): void {
+  private report(
+    { plan, patches, baseCommit, failures, carried, stoppedAt, conflicts }: ImportPlan,
+    args: ImportArgs,
+  ): void {
     const { context } = this;
-    const files = changedFiles(plan);
-    if (json)
-      context.stdout.write(toJson({ dryRun, base: baseCommit, patches: patches.map(({ name }) => name), files }));
-    else if (dryRun) printDiff(context, plan);
-
+    const { dryRun } = args;
+    const files = showPlan(context, args, plan, {
+      base: baseCommit,
+      patches: patches.map(({ name }) => name),
+      ...((args.continue || args.merge) && { failed: failures.map(({ patch }) => patch) }),
+      ...(args.merge && { conflictingFiles: conflicts.map(({ file }) => file) }),
+    });
     const amount = count(patches.length, 'patch', 'patches');
     const format =
       files.length === 0
         ? `The engine is up to date with ${amount}.`
         : `${dryRun ? 'Would apply' : 'Applied'} ${amount}: ${summarise(files)}.`;
     context.log.info('import_done', { patches: patches.length, files: files.length, dryRun }, format);
+    if (carried.length > 0)
+      context.log.info(
+        'edits_kept',
+        { files: carried.map(inEngine) },
+        `Your edits in ${count(carried.length, 'file')} are kept.`,
+      );
+
+    const where = listed(conflicts.map(({ file, reason }) => `${inEngine(file)}: ${reason}`));
+    const fail = (message: string, hint: string): never => {
+      throw new UserError(message, { hint, exitCode: Exit.patch });
+    };
+    if (stoppedAt && conflicts.length === 0)
+      fail(
+        `${labelOf(stoppedAt)} applies only loosely.`,
+        'Look at what it did in the engine, then run `forge resolve`.',
+      );
+    if (stoppedAt)
+      fail(`${labelOf(stoppedAt)} has conflicts:${where}`, 'Settle them in the engine, then run `forge resolve`.');
+    if (conflicts.length > 0)
+      fail(
+        `Your edits conflict with the patches:${where}`,
+        'Settle the conflicts in the engine. `forge undo` brings your files back as they were.',
+      );
+    if (failures.length > 0)
+      fail(
+        `${count(failures.length, 'patch was', 'patches were')} left out:${listed(failures.map(({ message }) => message.split('\n')[0]!))}`,
+        'To mend the first, run `forge import --merge`.',
+      );
   }
 }

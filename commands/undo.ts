@@ -1,9 +1,9 @@
 import { Command, CommandArgument, type CommandContext, CommandProvider, UserError } from 'mach-forge';
-import { changedFiles, DRY_RUN_FLAG, JSON_FLAG, printDiff, summarise } from './_shared.js';
+import { DRY_RUN_FLAG, JSON_FLAG, showPlan, summarise } from './_shared.js';
 import { planUndo } from './common/transaction/history.js';
 import { transact } from './common/transaction/transaction.js';
 import { hasStateDirectory } from './common/state-directory.js';
-import { listed, toJson } from './common/wording.js';
+import { listed } from './common/wording.js';
 
 @CommandProvider
 export class Undo {
@@ -38,9 +38,7 @@ export class Undo {
     });
 
     const { command, time } = journal;
-    const files = changedFiles(plan);
-    if (args.json) context.stdout.write(toJson({ dryRun, command, time, files }));
-    else if (dryRun) printDiff(context, plan);
+    const files = showPlan(context, args, plan, { command, time });
     if (isRecovery) return;
     const format = `${dryRun ? 'Would take' : 'Took'} back \`{command}\` of {time}: ${summarise(files)}.`;
     context.log.info('undo_done', { command, time, files: files.length, dryRun }, format);

@@ -24,17 +24,83 @@ export function toMode(bits: number): Mode | undefined {
   return bits & 0o100 ? MODES.executable : MODES.file;
 }
 
+/** A file that stays on disk, since a tree's worth of them would not fit in memory. `content` reads it anew. */
+export interface FileReference extends FileState {
+  readonly file: string;
+  readonly size: number;
+  /** It exists only to be moved into place. */
+  readonly isDisposable: boolean;
+}
+
+const CHUNK_BYTES = 1 << 18;
+let sharedChunk: Buffer | undefined;
+const blobIds = new WeakMap<Buffer | FileState, string>();
+const pieceMakers = new WeakMap<FileState, () => readonly Buffer[]>();
+/** How the file of each state that was read from disk looked then. */
+const stamps = new WeakMap<FileState, string>();
+
+export const isReference = (state: FileState): state is FileReference => 'file' in state;
+
+/** A file that is joined only if its `content` is read. It can be compared, hashed and written without that. */
+export function inPieces(mode: Mode, makePieces: () => readonly Buffer[]): FileState {
+  let pieces: readonly Buffer[] | undefined, content: Buffer | undefined;
+  const state = {
+    mode,
+    get content(): Buffer {
+      return (content ??= Buffer.concat(piecesOf(state)));
+    },
+  };
+  pieceMakers.set(state, () => (pieces ??= makePieces()));
+  return state;
+}
+
+const piecesOf = (state: FileState): readonly Buffer[] => pieceMakers.get(state)?.() ?? [state.content];
+
+export function sizeOf(state: FileState): number {
+  return isReference(state) ? state.size : piecesOf(state).reduce((size, { length }) => size + length, 0);
+}
+
+export function hasSameContent(a: FileState, b: FileState): boolean {
+  if (sizeOf(a) !== sizeOf(b)) return false;
+  if (isReference(a) || isReference(b)) return blobIdOf(a) === blobIdOf(b);
+  const [{ content }, other] = pieceMakers.has(a) ? [b, a] : [a, b];
+  let offset = 0;
+  return piecesOf(other).every((piece) => piece.compare(content, offset, (offset += piece.length)) === 0);
+}
+
 export function isSame(a: FileState | undefined, b: FileState | undefined): boolean {
-  return a && b ? a.mode === b.mode && a.content.equals(b.content) : a === b;
+  if (!a || !b || a === b) return a === b;
+  return a.mode === b.mode && hasSameContent(a, b);
 }
 
 export function blobId(content: Buffer, algorithm: 'sha1' | 'sha256' = 'sha1'): string {
-  return createHash(algorithm).update(`blob ${content.length}\0`).update(content).digest('hex');
+  const compute = (): string => createHash(algorithm).update(`blob ${content.length}\0`).update(content).digest('hex');
+  if (algorithm !== 'sha1') return compute();
+  if (!blobIds.has(content)) blobIds.set(content, compute());
+  return blobIds.get(content)!;
+}
+
+function* chunksOnDisk({ file }: FileReference): Generator<Buffer> {
+  const chunk = (sharedChunk ??= Buffer.allocUnsafe(CHUNK_BYTES));
+  const descriptor = fs.openSync(file, 'r');
+  try {
+    for (let length; (length = fs.readSync(descriptor, chunk)) > 0;) yield chunk.subarray(0, length);
+  } finally {
+    fs.closeSync(descriptor);
+  }
+}
+
+function blobIdOf(state: FileState): string {
+  if (!isReference(state) && !pieceMakers.has(state)) return blobId(state.content);
+  if (blobIds.has(state)) return blobIds.get(state)!;
+  const hash = createHash('sha1').update(`blob ${sizeOf(state)}\0`);
+  for (const piece of isReference(state) ? chunksOnDisk(state) : piecesOf(state)) hash.update(piece);
+  return blobIds.set(state, hash.digest('hex')).get(state)!;
 }
 
 /** Stands for a state where its content need not be kept. `null` is an absent file. */
 export function fingerprint(state: FileState | undefined): string | null {
-  return state ? `${state.mode} ${blobId(state.content)}` : null;
+  return state ? `${state.mode} ${blobIdOf(state)}` : null;
 }
 
 export function lstatIfPresent(file: string): fs.Stats | undefined {
@@ -46,17 +112,53 @@ export function lstatIfPresent(file: string): fs.Stats | undefined {
   }
 }
 
-/** A directory is no file, so it reads as absent. */
-export function readState(file: string): FileState | undefined {
+const stampOf = ({ ino, size, mtimeMs, ctimeMs }: fs.Stats): string => `${ino} ${size} ${mtimeMs} ${ctimeMs}`;
+
+function stateOf(file: string, read: (mode: Mode, size: number) => FileState): FileState | undefined {
   const stats = lstatIfPresent(file);
   if (!stats || stats.isDirectory()) return undefined;
   const mode = toMode(stats.mode);
   if (!mode) throw new UserError(`${file} is neither a file nor a symlink.`, { hint: 'Move it out of the way.' });
-  return { mode, content: mode === MODES.symlink ? fs.readlinkSync(file, 'buffer') : fs.readFileSync(file) };
+  const state = mode === MODES.symlink ? { mode, content: fs.readlinkSync(file, 'buffer') } : read(mode, stats.size);
+  stamps.set(state, stampOf(stats));
+  return state;
+}
+
+/** A directory is no file, so it reads as absent. */
+export function readState(file: string): FileState | undefined {
+  return stateOf(file, (mode) => ({ mode, content: fs.readFileSync(file) }));
+}
+
+/** As `readState`, but leaves the content on disk. */
+export function referTo(file: string, isDisposable: boolean = false): FileState | undefined {
+  return stateOf(file, (mode, size): FileReference => ({
+    mode,
+    file,
+    size,
+    isDisposable,
+    get content(): Buffer {
+      return fs.readFileSync(file);
+    },
+  }));
+}
+
+/** Whether `file` is as it was when `state` was read from it. */
+export function isStill(file: string, state: FileState): boolean {
+  const stats = lstatIfPresent(file);
+  if (stats && stamps.get(state) === stampOf(stats)) return true;
+  return !isReference(state) && isSame(readState(file), state);
 }
 
 /** As git does, this leaves the permissions to the umask. */
-export function createFile(file: string, { mode, content }: FileState): void {
-  if (mode === MODES.symlink) fs.symlinkSync(content, file);
-  else fs.writeFileSync(file, content, { flag: 'wx', mode: mode === MODES.executable ? 0o777 : 0o666 });
+export function createFile(file: string, state: FileState): void {
+  if (isReference(state)) return (state.isDisposable ? fs.renameSync : fs.copyFileSync)(state.file, file);
+  if (state.mode === MODES.symlink) return fs.symlinkSync(state.content, file);
+  const descriptor = fs.openSync(file, 'wx', state.mode === MODES.executable ? 0o777 : 0o666);
+  try {
+    const written = fs.writevSync(descriptor, piecesOf(state));
+    // A disk that fills up takes a part, and says why only when it is offered the rest.
+    if (written < sizeOf(state)) fs.writeFileSync(descriptor, state.content.subarray(written));
+  } finally {
+    fs.closeSync(descriptor);
+  }
 }

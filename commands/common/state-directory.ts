@@ -19,6 +19,24 @@ export function createStateDirectory(project: string): string {
   return directory;
 }
 
+/** For what a planner prepares on disk. It is cleared whenever the lock is taken or released. */
+export function scratchOf(project: string): string {
+  return path.join(project, STATE_DIRECTORY, 'scratch');
+}
+
 export function hasStateDirectory(project: string): boolean {
   return fs.existsSync(path.join(project, STATE_DIRECTORY));
+}
+
+/** Removes the directory if it has only what taking the lock makes, and nobody holds that. */
+export function removeIfUnused(project: string): void {
+  const directory = path.join(project, STATE_DIRECTORY);
+  try {
+    if (fs.readdirSync(directory).some((name) => name !== 'lock' && name !== '.gitignore')) return;
+    fs.rmdirSync(path.join(directory, 'lock'));
+    fs.rmSync(path.join(directory, '.gitignore'));
+    fs.rmdirSync(directory);
+  } catch {
+    // Another forge has just arrived, and will tidy up in its turn.
+  }
 }

@@ -1,15 +1,16 @@
 // Paths inside a tree are relative, and have forward slashes on every platform.
-import path from 'node:path';
-import { type FileState, lstatIfPresent, readState } from './file-state.js';
+import { type FileState, lstatIfPresent, readState, referTo } from './file-state.js';
 
 // NTFS ignores dots and spaces at the end of a name, and also knows .git as git~1. HFS+ ignores some code points.
 const GIT_DIRECTORY = /^(\.git|git~1)[. ]*(:|$)/i;
 const IGNORED_BY_HFS = /[\u200c-\u200f\u202a-\u202e\u206a-\u206f\ufeff]/g;
+const PLAINLY_SAFE = /^\w[\w.-]*(\/\w[\w.-]*)*$/;
 const LONGEST_NAME = 255;
 const LONGEST_PATH = 4096;
 
 /** Why a file must not be written at this path, if it must not. The answer is the same on every platform. */
 export function pathFault(treePath: string): string | undefined {
+  if (treePath.length <= LONGEST_NAME && PLAINLY_SAFE.test(treePath)) return undefined;
   const parts = treePath.split(/[\\/]/);
   if (/^([\\/]|[A-Za-z]:[\\/])/.test(treePath) || parts.includes('..')) return 'leads outside the tree';
   if (parts.some((part) => GIT_DIRECTORY.test(part.replace(IGNORED_BY_HFS, '')))) return 'leads into .git';
@@ -21,15 +22,51 @@ export function pathFault(treePath: string): string | undefined {
 
 /** `a/b/c` gives `a` and `a/b`. */
 export function ancestorsOf(treePath: string): string[] {
-  return [...treePath.matchAll(/\//g)].map(({ index }) => treePath.slice(0, index));
+  const ancestors: string[] = [];
+  for (let end = 0; (end = treePath.indexOf('/', end + 1)) > 0;) ancestors.push(treePath.slice(0, end));
+  return ancestors;
 }
 
-/** The first ancestor that is on disk as something other than a directory: a file, or a symlink to anywhere. */
-export function blockingAncestor(root: string, treePath: string): string | undefined {
-  return ancestorsOf(treePath).find((each) => lstatIfPresent(path.join(root, each))?.isDirectory() === false);
+/** `a/b/c` gives `a/b`, and `a` gives the root, which is the empty path. */
+export const parentOf = (treePath: string): string => treePath.slice(0, Math.max(treePath.lastIndexOf('/'), 0));
+
+/** Whether the path is `directory` or lies below it. */
+export function isWithin(treePath: string, directory: string): boolean {
+  return directory === '' || treePath === directory || treePath.startsWith(`${directory}/`);
 }
 
-/** Never follows a symlink below `root`: what lies beyond one is not in the tree. */
-export function readInTree(root: string, treePath: string): FileState | undefined {
-  return blockingAncestor(root, treePath) === undefined ? readState(path.join(root, treePath)) : undefined;
+/** A tree on disk. No symlink below its root is followed: what lies beyond one is not in the tree. */
+export class DiskTree {
+  /** Found to be real ones, and not looked at again. */
+  private readonly directories = new Set(['']);
+
+  constructor(private readonly root: string) {}
+
+  fileAt(treePath: string): string {
+    return `${this.root}/${treePath}`;
+  }
+
+  /** The first ancestor that is on disk as something other than a directory: a file, or a symlink to anywhere. */
+  blockerOf(treePath: string): string | undefined {
+    if (this.hasParentOf(treePath)) return undefined;
+    for (const ancestor of ancestorsOf(treePath).filter((each) => !this.directories.has(each))) {
+      const stats = lstatIfPresent(this.fileAt(ancestor));
+      if (!stats?.isDirectory()) return stats && ancestor;
+      this.directories.add(ancestor);
+    }
+    return undefined;
+  }
+
+  /** Whether the directory of this path has been seen. */
+  hasParentOf(treePath: string): boolean {
+    return this.directories.has(parentOf(treePath));
+  }
+
+  read(treePath: string): FileState | undefined {
+    return this.blockerOf(treePath) === undefined ? readState(this.fileAt(treePath)) : undefined;
+  }
+
+  refer(treePath: string, isDisposable?: boolean): FileState | undefined {
+    return this.blockerOf(treePath) === undefined ? referTo(this.fileAt(treePath), isDisposable) : undefined;
+  }
 }

@@ -46,7 +46,31 @@ function schemaFault(text: string, issue: BaseIssue<unknown>): { offset: number;
   return { offset: nodes.findLast(Boolean)?.offset ?? 0, problem: `${name || 'the content'} ${problem}.` };
 }
 
-/** Nothing when the file is absent. A schema's own messages continue a sentence: `must be positive`. */
+export interface JsonFault {
+  line: number;
+  problem: string;
+}
+
+/** A schema's own messages continue a sentence: `must be positive`. */
+export function checkJson<Schema extends GenericSchema>(
+  text: string,
+  schema: Schema,
+): { value: InferOutput<Schema>; fault?: undefined } | { fault: JsonFault } {
+  const fail = ({ offset, problem }: { offset: number; problem: string }): { fault: JsonFault } => ({
+    fault: { line: lineAt(text, offset), problem },
+  });
+  let value: unknown;
+  try {
+    value = JSON.parse(text);
+  } catch {
+    return fail(syntaxFault(text));
+  }
+  const result = safeParse(schema, value, { abortEarly: true });
+  // The schemas only check. Giving back what was parsed keeps unknown keys, and their order.
+  return result.success ? { value } : fail(schemaFault(text, result.issues[0]));
+}
+
+/** Nothing when the file is absent. */
 export function readJson<Schema extends GenericSchema>(
   file: string,
   schema: Schema,
@@ -54,16 +78,7 @@ export function readJson<Schema extends GenericSchema>(
 ): InferOutput<Schema> | undefined {
   const text = readText(file, blame);
   if (text === undefined) return undefined;
-  const fail = ({ offset, problem }: { offset: number; problem: string }): never => {
-    throw new UserError(`${file}:${lineAt(text, offset)}: ${problem}`, blame);
-  };
-  let value: unknown;
-  try {
-    value = JSON.parse(text);
-  } catch {
-    fail(syntaxFault(text));
-  }
-  const result = safeParse(schema, value, { abortEarly: true });
-  // The schemas only check. Giving back what was parsed keeps unknown keys, and their order.
-  return result.success ? value : fail(schemaFault(text, result.issues[0]));
+  const result = checkJson(text, schema);
+  if (result.fault) throw new UserError(`${file}:${result.fault.line}: ${result.fault.problem}`, blame);
+  return result.value;
 }

@@ -14,3 +14,5 @@ export function listed(items: readonly string[]): string {
 export function toJson(value: unknown): string {
   return `${JSON.stringify(value, undefined, 2)}\n`;
 }
+
+export const megabytes = (bytes: number): number => Math.ceil(bytes / 1e6);

@@ -1,51 +1,51 @@
-// Places hunks as `git apply` does. Context must match exactly, but a hunk may have moved: the nearest match wins,
-// and the later of two equally near. No hunk may match lines that an earlier one has written.
+// Applies hunks as `git apply` does, where context must match exactly but a hunk may have moved, or more leniently.
+import type { FileState, Mode } from '../common/file-state.js';
 import { Image } from './image.js';
-import { type FilePatch, type Hunk, PatchError } from './model.js';
+import {
+  butForReturns,
+  butForWhiteSpace,
+  type Equality,
+  exactly,
+  locate,
+  locateLoosely,
+  matchLength,
+  sideOf,
+} from './locate.js';
+import { markConflict, type Sides } from './markers.js';
+import { type FilePatch, type Hunk, isTelling, PatchError } from './model.js';
+import { reverseHunk } from './reverse.js';
 
 const LONGEST_QUOTE = 120;
 
-/** Whether a line of the file is the one that a hunk expects. */
-type Equality = (line: string, expected: string) => boolean;
-
-const withoutReturn = (text: string): string => (text.endsWith('\r\n') ? `${text.slice(0, -2)}\n` : text);
-const exactly: Equality = (line, expected) => line === expected;
-const butForReturns: Equality = (line, expected) => withoutReturn(line) === withoutReturn(expected);
-
-function sideOf({ lines }: Hunk, marker: '-' | '+'): string[] {
-  return lines.filter((line) => line[0] === ' ' || line[0] === marker).map((line) => line.slice(1));
+/** What may be done with a hunk that does not apply exactly. */
+export interface Leniency {
+  maxFuzz: number;
+  ignoresWhiteSpace?: boolean;
+  /**
+   * Makes it a merge without a base: a hunk that the file has already is passed over, fuzz takes only a match that has
+   * no rival, and what is left gets conflict markers with these names.
+   */
+  sides?: Sides;
+  /** Is added to. */
+  tally: Tally;
 }
 
-/** How many of the expected lines stand at `index`, before the first that does not. */
-function matchLength(image: Image, expected: readonly string[], index: number, equals: Equality): number {
-  const limit = Math.min(expected.length, image.length - index);
-  let length = 0;
-  while (length < limit && !image.isWritten(index + length) && equals(image.at(index + length)!, expected[length]!))
-    length++;
-  return length;
+export interface Tally {
+  /** How many hunks were placed leniently, and the most fuzz that any needed. */
+  loose: number;
+  fuzz: number;
+  taken: number;
+  conflicts: number;
 }
 
-/** The index at which `expected`, one side of the hunk, stands. */
-function locate(image: Image, hunk: Hunk, expected: readonly string[], equals: Equality): number | undefined {
-  const fits = (index: number): boolean => matchLength(image, expected, index, equals) === expected.length;
-  const last = image.length - expected.length;
-  const [atStart, atEnd] = [hunk.oldStart <= 1, hunk.lines.at(-1)?.[0] !== ' '];
-  if (last < 0 || (atStart && atEnd && last > 0)) return undefined;
-  if (atStart || atEnd) return [atStart ? 0 : last].find(fits);
-
-  const home = Math.min(Math.max(hunk.newStart - 1, 0), last);
-  for (let distance = 0; home + distance <= last || home - distance >= 0; distance++) {
-    if (home + distance <= last && fits(home + distance)) return home + distance;
-    if (home - distance >= 0 && fits(home - distance)) return home - distance;
-  }
-  return undefined;
-}
+export const emptyTally = (): Tally => ({ loose: 0, fuzz: 0, taken: 0, conflicts: 0 });
 
 function endedLikeNeighbours(text: string, image: Image, index: number): string {
   const neighbour = [index - 1, index, index - 2].map((each) => image.at(each)).find((each) => each?.endsWith('\n'));
   return neighbour?.endsWith('\r\n') ? text.replace(/\r?\n$/, '\r\n') : text;
 }
 
+/** For a hunk whose context may not be quite the file's, which stays. */
 function write(image: Image, index: number, hunk: Hunk, wasConverted: boolean): void {
   const texts: string[] = [];
   let next = index;
@@ -88,17 +88,71 @@ function adviceOn(image: Image, hunk: Hunk, equals: Equality): string | undefine
   return isOnlyLineEnds ? 'Only the line ends differ: one of the two has CRLF where the other has LF.' : undefined;
 }
 
-export function applyHunks(content: Buffer, { hunks, wasConverted = false, oldPath, newPath }: FilePatch): Buffer {
-  if (hunks.length === 0) return content;
-  const image = new Image(content);
+/** Puts markers around the stretch that has most of the hunk's lines. */
+function markAsConflict(image: Image, hunk: Hunk, sides: Sides): void {
+  const expected = sideOf(hunk, '-');
+  const offsets = new Map(expected.flatMap((line, offset) => (isTelling(line) ? [[line, offset]] : [])));
+  const votes = new Map<number, number>();
+  const home = hunk.newStart - 1;
+  for (let index = 0; index < image.length; index++) {
+    const offset = offsets.get(image.at(index)!);
+    if (offset !== undefined) votes.set(index - offset, (votes.get(index - offset) ?? 0) + 1);
+  }
+  const [best] = [...votes].sort((a, b) => b[1] - a[1] || Math.abs(a[0] - home) - Math.abs(b[0] - home));
+  let start = Math.max(Math.min(best?.[0] ?? home, image.length - expected.length), 0);
+  while (start < image.length && image.isWritten(start)) start++;
+  const present: string[] = [];
+  for (let index = start; present.length < expected.length && index < image.length && !image.isWritten(index); index++)
+    present.push(image.at(index)!);
+  image.replace(start, present.length, markConflict(present, expected, sideOf(hunk, '+'), sides));
+}
+
+/** Gives how far the hunk had moved, or nothing when leniency does not help. */
+function applyLeniently(
+  image: Image,
+  hunk: Hunk,
+  file: FilePatch,
+  offset: number,
+  leniency: Leniency,
+): number | undefined {
+  const { maxFuzz, ignoresWhiteSpace, sides, tally } = leniency;
+  const equals = ignoresWhiteSpace ? butForWhiteSpace : file.wasConverted ? butForReturns : exactly;
+  const options = { offset, isCautious: sides !== undefined };
+  const match = locateLoosely(image, hunk, equals, { ...options, maxFuzz });
+  // With fuzz, a hunk that only adds lines would also fit beside its own result.
+  const takenFuzz = hunk.lines.some((line) => line[0] === '+' && isTelling(line)) ? (match?.fuzz ?? 0) : 0;
+  if (sides && locateLoosely(image, reverseHunk(hunk), equals, { ...options, maxFuzz: takenFuzz })) {
+    tally.taken++;
+  } else if (match) {
+    write(image, match.index, match.hunk, file.wasConverted === true || ignoresWhiteSpace === true);
+    Object.assign(tally, { loose: tally.loose + 1, fuzz: Math.max(tally.fuzz, match.fuzz) });
+    return match.index - (hunk.newStart - 1);
+  } else if (sides) {
+    markAsConflict(image, hunk, sides);
+    tally.conflicts++;
+  } else return undefined;
+  return offset;
+}
+
+export function applyHunks(source: FileState, mode: Mode, file: FilePatch, leniency?: Leniency): FileState {
+  const { hunks, wasConverted = false, oldPath, newPath } = file;
+  if (hunks.length === 0) return source.mode === mode ? source : { mode, content: source.content };
+  const image = new Image(source);
   const equals = wasConverted ? butForReturns : exactly;
+  let offset: number | undefined = 0;
   for (const [number, hunk] of hunks.entries()) {
-    const index = locate(image, hunk, sideOf(hunk, '-'), equals);
-    if (index === undefined) {
+    const expected = sideOf(hunk, '-');
+    const index = locate(image, hunk, expected, equals);
+    if (index !== undefined && wasConverted) write(image, index, hunk, true);
+    else if (index !== undefined) image.replace(index, expected.length, sideOf(hunk, '+'));
+    offset =
+      index === undefined
+        ? leniency && applyLeniently(image, hunk, file, offset, leniency)
+        : index - (hunk.newStart - 1);
+    if (offset === undefined) {
       const message = `hunk ${number + 1} of ${hunks.length} does not apply to ${oldPath ?? newPath}.`;
       throw new PatchError(hunk.line, `${message}\n${explain(image, hunk, equals)}`, adviceOn(image, hunk, equals));
     }
-    write(image, index, hunk, wasConverted);
   }
-  return image.toBuffer();
+  return image.toState(mode);
 }

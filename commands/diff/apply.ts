@@ -1,6 +1,6 @@
 // What one patch makes of a tree. Nothing here touches a disk.
 import { blobId, type FileState, MODES } from '../common/file-state.js';
-import { applyHunks } from './apply-hunks.js';
+import { applyHunks, type Leniency } from './apply-hunks.js';
 import { applyDelta } from './binary.js';
 import { type FilePatch, PatchError } from './model.js';
 
@@ -9,8 +9,8 @@ export type Outcome = Map<string, FileState | undefined>;
 
 export interface Tree {
   read(path: string): FileState | undefined;
-  /** Lets the tree apply a text patch to another form of the content, such as the one with a checkout's line ends. */
-  around?(file: FilePatch, content: Buffer, apply: (content: Buffer) => Buffer): Buffer;
+  /** Lets the tree apply a text patch to another form of the file, such as the one with a checkout's line ends. */
+  around?(file: FilePatch, source: FileState, apply: (source: FileState) => FileState): FileState;
 }
 
 /** Reads a tree as it will be once `outcome` is written. */
@@ -42,7 +42,7 @@ function applyBinary(content: Buffer, { line, binary, oldPath, newPath, oldId, n
   throw new PatchError(line, `the binary data for ${newPath} does not give the file that the patch promises.`);
 }
 
-function applyFile(source: FileState, file: FilePatch, tree: Tree): FileState {
+function applyFile(source: FileState, file: FilePatch, tree: Tree, leniency: Leniency | undefined): FileState {
   const { line, oldPath, newPath, oldMode, newMode } = file;
   const isSymlink = source.mode === MODES.symlink;
   const claimed = newPath === undefined ? [oldMode] : [oldMode, newMode];
@@ -53,27 +53,27 @@ function applyFile(source: FileState, file: FilePatch, tree: Tree): FileState {
     );
   }
   const mode = newMode ?? source.mode;
-  const applyText = (content: Buffer): Buffer => applyHunks(content, file);
+  const applyText = (state: FileState): FileState => applyHunks(state, mode, file, leniency);
   const isText = tree.around && mode !== MODES.symlink;
-  const content = file.binary
-    ? applyBinary(source.content, file)
+  const result = file.binary
+    ? { mode, content: applyBinary(source.content, file) }
     : isText
-      ? tree.around!(file, source.content, applyText)
-      : applyText(source.content);
-  if (newPath === undefined && content.length > 0) {
+      ? tree.around!(file, source, applyText)
+      : applyText(source);
+  if (newPath === undefined && result.content.length > 0) {
     throw new PatchError(line, `the patch deletes ${oldPath}, which has lines that the patch does not know.`);
   }
-  if (newPath !== undefined && mode === MODES.symlink && (content.length === 0 || content.includes(0))) {
+  if (newPath !== undefined && mode === MODES.symlink && (result.content.length === 0 || result.content.includes(0))) {
     throw new PatchError(line, `the symlink ${newPath} would have no valid target.`);
   }
-  return { mode, content };
+  return result;
 }
 
 /**
  * As in git, a copy reads its source as it was before the diff, and two files can swap names, while a second change to
  * the same file builds on the first.
  */
-function applyDiff(files: readonly FilePatch[], tree: Tree): Outcome {
+function applyDiff(files: readonly FilePatch[], tree: Tree, leniency: Leniency | undefined): Outcome {
   const outcome: Outcome = new Map();
   const leaving = new Set(
     files.flatMap((file) => (file.oldPath !== file.newPath && !file.isCopy ? (file.oldPath ?? []) : [])),
@@ -112,7 +112,7 @@ function applyDiff(files: readonly FilePatch[], tree: Tree): Outcome {
       );
     }
 
-    const result = applyFile(source, file, tree);
+    const result = applyFile(source, file, tree, leniency);
     // In a swap, another file may already have taken the name that this one leaves.
     const vacates = newPath === undefined || (isMoved && !file.isCopy && !(taken.has(oldPath) && tree.read(oldPath)));
     if (vacates) outcome.set(oldPath!, undefined);
@@ -123,12 +123,13 @@ function applyDiff(files: readonly FilePatch[], tree: Tree): Outcome {
 }
 
 /** Throws a `PatchError` unless every file applies. */
-export function applyPatch(files: readonly FilePatch[], tree: Tree): Outcome {
+export function applyPatch(files: readonly FilePatch[], tree: Tree, leniency?: Leniency): Outcome {
   const outcome: Outcome = new Map();
   const read = overlay(outcome, tree);
   for (const mail of new Set(files.map((file) => file.mail))) {
     const diff = files.filter((file) => file.mail === mail);
-    for (const [path, state] of applyDiff(diff, { read, around: tree.around?.bind(tree) })) outcome.set(path, state);
+    for (const [path, state] of applyDiff(diff, { read, around: tree.around?.bind(tree) }, leniency))
+      outcome.set(path, state);
   }
   return outcome;
 }

@@ -2,23 +2,24 @@ import { PatchError } from './model.js';
 
 /** A position among the lines of a patch. */
 export class Cursor {
-  private index = 0;
-
-  /** @param lines Each with its newline. */
-  constructor(private readonly lines: readonly string[]) {}
-
   /** The number of the next line, from 1. */
-  get line(): number {
-    return this.index + 1;
+  line = 1;
+  private offset = 0;
+  private current: string;
+
+  constructor(private readonly text: string) {
+    this.current = this.lineAt(0);
   }
 
   get isAtEnd(): boolean {
-    return this.index >= this.lines.length;
+    return this.current === '';
   }
 
   /** A coming line as it is, or `''` past the end. */
   raw(ahead: number = 0): string {
-    return this.lines[this.index + ahead] ?? '';
+    let { offset, current } = this;
+    for (; ahead > 0; ahead--) current = this.lineAt((offset += current.length));
+    return current;
   }
 
   /** The next line without its line end. */
@@ -35,10 +36,16 @@ export class Cursor {
   }
 
   skip(): void {
-    this.index++;
+    if (this.current === '') return;
+    this.line++;
+    this.current = this.lineAt((this.offset += this.current.length));
   }
 
   fault(message: string, hint?: string): PatchError {
-    return new PatchError(Math.min(this.line, this.lines.length), message, hint);
+    return new PatchError(this.isAtEnd ? this.line - 1 : this.line, message, hint);
+  }
+
+  private lineAt(offset: number): string {
+    return this.text.slice(offset, this.text.indexOf('\n', offset) + 1 || this.text.length);
   }
 }

@@ -1,6 +1,6 @@
 // A parsed patch. Its text is held in latin1 strings, where one character is one byte, so no content is ever decoded.
 // Paths alone are real text.
-import type { Mode } from '../common/file-state.js';
+import { type FileState, type Mode, MODES } from '../common/file-state.js';
 
 export interface Hunk {
   /** Of its `@@` header, in the patch. */
@@ -20,6 +20,8 @@ export interface BinaryBlock {
 export interface FilePatch {
   /** Of its first header, in the patch. */
   line: number;
+  /** The line after its last. */
+  endLine?: number;
   /** Counts the mails of a mailbox. Each builds on those before it. */
   mail?: number;
   /** Absent when the file is created. */
@@ -42,6 +44,16 @@ export interface FilePatch {
   wasConverted?: boolean;
 }
 
+/** What a patch does to one file, as whole states. A side with no path has no state. */
+export interface FileChange {
+  from?: string;
+  to?: string;
+  before?: FileState;
+  after?: FileState;
+  /** The file at `from` stays. */
+  isCopy?: boolean;
+}
+
 /** A patch that cannot be read, or does not apply. */
 export class PatchError extends Error {
   constructor(
@@ -57,6 +69,27 @@ export class PatchError extends Error {
 /** The most that a patch, or a file that one produces, may hold. */
 export const LARGEST_CONTENT = 256 * 1024 * 1024;
 
+export const CONTEXT_LINES = 3;
+const BYTES_SNIFFED = 8000;
+
+export function isBinary(content: Buffer): boolean {
+  return content.subarray(0, BYTES_SNIFFED).includes(0);
+}
+
+/** A file that has no lines to merge. */
+export function isOpaque(state: FileState | undefined): boolean {
+  return state !== undefined && (state.mode === MODES.symlink || isBinary(state.content));
+}
+
+/** Blank lines and lone braces are everywhere, and say nothing about where one is. */
+export function isTelling(line: string): boolean {
+  return /[\w\x80-\xff]/.test(line);
+}
+
+export function fromLines(lines: readonly string[]): Buffer {
+  return Buffer.from(lines.join(''), 'latin1');
+}
+
 /** Each line keeps its newline. */
 export function toLines(content: Buffer): string[] {
   const text = content.toString('latin1');
@@ -70,5 +103,5 @@ export function toLines(content: Buffer): string[] {
 }
 
 export function pathsOf({ oldPath, newPath }: FilePatch): string[] {
-  return [...new Set([oldPath, newPath])].filter((each) => each !== undefined);
+  return (oldPath === newPath ? [oldPath] : [oldPath, newPath]).filter((each) => each !== undefined);
 }

@@ -10,11 +10,13 @@ const ESCAPES: Record<string, string> = {
   '"': '"',
   '\\': '\\',
 };
+const USUAL_NAME = /^[ab](\/[^/.][^/]*)+$/;
 const QUOTED = /^"((?:[^"\\]|\\.)*)"/;
 const DATE_AFTER_SPACE = / (\d{4}-\d\d-\d\d \d\d:\d\d:\d\d(\.\d+)?( [-+]\d\d:?\d\d)?)$/;
 
 /** Nothing when the bytes are not UTF-8. */
 export function decodeName(bytes: string): string | undefined {
+  if (!/[\x80-\xff]/.test(bytes)) return bytes;
   const text = Buffer.from(bytes, 'latin1').toString();
   return Buffer.from(text).toString('latin1') === bytes ? text : undefined;
 }
@@ -43,6 +45,7 @@ export function quoteName(name: string): string {
 
 /** Drops leading directories, as `patch -p` does. Nothing when there are too few. */
 export function stripName(name: string, levels: number): string | undefined {
+  if (levels === 1 && USUAL_NAME.test(name)) return name.slice(2);
   const parts = name.split(/\/+/).slice(levels);
   return parts.filter((part) => part !== '.').join('/') || undefined;
 }
@@ -63,6 +66,7 @@ export interface Label {
 
 /** What follows `--- ` or `+++ `: a name, and perhaps a date or an editor's remark. */
 export function readLabel(text: string): Label {
+  if (/^[ab]\/[^\t ]*$/.test(text)) return { name: text, isAbsent: false };
   const end = text.includes('\t') ? text.indexOf('\t') : (DATE_AFTER_SPACE.exec(text)?.index ?? text.length);
   const [name, rest] = takeQuoted(text) ?? [text.slice(0, end), text.slice(end)];
   return name.trimEnd() === '/dev/null'
@@ -72,6 +76,8 @@ export function readLabel(text: string): Label {
 
 /** The name in `a/P b/P`. Spaces make that ambiguous unless both are the same, and other headers name those that differ. */
 export function readSharedName(text: string, levels: number): string | undefined {
+  const usual = levels === 1 ? /^a\/([^ ]+) b\/\1$/.exec(text)?.[1] : undefined;
+  if (usual !== undefined) return stripName(`a/${usual}`, levels);
   const quoted = takeQuoted(text);
   const splits = quoted
     ? [[quoted[0], quoted[1].trimStart()]]

@@ -26,7 +26,7 @@ function toPath(name: string | undefined, line: number): string {
 function readMode(text: string, cursor: Cursor): Mode {
   const mode = /^[0-7]{6}$/.test(text.trim()) ? toMode(parseInt(text, 8)) : undefined;
   if (mode) return mode;
-  if (text.trim() !== '160000') throw cursor.fault(`${text} is not the mode of a file.`);
+  if (text.trim() !== '160000') throw cursor.fault(`${JSON.stringify(text.slice(0, 100))} is not the mode of a file.`);
   throw cursor.fault('this changes a submodule, which a patch cannot do.', 'Remove this part of the patch.');
 }
 

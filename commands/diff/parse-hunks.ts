@@ -7,6 +7,7 @@ const RECOUNT = 'If it was edited by hand, mend the counts in its @@ line.';
 
 /** git passes over a change that the counts leave out, and it is lost in silence. */
 function refuseLeftOver(cursor: Cursor, hunkLine: number): void {
+  if (/^[@d]/.test(cursor.raw())) return;
   while (/^[ \r\n]/.test(cursor.raw())) cursor.skip();
   const isSignatureRule = /^-{2,} ?$|^-----BEGIN /.test(cursor.peek());
   if (!/^[-+]/.test(cursor.raw()) || isSignatureRule || isAtLabels(cursor)) return;
@@ -23,18 +24,20 @@ function readHunk(cursor: Cursor, wasConverted: boolean): Hunk {
   let [oldLeft, newLeft] = [Number(header[2] ?? 1), Number(header[4] ?? 1)];
 
   while (oldLeft > 0 || newLeft > 0) {
-    if (cursor.isAtEnd)
-      throw new PatchError(line, 'the patch ends inside this hunk.', `It may be cut short. ${RECOUNT}`);
+    let text = cursor.raw();
+    if (text === '') throw new PatchError(line, 'the patch ends inside this hunk.', `It may be cut short. ${RECOUNT}`);
     // An editor may have taken the newline off the last line, or the space off an empty one.
-    const raw = wasConverted ? `${cursor.peek()}\n` : cursor.raw().endsWith('\n') ? cursor.raw() : `${cursor.raw()}\n`;
-    const text = raw === '\n' || raw === '\r\n' ? ` ${raw}` : raw;
-    if (text[0] === ' ' || text[0] === '-') oldLeft--;
-    if (text[0] === ' ' || text[0] === '+') newLeft--;
-    if (!' -+'.includes(text[0]!) || oldLeft < 0 || newLeft < 0) {
+    if (wasConverted) text = `${cursor.peek()}\n`;
+    else if (text[text.length - 1] !== '\n') text += '\n';
+    if (text.length < 3 && (text === '\n' || text === '\r\n')) text = ` ${text}`;
+    const marker = text[0];
+    if (marker !== '+') oldLeft--;
+    if (marker !== '-') newLeft--;
+    if ((marker !== ' ' && marker !== '+' && marker !== '-') || oldLeft < 0 || newLeft < 0) {
       throw cursor.fault(`this line does not fit the hunk that starts on line ${line}.`, RECOUNT);
     }
     cursor.skip();
-    const lacksNewline = cursor.raw().startsWith('\\');
+    const lacksNewline = cursor.raw()[0] === '\\';
     if (lacksNewline) cursor.skip();
     lines.push(lacksNewline ? text.slice(0, -1) : text);
   }

@@ -2,7 +2,7 @@
 import { decodeText } from 'mach-forge';
 import { readBinaryBlock } from './binary.js';
 import { Cursor } from './cursor.js';
-import { type FilePatch, PatchError, toLines } from './model.js';
+import { type FilePatch, PatchError } from './model.js';
 import { GIT_HEADER, isAtLabels, readGitHeader, readPlainHeader } from './parse-headers.js';
 import { isHunkHeader, readHunks } from './parse-hunks.js';
 
@@ -11,12 +11,12 @@ export interface ParseOptions {
   strip?: number;
 }
 
-const MAIL_START = /^From [\da-f]{40,64} /;
+export const MAIL_START = /^From [\da-f]{40,64} /;
 const NO_DATA = /^(Binary files|Files) .* differ$/s;
 const WITH_BINARY = 'Export the patch again with `git diff --binary`.';
 
 /** A patch is bytes, in whatever encodings its files have. Only a mark says that an editor saved the whole as text. */
-function withoutByteOrderMark(bytes: Buffer): Buffer {
+export function withoutByteOrderMark(bytes: Buffer): Buffer {
   const start = bytes.toString('hex', 0, 3);
   if (start === 'efbbbf') return bytes.subarray(3);
   if (!/^(fffe|feff|00|..00)/.test(start)) return bytes;
@@ -28,7 +28,10 @@ function withoutByteOrderMark(bytes: Buffer): Buffer {
 }
 
 function readGitFile(cursor: Cursor, strip: number | undefined, wasConverted: boolean): FilePatch {
-  const file: FilePatch = { ...readGitHeader(cursor, strip), wasConverted, hunks: readHunks(cursor, wasConverted) };
+  const file: FilePatch = Object.assign(readGitHeader(cursor, strip), {
+    wasConverted,
+    hunks: readHunks(cursor, wasConverted),
+  });
   if (file.hunks.length > 0) return file;
   if (cursor.peek() === 'GIT binary patch') {
     cursor.skip();
@@ -94,7 +97,7 @@ function skipMailHeaders(cursor: Cursor): void {
 
 /** Throws a `PatchError` for anything but a patch with at least one file. */
 export function parsePatch(bytes: Buffer, { strip }: ParseOptions = {}): FilePatch[] {
-  const cursor = new Cursor(toLines(withoutByteOrderMark(bytes)));
+  const cursor = new Cursor(withoutByteOrderMark(bytes).toString('latin1'));
   const files: FilePatch[] = [];
   let mail = 0;
   let isPastRule = false;
@@ -106,9 +109,9 @@ export function parsePatch(bytes: Buffer, { strip }: ParseOptions = {}): FilePat
     }
     const wasConverted = cursor.raw().endsWith('\r\n');
     if (cursor.raw().startsWith(GIT_HEADER) && /^([a-z]+ |--- )/.test(cursor.raw(1))) {
-      files.push({ ...readGitFile(cursor, strip, wasConverted), mail });
+      files.push(Object.assign(readGitFile(cursor, strip, wasConverted), { mail, endLine: cursor.line }));
     } else if (isAtLabels(cursor) && cursor.raw(2).startsWith('@@ -')) {
-      files.push({ ...readPlainFile(cursor, strip, wasConverted), mail });
+      files.push(Object.assign(readPlainFile(cursor, strip, wasConverted), { mail, endLine: cursor.line }));
     } else {
       // A message may say anything. It ends at the rule above the diffstat, or else at the first file.
       isPastRule ||= cursor.peek() === '---';

@@ -2,7 +2,7 @@ import { type FilePatch, type Hunk, PatchError } from './model.js';
 
 const OPPOSITE: Record<string, string> = { '+': '-', '-': '+', ' ': ' ' };
 
-function reverseHunk({ line, oldStart, newStart, lines }: Hunk): Hunk {
+export function reverseHunk({ line, oldStart, newStart, lines }: Hunk): Hunk {
   return {
     line,
     oldStart: newStart,

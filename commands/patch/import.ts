@@ -1,81 +1,114 @@
 // Plans an import: the difference between the stack's value and the disk.
 import type { CommandContext } from 'mach-forge';
-import { fingerprint, isSame } from '../common/file-state.js';
-import type { Change, Plan } from '../common/transaction/plan.js';
-import { readInTree } from '../common/tree-paths.js';
-import { pathsOf } from '../diff/model.js';
-import { ENGINE, type Engine } from '../project/engine.js';
-import { findPatch, loadPatch, type Patch, PatchFailure, type QueueEntry, readQueue } from './queue.js';
-import { readRecord, recordChanges } from './record.js';
+import type { Plan } from '../common/transaction/plan.js';
+import type { Outcome } from '../diff/apply.js';
+import { outcomeFrom } from '../diff/changes.js';
+import { mergeFiles } from '../diff/merge-files.js';
+import type { Engine } from '../project/engine.js';
+import { carryWithoutBase, type Conflict, DEFAULT_MAX_FUZZ } from './carry.js';
+import { planEngine } from './engine-plan.js';
+import type { Patch, PatchFailure } from './patch-file.js';
+import { findPatch, loadQueue } from './queue.js';
+import { type AppliedRecord, readRecord, readSnapshot } from './record.js';
 import { Stack, type Version } from './stack.js';
+import { hasFingerprint, Standings } from './standing.js';
+
+export interface ImportOptions {
+  until?: string;
+  /** Leaves out the patches that fail. */
+  continue?: boolean;
+  /** Carries the user's edits along, and brings the first patch that fails in with conflict markers. */
+  merge?: boolean;
+  /** Overwrites the edits, even under `merge`. */
+  force?: boolean;
+}
 
 export interface ImportPlan {
   plan: Plan;
   baseCommit: string;
-  queue: QueueEntry[];
+  queue: Patch[];
   /** The patches that the engine will have. */
   patches: Patch[];
+  failures: PatchFailure[];
   /** The files that the plan overwrites although forge did not write what is in them. */
   edited: string[];
+  /** Under `merge`: the files whose edits it carries along, the patch at which it stops, and what is left to settle. */
+  carried: string[];
+  stoppedAt?: Patch;
+  conflicts: Conflict[];
 }
 
-/** The results of `step` up to the first patch that fails. */
-async function whileTheyWork<Entry, Result>(
-  entries: readonly Entry[],
-  step: (entry: Entry) => Result | Promise<Result>,
-): Promise<Result[]> {
-  const results: Result[] = [];
-  try {
-    for (const entry of entries) results.push(await step(entry));
-  } catch (error) {
-    if (!(error instanceof PatchFailure)) throw error;
-  }
-  return results;
+const EDIT_SIDES = { current: 'the patches', base: 'before your edit', incoming: 'your edit' };
+
+/** Gives the version that an edited file started from, even if the patches that gave it have changed. */
+async function originFinder(
+  root: string,
+  engine: Engine,
+  standings: Standings,
+  record: AppliedRecord | undefined,
+  paths: readonly string[],
+): Promise<(path: string) => Version> {
+  const stale = paths.filter((path) => !standings.of(path).version);
+  const snapshot = stale.length > 0 ? readSnapshot(root) : undefined;
+  const former = snapshot && (await Stack.of(engine, snapshot, { paths: stale, commit: record!.base }));
+  return (path) =>
+    standings.of(path).version ??
+    former?.versionsOf(path).findLast((version) => hasFingerprint(path, version, standings.written.get(path)!)) ??
+    standings.nearestTo(path);
 }
 
 export async function planImport(
   { root, log }: CommandContext,
   engine: Engine,
-  until: string | undefined,
+  options: ImportOptions,
 ): Promise<ImportPlan> {
-  const queue = readQueue(root);
-  const length = until === undefined ? queue.length : findPatch(queue, until) + 1;
-  const patches = queue.slice(0, length).map((entry) => loadPatch(root, entry));
-  // The later patches only serve to recognise their work on disk, so one that is broken stops nothing.
-  const later = await whileTheyWork(queue.slice(length), (entry) => loadPatch(root, entry));
-  const written = new Map(readRecord(root)?.files);
+  const queue = loadQueue(root);
+  const record = readRecord(root);
+  const length = options.until === undefined ? queue.length : findPatch(queue, options.until) + 1;
+  const stack = await Stack.open(engine, queue, { paths: record?.files.map(([path]) => path) });
+  let overlay: Outcome = new Map();
+  let conflicts: Conflict[] = [];
+  let stoppedAt: Patch | undefined;
 
-  const paths = [
-    ...new Set([...[...patches, ...later].flatMap(({ files }) => files.flatMap(pathsOf)), ...written.keys()]),
-  ].sort();
-  const stack = await Stack.open(engine, paths);
-  for (const patch of patches) {
-    log.debug('patch_applies', { patch: patch.name, files: await stack.push(patch) }, '{patch} applies');
+  for (const patch of queue.slice(0, length)) {
+    const { failure, outcome, warnings } = await stack.pushOrSkip(patch);
+    if (!failure) log.debug('patch_applies', { patch: patch.name, files: [...outcome.keys()] }, '{patch} applies');
+    for (const message of warnings) log.warn('patch_doubtful', { message }, 'warning: {message}');
+    if (!failure || options.continue) continue;
+    if (!options.merge || patch.fault || patch.spitfire) throw failure;
+    const carried = carryWithoutBase(patch, stack, DEFAULT_MAX_FUZZ);
+    [overlay, conflicts, stoppedAt] = [outcomeFrom(carried.changes), carried.conflicts, patch];
+    break;
   }
-  const targets = new Map(paths.map((path) => [path, stack.versionsOf(path).at(-1)!]));
-  await whileTheyWork(later, (patch) => stack.push(patch));
+  const { level, failures } = stack;
+  const patches = stack.steps.flatMap(({ patch, failure }) => (failure ? [] : patch));
+  // The later patches only serve to recognise their work on disk.
+  for (const patch of queue.slice(level)) await stack.pushOrSkip(patch);
 
-  const changes: Change[] = [];
-  const edited: string[] = [];
-  const files: [string, string | null][] = [];
-  for (const [path, target] of targets) {
-    const versions = stack.versionsOf(path);
-    const isPatched = target !== versions[0];
-    const before = readInTree(engine.directory, path);
-    const isOnDisk = ({ state, checkout }: Version): boolean => checkout.shows(path, before, state);
-    const after = isSame(before, target.state) ? before : target.checkout.toDisk(path, target.state);
-    if (isPatched) files.push([path, fingerprint(after)]);
-    if (isSame(before, after) || (!isPatched && isOnDisk(target))) continue;
-
-    const isOurs = written.get(path) === fingerprint(before) || versions.some(isOnDisk);
-    // An edit in a file that this import has no business with, such as the source of a copy, is left alone.
-    if (!isOurs && !isPatched && !written.has(path)) continue;
-    if (!isOurs) edited.push(path);
-    changes.push({ root: ENGINE, path, before, after });
+  const standings = new Standings(stack, record);
+  const target = { level, overlay, resolving: stoppedAt?.name };
+  let { changes, edited } = planEngine(root, stack, standings, target);
+  const carried = options.merge && !options.force ? edited : [];
+  if (carried.length > 0) {
+    const originOf = await originFinder(root, engine, standings, record, carried);
+    for (const path of carried) {
+      const origin = originOf(path);
+      // What is on disk is this patch's conflict already, and perhaps its settlement.
+      const isSettling = stoppedAt !== undefined && stoppedAt.name === record?.resolving && overlay.has(path);
+      const current = overlay.has(path) && !isSettling ? overlay.get(path) : stack.versionAt(path, level).state;
+      const { state, conflict } = mergeFiles(
+        { base: origin.state, incoming: standings.wanted(path, origin), current },
+        { sides: EDIT_SIDES },
+      );
+      overlay.set(path, state);
+      if (conflict) conflicts.push({ file: path, reason: conflict });
+    }
+    [{ changes }, edited] = [planEngine(root, stack, standings, target), []];
   }
-
-  const { base } = stack;
-  const record = recordChanges(root, { base: base.commit, patches: patches.map(({ name }) => name), files });
-  const plan = { command: 'import', changes: [...changes, ...record], overwritesEdits: edited.length > 0 };
-  return { plan, baseCommit: base.commit, queue, patches, edited };
+  const plan = {
+    command: 'import',
+    changes,
+    overwritesEdits: edited.length > 0 || (carried.length > 0 && conflicts.length > 0),
+  };
+  return { plan, baseCommit: stack.base.commit, queue, patches, failures, edited, carried, stoppedAt, conflicts };
 }

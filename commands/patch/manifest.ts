@@ -6,6 +6,7 @@ import { type FilePatch, pathsOf } from '../diff/model.js';
 
 export const PATCHES = 'patches';
 export const MANIFEST = 'patches.json';
+export const CATEGORIES = ['branding', 'ui', 'privacy', 'security', 'infra'] as const;
 export const REPAIR_HINT = 'Run `forge doctor --repair-patches-manifest`.';
 
 export const ROW = v.looseObject({
@@ -33,27 +34,33 @@ export function readManifest(root: string): Manifest | undefined {
   });
 }
 
+/** The row of a patch that has been made to fit this version. Later FireForge releases note it under a second key. */
+export function stamped(row: Row, version: string): Row {
+  return { ...row, sourceEsrVersion: version, ...('sourceVersion' in row && { sourceVersion: version }) };
+}
+
 /** Each way in which the rows and the patch files disagree. */
-export function manifestFaults({ patches }: Manifest, fileNames: readonly string[]): string[] {
+export function manifestFaults(
+  { patches }: Manifest,
+  fileNames: readonly string[],
+): { rule: string; message: string }[] {
   const files = new Set(fileNames);
   const listed = new Set<string>();
   const faults = patches.flatMap(({ filename }) => {
-    if (listed.has(filename)) return `${filename} is listed twice (duplicate-manifest-entry)`;
+    if (listed.has(filename)) return { rule: 'duplicate-manifest-entry', message: `${filename} is listed twice` };
     listed.add(filename);
-    return files.has(filename) ? [] : `${filename} is listed, but there is no such file (missing-patch-file)`;
+    return files.has(filename)
+      ? []
+      : { rule: 'missing-patch-file', message: `${filename} is listed, but there is no such file` };
   });
-  return [
-    ...faults,
-    ...fileNames.filter((name) => !listed.has(name)).map((name) => `${name} is not listed (untracked-patch-file)`),
-  ];
-}
-
-export function filesAffectedBy(files: readonly FilePatch[]): string[] {
-  return [...new Set(files.flatMap((file) => (file.isCopy ? file.newPath! : pathsOf(file))))].sort();
+  const unlisted = fileNames.filter((name) => !listed.has(name));
+  return [...faults, ...unlisted.map((name) => ({ rule: 'untracked-patch-file', message: `${name} is not listed` }))];
 }
 
 /** Some tools list every touched path, and some only the files that gain or lose lines and remain. */
 export function listsItsFiles({ filesAffected }: Row, files: readonly FilePatch[]): boolean {
+  // A Spitfire patch has no such files, and which it touches can depend on the tree.
+  if (files.length === 0) return true;
   const [listed, touched] = [new Set(filesAffected), new Set(files.flatMap(pathsOf))];
   const isRequired = ({ newPath, hunks }: FilePatch): boolean => newPath !== undefined && hunks.length > 0;
   return (

@@ -3,61 +3,37 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { UserError } from 'mach-forge';
 import { Exit } from '../common/exit-codes.js';
-import { pathFault } from '../common/tree-paths.js';
 import { listed } from '../common/wording.js';
-import { type FilePatch, LARGEST_CONTENT, PatchError, pathsOf } from '../diff/model.js';
-import { parsePatch } from '../diff/parse.js';
-import { reversePatch } from '../diff/reverse.js';
-import { MANIFEST, manifestFaults, PATCHES, readManifest, REPAIR_HINT, type Row } from './manifest.js';
-import { readSeries, type SeriesEntry } from './series.js';
-
-export interface QueueEntry extends SeriesEntry {
-  row?: Row;
-}
-
-export interface Patch extends QueueEntry {
-  files: FilePatch[];
-}
-
-/** A patch that cannot be read or does not apply, as the user is told of it. */
-export class PatchFailure extends UserError {
-  constructor({ name }: QueueEntry, { line, message, hint }: PatchError) {
-    super(`${PATCHES}/${name}:${line}: ${message}`, { hint, exitCode: Exit.patch });
-  }
-}
-
-/** Turns what the diff library throws into the failure of this patch. */
-export function blaming<Result>(entry: QueueEntry, work: () => Result): Result {
-  try {
-    return work();
-  } catch (error) {
-    throw error instanceof PatchError ? new PatchFailure(entry, error) : error;
-  }
-}
+import { MANIFEST, manifestFaults, PATCHES, readManifest, REPAIR_HINT } from './manifest.js';
+import { type Patch, type QueueEntry, toPatch } from './patch-file.js';
+import { readSeries } from './series.js';
 
 export function numberOf(name: string): number | undefined {
   const digits = /^\d+/.exec(name)?.[0];
   return digits === undefined ? undefined : Number(digits);
 }
 
-/** By leading number, then by name, with the unnumbered last. Hidden files are what editors and macOS leave behind. */
+/** By leading number, then by name, with the unnumbered last. */
+export function inQueueOrder<Entry extends { name: string }>(entries: readonly Entry[]): Entry[] {
+  const rank = ({ name }: Entry): number => numberOf(name) ?? Number.MAX_VALUE;
+  return entries.toSorted((a, b) => rank(a) - rank(b) || (a.name < b.name ? -1 : 1));
+}
+
+/** Hidden files are what editors and macOS leave behind. */
 export function patchFileNames(root: string): string[] {
   const directory = path.join(root, PATCHES);
   if (fs.statSync(directory, { throwIfNoEntry: false })?.isFile())
     throw new UserError(`${directory} must be a directory, and is a file.`);
   const entries = fs.existsSync(directory) ? fs.readdirSync(directory, { withFileTypes: true }) : [];
-  const names = entries
-    .filter((entry) => /^[^.].*\.patch$/s.test(entry.name) && !entry.isDirectory())
-    .map(({ name }) => name);
-  const rank = (name: string): number => numberOf(name) ?? Number.MAX_VALUE;
-  return names.sort().sort((a, b) => rank(a) - rank(b));
+  const files = entries.filter((entry) => /^[^.].*\.patch$/s.test(entry.name) && !entry.isDirectory());
+  return inQueueOrder(files).map(({ name }) => name);
 }
 
 export function readQueue(root: string): QueueEntry[] {
   const manifest = readManifest(root);
   if (!manifest) return readSeries(path.join(root, PATCHES)) ?? patchFileNames(root).map((name) => ({ name }));
   const names = patchFileNames(root);
-  const faults = manifestFaults(manifest, names);
+  const faults = manifestFaults(manifest, names).map(({ rule, message }) => `${message} (${rule})`);
   if (faults.length > 0)
     throw new UserError(`${PATCHES}/${MANIFEST} does not match the patch files:${listed(faults)}`, {
       hint: REPAIR_HINT,
@@ -66,14 +42,38 @@ export function readQueue(root: string): QueueEntry[] {
   return names.map((name) => ({ name, row: rows.get(name) }));
 }
 
+export const patchFileOf = (root: string, { name }: QueueEntry): string => [root, PATCHES, name].join(path.sep);
+
+export function loadPatch(root: string, entry: QueueEntry): Patch {
+  return toPatch(entry, { file: patchFileOf(root, entry) });
+}
+
+export function loadQueue(root: string): Patch[] {
+  return readQueue(root).map((entry) => loadPatch(root, entry));
+}
+
+/** The number by which a command names each patch: that of its file, or, in a queue with none, its position. */
+export function numbersOf(queue: readonly QueueEntry[]): (number | undefined)[] {
+  const numbers = queue.map(({ name }) => numberOf(name));
+  return numbers.every((number) => number === undefined) ? queue.map((_, index) => index + 1) : numbers;
+}
+
+/** The shortest word that names the patch at this index. */
+export function handleOf(queue: readonly QueueEntry[], index: number): string {
+  const numbers = numbersOf(queue);
+  const isAlone = numbers[index] !== undefined && numbers.filter((each) => each === numbers[index]).length === 1;
+  return isAlone ? String(numbers[index]) : queue[index]!.name;
+}
+
 /** The index of the patch with this file name, with or without `.patch`, or else with this number. */
 export function findPatch(queue: readonly QueueEntry[], given: string): number {
   const wanted = [given, `${given}.patch`, given.replaceAll('\\', '/').split(`${PATCHES}/`).at(-1)];
   const byName = queue.filter(({ name }) => wanted.includes(name));
+  const numbers = numbersOf(queue);
   const matches =
     byName.length > 0
       ? byName.slice(0, 1)
-      : queue.filter(({ name }) => /^\d+$/.test(given) && numberOf(name) === Number(given));
+      : queue.filter((_, index) => /^\d+$/.test(given) && numbers[index] === Number(given));
   if (matches.length === 1) return queue.indexOf(matches[0]!);
   const message =
     matches.length === 0
@@ -82,24 +82,5 @@ export function findPatch(queue: readonly QueueEntry[], given: string): number {
   throw new UserError(message, {
     hint: `Give the number or the name of a file in ${PATCHES}/.`,
     exitCode: Exit.badArgument,
-  });
-}
-
-function readBytes(file: string): Buffer {
-  const stats = fs.statSync(file, { throwIfNoEntry: false });
-  if (!stats?.isFile()) throw new PatchError(1, 'this is not a file.');
-  if (stats.size > LARGEST_CONTENT)
-    throw new PatchError(1, `the patch is over the limit of ${LARGEST_CONTENT >> 20} MiB.`, 'Split it.');
-  return fs.readFileSync(file);
-}
-
-export function loadPatch(root: string, entry: QueueEntry): Patch {
-  return blaming(entry, () => {
-    const files = parsePatch(readBytes(path.join(root, PATCHES, entry.name)), entry);
-    for (const file of files) {
-      const unsafe = pathsOf(file).find(pathFault);
-      if (unsafe !== undefined) throw new PatchError(file.line, `${unsafe.slice(0, 300)} ${pathFault(unsafe)}.`);
-    }
-    return { ...entry, files: entry.reverse ? reversePatch(files) : files };
   });
 }

@@ -1,15 +1,19 @@
-// .forge/applied.json: what `import` last wrote. By it, forge's own earlier work is told from the user's edits.
+// What forge last wrote in the engine. By it, forge's own work is told from the user's edits.
+// .forge/applied.json has each file's fingerprint. .forge/applied.patches has the patches that gave those files, from
+// which their content can be had again after the real ones have changed: a line of JSON, and then their bytes.
+import fs from 'node:fs';
 import path from 'node:path';
 import * as v from 'valibot';
-import { isSame, plainFile, readState } from '../common/file-state.js';
+import { blobId, plainFile, readState } from '../common/file-state.js';
 import { formatVersion, STATE_DIRECTORY } from '../common/state-directory.js';
 import { TREE_PATH } from '../common/transaction/journal.js';
 import type { Change } from '../common/transaction/plan.js';
 import { readJson } from '../common/user-files.js';
-import { toJson } from '../common/wording.js';
+import { type Patch, toPatch } from './patch-file.js';
 
 const VERSION = 1;
 const RECORD = 'applied.json';
+const SNAPSHOT = 'applied.patches';
 
 const SCHEMA = v.object({
   version: formatVersion(VERSION),
@@ -17,9 +21,21 @@ const SCHEMA = v.object({
   patches: v.array(v.string()),
   /** Each path in the engine that differs from the base, with its fingerprint; null for a deleted file. */
   files: v.array(v.tuple([TREE_PATH, v.nullable(v.string())])),
+  /** Of the patches, if the files are exactly what they give. */
+  digest: v.optional(v.string()),
+  /** The patch whose conflicts are in the engine, on top of the files. */
+  resolving: v.optional(v.string()),
+});
+
+const SNAPSHOT_HEADER = v.object({
+  version: v.literal(VERSION),
+  patches: v.array(
+    v.object({ name: v.string(), strip: v.optional(v.number()), reverse: v.optional(v.boolean()), size: v.number() }),
+  ),
 });
 
 export type AppliedRecord = Omit<v.InferOutput<typeof SCHEMA>, 'version'>;
+export type PatchSource = Pick<Patch, 'name' | 'strip' | 'reverse' | 'bytes'>;
 
 export function readRecord(root: string): AppliedRecord | undefined {
   const hint =
@@ -27,12 +43,54 @@ export function readRecord(root: string): AppliedRecord | undefined {
   return readJson(path.join(root, STATE_DIRECTORY, RECORD), SCHEMA, { hint });
 }
 
-/** The change that brings the record up to date, if one is needed. */
-export function recordChanges(root: string, record: AppliedRecord): Change[] {
-  const before = readState(path.join(root, STATE_DIRECTORY, RECORD));
-  const after = record.patches.length > 0 ? plainFile(toJson({ version: VERSION, ...record })) : undefined;
-  // Some file systems show every file as executable.
-  return isSame(before && plainFile(before.content), after)
-    ? []
-    : [{ root: STATE_DIRECTORY, path: RECORD, before, after }];
+function snapshotOf(patches: readonly PatchSource[]): Buffer {
+  const entries = patches.map(({ name, strip, reverse, bytes }) => ({ name, strip, reverse, size: bytes.length }));
+  const header = Buffer.from(`${JSON.stringify({ version: VERSION, patches: entries })}\n`);
+  return Buffer.concat([header, ...patches.map(({ bytes }) => bytes)]);
+}
+
+export const digestOf = (patches: readonly PatchSource[]): string => blobId(snapshotOf(patches));
+
+/** Nothing when it is absent or cannot be read. All that is drawn from it is checked against the record. */
+export function readSnapshot(root: string): Patch[] | undefined {
+  try {
+    const bytes = fs.readFileSync(path.join(root, STATE_DIRECTORY, SNAPSHOT));
+    let end = bytes.indexOf('\n') + 1;
+    const { patches } = v.parse(SNAPSHOT_HEADER, JSON.parse(bytes.toString('utf8', 0, end)));
+    return patches.map(({ size, ...entry }) => toPatch(entry, bytes.subarray(end, (end += size))));
+  } catch {
+    return undefined;
+  }
+}
+
+/** The change that gives a file of forge's own this content, or removes it. */
+export function stateChanges(root: string, name: string, content: string | Buffer | undefined): Change[] {
+  const before = readState(path.join(root, STATE_DIRECTORY, name));
+  const after = content === undefined ? undefined : plainFile(content);
+  // The mode does not count: some file systems show every file as executable.
+  const isSame = before && after ? before.content.equals(after.content) : before === after;
+  return isSame ? [] : [{ root: STATE_DIRECTORY, path: name, before, after }];
+}
+
+export interface Provenance {
+  /** The patches that gave the files. Without them, the snapshot stays as it is. */
+  sources?: readonly PatchSource[];
+  /** The files are exactly what all of them give. */
+  isExact?: boolean;
+}
+
+/** The changes that bring the record up to date. Of a pristine engine there is none. */
+export function recordChanges(
+  root: string,
+  record: AppliedRecord | undefined,
+  { sources, isExact }: Provenance = {},
+): Change[] {
+  if (!record || (record.files.length === 0 && record.patches.length === 0 && !record.resolving))
+    return [RECORD, SNAPSHOT].flatMap((name) => stateChanges(root, name, undefined));
+  const snapshot = sources && snapshotOf(sources);
+  const digest = snapshot && isExact ? blobId(snapshot) : undefined;
+  return [
+    ...stateChanges(root, RECORD, `${JSON.stringify({ version: VERSION, ...record, digest })}\n`),
+    ...(snapshot ? stateChanges(root, SNAPSHOT, snapshot) : []),
+  ];
 }

@@ -3,11 +3,12 @@ import path from 'node:path';
 import { parse as parseLeniently } from 'jsonc-parser';
 import { UserError } from 'mach-forge';
 import * as v from 'valibot';
-import { MODES, plainFile, readState } from '../common/file-state.js';
+import { editText, jsonLike } from '../common/edit-text.js';
 import type { Plan } from '../common/transaction/plan.js';
 import { readText } from '../common/user-files.js';
-import { toJson } from '../common/wording.js';
-import { filesAffectedBy, listsItsFiles, MANIFEST, PATCHES, ROW, type Row } from './manifest.js';
+import { listsItsFiles, MANIFEST, PATCHES, ROW, type Row } from './manifest.js';
+import { partsOfName } from './naming.js';
+import { filesAffectedBy, readable } from './patch-file.js';
 import { loadPatch, numberOf, patchFileNames } from './queue.js';
 import { readSeries } from './series.js';
 
@@ -21,8 +22,6 @@ export interface Repair {
   wasDamaged: boolean;
 }
 
-const FILE_NAME = /^(?:\d+-)?(?:(branding|ui|privacy|security|infra)-)?(.*)\.patch$/s;
-
 const withoutNumber = (name: unknown): string => String(name).replace(/^\d+/, '');
 
 function isJson(text: string): boolean {
@@ -35,10 +34,10 @@ function isJson(text: string): boolean {
 }
 
 function rowFor(root: string, filename: string, known: Loose, version: string, position: number): Row {
-  const [, category = 'infra', name = filename] = FILE_NAME.exec(filename) ?? [];
-  const { files } = loadPatch(root, { name: filename });
+  const { category = 'infra', slug: name } = partsOfName(filename);
+  const patch = readable(loadPatch(root, { name: filename }));
   const createdAt = fs.statSync(path.join(root, PATCHES, filename)).mtime.toISOString();
-  const [order, filesAffected] = [numberOf(filename) ?? position, filesAffectedBy(files)];
+  const [order, filesAffected] = [numberOf(filename) ?? position, filesAffectedBy(patch)];
   const guessed = {
     filename,
     order,
@@ -57,7 +56,7 @@ function rowFor(root: string, filename: string, known: Loose, version: string, p
     ...Object.fromEntries(missing),
     ...(known.filename !== filename && { filename, order }),
   } as Row;
-  return listsItsFiles(row, files) ? row : { ...row, filesAffected };
+  return listsItsFiles(row, patch.files) ? row : { ...row, filesAffected };
 }
 
 /** Each file's old row: the one with its name, or else a spare one whose name differs only by its number. */
@@ -78,11 +77,11 @@ function matchRows(
 /** One row for each patch file. What the old manifest knew is kept, unknown keys too; the rest comes from the files. */
 export function planManifestRepair(root: string, version: string): Repair {
   const file = path.join(root, PATCHES, MANIFEST);
-  const [before, text] = [readState(file), readText(file)];
+  const text = readText(file);
   const wasDamaged = text !== undefined && !isJson(text);
   const nothing = { plan: { command: 'doctor', changes: [] }, dropped: [], wasDamaged };
   // A manifest would take the order away from the series.
-  if (!before && readSeries(path.dirname(file))) return nothing;
+  if (text === undefined && readSeries(path.dirname(file))) return nothing;
 
   const old: Loose = { ...(parseLeniently(text ?? '') as Loose) };
   if (typeof old.version === 'number' && old.version > 1) {
@@ -96,14 +95,10 @@ export function planManifestRepair(root: string, version: string): Repair {
     Array.isArray(old.patches) ? old.patches.map((row) => Object(row) as Loose) : [],
   );
   const patches = names.map((name, index) => rowFor(root, name, matched.get(name) ?? {}, version, index + 1));
-  const repaired = toJson({ ...old, version: 1, patches });
-  if (!wasDamaged && repaired === toJson(old)) return nothing;
-  if (before?.mode === MODES.symlink)
-    throw new UserError(`${file} is a symlink, which the repair would replace.`, { hint: 'Put a copy in its place.' });
-
-  const after = plainFile(text?.includes('\r\n') ? repaired.replaceAll('\n', '\r\n') : repaired);
+  const changes = editText(root, { root: PATCHES, path: MANIFEST }, (was) =>
+    jsonLike(was, { ...old, version: 1, patches }),
+  );
   const dropped = [...spare].map(({ filename }) => String(filename));
-  const changes = [{ root: PATCHES, path: MANIFEST, before, after }];
   return {
     plan: { command: 'doctor', changes, overwritesEdits: wasDamaged || dropped.length > 0 },
     dropped,

@@ -3,6 +3,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { UserError } from 'mach-forge';
 import { readText } from '../common/user-files.js';
+import { diffLines } from '../diff/line-diff.js';
 
 export interface SeriesEntry {
   /** From the patches directory. */
@@ -24,13 +25,51 @@ function readEntry(text: string, fault: (message: string, hint: string) => UserE
   return entry;
 }
 
-function seriesFile(directory: string): string | undefined {
+export function seriesFile(directory: string): string | undefined {
   return ['series', '.patches'].map((name) => path.join(directory, name)).find((each) => fs.existsSync(each));
 }
 
 export function seriesText(directory: string): string | undefined {
   const file = seriesFile(directory);
   return file && readText(file);
+}
+
+/** What a line says, less its comment. */
+const contentOf = (line: string): string => line.replace(/(^|\s)#.*/, '').trim();
+
+/**
+ * The text of a series with these entries. Comments stay where they are, and a line that moves keeps its own.
+ *
+ * @param entries Each with the name that it has in `text`, unless it is new.
+ */
+export function rewriteSeries(text: string, entries: readonly { name: string; formerName?: string }[]): string {
+  const lines = text === '' ? [] : text.replace(/\n$/, '').split('\n');
+  const listed = lines.flatMap((line, index) => {
+    const spelt = LINE.exec(contentOf(line))?.[1];
+    return spelt === undefined ? [] : { index, spelt, name: path.posix.normalize(spelt) };
+  });
+  const lineFor = ({ name, formerName }: (typeof entries)[number]): string => {
+    const old = listed.find((each) => each.name === formerName);
+    return !old ? name : lines[old.index]!.replace(old.spelt, () => (name === formerName ? old.spelt : name));
+  };
+  const result = lines.map((line) => [line]);
+  for (const { index, name } of listed)
+    result[index] = entries.filter(({ formerName }) => formerName === name).map(lineFor);
+  const edits = diffLines(
+    listed.map(({ name }) => name),
+    entries.map(({ name, formerName }) => formerName ?? `\0${name}`),
+  );
+  for (const { oldStart, oldEnd, newStart, newEnd } of edits) {
+    for (const { index } of listed.slice(oldStart, oldEnd)) result[index] = [];
+    const arrivals = entries.slice(newStart, newEnd).map(lineFor);
+    // Straight after the entry above, so that the comments over the next one stay with it.
+    if (oldStart > 0) result[listed[oldStart - 1]!.index]!.push(...arrivals);
+    else (result[listed[0]?.index ?? lines.length] ??= []).unshift(...arrivals);
+  }
+  return result
+    .flat()
+    .map((line) => `${line}\n`)
+    .join('');
 }
 
 /** Nothing when the directory has no such list. */
@@ -43,7 +82,7 @@ export function readSeries(directory: string): SeriesEntry[] | undefined {
     .flatMap((line, index) => {
       const fault = (message: string, hint: string): UserError =>
         new UserError(`${file}:${index + 1}: ${message}`, { hint });
-      const text = line.replace(/(^|\s)#.*/, '').trim();
+      const text = contentOf(line);
       if (text === '') return [];
       const entry = readEntry(text, fault);
       if (seen.has(entry.name)) throw fault(`${entry.name} is listed twice.`, 'Remove one of the lines.');

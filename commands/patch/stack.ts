@@ -1,21 +1,51 @@
 // A patch stack as a value: the state of each touched file after each patch, computed in memory from the base.
 import { type FileState, MODES } from '../common/file-state.js';
-import { ancestorsOf } from '../common/tree-paths.js';
-import { applyPatch, type Outcome, overlay, type Tree } from '../diff/apply.js';
-import { type FilePatch, PatchError, pathsOf } from '../diff/model.js';
+import { gitFields, literally } from '../common/git.js';
+import { ancestorsOf, DiskTree, isWithin } from '../common/tree-paths.js';
+import type { Outcome, Tree } from '../diff/apply.js';
+import { changesIn } from '../diff/changes.js';
+import { type FileChange, type FilePatch, PatchError, pathsOf } from '../diff/model.js';
+import { copiesOf, type ListedTree } from '../diff/spitfire-apply.js';
+import { type Base, readBase } from '../project/base.js';
 import { type Checkout, readCheckout } from '../project/checkout.js';
-import { type Base, type Engine, readBase } from '../project/engine.js';
-import { blaming, type Patch } from './queue.js';
+import type { Engine } from '../project/engine.js';
+import {
+  type ApplyOptions,
+  blaming,
+  labelOf,
+  lineAbout,
+  orFailure,
+  outcomeOf,
+  type Patch,
+  PatchFailure,
+} from './patch-file.js';
 
 /** One state of a file, and the rules by which it would have been written. */
 export interface Version {
+  /** How many patches lie below it. The base's is 0. */
+  level: number;
   state: FileState | undefined;
   checkout: Checkout;
 }
 
+export interface Step {
+  patch: Patch;
+  /** Empty for a patch that was passed over. */
+  outcome: Outcome;
+  failure?: PatchFailure;
+  warnings: string[];
+}
+
+export interface StackOptions {
+  /** Beside those of the patches. */
+  paths?: Iterable<string>;
+  /** Default: HEAD. */
+  commit?: string;
+}
+
 const ATTRIBUTES = '.gitattributes';
 
-const isAttributesFile = (path: string): boolean => `/${path}`.endsWith(`/${ATTRIBUTES}`);
+const isAttributesFile = (path: string): boolean => path === ATTRIBUTES || path.endsWith(`/${ATTRIBUTES}`);
 
 function attributeFilesOver(paths: readonly string[]): string[] {
   return [...new Set([ATTRIBUTES, ...paths.flatMap(ancestorsOf).map((directory) => `${directory}/${ATTRIBUTES}`)])];
@@ -29,26 +59,90 @@ function checkoutUnder(engine: Engine, paths: readonly string[], read: Tree['rea
   return readCheckout(engine, paths, new Map(files));
 }
 
-export class Stack implements Tree {
+/** Every path that the patches read or write. Which those are for a Spitfire copy depends on the tree. */
+async function pathsNeededBy(patches: readonly Patch[], { git }: Engine, commit: string): Promise<Set<string>> {
+  const paths = new Set(patches.flatMap(({ files }) => files.flatMap(pathsOf)));
+  for (const patch of patches) {
+    for (const step of patch.spitfire ?? []) {
+      if (step.type !== 'copy') {
+        paths.add(step.input).add(step.output);
+        continue;
+      }
+      const inBase = await gitFields(git, [
+        'ls-tree',
+        '-r',
+        '-z',
+        '--name-only',
+        commit,
+        '--',
+        literally(step.input || '.'),
+      ]);
+      for (const path of blaming(patch, () => copiesOf(step, [...paths, ...inBase])).flat()) paths.add(path);
+    }
+  }
+  paths.delete('');
+  return paths;
+}
+
+/** Reads each file once, so that a plan rests on one view of the disk. */
+function diskReader({ directory }: Engine): Tree['read'] {
+  const [tree, states] = [new DiskTree(directory), new Map<string, FileState | undefined>()];
+  return (path) => (states.has(path) ? states : states.set(path, tree.read(path))).get(path);
+}
+
+export class Stack implements ListedTree {
+  readonly steps: Step[] = [];
   private readonly versions = new Map<string, Version[]>();
+  private checkout: Checkout;
 
   private constructor(
     private readonly engine: Engine,
-    private readonly paths: readonly string[],
+    /** Sorted. */
+    readonly paths: readonly string[],
+    readonly onDisk: Tree['read'],
     readonly base: Base,
-    private checkout: Checkout,
+    private readonly baseCheckout: Checkout,
   ) {
-    for (const path of paths) this.versions.set(path, [{ state: base.files.get(path), checkout }]);
+    this.checkout = baseCheckout;
+    for (const path of paths)
+      this.versions.set(path, [{ level: 0, state: base.files.get(path), checkout: baseCheckout }]);
   }
 
-  /** An empty stack on the engine's HEAD, for patches that touch only `paths`. */
-  static async open(engine: Engine, paths: readonly string[]): Promise<Stack> {
+  /** An empty stack, on which these patches can be pushed. */
+  static async open(engine: Engine, patches: readonly Patch[], options: StackOptions = {}): Promise<Stack> {
+    const { commit = 'HEAD' } = options;
+    const paths = [...new Set([...(await pathsNeededBy(patches, engine, commit)), ...(options.paths ?? [])])].sort();
+    const onDisk = diskReader(engine);
     if (!paths.some(isAttributesFile)) {
-      return new Stack(engine, paths, ...(await Promise.all([readBase(engine, paths), readCheckout(engine, paths)])));
+      const [checkout, base] = await Promise.all([
+        readCheckout(engine, paths),
+        readBase(engine, paths, { commit, onDisk }),
+      ]);
+      return new Stack(engine, paths, onDisk, base, checkout);
     }
     // The attributes on disk depend on which patches are applied, and the stack's value must not.
-    const base = await readBase(engine, [...paths, ...attributeFilesOver(paths)]);
-    return new Stack(engine, paths, base, await checkoutUnder(engine, paths, (path) => base.files.get(path)));
+    const base = await readBase(engine, [...paths, ...attributeFilesOver(paths)], { commit, onDisk });
+    return new Stack(engine, paths, onDisk, base, await checkoutUnder(engine, paths, (path) => base.files.get(path)));
+  }
+
+  /** With all of the patches on it that apply. */
+  static async of(engine: Engine, patches: readonly Patch[], options?: StackOptions): Promise<Stack> {
+    const stack = await Stack.open(engine, patches, options);
+    for (const patch of patches) await stack.pushOrSkip(patch);
+    return stack;
+  }
+
+  /** Another stack on the same base, for the same paths. */
+  emptied(): Stack {
+    return new Stack(this.engine, this.paths, this.onDisk, this.base, this.baseCheckout);
+  }
+
+  get level(): number {
+    return this.steps.length;
+  }
+
+  get failures(): PatchFailure[] {
+    return this.steps.flatMap(({ failure }) => failure ?? []);
   }
 
   /** The base's version, then one for each patch so far that changed the file. */
@@ -56,51 +150,74 @@ export class Stack implements Tree {
     return this.versions.get(path)!;
   }
 
+  versionAt(path: string, level: number = this.level): Version {
+    return this.versionsOf(path).findLast((version) => version.level <= level)!;
+  }
+
   read(path: string): FileState | undefined {
     return this.versions.has(path) ? this.versionsOf(path).at(-1)!.state : this.base.files.get(path);
   }
 
-  /** Applies the next patch, and gives the paths it changed. One that fails changes nothing. */
-  async push(patch: Patch): Promise<string[]> {
-    const outcome = blaming(patch, () => {
-      for (const file of patch.files) this.refuseSubmodules(file);
-      const result = applyPatch(patch.files, this);
-      for (const file of patch.files) this.checkPlace(file, result);
-      return result;
-    });
-    for (const [path, state] of outcome) this.versions.get(path)!.push({ state, checkout: this.checkout });
-    const changed = [...outcome.keys()];
-    if (changed.some(isAttributesFile))
+  list(directory: string): string[] {
+    return this.paths.filter((path) => isWithin(path, directory));
+  }
+
+  /** What the patch would make of the stack's top. Throws its failure. */
+  attempt(patch: Patch, options?: ApplyOptions): Outcome {
+    const refuseSubmodules = (paths: readonly string[]): void => {
+      for (const path of this.base.submodules.size > 0 ? paths : []) {
+        const submodule = [...ancestorsOf(path), path].find((each) => this.base.submodules.has(each));
+        if (submodule === undefined) continue;
+        throw new PatchFailure(
+          patch,
+          new PatchError(lineAbout(patch, path), `${submodule} is a submodule, which a patch cannot change.`),
+        );
+      }
+    };
+    refuseSubmodules(patch.files.flatMap(pathsOf));
+    const outcome = outcomeOf(patch, this, options);
+    refuseSubmodules([...outcome.keys()]);
+    return outcome;
+  }
+
+  /** Applies the next patch. One that fails takes its place in the stack, and changes nothing. */
+  async pushOrSkip(patch: Patch): Promise<Step> {
+    const warnings: string[] = [];
+    const warn = (line: number, message: string): void => void warnings.push(`${labelOf(patch)}:${line}: ${message}`);
+    const outcome = orFailure(() => this.attempt(patch, { warn }));
+    if (outcome instanceof PatchFailure) return this.skip(patch, outcome);
+
+    const level = this.steps.push({ patch, outcome, warnings });
+    for (const [path, state] of outcome) this.versions.get(path)!.push({ level, state, checkout: this.checkout });
+    if ([...outcome.keys()].some(isAttributesFile))
       this.checkout = await checkoutUnder(this.engine, this.paths, (path) => this.read(path));
-    return changed;
+    return this.steps.at(-1)!;
+  }
+
+  async push(patch: Patch): Promise<Step> {
+    const step = await this.pushOrSkip(patch);
+    if (step.failure) throw this.steps.pop()!.failure!;
+    return step;
+  }
+
+  skip(patch: Patch, failure: PatchFailure): Step {
+    this.steps.push({ patch, outcome: new Map(), failure, warnings: [] });
+    return this.steps.at(-1)!;
+  }
+
+  /** What the patch at this index did, file by file. */
+  changesOf(index: number): FileChange[] {
+    const { patch, outcome } = this.steps[index]!;
+    return changesIn(outcome, patch.files, (path) => this.versionAt(path, index).state);
   }
 
   /** A patch that was made from the files of a CRLF checkout, and not by git, expects their line ends. */
-  around(file: FilePatch, content: Buffer, apply: (content: Buffer) => Buffer): Buffer {
+  around(file: FilePatch, source: FileState, apply: (source: FileState) => FileState): FileState {
     const path = file.oldPath;
+    if (path === undefined || !this.checkout.converts(path)) return apply(source);
     const expectsCrlf = file.hunks.some(({ lines }) => lines.some((line) => line[0] !== '+' && line.endsWith('\r\n')));
-    if (path === undefined || !expectsCrlf || content.includes('\r\n')) return apply(content);
-    return this.checkout.contentInGit(path, apply(this.checkout.contentOnDisk(path, content)));
-  }
-
-  private refuseSubmodules(file: FilePatch): void {
-    const submodule = pathsOf(file)
-      .flatMap((path) => [...ancestorsOf(path), path])
-      .find((path) => this.base.submodules.has(path));
-    if (submodule !== undefined)
-      throw new PatchError(file.line, `${submodule} is a submodule, which a patch cannot change.`);
-  }
-
-  private checkPlace(file: FilePatch, outcome: Outcome): void {
-    const after = overlay(outcome, this);
-    const { line, newPath } = file;
-    if (newPath === undefined || !after(newPath)) return;
-    const blocker = ancestorsOf(newPath).find(after);
-    if (blocker !== undefined) {
-      throw new PatchError(
-        line,
-        `${newPath} lies beyond ${blocker}, which is ${after(blocker)!.mode === MODES.symlink ? 'a symlink' : 'a file'}.`,
-      );
-    }
+    if (!expectsCrlf || source.content.includes('\r\n')) return apply(source);
+    const { mode, content } = apply({ mode: source.mode, content: this.checkout.contentOnDisk(path, source.content) });
+    return { mode, content: this.checkout.contentInGit(path, content) };
   }
 }

@@ -4,7 +4,7 @@ import path from 'node:path';
 import type { CommandContext, Logger } from 'mach-forge';
 import { count, listed } from '../common/wording.js';
 import { listsItsFiles, MANIFEST, PATCHES, REPAIR_HINT } from './manifest.js';
-import type { Patch, QueueEntry } from './queue.js';
+import type { Patch, QueueEntry } from './patch-file.js';
 import { seriesText } from './series.js';
 
 export function warnOfStaleRows(log: Logger, patches: readonly Patch[], version: string): void {

@@ -3,8 +3,9 @@
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
-import { type FileState, type Mode, MODES } from '../common/file-state.js';
-import { isBinary } from '../diff/make.js';
+import { type FileState, hasSameContent, type Mode, MODES } from '../common/file-state.js';
+import { gitFields, literally, nulEnded } from '../common/git.js';
+import { isBinary } from '../diff/model.js';
 import type { Engine } from './engine.js';
 
 interface LineEnds {
@@ -12,6 +13,8 @@ interface LineEnds {
   isAuto: boolean;
   isCrlf: boolean;
 }
+
+const SAMPLED_PATHS = 50;
 
 const edit = (content: Buffer, from: RegExp, to: string): Buffer =>
   Buffer.from(content.toString('latin1').replace(from, to), 'latin1');
@@ -41,6 +44,10 @@ export class Checkout {
     }
   }
 
+  converts(file: string): boolean {
+    return this.lineEnds.has(file);
+  }
+
   /** With the line ends that a checkout would give it. */
   contentOnDisk(file: string, content: Buffer): Buffer {
     const rule = this.lineEnds.get(file);
@@ -55,26 +62,46 @@ export class Checkout {
   }
 
   toDisk(file: string, state: FileState | undefined): FileState | undefined {
-    if (state?.mode === MODES.symlink)
-      return isFalse(this.config.get('core.symlinks')) ? { ...state, mode: MODES.file } : state;
-    // Windows would report the file as not executable, whatever was written.
-    return (
-      state && {
-        mode: process.platform === 'win32' ? MODES.file : state.mode,
-        content: this.contentOnDisk(file, state.content),
-      }
-    );
+    if (!state) return undefined;
+    const mode = this.modeOnDisk(state.mode);
+    if (mode === state.mode && !this.converts(file)) return state;
+    return { mode, content: state.mode === MODES.symlink ? state.content : this.contentOnDisk(file, state.content) };
+  }
+
+  /** The file on disk as git would store it. What the disk cannot tell is taken from its version before the edit. */
+  toGit(file: string, onDisk: FileState | undefined, former: FileState | undefined): FileState | undefined {
+    if (this.shows(file, onDisk, former)) return former;
+    if (!onDisk || onDisk.mode === MODES.symlink) return onDisk;
+    const mode =
+      former && this.isSameMode(onDisk.mode, this.modeOnDisk(former.mode))
+        ? former.mode
+        : this.isSameMode(onDisk.mode, MODES.file)
+          ? MODES.file
+          : onDisk.mode;
+    const normal = this.contentInGit(file, onDisk.content);
+    // A new file must come back as it is, even where git would change its line ends.
+    const converts = former
+      ? !former.content.includes('\r\n')
+      : this.contentOnDisk(file, normal).equals(onDisk.content);
+    return { mode, content: converts ? normal : onDisk.content };
   }
 
   /** Whether the file on disk is `state`, but for what git would not call a change. */
   shows(file: string, onDisk: FileState | undefined, state: FileState | undefined): boolean {
     if (!onDisk || !state) return onDisk === state;
-    if (!this.isSameMode(onDisk.mode, this.toDisk(file, { ...state, content: Buffer.alloc(0) })!.mode)) return false;
+    if (!this.isSameMode(onDisk.mode, this.modeOnDisk(state.mode))) return false;
+    if (hasSameContent(onDisk, state)) return true;
     return (
-      onDisk.content.equals(state.content) ||
-      this.contentInGit(file, onDisk.content).equals(state.content) ||
-      onDisk.content.equals(this.contentOnDisk(file, state.content))
+      this.converts(file) &&
+      (this.contentInGit(file, onDisk.content).equals(state.content) ||
+        onDisk.content.equals(this.contentOnDisk(file, state.content)))
     );
+  }
+
+  private modeOnDisk(mode: Mode): Mode {
+    if (mode === MODES.symlink) return isFalse(this.config.get('core.symlinks')) ? MODES.file : mode;
+    // Windows would report the file as not executable, whatever was written.
+    return process.platform === 'win32' ? MODES.file : mode;
   }
 
   private isSameMode(a: Mode, b: Mode): boolean {
@@ -88,7 +115,7 @@ async function askForAttributes(
   workTree: string,
 ): Promise<Buffer> {
   return git(['check-attr', '-z', '--stdin', 'text', 'eol', 'crlf'], {
-    input: paths.map((each) => `${each}\0`).join(''),
+    input: nulEnded(paths),
     // The attributes are read from the work tree. Loading a large index would take longer than all the rest.
     env: { GIT_WORK_TREE: workTree, GIT_INDEX_FILE: path.join(directory, '.git-has-no-such-index') },
   });
@@ -108,6 +135,14 @@ async function inTreeOf<Result>(
   } finally {
     fs.rmSync(tree, { recursive: true, force: true });
   }
+}
+
+/** `core.autocrlf` may have been set since the files were checked out. A sample of them tells. */
+async function hasUnconvertedFiles({ git }: Engine, paths: readonly string[]): Promise<boolean> {
+  const sample = [':(glob)*', ...paths.slice(0, SAMPLED_PATHS).map(literally)];
+  const lines = await gitFields(git, ['ls-files', '--eol', '-z', '--', ...sample]);
+  const ends = new Set(lines.map((line) => /^i\/lf +w\/(\w+) +attr\/ *\t/.exec(line)?.[1]));
+  return ends.has('lf') && !ends.has('crlf');
 }
 
 /** @param attributeFiles The .gitattributes files to go by, in place of those on disk. */
@@ -130,7 +165,11 @@ export async function readCheckout(
     .map((entry) => entry.split('\n'));
   const attributes = new Map<string, Record<string, string>>();
   for (const [, file = '', name = '', value = ''] of answers.toString().matchAll(/([^\0]*)\0([^\0]*)\0([^\0]*)\0/g)) {
-    attributes.set(file, { ...attributes.get(file), [name]: value });
+    (attributes.get(file) ?? attributes.set(file, {}).get(file)!)[name] = value;
   }
-  return new Checkout(new Map(pairs.map(([key = '', value = 'true']) => [key, value])), attributes);
+  const config = new Map(pairs.map(([key = '', value = 'true']) => [key, value]));
+  const autocrlf = config.get('core.autocrlf') ?? 'false';
+  if (!isFalse(autocrlf) && autocrlf !== 'input' && (await hasUnconvertedFiles(engine, paths)))
+    config.delete('core.autocrlf');
+  return new Checkout(config, attributes);
 }

@@ -7,10 +7,16 @@ import { Exit } from '../common/exit-codes.js';
 import { pathFault } from '../common/tree-paths.js';
 import { readJson } from '../common/user-files.js';
 
-const CONFIG_FILES = ['forge.json', 'fireforge.json'];
-const FIREFOX_VERSION = /^[1-9]\d{0,2}\.\d+((\.\d+)?(esr)?|b[1-9]\d*)$/;
-const PRODUCTS = { firefox: /\.\d+$/, 'firefox-esr': /esr$/, 'firefox-beta': /b\d+$/, 'firefox-devedition': /b\d+$/ };
-const LICENCES = ['EUPL-1.2', 'MPL-2.0', '0BSD', 'GPL-2.0-or-later'] as const;
+export const CONFIG_FILES = ['forge.json', 'fireforge.json'];
+export const APP_ID = /^[a-z][a-z0-9]*(\.[a-z][a-z0-9]*)+$/;
+export const FIREFOX_VERSION = /^[1-9]\d{0,2}\.\d+((\.\d+)?(esr)?|b[1-9]\d*)$/;
+export const PRODUCTS = {
+  firefox: /\.\d+$/,
+  'firefox-esr': /esr$/,
+  'firefox-beta': /b\d+$/,
+  'firefox-devedition': /b\d+$/,
+};
+export const LICENCES = ['EUPL-1.2', 'MPL-2.0', '0BSD', 'GPL-2.0-or-later'] as const;
 
 const oneOf = <const Options extends readonly string[]>(options: Options): v.PicklistSchema<Options, string> =>
   v.picklist(options, `must be one of ${options.join(', ')}`);
@@ -18,7 +24,7 @@ const oneOf = <const Options extends readonly string[]>(options: Options): v.Pic
 const BRANDING = {
   name: v.string(),
   vendor: v.string(),
-  appId: v.pipe(v.string(), v.regex(/^[a-z][a-z0-9]*(\.[a-z][a-z0-9]*)+$/, 'must look like org.example.browser')),
+  appId: v.pipe(v.string(), v.regex(APP_ID, 'must look like org.example.browser')),
   binaryName: v.pipe(v.string(), v.regex(/^(?!.*\.\.)[^\\/]+$/, 'must be a file name, without /, \\ or ..')),
 };
 
@@ -69,24 +75,36 @@ const FIREFOX_FORK = v.object({ firefox: FIREFOX, ...BRANDING, ...COMMON });
 const OTHER_FORK = v.object({ upstream: UPSTREAM, ...v.partial(v.object(BRANDING)).entries, ...COMMON });
 const NEITHER = v.custom<never>(() => false, 'must be an object with "upstream" or "firefox"');
 
-const SCHEMA = v.lazy((input) => {
+export const SCHEMA = v.lazy((input) => {
   const keys = Object.keys(input ?? {});
   return keys.includes('upstream') ? OTHER_FORK : keys.includes('firefox') ? FIREFOX_FORK : NEITHER;
 });
 
 export type Config = v.InferOutput<typeof SCHEMA>;
 
-export function readConfig(root: string): Config {
-  const file = CONFIG_FILES.map((name) => path.join(root, name)).find((each) => fs.existsSync(each));
-  if (file !== undefined) return readJson(file, SCHEMA, { exitCode: Exit.config })!;
-  throw new UserError('This is not a fork: there is no forge.json or fireforge.json here or above.', {
-    hint: 'Beside engine/ and patches/, write a forge.json such as { "upstream": { "git": "URL", "ref": "v1.0" } }.',
-    exitCode: Exit.config,
+export type FirefoxConfig = v.InferOutput<typeof FIREFOX_FORK>;
+
+export const isFirefox = (config: Config): config is FirefoxConfig => !('upstream' in config);
+
+export function configNameIn(directory: string): string | undefined {
+  return CONFIG_FILES.find((name) => fs.existsSync(path.join(directory, name)));
+}
+
+export function notAFork(exitCode: number): UserError {
+  return new UserError('This is not a fork: there is no forge.json or fireforge.json here or above.', {
+    hint: 'Run `forge setup`.',
+    exitCode,
   });
+}
+
+export function readConfig(root: string): Config {
+  const name = configNameIn(root);
+  if (name === undefined) throw notAFork(Exit.config);
+  return readJson(path.join(root, name), SCHEMA, { exitCode: Exit.config })!;
 }
 
 /** The upstream version that the fork is meant for. */
 export function versionOf(config: Config): string {
-  if (!('upstream' in config)) return config.firefox.version;
+  if (isFirefox(config)) return config.firefox.version;
   return 'ref' in config.upstream ? config.upstream.ref : config.upstream.version;
 }

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { runCommand } from 'mach-forge/testing';
 import { directoryWith, read, SAVED_AS, snapshot, write } from '../support/files.js';
-import { changing, CONFIG, creating, deleting, forkWith } from '../support/forks.js';
+import { changing, CONFIG, creating, deleting, failing, FIREFOX_CONFIG, forkWith } from '../support/forks.js';
 import { commitAll, git, output } from '../support/programs.js';
 
 const UPSTREAM = { a: '0\n', b: '0\n', 'dir/gone': '0\n', untouched: '0\n' };
@@ -12,7 +12,6 @@ const PATCHES = {
 };
 const APPLIED = { '.keep': '- ', a: '- 2\n', b: '- 3\n', 'new/': '', 'new/file': '- 2\n', untouched: '- 0\n' };
 const usual = (patches = {}, more = {}) => forkWith(UPSTREAM, { ...PATCHES, ...patches }, more);
-const failing = (exitCode, message) => ({ exitCode, stderr: expect.stringMatching(message) });
 
 test('applies patches that share a file, in the order of their numbers, and leaves git alone', async () => {
   const { engine, root, run } = usual();
@@ -245,14 +244,7 @@ test('a patch file that is not in the queue gets a warning, unless a series has 
 });
 
 describe('a FireForge project', () => {
-  const config = {
-    name: 'É',
-    vendor: 'V',
-    appId: 'org.x.browser',
-    binaryName: 'x',
-    firefox: { version: '140.9.0esr', product: 'firefox-esr' },
-    unknown: 1,
-  };
+  const config = { ...FIREFOX_CONFIG, unknown: 1 };
   const row = (filename, filesAffected, more = {}) => ({
     filename,
     order: parseInt(filename),
@@ -375,4 +367,10 @@ test('a record from a later forge is refused by name', async () => {
   expect(await usual({}, { '.forge/applied.json': '{ "version": 2 }' }).run('import')).toMatchObject(
     failing(1, /applied.json:1: version is not 1/),
   );
+});
+
+test('a patch over the size limit is refused without being read', async () => {
+  const { root, run } = usual();
+  fs.truncateSync(`${root}/patches/10-third.patch`, 2 ** 32);
+  expect(await run('import')).toMatchObject(failing(6, /over the limit of 256 MiB/));
 });

@@ -2,10 +2,24 @@
 const fs = require('node:fs');
 
 let step = 0;
-for (const name of ['renameSync', 'writeFileSync', 'symlinkSync', 'mkdirSync', 'unlinkSync', 'rmdirSync']) {
+for (const name of [
+  'renameSync',
+  'writeFileSync',
+  'copyFileSync',
+  'openSync',
+  'symlinkSync',
+  'mkdirSync',
+  'unlinkSync',
+  'rmdirSync',
+]) {
   const original = fs[name];
   fs[name] = (...args) => {
-    if (args.some((each) => String(each).startsWith(process.cwd())) && ++step === Number(process.env.SABOTAGE_STEP)) {
+    const isRead = name === 'openSync' && !/[wa]/.test(String(args[1]));
+    if (
+      !isRead &&
+      args.some((each) => String(each).startsWith(process.cwd())) &&
+      ++step === Number(process.env.SABOTAGE_STEP)
+    ) {
       fs.writeSync(2, 'sabotaged\n');
       if (process.env.SABOTAGE === 'kill') process.kill(process.pid, 'SIGKILL');
       throw Object.assign(new Error('ENOSPC: no space left on device'), { code: 'ENOSPC', syscall: name });

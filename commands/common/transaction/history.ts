@@ -2,10 +2,10 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { UserError } from 'mach-forge';
-import { fingerprint, isSame, readState } from '../file-state.js';
+import { fingerprint, isSame, referTo } from '../file-state.js';
 import { STATE_DIRECTORY } from '../state-directory.js';
 import { discard, type Journal, readJournal, slot } from './journal.js';
-import { nameOf, type Plan, readPlace } from './plan.js';
+import { nameOf, type Plan, referToPlace } from './plan.js';
 
 const KEPT_ENTRIES = 20;
 
@@ -75,12 +75,13 @@ export function planUndo(project: string): Undo | undefined {
   const edited: string[] = [];
   const changes = journal.changes.flatMap((change, index) => {
     const kept = slot(entryOf(project, id), 'old', index);
-    const [before, after] = [readPlace(project, change), readState(kept)];
+    const [before, after] = [referToPlace(project, change), referTo(kept)];
     if (change.before !== null && !after)
       throw new UserError(`${kept} is gone, so ${nameOf(change)} cannot be brought back.`);
     if (isSame(before, after)) return [];
     if (fingerprint(before) !== change.after) edited.push(nameOf(change));
     return { root: change.root, path: change.path, before, after };
   });
-  return { journal, edited, plan: { command: 'undo', changes, undoes: id, overwritesEdits: edited.length > 0 } };
+  const head = journal.head && { root: journal.head.root, before: journal.head.after, after: journal.head.before };
+  return { journal, edited, plan: { command: 'undo', changes, head, undoes: id, overwritesEdits: edited.length > 0 } };
 }

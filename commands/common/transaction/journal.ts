@@ -4,12 +4,12 @@ import fs from 'node:fs';
 import path from 'node:path';
 import * as v from 'valibot';
 import { createFile, fingerprint } from '../file-state.js';
-import { formatVersion } from '../state-directory.js';
 import { pathFault } from '../tree-paths.js';
 import { readJson } from '../user-files.js';
-import type { Plan } from './plan.js';
+import { type Plan, TOP } from './plan.js';
 
-const VERSION = 1;
+/** A journal that moves HEAD has a version of its own, since a forge that knows only the first would miss that. */
+const VERSIONS = { filesOnly: 1, withHead: 2 } as const;
 const JOURNAL = 'journal.json';
 
 export const TREE_PATH = v.pipe(
@@ -17,14 +17,19 @@ export const TREE_PATH = v.pipe(
   v.check((text) => pathFault(text) === undefined, 'is not a path inside the tree'),
 );
 
+const COMMIT = v.pipe(v.string(), v.hexadecimal('is not the id of a commit'));
+const HEAD = v.object({ commit: COMMIT, branch: v.optional(v.pipe(TREE_PATH, v.startsWith('refs/', 'is not a ref'))) });
+const FINGERPRINT = v.nullable(v.string());
+
 const SCHEMA = v.object({
-  version: formatVersion(VERSION),
+  version: v.picklist(Object.values(VERSIONS), 'is not 1 or 2, so another version of forge wrote this file'),
   command: v.string(),
   time: v.string(),
   overwritesEdits: v.optional(v.boolean()),
   undoes: v.optional(v.number()),
+  head: v.optional(v.object({ root: TREE_PATH, before: HEAD, after: HEAD })),
   changes: v.array(
-    v.object({ root: TREE_PATH, path: TREE_PATH, before: v.nullable(v.string()), after: v.nullable(v.string()) }),
+    v.object({ root: v.union([v.literal(TOP), TREE_PATH]), path: TREE_PATH, before: FINGERPRINT, after: FINGERPRINT }),
   ),
 });
 
@@ -32,15 +37,14 @@ const SCHEMA = v.object({
 export type Journal = v.InferOutput<typeof SCHEMA>;
 
 export function slot(directory: string, side: 'old' | 'new', index: number): string {
-  return path.join(directory, side, String(index));
+  return [directory, side, index].join(path.sep);
 }
 
 /** Writes all that takes space. The journal comes last: without it, the directory means that nothing was touched. */
 export function stage({ changes, ...about }: Plan, directory: string): Journal {
   for (const side of ['old', 'new']) fs.mkdirSync(path.join(directory, side), { recursive: true });
-  changes.forEach(({ after }, index) => after && createFile(slot(directory, 'new', index), after));
   const journal: Journal = {
-    version: VERSION,
+    version: about.head ? VERSIONS.withHead : VERSIONS.filesOnly,
     time: new Date().toISOString(),
     ...about,
     changes: changes.map((change) => ({
@@ -49,6 +53,7 @@ export function stage({ changes, ...about }: Plan, directory: string): Journal {
       after: fingerprint(change.after),
     })),
   };
+  changes.forEach(({ after }, index) => after && createFile(slot(directory, 'new', index), after));
   const file = path.join(directory, JOURNAL);
   fs.writeFileSync(`${file}.tmp`, JSON.stringify(journal), { flush: true });
   fs.renameSync(`${file}.tmp`, file);

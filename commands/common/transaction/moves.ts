@@ -2,10 +2,10 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { UserError } from 'mach-forge';
-import { createFile, fingerprint, lstatIfPresent, readState } from '../file-state.js';
-import { ancestorsOf } from '../tree-paths.js';
+import { createFile, fingerprint, lstatIfPresent, MODES, referTo } from '../file-state.js';
+import { ancestorsOf, type DiskTree } from '../tree-paths.js';
 import { type Journal, slot } from './journal.js';
-import { blockerOf, nameOf, type Place, readPlace } from './plan.js';
+import { blockerOf, nameOf, type Place, referToPlace, treesOf } from './plan.js';
 
 /** Short, since the file's own name may already be as long as a name can be. */
 const beside = (file: string): string => path.join(path.dirname(file), '.forge-arriving');
@@ -18,7 +18,7 @@ function move(from: string, to: string): void {
     // The tree is on another file system. The copy still arrives by a rename.
     const stats = fs.lstatSync(from);
     fs.rmSync(beside(to), { force: true });
-    createFile(beside(to), readState(from)!);
+    createFile(beside(to), referTo(from)!);
     if (stats.isFile()) fs.chmodSync(beside(to), stats.mode);
     fs.lutimesSync(beside(to), stats.atime, stats.mtime);
     fs.renameSync(beside(to), to);
@@ -34,10 +34,10 @@ function removeHollow(directory: string): void {
   fs.rmdirSync(directory);
 }
 
-function moveIn(from: string, project: string, place: Place): void {
-  const target = path.join(project, nameOf(place));
+function moveIn(from: string, tree: DiskTree, place: Place): void {
+  const target = tree.fileAt(place.path);
   // The plan was checked, but where letter case does not count, a name in it can stand for a symlink spelt otherwise.
-  const blocker = blockerOf(project, place);
+  const blocker = tree.blockerOf(place.path);
   const occupant = lstatIfPresent(target);
   if (blocker !== undefined || occupant?.isDirectory() === false) {
     throw new UserError(
@@ -45,7 +45,8 @@ function moveIn(from: string, project: string, place: Place): void {
     );
   }
   if (occupant) removeHollow(target);
-  fs.mkdirSync(path.dirname(target), { recursive: true });
+  if (!tree.hasParentOf(place.path) || !place.path.includes('/'))
+    fs.mkdirSync(path.dirname(target), { recursive: true });
   move(from, target);
 }
 
@@ -63,13 +64,16 @@ function removeEmptyParents(project: string, place: Place): void {
 
 /** Removals go first, since a new file may need a removed one's name for a directory, or the reverse. */
 export function rollForward({ changes }: Journal, directory: string, project: string): void {
+  let treeOf = treesOf(project);
   const setAside = (place: Place, index: number): void =>
-    move(path.join(project, nameOf(place)), slot(directory, 'old', index));
+    move(treeOf(place).fileAt(place.path), slot(directory, 'old', index));
   changes.forEach((change, index) => change.after === null && setAside(change, index));
   changes.forEach((change, index) => {
     if (change.after === null) return;
     if (change.before !== null) setAside(change, index);
-    moveIn(slot(directory, 'new', index), project, change);
+    moveIn(slot(directory, 'new', index), treeOf(change), change);
+    // It may have taken the place of a directory.
+    if (change.after.startsWith(MODES.symlink)) treeOf = treesOf(project);
   });
   for (const change of changes) if (change.after === null) removeEmptyParents(project, change);
 }
@@ -81,7 +85,7 @@ export function rollForward({ changes }: Journal, directory: string, project: st
  * @param touch Gives restored files a new mtime, for when a build may have seen the half-done tree.
  */
 export function rollBack({ changes }: Journal, directory: string, project: string, touch: boolean): string[] {
-  const onDisk = (place: Place): string | null => fingerprint(readPlace(project, place));
+  const onDisk = (place: Place): string | null => fingerprint(referToPlace(project, place));
   changes.forEach((change, index) => {
     const target = path.join(project, nameOf(change));
     const isReachable = blockerOf(project, change) === undefined;
@@ -96,7 +100,7 @@ export function rollBack({ changes }: Journal, directory: string, project: strin
     const found = onDisk(change);
     if (found !== null) return found !== change.before;
     if (touch) fs.lutimesSync(old, new Date(), new Date());
-    moveIn(old, project, change);
+    moveIn(old, treesOf(project)(change), change);
     return false;
   });
   for (const change of changes) if (change.before === null) removeEmptyParents(project, change);

@@ -1,11 +1,16 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { UserError } from 'mach-forge';
-import { type FileState, isSame, lstatIfPresent } from '../file-state.js';
-import { ancestorsOf, blockingAncestor, pathFault, readInTree } from '../tree-paths.js';
+import { type FileState, isStill, lstatIfPresent } from '../file-state.js';
+import { STATE_DIRECTORY } from '../state-directory.js';
+import { ancestorsOf, DiskTree, isWithin, pathFault } from '../tree-paths.js';
+import type { HeadMove } from './head.js';
+
+/** The root of the files that lie in the project's own directory. */
+export const TOP = '.';
 
 export interface Place {
-  /** A directory of the project, such as `engine`. It may be a symlink; nothing below it is followed. */
+  /** A directory of the project, such as `engine`, or `TOP`. It may be a symlink; nothing below it is followed. */
   root: string;
   path: string;
 }
@@ -20,6 +25,7 @@ export interface Plan {
   /** The command that made it, for messages. */
   command: string;
   changes: readonly Change[];
+  head?: HeadMove;
   /** It overwrites something that exists nowhere else, so its history entry is kept for good. */
   overwritesEdits?: boolean;
   /** The history entry that it takes back. */
@@ -28,16 +34,27 @@ export interface Plan {
 
 /** The path from the project's root. */
 export function nameOf(place: Place): string {
-  return `${place.root}/${place.path}`;
+  return place.root === TOP ? place.path : `${place.root}/${place.path}`;
 }
 
-export function readPlace(project: string, place: Place): FileState | undefined {
-  return readInTree(path.join(project, place.root), place.path);
+/** Gives the tree that a place is in. It holds while no directory is replaced. */
+export function treesOf(project: string): (place: Place) => DiskTree {
+  const trees = new Map<string, DiskTree>();
+  return ({ root }) => trees.get(root) ?? trees.set(root, new DiskTree(path.join(project, root))).get(root)!;
+}
+
+export function referToPlace(project: string, place: Place): FileState | undefined {
+  return treesOf(project)(place).refer(place.path);
 }
 
 /** The file or symlink that stands where the place needs a directory, as a path inside its root. */
 export function blockerOf(project: string, place: Place): string | undefined {
-  return blockingAncestor(path.join(project, place.root), place.path);
+  return treesOf(project)(place).blockerOf(place.path);
+}
+
+function faultOf({ root, path: treePath }: Place): string | undefined {
+  if (root !== TOP) return pathFault(root) ?? pathFault(treePath);
+  return isWithin(treePath.toLowerCase(), STATE_DIRECTORY) ? `leads into ${STATE_DIRECTORY}` : pathFault(treePath);
 }
 
 function filesBelow(project: string, name: string): string[] {
@@ -46,28 +63,37 @@ function filesBelow(project: string, name: string): string[] {
 }
 
 /** The file that would still stand where `change` needs a directory, or inside a directory that it replaces. */
-function obstacleTo(change: Change, project: string, outcome: ReadonlyMap<string, boolean>): string | undefined {
+function obstacleTo(
+  change: Change,
+  project: string,
+  tree: DiskTree,
+  outcome: ReadonlyMap<string, boolean>,
+): string | undefined {
   const stays = (name: string): boolean => outcome.get(name) !== false;
   const written = ancestorsOf(nameOf(change)).find((name) => outcome.get(name));
-  const onDisk = blockerOf(project, change);
-  if (written !== undefined || onDisk !== undefined) return written ?? [`${change.root}/${onDisk}`].find(stays);
-  const isDirectory = lstatIfPresent(path.join(project, nameOf(change)))?.isDirectory();
+  const onDisk = tree.blockerOf(change.path);
+  if (written !== undefined || onDisk !== undefined)
+    return written ?? [nameOf({ root: change.root, path: onDisk! })].find(stays);
+  const isDirectory = !change.before && lstatIfPresent(tree.fileAt(change.path))?.isDirectory();
   return isDirectory ? filesBelow(project, nameOf(change)).find(stays) : undefined;
 }
 
 /** Throws unless every change can be made as planned, inside its root. */
 export function checkPlan({ changes }: Plan, project: string): void {
   const outcome = new Map(changes.map((change) => [nameOf(change), change.after !== undefined]));
+  const treeOf = treesOf(project);
   for (const change of changes) {
-    const name = nameOf(change);
-    const fault = pathFault(change.root) ?? pathFault(change.path);
+    const [name, tree, fault] = [nameOf(change), treeOf(change), faultOf(change)];
     if (fault) throw new UserError(`${name} ${fault}. Nothing was changed.`);
-    if (!isSame(readPlace(project, change), change.before)) {
+    const isAsFound = change.before
+      ? tree.blockerOf(change.path) === undefined && isStill(tree.fileAt(change.path), change.before)
+      : !tree.refer(change.path);
+    if (!isAsFound) {
       throw new UserError(`${name} changed while forge was working. Nothing was changed.`, {
         hint: 'Run the command again.',
       });
     }
-    const obstacle = change.after && obstacleTo(change, project, outcome);
+    const obstacle = change.after && obstacleTo(change, project, tree, outcome);
     if (obstacle) {
       throw new UserError(`${name} cannot be written, because ${obstacle} is in the way. Nothing was changed.`, {
         hint: 'forge neither follows a symlink nor removes what it did not plan to. Move it away.',

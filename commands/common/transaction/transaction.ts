@@ -5,29 +5,42 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { type CommandContext, UserError } from 'mach-forge';
-import { createStateDirectory, STATE_DIRECTORY } from '../state-directory.js';
+import { gitIn } from '../git.js';
+import { createStateDirectory, removeIfUnused, scratchOf, STATE_DIRECTORY } from '../state-directory.js';
 import { listed } from '../wording.js';
+import { type HeadMove, moveHead, moveHeadBack, readHead } from './head.js';
 import { enterHistory, pruneHistory } from './history.js';
 import { discard, type Journal, readJournal, stage } from './journal.js';
 import { acquireLock } from './lock.js';
 import { rollBack, rollForward } from './moves.js';
 import { checkPlan, type Plan } from './plan.js';
 
+export interface TransactionOptions {
+  dryRun: boolean;
+  /** Default: the context's root. */
+  project?: string;
+}
+
 const pendingOf = (project: string): string => path.join(project, STATE_DIRECTORY, 'pending');
 
 /** Gives the journal of what was taken back, if the command had got that far. */
-function abandonPending({ root, log }: CommandContext, isAfterCrash: boolean): Journal | undefined {
-  const pending = pendingOf(root);
+async function abandonPending(
+  context: CommandContext,
+  project: string,
+  isAfterCrash: boolean,
+): Promise<Journal | undefined> {
+  const pending = pendingOf(project);
   const journal = readJournal(pending);
-  const files = journal ? rollBack(journal, pending, root, isAfterCrash) : [];
+  const files = journal ? rollBack(journal, pending, project, isAfterCrash) : [];
+  if (journal?.head) await moveHeadBack(context, project, journal.head, isAfterCrash);
   if (files.length === 0) {
     discard(pending);
   } else {
-    const directory = path.join(root, STATE_DIRECTORY, `rescued-${Date.now()}`);
+    const directory = path.join(project, STATE_DIRECTORY, `rescued-${Date.now()}`);
     fs.renameSync(pending, directory);
     const format =
       'warning: these files were edited since, and stay as they are. Their older versions are in {directory}:{list}';
-    log.warn('transaction_edits_kept', { files, directory, list: listed(files) }, format);
+    context.log.warn('transaction_edits_kept', { files, directory, list: listed(files) }, format);
   }
   return journal;
 }
@@ -36,48 +49,90 @@ export function isHalfDone(project: string): boolean {
   return readJournal(pendingOf(project)) !== undefined;
 }
 
-function commit(context: CommandContext, plan: Plan): void {
-  const { root } = context;
+async function checkHead(context: CommandContext, project: string, { root, before }: HeadMove): Promise<void> {
+  if ((await readHead(gitIn(context, path.join(project, root))))?.commit === before.commit) return;
+  throw new UserError(`HEAD in ${root}/ has moved. Nothing was changed.`, {
+    hint: `Check out ${before.commit} there first.`,
+  });
+}
+
+async function commit(context: CommandContext, project: string, plan: Plan, keepsHistory: boolean): Promise<void> {
   try {
-    rollForward(stage(plan, pendingOf(root)), pendingOf(root), root);
-    enterHistory(pendingOf(root), root);
+    rollForward(stage(plan, pendingOf(project)), pendingOf(project), project);
+    if (plan.head) await moveHead(context, project, plan.head);
+    if (keepsHistory) enterHistory(pendingOf(project), project);
+    else discard(pendingOf(project));
   } catch (error) {
-    abandonPending(context, false);
+    await abandonPending(context, project, false);
     if (!(error instanceof UserError) && !(error as NodeJS.ErrnoException).syscall) throw error;
     throw new UserError(`${(error as Error).message}\nNothing was changed.`, { cause: error });
   }
-  pruneHistory(root);
+  pruneHistory(project);
+}
+
+/** For a planner, which holds the lock: carries out a step that is not the user's to undo. */
+export async function commitForGood(context: CommandContext, project: string, plan: Plan): Promise<void> {
+  checkPlan(plan, project);
+  if (plan.changes.length > 0) await commit(context, project, plan, false);
+}
+
+function clearScratch(project: string): void {
+  if (fs.existsSync(scratchOf(project))) fs.rmSync(scratchOf(project), { recursive: true, force: true });
 }
 
 /**
- * Carries out the plan that `planner` makes, in the context's root, and gives back the planner's result.
+ * Carries out the plan that `planner` makes, and gives back the planner's result.
  * A dry run checks the plan just the same, and writes nothing, not even the lock.
  */
 export async function transact<Planned extends { plan: Plan }>(
   context: CommandContext,
-  { dryRun }: { dryRun: boolean },
+  { dryRun, project = context.root }: TransactionOptions,
   planner: (recovered: Journal | undefined) => Planned | Promise<Planned>,
 ): Promise<Planned> {
-  const { root, log } = context;
-  const release = dryRun ? undefined : await acquireLock(path.join(createStateDirectory(root), 'lock'), context);
+  const release = dryRun ? undefined : await acquireLock(path.join(createStateDirectory(project), 'lock'), context);
   try {
-    if (dryRun && isHalfDone(root)) {
+    if (dryRun && isHalfDone(project)) {
       throw new UserError('Another command is changing the files of this project, or was cut short while it did.', {
         hint: 'A run without --dry-run waits for it, or takes back what it left half done.',
       });
     }
-    const recovered = !dryRun && fs.existsSync(pendingOf(root)) ? abandonPending(context, true) : undefined;
-    const command = recovered?.command;
-    if (command)
-      log.warn('transaction_recovered', { command }, 'warning: `{command}` was cut short, and has been taken back.');
+    if (!dryRun) clearScratch(project);
+    const isPending = !dryRun && fs.existsSync(pendingOf(project));
+    const recovered = isPending ? await abandonPending(context, project, true) : undefined;
+    if (recovered) {
+      const format = 'warning: `{command}` was cut short, and has been taken back.';
+      context.log.warn('transaction_recovered', { command: recovered.command }, format);
+    }
 
     const planned = await planner(recovered);
-    checkPlan(planned.plan, root);
+    const { plan } = planned;
+    if (plan.head) await checkHead(context, project, plan.head);
+    checkPlan(plan, project);
     // An undo that finds nothing to change must still be recorded, or the next one would not go further back.
-    if (!dryRun && (planned.plan.changes.length > 0 || planned.plan.undoes !== undefined))
-      commit(context, planned.plan);
+    if (!dryRun && (plan.changes.length > 0 || plan.head || plan.undoes !== undefined))
+      await commit(context, project, plan, true);
     return planned;
   } finally {
+    if (!dryRun) clearScratch(project);
     release?.();
+  }
+}
+
+/** For a directory that is no project: all or nothing too, but with no history, and with nothing of forge's left in it. */
+export async function transactInPassing<Planned extends { plan: Plan }>(
+  context: CommandContext,
+  { dryRun, project }: Required<TransactionOptions>,
+  planner: () => Planned,
+): Promise<Planned> {
+  if (dryRun) return transact(context, { dryRun, project }, planner);
+  try {
+    const { planned } = await transact(context, { dryRun, project }, async () => {
+      const result = planner();
+      await commitForGood(context, project, result.plan);
+      return { plan: { ...result.plan, changes: [] }, planned: result };
+    });
+    return planned;
+  } finally {
+    removeIfUnused(project);
   }
 }

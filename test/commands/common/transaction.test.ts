@@ -1,9 +1,9 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { runCommand } from 'mach-forge/testing';
-import { CHECKOUT, directoryWith, read, snapshot, write } from '../../support/files.js';
-import { changing, creating, deleting, forkWith } from '../../support/forks.js';
-import { forge, start, until } from '../../support/programs.js';
+import { directoryWith, read, snapshot, write } from '../../support/files.js';
+import { changing, creating, deleting, forkWith, sabotaged as runSabotaged } from '../../support/forks.js';
+import { start, until } from '../../support/programs.js';
 
 const UPSTREAM = { edited: '0\n', 'was-file': '0\n', 'was-dir/x': '0\n' };
 const PATCH =
@@ -27,14 +27,7 @@ const copy = () => {
   fs.cpSync(template.root, root, { recursive: true });
   return root;
 };
-const sabotaged = (root, how, step, args = ['import', '--force']) => {
-  const env = {
-    NODE_OPTIONS: `--require ${JSON.stringify(path.join(CHECKOUT, 'test/support/sabotage.js'))}`,
-    SABOTAGE: how,
-    SABOTAGE_STEP: String(step),
-  };
-  return forge(root, args, { env });
-};
+const sabotaged = (root, how, step, args = ['import', '--force']) => runSabotaged(root, how, step, args);
 const engineOf = (root) => snapshot(path.join(root, 'engine'));
 const run = (cwd, ...argv) => runCommand(argv, { cwd });
 let NEW;

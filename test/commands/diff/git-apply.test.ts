@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import fc from 'fast-check';
-import { readInTree } from '../../../commands/common/tree-paths.js';
+import { DiskTree } from '../../../commands/common/tree-paths.js';
 import { applyPatch } from '../../../commands/diff/apply.js';
 import { makeDiff } from '../../../commands/diff/make.js';
 import { PatchError } from '../../../commands/diff/model.js';
@@ -168,8 +168,8 @@ test.each(fc.sample(history, { seed: 31, numRuns: rounds(12) }).map((each, index
       const files = parsePatch(patch);
       const undone = files.some(({ isCopy }) => isCopy)
         ? []
-        : applyPatch(reversePatch(files), { read: (each) => readInTree(source, each) });
-      for (const [each, state] of undone) expect([each, state]).toEqual([each, readInTree(reference, each)]);
+        : applyPatch(reversePatch(files), { read: (each) => new DiskTree(source).read(each) });
+      for (const [each, state] of undone) expect([each, state]).toEqual([each, new DiskTree(reference).read(each)]);
       // git apply cannot turn a directory into a file or back in one patch. The commit is the reference then.
       if (run('git', ['apply'], { cwd: reference, input: patch }).exitCode !== 0) replaceTree(reference, tree);
       expect(snapshot(reference)).toEqual(snapshot(source));
@@ -191,7 +191,7 @@ test('git apply accepts the diffs that we make', () => {
     );
   const [before, expected] = [side(1), side(2)];
   const diffs = cases.flatMap(([each], index) => {
-    const states = [before, expected].map((directory) => readInTree(directory, `${index}/${each}`));
+    const states = [before, expected].map((directory) => new DiskTree(directory).read(`${index}/${each}`));
     return JSON.stringify(states[0]) === JSON.stringify(states[1]) ? [] : makeDiff(`${index}/${each}`, ...states);
   });
   output('git', ['apply'], { cwd: commitAll(before), input: Buffer.concat(diffs) });

@@ -1,0 +1,45 @@
+// Changes to the text files that users write, which keep each file's encoding, mark and line ends.
+import path from 'node:path';
+import { UserError } from 'mach-forge';
+import { MODES, readState } from './file-state.js';
+import { type Change, nameOf, type Place } from './transaction/plan.js';
+import { readText } from './user-files.js';
+
+function encodeLike(old: Buffer, text: string): Buffer {
+  const start = old.toString('hex', 0, 3);
+  const marked = /^(efbbbf|fffe|feff)/.test(start) ? `\ufeff${text}` : text;
+  if (/^(fffe|..00)/.test(start)) return Buffer.from(marked, 'utf16le');
+  return /^(feff|00)/.test(start) ? Buffer.from(marked, 'utf16le').swap16() : Buffer.from(marked);
+}
+
+/**
+ * The change that `edit` makes to a file, if it makes one.
+ *
+ * @param edit Takes and gives text with LF line ends. An absent file is `undefined`.
+ */
+export function editText(project: string, place: Place, edit: (text: string | undefined) => string): Change[] {
+  const file = path.join(project, nameOf(place));
+  const [before, old] = [readState(file), readText(file)];
+  const plain = old?.replaceAll('\r\n', '\n');
+  const text = edit(plain);
+  if (text === plain) return [];
+  if (before?.mode === MODES.symlink)
+    throw new UserError(`${file} is a symlink, which forge would replace.`, { hint: 'Put a copy in its place.' });
+  const ended = old?.includes('\r\n') ? text.replaceAll('\n', '\r\n') : text;
+  const content = before ? encodeLike(before.content, ended) : Buffer.from(ended);
+  return [{ ...place, before, after: { mode: before?.mode ?? MODES.file, content } }];
+}
+
+/** `value` as JSON, indented as `old` is. If that says the same already, it stays as it is. */
+export function jsonLike(old: string | undefined, value: unknown): string {
+  try {
+    if (old !== undefined && JSON.stringify(JSON.parse(old)) === JSON.stringify(value)) return old;
+  } catch {
+    // A damaged file is replaced.
+  }
+  return `${JSON.stringify(value, undefined, indentOf(old))}\n`;
+}
+
+export function indentOf(json: string | undefined): string {
+  return /^[ \t]+(?=")/m.exec(json ?? '')?.[0] ?? '  ';
+}

@@ -1,0 +1,76 @@
+// Reading a repository's objects in bulk.
+import { type Git, gitFields } from './git.js';
+
+export interface GitObject {
+  id: string;
+  type: string;
+  content: Buffer;
+}
+
+/** Reads any number of objects through one process. A name that stands for nothing is left out. */
+export async function readObjects(git: Git, names: readonly string[]): Promise<Map<string, GitObject>> {
+  const objects = new Map<string, GitObject>();
+  if (names.length === 0) return objects;
+  // -z needs git 2.38, so it is kept for the names that cannot go on a line.
+  const [flags, end] = names.some((name) => /[\r\n]/.test(name)) ? [['-z'], '\0'] : [[], '\n'];
+  const output = await git(['cat-file', '--batch', '--buffer', ...flags], {
+    input: names.map((name) => name + end).join(''),
+  });
+  let offset = 0;
+  for (const name of names) {
+    const missing = Buffer.from(`${name} missing\n`);
+    if (output.subarray(offset, offset + missing.length).equals(missing)) {
+      offset += missing.length;
+      continue;
+    }
+    const start = output.indexOf('\n', offset) + 1;
+    const [id = '', type = '', size] = output.toString('latin1', offset, start - 1).split(' ');
+    // Newer versions answer `<id> submodule`, with no content.
+    offset = size === undefined ? start : start + Number(size) + 1;
+    if (size !== undefined) objects.set(name, { id, type, content: output.subarray(start, offset - 1) });
+  }
+  return objects;
+}
+
+export interface TreeEntry {
+  /** The mode. 0 where a side of a difference has no file. */
+  bits: number;
+  id: string;
+}
+
+/** Finds the entries of a tree object by name. */
+export function treeEntries({ id, content }: GitObject): (name: string) => TreeEntry | undefined {
+  const text = content.toString('latin1');
+  const starts = new Map<string, number>();
+  for (let offset = 0; offset < text.length;) {
+    const space = text.indexOf(' ', offset);
+    const end = text.indexOf('\0', space);
+    starts.set(text.slice(space + 1, end), offset);
+    offset = end + 1 + id.length / 2;
+  }
+  return (name) => {
+    const start = starts.get(/[^ -~]/.test(name) ? Buffer.from(name).toString('latin1') : name);
+    if (start === undefined) return undefined;
+    const end = text.indexOf('\0', start) + 1;
+    return { bits: parseInt(text.slice(start, start + 6), 8), id: content.toString('hex', end, end + id.length / 2) };
+  };
+}
+
+export interface TreeDifference {
+  path: string;
+  before: TreeEntry;
+  after: TreeEntry;
+}
+
+/** The files in which two commits differ. */
+export async function diffCommits(git: Git, from: string, to: string): Promise<TreeDifference[]> {
+  const fields = await gitFields(git, ['diff-tree', '-r', '-z', '--no-renames', '--no-abbrev', from, to, '--']);
+  return Array.from({ length: fields.length / 2 }, (_, index) => {
+    const [oldMode = '', newMode = '', oldId = '', newId = ''] = fields[2 * index]!.slice(1).split(' ');
+    return {
+      path: fields[2 * index + 1]!,
+      before: { bits: parseInt(oldMode, 8), id: oldId },
+      after: { bits: parseInt(newMode, 8), id: newId },
+    };
+  });
+}

@@ -1,0 +1,64 @@
+// Finds the lines of a large buffer by number, without making a string of it or listing them all.
+
+/** Newlines are counted for each block, and looked for one by one only within a block. */
+const BLOCK_BYTES = 512;
+const NEAR_LINES = 8;
+const NEWLINE = 0x0a;
+
+/** How many newlines lie before each block, and last how many there are. */
+function countByBlock(content: Buffer): number[] {
+  const words = new DataView(content.buffer, content.byteOffset, content.length);
+  const counts = [0];
+  let [count, offset] = [0, 0];
+  for (; offset + BLOCK_BYTES <= content.length; counts.push(count)) {
+    // Four bytes at a time: each newline becomes a zero byte, each zero byte a 1, and the multiplication adds them up.
+    for (const end = offset + BLOCK_BYTES; offset < end; offset += 4) {
+      const word = words.getInt32(offset, true) ^ 0x0a0a0a0a;
+      const ones = (~(((word & 0x7f7f7f7f) + 0x7f7f7f7f) | word) >>> 7) & 0x01010101;
+      count += Math.imul(ones, 0x01010101) >>> 24;
+    }
+  }
+  for (; offset < content.length; offset++) if (content[offset] === NEWLINE) count++;
+  return [...counts, count];
+}
+
+export class LineIndex {
+  readonly length: number;
+  private readonly counts: number[];
+  /** The line that was found last, and its offset. */
+  private known = 0;
+  private offset = 0;
+
+  constructor(private readonly content: Buffer) {
+    this.counts = countByBlock(content);
+    this.length = this.counts.at(-1)! + (content.length > 0 && content.at(-1) !== NEWLINE ? 1 : 0);
+  }
+
+  /** As latin1, with their line ends. */
+  text(from: number, to: number): string {
+    return this.content.toString('latin1', this.startOf(from), this.startOf(to));
+  }
+
+  bytes(from: number, to: number): Buffer {
+    return this.content.subarray(this.startOf(from), this.startOf(to));
+  }
+
+  private startOf(index: number): number {
+    const { content, counts } = this;
+    if (index <= 0) return 0;
+    if (index >= this.length) return content.length;
+    if (index < this.known || index > this.known + NEAR_LINES) {
+      let [low, high] = [0, counts.length - 1];
+      while (high - low > 1) {
+        const middle = (low + high) >> 1;
+        if (counts[middle]! < index) low = middle;
+        else high = middle;
+      }
+      [this.known, this.offset] = [counts[low]!, low * BLOCK_BYTES];
+    }
+    let { known, offset } = this;
+    while (known < index) if (content[offset++] === NEWLINE) known++;
+    this.known = known;
+    return (this.offset = offset);
+  }
+}

@@ -1,0 +1,47 @@
+// Conflict markers, in git's diff3 style.
+type Lines = readonly string[];
+
+/** What the three versions are called. */
+export interface Sides {
+  /** What the file has now. */
+  current: string;
+  /** What both started from. */
+  base: string;
+  /** What is being carried over to it. */
+  incoming: string;
+}
+
+/** Lines that all three versions start or end with stay outside the markers. */
+export function markConflict(current: Lines, base: Lines, incoming: Lines, sides: Sides): string[] {
+  const versions = [current, base, incoming];
+  const shortest = Math.min(...versions.map(({ length }) => length));
+  let [head, tail] = [0, 0];
+  while (head < shortest && versions.every((lines) => lines[head] === base[head])) head++;
+  while (head + tail < shortest && versions.every((lines) => lines.at(-1 - tail) === base.at(-1 - tail))) tail++;
+
+  const end = (current[0] ?? incoming[0])?.endsWith('\r\n') ? '\r\n' : '\n';
+  const rule = (text: string): string => Buffer.from(text + end).toString('latin1');
+  const middle = (lines: Lines): string[] =>
+    lines.slice(head, lines.length - tail).map((line) => (line.endsWith('\n') ? line : line + end));
+  return [
+    ...base.slice(0, head),
+    rule(`<<<<<<< ${sides.current}`),
+    ...middle(current),
+    rule(`||||||| ${sides.base}`),
+    ...middle(base),
+    rule('======='),
+    ...middle(incoming),
+    rule(`>>>>>>> ${sides.incoming}`),
+    ...base.slice(base.length - tail),
+  ];
+}
+
+const MARKER = /^([<|>])\1{6} .*/gm;
+
+/** The number of the first line with a marker, other than those that `original` has too, such as a test's data. */
+export function firstNewMarker(content: Buffer, original: Buffer | undefined): number | undefined {
+  const text = content.toString('latin1');
+  const known = new Set(original?.toString('latin1').match(MARKER));
+  const found = [...text.matchAll(MARKER)].find(([line]) => !known.has(line));
+  return found && text.slice(0, found.index).split('\n').length;
+}

@@ -1,0 +1,135 @@
+// One patch file, in any dialect: reading it, and what it makes of a tree.
+import fs from 'node:fs';
+import { UserError } from 'mach-forge';
+import { Exit } from '../common/exit-codes.js';
+import { MODES } from '../common/file-state.js';
+import { ancestorsOf, pathFault } from '../common/tree-paths.js';
+import type { Leniency } from '../diff/apply-hunks.js';
+import { applyPatch, type Outcome, overlay } from '../diff/apply.js';
+import { type FilePatch, LARGEST_CONTENT, PatchError, pathsOf } from '../diff/model.js';
+import { parsePatch } from '../diff/parse.js';
+import { reversePatch } from '../diff/reverse.js';
+import { applySpitfire, type ListedTree, type SpitfireOptions } from '../diff/spitfire-apply.js';
+import { isSpitfire, parseSpitfire, type SpitfireStep } from '../diff/spitfire-parse.js';
+import { PATCHES, type Row } from './manifest.js';
+import type { SeriesEntry } from './series.js';
+
+export interface QueueEntry extends SeriesEntry {
+  row?: Row;
+  /** For messages, where it lies if not in the queue. */
+  directory?: string;
+}
+
+export interface Patch extends QueueEntry {
+  bytes: Buffer;
+  /** A diff has files, and a Spitfire patch has steps. */
+  files: FilePatch[];
+  spitfire?: SpitfireStep[];
+  /** Why it cannot be read. */
+  fault?: PatchFailure;
+}
+
+export const labelOf = ({ directory = PATCHES, name }: QueueEntry): string => `${directory}/${name}`;
+
+/** A patch that cannot be read or does not apply, as the user is told of it. */
+export class PatchFailure extends UserError {
+  readonly patch: string;
+  /** The file and the line, and what is wrong there. */
+  readonly place: string;
+  readonly reason: string;
+  isUnreadable = false;
+
+  constructor(entry: QueueEntry, { line, message, hint }: PatchError) {
+    super(`${labelOf(entry)}:${line}: ${message}`, { hint, exitCode: Exit.patch });
+    [this.patch, this.place, this.reason] = [entry.name, `${labelOf(entry)}:${line}`, message];
+  }
+}
+
+/** Turns what the diff library throws into the failure of this patch. */
+export function blaming<Result>(entry: QueueEntry, work: () => Result): Result {
+  try {
+    return work();
+  } catch (error) {
+    throw error instanceof PatchError ? new PatchFailure(entry, error) : error;
+  }
+}
+
+/** For the commands that go on past a patch that fails. */
+export function orFailure<Result>(work: () => Result): Result | PatchFailure {
+  try {
+    return work();
+  } catch (error) {
+    if (error instanceof PatchFailure) return error;
+    throw error;
+  }
+}
+
+export function readPatchBytes(file: string): Buffer {
+  const stats = fs.statSync(file, { throwIfNoEntry: false });
+  if (!stats?.isFile()) throw new PatchError(1, 'this is not a file.');
+  if (stats.size > LARGEST_CONTENT)
+    throw new PatchError(1, `the patch is over the limit of ${LARGEST_CONTENT >> 20} MiB.`, 'Split it.');
+  return fs.readFileSync(file);
+}
+
+function parse(bytes: Buffer, entry: QueueEntry): Pick<Patch, 'files' | 'spitfire'> {
+  if (isSpitfire(bytes)) return { files: [], spitfire: parseSpitfire(bytes) };
+  const files = parsePatch(bytes, entry);
+  for (const file of files) {
+    const unsafe = pathsOf(file).find(pathFault);
+    if (unsafe !== undefined)
+      throw new PatchError(file.line, `${unsafe.trim().slice(0, 300) || 'the empty name'} ${pathFault(unsafe)}.`);
+  }
+  return { files: entry.reverse ? reversePatch(files) : files };
+}
+
+/** One that cannot be read has a `fault`, and fails when it is applied. */
+export function toPatch(entry: QueueEntry, source: Buffer | { file: string }): Patch {
+  const patch: Patch = { ...entry, bytes: Buffer.alloc(0), files: [], spitfire: undefined, fault: undefined };
+  const result = orFailure(() =>
+    blaming(entry, () => parse((patch.bytes = 'file' in source ? readPatchBytes(source.file) : source), entry)),
+  );
+  return Object.assign(
+    patch,
+    result instanceof PatchFailure ? { fault: Object.assign(result, { isUnreadable: true }) } : result,
+  );
+}
+
+export function readable(patch: Patch): Patch {
+  if (patch.fault) throw patch.fault;
+  return patch;
+}
+
+/** The paths that it writes or removes. For a Spitfire copy of a folder, that is the folder. */
+export function filesAffectedBy({ files, spitfire = [] }: Patch): string[] {
+  const paths = files.flatMap((file) => (file.isCopy ? file.newPath! : pathsOf(file)));
+  return [...new Set([...paths, ...spitfire.map(({ output }) => output)])].sort();
+}
+
+export interface ApplyOptions extends SpitfireOptions {
+  leniency?: Leniency;
+}
+
+/** The line of the patch that is about this path. */
+export function lineAbout({ files, spitfire }: Patch, path: string): number {
+  return (
+    (files.find((file) => pathsOf(file).includes(path)) ?? spitfire?.findLast(({ output }) => path.startsWith(output)))
+      ?.line ?? 1
+  );
+}
+
+/** Throws a `PatchFailure` unless all of it applies. */
+export function outcomeOf(patch: Patch, tree: ListedTree, options: ApplyOptions = {}): Outcome {
+  const { files, spitfire } = readable(patch);
+  return blaming(patch, () => {
+    const outcome = spitfire ? applySpitfire(spitfire, tree, options) : applyPatch(files, tree, options.leniency);
+    const after = overlay(outcome, tree);
+    for (const [path, state] of outcome) {
+      const blocker = state && ancestorsOf(path).find(after);
+      if (blocker === undefined) continue;
+      const kind = after(blocker)!.mode === MODES.symlink ? 'a symlink' : 'a file';
+      throw new PatchError(lineAbout(patch, path), `${path} lies beyond ${blocker}, which is ${kind}.`);
+    }
+    return outcome;
+  });
+}

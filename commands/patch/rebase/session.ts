@@ -1,0 +1,92 @@
+// .forge/rebase.json: a rebase that has stopped at a conflict. The files in patches/ change only when it ends.
+import fs from 'node:fs';
+import path from 'node:path';
+import { UserError } from 'mach-forge';
+import * as v from 'valibot';
+import { Exit } from '../../common/exit-codes.js';
+import { readState } from '../../common/file-state.js';
+import { formatVersion, STATE_DIRECTORY } from '../../common/state-directory.js';
+import { TREE_PATH } from '../../common/transaction/journal.js';
+import type { Change } from '../../common/transaction/plan.js';
+import { readJson } from '../../common/user-files.js';
+import { toJson } from '../../common/wording.js';
+import { FIREFORGE_DIRECTORY } from '../../project/bases.js';
+import { stateChanges } from '../record.js';
+
+const VERSION = 1;
+const SESSION = 'rebase.json';
+const FIREFORGE_SESSION = 'rebase-session.json';
+
+const VERDICT = v.object({
+  filename: v.string(),
+  result: v.picklist(['clean', 'merged', 'upstreamed', 'conflict', 'resolved', 'skipped']),
+  fuzzFactor: v.optional(v.number()),
+  conflictingFiles: v.optional(v.array(v.string())),
+  /** What deserves a second look, or, for a conflict, why it is one. */
+  notes: v.optional(v.array(v.string())),
+});
+
+const DONE = v.object({
+  verdict: VERDICT,
+  /** The blob id of the patch file that was rebased. */
+  source: v.string(),
+  /** The new patch, as latin1, if it differs. */
+  text: v.optional(v.string()),
+});
+
+const SCHEMA = v.object({
+  version: formatVersion(VERSION),
+  /** The old base and the new one. */
+  from: v.optional(v.string()),
+  onto: v.optional(v.string()),
+  maxFuzz: v.optional(v.number()),
+  done: v.array(DONE),
+  stoppedAt: VERDICT,
+  /** The files that hold that patch, as far as it applied. */
+  written: v.optional(v.array(TREE_PATH)),
+  /** The edits that were in the engine at the stop, and are no part of its settlement. Without them, all outside the patch. */
+  unrelated: v.optional(v.array(v.tuple([TREE_PATH, v.nullable(v.string())]))),
+});
+
+const FIREFORGE_SCHEMA = v.object({ currentIndex: v.number(), patches: v.array(v.object({ filename: v.string() })) });
+
+export type Verdict = v.InferOutput<typeof VERDICT>;
+export type Done = v.InferOutput<typeof DONE>;
+export type Session = Omit<v.InferOutput<typeof SCHEMA>, 'version'>;
+
+const filesOf = (root: string): [string, string] => [
+  path.join(root, STATE_DIRECTORY, SESSION),
+  path.join(root, FIREFORGE_DIRECTORY, FIREFORGE_SESSION),
+];
+
+export const isRebasing = (root: string): boolean => filesOf(root).some((file) => fs.existsSync(file));
+
+/** A rebase that FireForge has stopped is taken over. */
+export function readSession(root: string): Session | undefined {
+  const blame = { hint: '`forge rebase --abort` ends that rebase.', exitCode: Exit.patch };
+  const [ours, theirs] = filesOf(root);
+  if (fs.existsSync(ours)) return readJson(ours, SCHEMA, blame);
+  const session = readJson(theirs, FIREFORGE_SCHEMA, blame);
+  return (
+    session && {
+      done: [],
+      stoppedAt: { filename: session.patches[session.currentIndex]?.filename ?? '', result: 'conflict' },
+    }
+  );
+}
+
+export function sessionChanges(root: string, session: Session | undefined): Change[] {
+  const before = readState(filesOf(root)[1]);
+  return [
+    ...stateChanges(root, SESSION, session && toJson({ version: VERSION, ...session })),
+    ...(before ? [{ root: FIREFORGE_DIRECTORY, path: FIREFORGE_SESSION, before, after: undefined }] : []),
+  ];
+}
+
+export function refuseDuringRebase(root: string): void {
+  if (!isRebasing(root)) return;
+  throw new UserError('A rebase has stopped at a conflict.', {
+    hint: 'Run `forge rebase` with --continue, --skip or --abort.',
+    exitCode: Exit.patch,
+  });
+}

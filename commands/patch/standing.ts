@@ -1,0 +1,111 @@
+// How each file on disk stands to a stack: which of its versions the file started from, and whether it was edited since.
+import { type FileState, fingerprint, isSame } from '../common/file-state.js';
+import { diffLines } from '../diff/line-diff.js';
+import { toLines } from '../diff/model.js';
+import type { AppliedRecord } from './record.js';
+import type { Stack, Version } from './stack.js';
+
+export interface Standing {
+  /** Nothing when forge wrote the file from patches that have changed since. */
+  version: Version | undefined;
+  /** The highest level at which the stack has that version. */
+  level: number;
+  isEdited: boolean;
+}
+
+/** The fingerprint that a version has once it is written. */
+export function writtenAs(
+  stack: Stack,
+  path: string,
+  { state, checkout }: Pick<Version, 'state' | 'checkout'>,
+): string | null {
+  const onDisk = stack.onDisk(path);
+  return fingerprint(checkout.shows(path, onDisk, state) ? onDisk : checkout.toDisk(path, state));
+}
+
+export function hasFingerprint(path: string, { state, checkout }: Version, wanted: string | null): boolean {
+  return fingerprint(state) === wanted || fingerprint(checkout.toDisk(path, state)) === wanted;
+}
+
+function distance(a: FileState | undefined, b: FileState | undefined): number {
+  const [old = [], next = []] = [a, b].map((state) => state && toLines(state.content));
+  return diffLines(old, next).reduce(
+    (sum, edit) => sum + Math.max(edit.oldEnd - edit.oldStart, edit.newEnd - edit.newStart),
+    0,
+  );
+}
+
+export class Standings {
+  /** What forge last wrote, by path. */
+  readonly written: ReadonlyMap<string, string | null>;
+  private readonly known = new Map<string, Standing>();
+  private isRecordValid: boolean | undefined;
+
+  constructor(
+    private readonly stack: Stack,
+    private readonly record: AppliedRecord | undefined,
+  ) {
+    this.written = new Map(record?.files);
+  }
+
+  shows(path: string, { state, checkout }: Pick<Version, 'state' | 'checkout'>): boolean {
+    return checkout.shows(path, this.stack.onDisk(path), state);
+  }
+
+  /** Whether the file holds nothing that exists nowhere else. */
+  isOurs(path: string): boolean {
+    const isAsWritten = this.written.get(path) === fingerprint(this.stack.onDisk(path));
+    return isAsWritten || this.stack.versionsOf(path).some((version) => this.shows(path, version));
+  }
+
+  /** The file on disk, as git would store it. */
+  wanted(path: string, since: Version = this.of(path).version ?? this.stack.versionAt(path)): FileState | undefined {
+    return since.checkout.toGit(path, this.stack.onDisk(path), since.state);
+  }
+
+  of(path: string): Standing {
+    if (this.known.has(path)) return this.known.get(path)!;
+    const [version, versions] = [this.originOf(path), this.stack.versionsOf(path)];
+    const next = version && versions[versions.indexOf(version) + 1];
+    const isEdited = version
+      ? !this.shows(path, version)
+      : this.written.get(path) !== fingerprint(this.stack.onDisk(path));
+    return this.known.set(path, { version, level: next ? next.level - 1 : this.stack.level, isEdited }).get(path)!;
+  }
+
+  /** Whether the engine has the patch at this index. */
+  hasPatch(index: number): boolean {
+    const { outcome, failure } = this.stack.steps[index]!;
+    return !failure && [...outcome.keys()].every((path) => this.of(path).version && this.of(path).level > index);
+  }
+
+  /** The version that the file on disk is most like, and the later of two. */
+  nearestTo(path: string): Version {
+    const versions = this.stack.versionsOf(path);
+    if (versions.length === 1) return versions[0]!;
+    const wanted = this.wanted(path, versions.at(-1));
+    const distances = versions.map(({ state }) => distance(state, wanted));
+    return versions[distances.lastIndexOf(Math.min(...distances))]!;
+  }
+
+  private originOf(path: string): Version | undefined {
+    const versions = this.stack.versionsOf(path);
+    const top = versions.at(-1)!;
+    if (this.shows(path, top)) return top;
+    const shown = versions.findLast((version) => this.shows(path, version));
+    if (!this.trustsRecord()) return shown ?? this.nearestTo(path);
+    const written = this.written.get(path);
+    const recorded = versions.findLast((version) =>
+      written === undefined ? isSame(version.state, versions[0]!.state) : hasFingerprint(path, version, written),
+    );
+    // Another tool may have applied more than forge knows of.
+    return shown && shown.level > (recorded?.level ?? 0) ? shown : recorded;
+  }
+
+  /** Not when HEAD has moved, or git has taken every patch off: that is no edit to be exported. */
+  private trustsRecord(): boolean {
+    const { stack, record } = this;
+    const isPatched = ([path]: AppliedRecord['files'][number]): boolean => !this.shows(path, stack.versionAt(path, 0));
+    return (this.isRecordValid ??= record?.base === stack.base.commit && record.files.some(isPatched));
+  }
+}

@@ -1,0 +1,162 @@
+// Which files of the engine differ from HEAD, and whether the patches account for that.
+import fs from 'node:fs';
+import { type CommandContext, UserError } from 'mach-forge';
+import { fingerprint, MODES } from '../common/file-state.js';
+import { DiskTree } from '../common/tree-paths.js';
+import { fromLines } from '../diff/model.js';
+import { readChanges, UNTRACKED } from '../project/changes.js';
+import type { Engine } from '../project/engine.js';
+import type { Patch, PatchFailure, QueueEntry } from './patch-file.js';
+import { loadPatch, patchFileNames, patchFileOf, readQueue } from './queue.js';
+import { type AppliedRecord, digestOf, readRecord } from './record.js';
+import { Stack } from './stack.js';
+import { Standings } from './standing.js';
+
+export interface FileStatus {
+  file: string;
+  /** git's two letters. */
+  code: string;
+  /** It is what HEAD and all of the patches give. */
+  isPatchBacked: boolean;
+  /** A patch touches it, or did when it was imported. */
+  isPatched: boolean;
+  /** It holds nothing that exists nowhere else. */
+  isOurs: boolean;
+}
+
+export interface Status {
+  head: string;
+  /** Sorted. */
+  files: FileStatus[];
+  /** The files that an import would bring up to date, and that hold no edits. */
+  behind: string[];
+  failures: PatchFailure[];
+}
+
+/** What the patches say about each file that they touch. */
+type Verdicts = Map<
+  string,
+  Pick<FileStatus, 'isPatchBacked' | 'isPatched' | 'isOurs'> & { isBehind: boolean; isIgnoredWork: boolean }
+>;
+
+function entriesOf({ root, log }: CommandContext): QueueEntry[] {
+  try {
+    return readQueue(root);
+  } catch (error) {
+    if (!(error instanceof UserError)) throw error;
+    log.warn(
+      'queue_unreadable',
+      { reason: error.message },
+      'warning: the patches are taken in the order of their names. {reason}',
+    );
+    return patchFileNames(root).map((name) => ({ name }));
+  }
+}
+
+function isRecordCurrent(root: string, record: AppliedRecord, entries: readonly QueueEntry[]): boolean {
+  try {
+    return (
+      record.digest ===
+      digestOf(entries.map((entry) => ({ ...entry, bytes: fs.readFileSync(patchFileOf(root, entry)) })))
+    );
+  } catch {
+    // The slow way says what is wrong with the file.
+    return false;
+  }
+}
+
+/** Without applying a patch. Nothing if a file differs from the record only in ways that git might not count. */
+function verdictsByRecord(engine: Engine, { files }: AppliedRecord): Verdicts | undefined {
+  const disk = new DiskTree(engine.directory);
+  const verdicts: Verdicts = new Map();
+  for (const [path, written] of files) {
+    const state = disk.refer(path);
+    const isWritten = fingerprint(state) === written;
+    if (!isWritten && state) {
+      const text = state.content.toString('latin1');
+      const forms = [text, text.replaceAll('\r\n', '\n'), text.replace(/\r?\n/g, '\r\n')];
+      const idOf = (form: string): string =>
+        fingerprint({ mode: MODES.file, content: fromLines([form]) })!.slice(MODES.file.length);
+      if (forms.some((form) => written?.endsWith(idOf(form)))) return undefined;
+    }
+    verdicts.set(path, {
+      isPatchBacked: isWritten,
+      isPatched: true,
+      isOurs: isWritten,
+      isBehind: false,
+      isIgnoredWork: state !== undefined && isWritten,
+    });
+  }
+  return verdicts;
+}
+
+async function verdictsByStack(
+  engine: Engine,
+  queue: readonly Patch[],
+  record: AppliedRecord | undefined,
+): Promise<[Verdicts, PatchFailure[]]> {
+  const stack = await Stack.of(engine, queue, { paths: record?.files.map(([path]) => path) });
+  const standings = new Standings(stack, record);
+  const verdicts = stack.paths.map((path) => {
+    const top = stack.versionAt(path);
+    const isCurrent = standings.shows(path, top);
+    const isOurs = isCurrent || standings.isOurs(path);
+    const isIgnoredWork = stack.onDisk(path) !== undefined && !stack.versionAt(path, 0).state;
+    return [
+      path,
+      {
+        isPatchBacked: isCurrent && top.level > 0,
+        isPatched: top.level > 0 || standings.written.has(path),
+        isOurs,
+        isBehind: isOurs && !isCurrent,
+        isIgnoredWork,
+      },
+    ] as const;
+  });
+  return [new Map(verdicts), stack.failures];
+}
+
+export interface StatusOptions {
+  /** The patch files are not yet those of this base, so only the record counts. */
+  isRebasing?: boolean;
+  refreshesIndex?: boolean;
+}
+
+export async function readStatus(
+  context: CommandContext,
+  engine: Engine,
+  { isRebasing, refreshesIndex }: StatusOptions = {},
+): Promise<Status> {
+  const { root } = context;
+  let verdicts: Verdicts = new Map();
+  let failures: PatchFailure[] = [];
+  let entries: QueueEntry[] = [];
+  let record: AppliedRecord | undefined;
+  let byRecord: Verdicts | undefined;
+  const judgeByStack = async (): Promise<Verdicts> => {
+    [verdicts, failures] = await verdictsByStack(
+      engine,
+      entries.map((entry) => loadPatch(root, entry)),
+      record,
+    );
+    return verdicts;
+  };
+  const judge = async (): Promise<Verdicts> => {
+    [record, entries] = [readRecord(root), entriesOf(context)];
+    byRecord =
+      record && (isRebasing || isRecordCurrent(root, record, entries)) ? verdictsByRecord(engine, record) : undefined;
+    return byRecord ? (verdicts = byRecord) : judgeByStack();
+  };
+  const { head, files } = await readChanges(engine, { known: judge, refreshesIndex });
+  // The record cannot tell a patched file that is pristine again from an edited one that git ignores.
+  const isUnexplained = [...(byRecord ?? [])].some(([path, { isOurs }]) => !isOurs && !files.has(path));
+  if (byRecord && !isRebasing && (record!.base !== head || isUnexplained)) await judgeByStack();
+
+  for (const [path, { isIgnoredWork }] of verdicts) if (isIgnoredWork && !files.has(path)) files.set(path, UNTRACKED);
+  const describe = (file: string): FileStatus => {
+    const { isPatchBacked = false, isPatched = false, isOurs = false } = verdicts.get(file) ?? {};
+    return { file, code: files.get(file)!, isPatchBacked, isPatched, isOurs };
+  };
+  const behind = [...verdicts].flatMap(([path, { isBehind }]) => (isBehind ? path : []));
+  return { head, files: [...files.keys()].sort().map(describe), behind, failures };
+}

@@ -1,0 +1,72 @@
+// Files as a commit of the engine has them. Only they and the trees above them are read, so its size does not matter.
+import { UserError } from 'mach-forge';
+import { Exit } from '../common/exit-codes.js';
+import { blobId, type FileState, toMode } from '../common/file-state.js';
+import { readObjects, type TreeEntry, treeEntries } from '../common/git-objects.js';
+import { ancestorsOf, parentOf } from '../common/tree-paths.js';
+import { type Engine, noCommitIn } from './engine.js';
+
+export interface Base {
+  commit: string;
+  /** Those of the paths asked for, and of their ancestors, that are files or symlinks. */
+  files: Map<string, FileState>;
+  /** Those that are directories, and submodules. */
+  directories: Set<string>;
+  submodules: Set<string>;
+}
+
+export interface BaseOptions {
+  commit?: string;
+  /** The work tree. A file that is unchanged there need not be unpacked. */
+  onDisk?: (path: string) => FileState | undefined;
+}
+
+export const SUBMODULE = 0o160000;
+const DIRECTORY = 0o40000;
+
+export async function readBase(engine: Engine, paths: readonly string[], options: BaseOptions = {}): Promise<Base> {
+  const { commit = 'HEAD', onDisk } = options;
+  const ancestors = new Set(paths.flatMap(ancestorsOf));
+  const reading = readObjects(engine.git, [commit, ...['', ...ancestors].map((each) => `${commit}:${each}`)]);
+  // While git works. Were this to throw first, git's own failure would go unheard.
+  const hashing = Promise.resolve().then(() =>
+    paths.flatMap((each) => onDisk?.(each)?.content ?? []).map((content) => [blobId(content), content] as const),
+  );
+  const [objects, known] = await Promise.all([reading, hashing]);
+  const id = objects.get(commit)?.id;
+  if (id === undefined) throw noCommitIn(engine);
+
+  const trees = new Map(
+    [...objects].filter(([, { type }]) => type === 'tree').map(([name, tree]) => [name, treeEntries(tree)]),
+  );
+  const base: Base = { commit: id, files: new Map(), directories: new Set(), submodules: new Set() };
+  const blobs = new Map<string, TreeEntry>();
+  for (const each of [...ancestors, ...paths]) {
+    const entry = trees.get(`${commit}:${parentOf(each)}`)?.(each.slice(each.lastIndexOf('/') + 1));
+    if (entry?.bits === SUBMODULE) base.submodules.add(each);
+    else if (entry?.bits === DIRECTORY) base.directories.add(each);
+    else if (entry) blobs.set(each, entry);
+  }
+
+  const contents = new Map(known);
+  // A file that is checked out with CRLF is unchanged too.
+  for (const [each, entry] of blobs) {
+    const content = contents.has(entry.id) || ancestors.has(each) ? undefined : onDisk?.(each)?.content;
+    const plain =
+      content?.includes('\r\n') && Buffer.from(content.toString('latin1').replaceAll('\r\n', '\n'), 'latin1');
+    if (plain) contents.set(blobId(plain), plain);
+  }
+  const unknown = [...blobs.values()].map((entry) => entry.id).filter((each) => !contents.has(each));
+  for (const [name, { content }] of await readObjects(engine.git, unknown)) contents.set(name, content);
+  for (const [each, entry] of blobs) {
+    const content = contents.get(entry.id);
+    if (!content) {
+      throw new UserError(`git has lost the content of ${each} in ${engine.directory}.`, {
+        hint: 'Run `git fsck` there.',
+        exitCode: Exit.git,
+      });
+    }
+    base.files.set(each, { mode: toMode(entry.bits)!, content });
+  }
+  return base;
+}

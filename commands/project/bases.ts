@@ -1,0 +1,83 @@
+// .forge/engine.json: the commits that `download` made, and FireForge's .fireforge/state.json, where there is one.
+import fs from 'node:fs';
+import path from 'node:path';
+import { type CommandContext, UserError } from 'mach-forge';
+import * as v from 'valibot';
+import { editText, jsonLike } from '../common/edit-text.js';
+import { formatVersion, STATE_DIRECTORY } from '../common/state-directory.js';
+import type { Change } from '../common/transaction/plan.js';
+import { readJson } from '../common/user-files.js';
+
+export const FIREFORGE_DIRECTORY = '.fireforge';
+
+const VERSION = 1;
+const OURS = { root: STATE_DIRECTORY, path: 'engine.json' };
+const THEIRS = { root: FIREFORGE_DIRECTORY, path: 'state.json' };
+
+const SCHEMA = v.object({
+  version: formatVersion(VERSION),
+  /** Oldest first. The last is the one that the engine should be on. */
+  bases: v.array(v.object({ commit: v.string(), upstream: v.string() })),
+  /** The commit that the patches were made for, until they have been rebased. */
+  rebaseFrom: v.optional(v.string()),
+});
+
+const FIREFORGE_STATE = v.looseObject({
+  baseCommit: v.optional(v.string()),
+  downloadedVersion: v.optional(v.string()),
+  pendingResolution: v.optional(v.looseObject({ patchFilename: v.string() })),
+});
+
+export type Bases = Omit<v.InferOutput<typeof SCHEMA>, 'version'>;
+export type FireForgeState = v.InferOutput<typeof FIREFORGE_STATE>;
+
+export function readBases(root: string): Bases {
+  const hint = 'Upgrade forge, or delete the file. The old bases stay in git, for `forge rebase --from`.';
+  return readJson(path.join(root, OURS.root, OURS.path), SCHEMA, { hint }) ?? { bases: [] };
+}
+
+export function basesChanges(root: string, { bases, rebaseFrom }: Bases): Change[] {
+  return editText(root, OURS, (old) => jsonLike(old, { version: VERSION, bases, rebaseFrom }));
+}
+
+/** A damaged file is passed over, and left as it is. */
+export function readFireForgeState({ root, log }: CommandContext): FireForgeState | undefined {
+  try {
+    return readJson(path.join(root, THEIRS.root, THEIRS.path), FIREFORGE_STATE);
+  } catch (error) {
+    if (!(error instanceof UserError)) throw error;
+    log.warn('state_unreadable', { reason: error.message }, 'warning: passed over: {reason}');
+    return undefined;
+  }
+}
+
+/** Keeps FireForge's view of a project that it also works on true. A key that is `undefined` goes. */
+export function fireForgeChanges(context: CommandContext, update: FireForgeState): Change[] {
+  const { root } = context;
+  const isNew = !fs.existsSync(path.join(root, THEIRS.root, THEIRS.path));
+  const state =
+    isNew && update.baseCommit && fs.existsSync(path.join(root, 'fireforge.json')) ? {} : readFireForgeState(context);
+  return state ? editText(root, THEIRS, (old) => jsonLike(old, { ...state, ...update })) : [];
+}
+
+export interface Download {
+  commit: string;
+  upstream?: string;
+}
+
+/** What was downloaded last. Of the two tools' notes, one that agrees with `head` wins. */
+export function lastDownload(context: CommandContext, head: string): Download | undefined {
+  const { baseCommit, downloadedVersion } = readFireForgeState(context) ?? {};
+  const notes = [
+    readBases(context.root).bases.at(-1),
+    baseCommit ? { commit: baseCommit, upstream: downloadedVersion } : undefined,
+  ];
+  return notes.find((note) => note && head.startsWith(note.commit)) ?? notes.find(Boolean);
+}
+
+/** What to say when HEAD is not the commit that was downloaded. */
+export function headFault(context: CommandContext, head: string): string | undefined {
+  const recorded = lastDownload(context, head)?.commit;
+  if (recorded === undefined || head.startsWith(recorded)) return undefined;
+  return `The engine's HEAD is ${head.slice(0, 10)}, but ${recorded.slice(0, 10)} was downloaded.`;
+}

@@ -1,0 +1,113 @@
+import fs from 'node:fs';
+import fc from 'fast-check';
+import { emptyTally } from '../../../commands/diff/apply-hunks.js';
+import { applyPatch } from '../../../commands/diff/apply.js';
+import { diffLines } from '../../../commands/diff/line-diff.js';
+import { LineIndex } from '../../../commands/diff/line-index.js';
+import { makeDiff } from '../../../commands/diff/make.js';
+import { mergeLines } from '../../../commands/diff/merge.js';
+import { PatchError, toLines } from '../../../commands/diff/model.js';
+import { parsePatch } from '../../../commands/diff/parse.js';
+import { directoryWith, write } from '../../support/files.js';
+import { describeWith, rounds, run } from '../../support/programs.js';
+
+const SIDES = { current: 'current', base: 'base', incoming: 'incoming' };
+const BASE = Array.from({ length: 30 }, (_, index) => `line ${index}\n`);
+const edits = fc.array(fc.noBias(fc.tuple(fc.nat(29), fc.nat(2), fc.nat(2))), { minLength: 1, maxLength: 4 });
+const edited = (name, splices) =>
+  splices.reduce(
+    (lines, [at, removed, added], number) =>
+      lines.toSpliced(at, removed, ...Array.from({ length: added }, (_, index) => `${name} ${number}.${index}\n`)),
+    BASE,
+  );
+const pairs = (amount) =>
+  fc
+    .sample(fc.tuple(edits, edits), { seed: 5, numRuns: rounds(amount) })
+    .map(([a, b]) => [edited('incoming', a), edited('current', b)]);
+const plain = (lines) => ({ mode: '100644', content: Buffer.from(lines.join('')) });
+
+test('the edits turn one text into the other, and never touch', () => {
+  const text = fc.array(fc.constantFrom('a\n', 'b\n', '\n', '}\n', ' c\n', 'd\n', 'e\n'), {
+    maxLength: 40,
+    size: 'max',
+  });
+  const property = fc.property(text, text, (old, next) => {
+    const found = diffLines(old, next);
+    expect(
+      found.reduceRight(
+        (lines, edit) =>
+          lines.toSpliced(edit.oldStart, edit.oldEnd - edit.oldStart, ...next.slice(edit.newStart, edit.newEnd)),
+        old,
+      ),
+    ).toEqual(next);
+    expect(found.filter((edit, index) => index > 0 && edit.oldStart <= found[index - 1].oldEnd)).toEqual([]);
+  });
+  fc.assert(property, { seed: 1, numRuns: rounds(2000) });
+});
+
+test('the line index finds the lines that splitting finds, in any order', () => {
+  const bytes = fc.array(fc.constantFrom(0x0a, 0x8a, 0x0b, 0, 0xff, 0x61, 0x61, 0x61), {
+    maxLength: 3000,
+    size: 'max',
+  });
+  const property = fc.property(bytes, fc.array(fc.nat(), { minLength: 20 }), (numbers, picks) => {
+    const content = Buffer.from([0, ...numbers]).subarray(1);
+    const [index, lines] = [new LineIndex(content), toLines(content)];
+    const chosen = picks.map((pick) => pick % (lines.length + 1));
+    expect([index.length, chosen.map((line) => index.text(line, line + 1))]).toEqual([
+      lines.length,
+      chosen.map((line) => lines[line] ?? ''),
+    ]);
+  });
+  fc.assert(property, { seed: 1, numRuns: rounds(200) });
+});
+
+test('without fuzz, a merge is what git merge-file gives wherever that has no conflict', () => {
+  const cwd = directoryWith({ base: BASE.join('') });
+  const outcomes = pairs(200).map(([incoming, current]) => {
+    write(cwd, { incoming: incoming.join(''), current: current.join('') });
+    const theirs = run('git', ['merge-file', '-p', 'current', 'base', 'incoming'], { cwd });
+    const ours = mergeLines({ base: BASE, incoming, current }, { sides: SIDES });
+    if (theirs.exitCode === 0) expect([ours.conflicts, ours.lines.join('')]).toEqual([0, theirs.stdout]);
+    return theirs.exitCode === 0;
+  });
+  expect(new Set(outcomes).size).toBe(2);
+});
+
+test('with fuzz, a merge without conflicts has each new line once, in order, and no removed one', () => {
+  let fuzzy = 0;
+  for (const [incoming, current] of pairs(3000)) {
+    const { lines, conflicts, fuzz } = mergeLines({ base: BASE, incoming, current }, { sides: SIDES, maxFuzz: 3 });
+    const survives = (other) => (line) => !BASE.includes(line) || other.includes(line);
+    if (conflicts > 0) continue;
+    if (fuzz > 0) fuzzy++;
+    expect([
+      lines.filter((line) => !line.startsWith('current')),
+      lines.filter((line) => !line.startsWith('incoming')),
+    ]).toEqual([incoming.filter(survives(current)), current.filter(survives(incoming))]);
+  }
+  expect(fuzzy).toBeGreaterThan(100);
+});
+
+describeWith('patch')('fuzz', () => {
+  test('places hunks where GNU patch does, with its factor', () => {
+    const cwd = directoryWith();
+    const factors = new Set();
+    for (const [incoming, current] of pairs(300).filter(([lines]) => lines.join('') !== BASE.join(''))) {
+      const diff = makeDiff('f', plain(BASE), plain(incoming));
+      write(cwd, { f: current.join('') });
+      const gnu = run('patch', ['-p1', '--force', '--no-backup-if-mismatch', '--reject-file=-'], { cwd, input: diff });
+      const fuzz = Math.max(0, ...[...gnu.stdout.matchAll(/with fuzz (\d)/g)].map(([, factor]) => Number(factor)));
+      const tally = emptyTally();
+      const ours = () =>
+        applyPatch(parsePatch(diff), { read: () => plain(current) }, { maxFuzz: 2, tally })
+          .get('f')
+          .content.toString();
+      if (gnu.exitCode !== 0) expect(ours).toThrow(PatchError);
+      // A hunk that `git apply` would take needs no fuzz here, though GNU patch may count some.
+      else expect([ours(), tally.fuzz || fuzz]).toEqual([fs.readFileSync(`${cwd}/f`, 'utf8'), fuzz]);
+      factors.add(gnu.exitCode === 0 ? fuzz : 'failed');
+    }
+    expect([...factors].sort()).toEqual([0, 1, 2, 'failed']);
+  });
+});
