@@ -1,0 +1,48 @@
+// Everything that can be wrong with a queue, and not only the first thing.
+import path from 'node:path';
+import { UserError } from 'mach-forge';
+import type { Engine } from '../project/engine.js';
+import { crossPatchFindings, type Finding } from './cross-patch.js';
+import { listsItsFiles, MANIFEST, manifestFaults, PATCHES, readManifest } from './manifest.js';
+import { labelOf, type Patch, type QueueEntry } from './patch-file.js';
+import { loadPatch, patchFileNames } from './queue.js';
+import { readSeries } from './series.js';
+import { Stack } from './stack.js';
+
+export type Fault = Omit<Finding, 'key'>;
+
+function entriesOf(root: string, faults: Fault[]): QueueEntry[] {
+  const names = patchFileNames(root);
+  const file = `${PATCHES}/${MANIFEST}`;
+  try {
+    const manifest = readManifest(root);
+    if (!manifest) return readSeries(path.join(root, PATCHES)) ?? names.map((name) => ({ name }));
+    faults.push(...manifestFaults(manifest, names).map((fault) => ({ ...fault, file })));
+    return names.map((name) => ({ name, row: manifest.patches.find(({ filename }) => filename === name) }));
+  } catch (error) {
+    if (!(error instanceof UserError)) throw error;
+    faults.push({ rule: 'manifest-invalid', file: PATCHES, message: error.message });
+    return names.map((name) => ({ name }));
+  }
+}
+
+/** Without an engine, the patches are only read. */
+export async function verifyQueue(
+  root: string,
+  engine: Engine | undefined,
+  isFirefox: boolean,
+): Promise<{ queue: Patch[]; faults: Fault[] }> {
+  const faults: Fault[] = [];
+  const queue = entriesOf(root, faults).map((entry) => loadPatch(root, entry));
+  for (const patch of queue.filter(({ row, files }) => row && !listsItsFiles(row, files)))
+    faults.push({
+      rule: 'files-affected-mismatch',
+      file: labelOf(patch),
+      message: 'its row lists other files than it touches',
+    });
+  faults.push(...crossPatchFindings(queue, isFirefox).map(({ rule, file, message }) => ({ rule, file, message })));
+  const failures = engine ? (await Stack.of(engine, queue)).failures : queue.flatMap(({ fault }) => fault ?? []);
+  for (const { isUnreadable, place, reason } of failures)
+    faults.push({ rule: isUnreadable ? 'patch-unreadable' : 'patch-does-not-apply', file: place, message: reason });
+  return { queue, faults };
+}

@@ -1,0 +1,93 @@
+import { Command, CommandArgument, type CommandContext, CommandProvider, UserError } from 'mach-forge';
+import {
+  approve,
+  DECLINED,
+  DRY_RUN_FLAG,
+  JSON_FLAG,
+  type PlanArgs,
+  showPlan,
+  summarise,
+  YES_OR_FORCE_FLAG,
+} from './_shared.js';
+import { transact } from './common/transaction/transaction.js';
+import { isWithin } from './common/tree-paths.js';
+import { count, listed } from './common/wording.js';
+import { isRebasing, refuseDuringRebase } from './patch/rebase/session.js';
+import { recordChanges } from './patch/record.js';
+import { readStatus } from './patch/status.js';
+import { isStaged } from './project/changes.js';
+import { readConfig } from './project/config.js';
+import { enginePath, inEngine, openEngine } from './project/engine.js';
+import { restoreChanges, unstage } from './project/restore.js';
+
+type ResetArgs = PlanArgs & { yes: boolean };
+
+@CommandProvider
+export class Reset {
+  constructor(private readonly context: CommandContext) {}
+
+  @Command('reset', {
+    category: 'patch',
+    description: 'Take the engine back to pristine upstream.',
+    details:
+      'New files are deleted. Those that git ignores, such as obj-* and mozconfig, stay. `forge undo` brings everything back.',
+    examples: [['forge reset --yes', 'Take off the patches, and your edits with them.']],
+  })
+  @CommandArgument(...YES_OR_FORCE_FLAG)
+  @CommandArgument(...DRY_RUN_FLAG)
+  @CommandArgument(...JSON_FLAG)
+  reset(args: ResetArgs): Promise<void> {
+    return this.restore(args, undefined);
+  }
+
+  @Command('discard', {
+    category: 'patch',
+    description: 'Take some files back to pristine upstream.',
+    details: 'A file loses its patches too, until the next import. A new one is deleted. `forge undo` brings it back.',
+    examples: [['forge discard src/a.c --yes', 'Throw away what was done to one file.']],
+  })
+  @CommandArgument('paths', { nargs: '+', help: 'Files or folders of the engine.' })
+  @CommandArgument(...YES_OR_FORCE_FLAG)
+  @CommandArgument(...DRY_RUN_FLAG)
+  @CommandArgument(...JSON_FLAG)
+  discard(args: ResetArgs & { paths: string[] }): Promise<void> {
+    return this.restore(args, args.paths);
+  }
+
+  private async restore(args: ResetArgs, given: readonly string[] | undefined): Promise<void> {
+    const { context } = this;
+    const { root } = context;
+    const { dryRun } = args;
+    readConfig(root);
+    const engine = openEngine(context);
+    const paths = given?.map((path) => enginePath(context, path));
+    const planned = await transact(context, args, async () => {
+      if (!paths) refuseDuringRebase(root);
+      const status = await readStatus(context, engine, { isRebasing: isRebasing(root) });
+      const files = status.files.filter(({ file }) => paths?.some((path) => isWithin(file, path)) ?? true);
+      const unchanged = paths?.find((path) => !files.some(({ file }) => isWithin(file, path)));
+      if (unchanged !== undefined) throw new UserError(`${inEngine(unchanged)} does not differ from upstream.`);
+
+      const edited = files.filter(({ isOurs }) => !isOurs).map(({ file }) => inEngine(file));
+      const loss = `This takes ${count(files.length, 'file')} back to upstream${edited.length > 0 ? `, with the edits in:${listed(edited)}` : '.'}`;
+      if (files.length > 0 && !(await approve(context, args, loss))) return DECLINED;
+      const changes = [
+        ...(await restoreChanges(
+          engine,
+          files.map(({ file }) => file),
+        )),
+        ...(paths || files.length === 0 ? [] : recordChanges(root, undefined)),
+      ];
+      const staged = files.filter(({ code }) => isStaged(code)).map(({ file }) => file);
+      return { plan: { command: paths ? 'discard' : 'reset', changes, overwritesEdits: edited.length > 0 }, staged };
+    });
+    if ('isDeclined' in planned) return;
+    if (!dryRun) await unstage(engine, planned.staged);
+    const files = showPlan(context, args, planned.plan);
+    const format =
+      files.length === 0
+        ? 'The engine is pristine.'
+        : `${dryRun ? 'Would go back' : 'Back'} to upstream: ${summarise(files)}.`;
+    context.log.info('reset_done', { files: files.length, dryRun }, format);
+  }
+}

@@ -1,0 +1,122 @@
+import { Command, CommandArgument, type CommandContext, CommandProvider, formatTable, UserError } from 'mach-forge';
+import { isHalfDone } from './common/transaction/transaction.js';
+import { count, toJson } from './common/wording.js';
+import { quoteName } from './diff/names.js';
+import { filesAffectedBy } from './patch/patch-file.js';
+import { loadQueue } from './patch/queue.js';
+import { isRebasing } from './patch/rebase/session.js';
+import { type FileStatus, readStatus, type Status } from './patch/status.js';
+import { readBases } from './project/bases.js';
+import { toolClassifier } from './project/classes.js';
+import { readConfig } from './project/config.js';
+import { openEngine } from './project/engine.js';
+
+interface StatusArgs {
+  raw: boolean;
+  unmanaged: boolean;
+  ownership: boolean;
+  json: boolean;
+}
+
+/** What needs the user comes last, where it stays on the screen. */
+const HEADINGS = {
+  'patch-backed': 'As the patches leave them (patch-backed)',
+  branding: 'Written from the config (branding)',
+  furnace: 'Written by Furnace (furnace)',
+  unmanaged: 'Not as the patches leave them (unmanaged)',
+};
+
+type Classified = FileStatus & { classification: keyof typeof HEADINGS };
+
+/** A name with a line end or a terminal's escape in it is quoted, as git would. */
+const printable = (file: string): string => (/\p{Cc}/u.test(file) ? quoteName(file) : file);
+
+@CommandProvider
+export class StatusCommand {
+  constructor(private readonly context: CommandContext) {}
+
+  @Command('status', {
+    category: 'patch',
+    description: 'List the files of the engine that differ from upstream.',
+    examples: [['forge status --unmanaged', 'Only what is in no patch yet.']],
+  })
+  @CommandArgument('--unmanaged', {
+    action: 'store_true',
+    help: 'Only the files that are not as the patches leave them.',
+  })
+  @CommandArgument('--raw', { action: 'store_true', help: "For each file, git's status code, a tab and the path." })
+  @CommandArgument('--ownership', { action: 'store_true', help: 'A table of the patches that touch each file.' })
+  @CommandArgument('--json', { action: 'store_true', help: 'Print the files as JSON.' })
+  async status({ raw, unmanaged, ownership, json }: StatusArgs): Promise<number> {
+    const { context } = this;
+    const { root, stdout } = context;
+    if ([raw, unmanaged, ownership, json].filter(Boolean).length > 1)
+      throw new UserError('Give at most one of --raw, --unmanaged, --ownership and --json.');
+    const classOf = toolClassifier(root, readConfig(root));
+    const status = await readStatus(context, openEngine(context), {
+      isRebasing: isRebasing(root),
+      refreshesIndex: true,
+    });
+    const files = status.files.map((each): Classified => ({
+      ...each,
+      classification: classOf(each.file) ?? (each.isPatchBacked ? 'patch-backed' : 'unmanaged'),
+    }));
+
+    if (ownership) return this.showOwnership(files);
+    if (json)
+      stdout.write(
+        toJson(files.map(({ file, code, classification }) => ({ file, status: code.trim(), classification }))),
+      );
+    else if (raw) stdout.write(files.map(({ file, code }) => `${code.trim()}\t${printable(file)}\n`).join(''));
+    else this.showGroups(files, unmanaged);
+    this.advise(status);
+    return 0;
+  }
+
+  private showGroups(files: readonly Classified[], isUnmanagedOnly: boolean): void {
+    const groups = Object.entries(HEADINGS).flatMap(([name, heading]) => {
+      const members = files.filter(
+        ({ classification }) => classification === name && (!isUnmanagedOnly || name === 'unmanaged'),
+      );
+      return members.length === 0
+        ? []
+        : `${heading}:\n${members.map(({ code, file }) => `  ${code.trim().padEnd(2)} ${printable(file)}\n`).join('')}`;
+    });
+    this.context.stdout.write(
+      groups.join('\n') || (isUnmanagedOnly ? 'No file is unmanaged.\n' : 'The engine is pristine.\n'),
+    );
+  }
+
+  /** Patches may share a file. Only one that two of them create is a conflict. */
+  private async showOwnership(files: readonly Classified[]): Promise<number> {
+    const queue = loadQueue(this.context.root);
+    const conflicts = new Set(
+      (await import('./patch/cross-patch.js')).duplicateCreations(queue).map(({ file }) => file),
+    );
+    const owners = new Map(files.map(({ file }) => [file, [] as string[]]));
+    for (const patch of queue)
+      for (const file of filesAffectedBy(patch)) owners.set(file, [...(owners.get(file) ?? []), patch.name]);
+    const rows = [...owners.keys()]
+      .sort()
+      .map((file) => [
+        printable(file),
+        `${owners.get(file)!.join(', ') || '-'}${conflicts.has(file) ? ' (conflict: created twice)' : ''}`,
+      ]);
+    this.context.stdout.write(formatTable([['Path', 'Patches'], ...rows], { widestCell: 80 }));
+    return conflicts.size > 0 ? 1 : 0;
+  }
+
+  private advise({ behind, failures }: Status): void {
+    const { root, log } = this.context;
+    const mending = (): string => (readBases(root).rebaseFrom === undefined ? 'import --merge' : 'rebase');
+    const advice = [
+      isHalfDone(root) &&
+        'A command is changing files, or was cut short while it did. `forge undo` takes back what it left.',
+      isRebasing(root) && 'A rebase has stopped at a conflict. Run `forge rebase` with --continue, --skip or --abort.',
+      failures.length > 0 &&
+        `${count(failures.length, 'patch does', 'patches do')} not apply. Run \`forge ${mending()}\`.`,
+      behind.length > 0 && `The engine is behind the patches in ${count(behind.length, 'file')}. Run \`forge import\`.`,
+    ].find(Boolean);
+    if (advice) log.warn('status_advice', { advice, behind: behind.length, failing: failures.length }, '{advice}');
+  }
+}

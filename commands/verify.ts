@@ -1,0 +1,51 @@
+import { Command, CommandArgument, type CommandContext, CommandProvider } from 'mach-forge';
+import { JSON_FLAG } from './_shared.js';
+import { count, toJson } from './common/wording.js';
+import { describeFinding } from './patch/cross-patch.js';
+import { REPAIR_HINT } from './patch/manifest.js';
+import { verifyQueue } from './patch/verify.js';
+import { warnOfUnusedFiles } from './patch/warnings.js';
+import { isFirefox, readConfig } from './project/config.js';
+import { hasEngine, openEngine } from './project/engine.js';
+
+@CommandProvider
+export class Verify {
+  @Command('verify', {
+    category: 'patch',
+    description: 'Check the queue, and prove that it applies. Nothing is written.',
+    examples: [['forge verify --json', 'For CI. It exits 1 on any error.']],
+  })
+  @CommandArgument(...JSON_FLAG)
+  async verify({ json }: { json: boolean }, context: CommandContext): Promise<number> {
+    const { root, log } = context;
+    const config = readConfig(root);
+    const engine = hasEngine(root) ? openEngine(context) : undefined;
+    const { queue, faults } = await verifyQueue(root, engine, isFirefox(config));
+    const applied = engine !== undefined;
+    warnOfUnusedFiles(context, queue);
+    context.stdout.write(
+      json
+        ? toJson({ ok: faults.length === 0, patches: queue.length, tried: applied, errors: faults })
+        : faults.map((fault) => `ERROR ${describeFinding(fault)}\n`).join(''),
+    );
+
+    const amount = count(queue.length, 'patch', 'patches');
+    const isRepairable = faults.some(({ rule }) => /manifest|patch-file|files-affected/.test(rule));
+    const outcome =
+      faults.length > 0
+        ? `${count(faults.length, 'error')} in ${amount}.${isRepairable ? ` ${REPAIR_HINT}` : ''}`
+        : `No errors in ${amount}.`;
+    const proof =
+      !applied && queue.length > 0
+        ? ' There is no engine, so they were not tried.'
+        : faults.length === 0 && queue.length > 0
+          ? ' The stack applies.'
+          : '';
+    log[applied || queue.length === 0 ? 'info' : 'warn'](
+      'verify_done',
+      { patches: queue.length, errors: faults.length, tried: applied },
+      outcome + proof,
+    );
+    return faults.length > 0 ? 1 : 0;
+  }
+}
