@@ -1,0 +1,97 @@
+// What the providers that change the queue have in common.
+import { type CommandContext, UserError } from 'mach-forge';
+import { Exit } from './common/exit-codes.js';
+import { listed } from './common/wording.js';
+import { describeFinding, type Finding, newFindings } from './patch/cross-patch.js';
+import { CATEGORIES } from './patch/manifest.js';
+import { categoryFault, nameFault } from './patch/naming.js';
+import { labelOf, type Patch } from './patch/patch-file.js';
+import type { Slot } from './patch/queue-writer.js';
+import { type Config, isFirefox } from './project/config.js';
+
+export const NAME_FLAG = ['--name', '-n', { help: 'Up to 50 letters, digits, spaces, - and _.' }] as const;
+export const CATEGORY_FLAG = [
+  '--category',
+  '-c',
+  { help: `One of ${CATEGORIES.join(', ')}.`, complete: (): string[] => [...CATEGORIES] },
+] as const;
+export const DESCRIPTION_FLAG = ['--description', '-d', { help: 'What the patch is for.' }] as const;
+export const SKIP_LINT_FLAG = [
+  '--skip-lint',
+  { action: 'store_true', help: "Turn the checks' errors into warnings." },
+] as const;
+export const FORCE_UNSAFE_FLAG = [
+  '--force-unsafe',
+  { action: 'store_true', help: 'Go on even if a patch would come before one that it needs.' },
+] as const;
+
+/** A bad value exits 8, as in FireForge, and not with the parser's 2. */
+export function checkNaming({ name, category }: { name?: string; category?: string }): void {
+  const fault = (name !== undefined && nameFault(name)) || (category !== undefined && categoryFault(category));
+  if (fault) throw new UserError(fault, { exitCode: Exit.badArgument });
+}
+
+/** Refuses a change that would leave the queue with these faults, unless it is forced. */
+export function guardQueue(
+  { log }: CommandContext,
+  faults: readonly string[],
+  isForced: boolean,
+  hint: string = 'To go on all the same, pass --force-unsafe.',
+): void {
+  if (faults.length === 0) return;
+  if (!isForced)
+    throw new UserError(`That would break the queue:${listed(faults)}`, { hint, exitCode: Exit.badArgument });
+  log.warn('queue_broken', { faults, list: listed(faults) }, 'warning: this breaks the queue:{list}');
+}
+
+export function crossPatchFaults(config: Config, before: readonly Patch[], after: readonly Patch[]): string[] {
+  return newFindings(before, after, isFirefox(config)).map(describeFinding);
+}
+
+/** A check of the patches that an export is about to write, given the queue as it is and as it will be. */
+type Linter = (config: Config, before: readonly Patch[], after: readonly Patch[]) => Finding[];
+
+/** Every export runs these before it writes. */
+const LINTERS: readonly Linter[] = [(config, before, after) => newFindings(before, after, isFirefox(config))];
+
+export function lintExport(
+  context: CommandContext,
+  config: Config,
+  before: readonly Patch[],
+  after: readonly Patch[],
+  flags: { skipLint: boolean; forceUnsafe: boolean },
+): void {
+  const faults = LINTERS.flatMap((lint) => lint(config, before, after)).map(describeFinding);
+  guardQueue(context, faults, flags.skipLint || flags.forceUnsafe);
+}
+
+/** Those whose file has new content. */
+export function rewrittenAmong(queue: readonly Patch[], slots: readonly Slot[]): Slot[] {
+  return slots.filter(({ formerName, ids, bytes }) => formerName !== undefined && !queue[ids[0]!]!.bytes.equals(bytes));
+}
+
+/** Tells what a change does to the other patches than `subject`. */
+export function reportNeighbours(
+  { log }: CommandContext,
+  queue: readonly Patch[],
+  slots: readonly Slot[],
+  subject?: Patch,
+): void {
+  const others = slots.filter((slot) => slot !== subject);
+  const renamed = others
+    .filter(({ name, formerName }) => formerName !== undefined && formerName !== name)
+    .map(({ name, formerName }) => ({ from: formerName, to: name }));
+  if (renamed.length > 0)
+    log.info(
+      'patches_renumbered',
+      { renamed, list: listed(renamed.map(({ from, to }) => `${from} -> ${to}`)) },
+      'Renumbered:{list}',
+    );
+  const carried = rewrittenAmong(queue, others);
+  if (carried.length > 0)
+    log.info(
+      'patches_carried',
+      { patches: carried.map(({ name }) => name), list: listed(carried.map(labelOf)) },
+      'Rewritten to fit:{list}',
+    );
+}

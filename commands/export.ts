@@ -1,0 +1,192 @@
+import { Command, CommandArgument, type CommandContext, CommandProvider, UserError } from 'mach-forge';
+import {
+  CATEGORY_FLAG,
+  checkNaming,
+  DESCRIPTION_FLAG,
+  FORCE_UNSAFE_FLAG,
+  lintExport,
+  NAME_FLAG,
+  reportNeighbours,
+  SKIP_LINT_FLAG,
+} from './_queue.js';
+import {
+  approve,
+  completePatch,
+  DECLINED,
+  JSON_FLAG,
+  LONG_DRY_RUN_FLAG,
+  type PlanArgs,
+  showPlan,
+  YES_FLAG,
+} from './_shared.js';
+import { Exit } from './common/exit-codes.js';
+import { transact } from './common/transaction/transaction.js';
+import { isWithin } from './common/tree-paths.js';
+import { count, listed } from './common/wording.js';
+import { type ExportPlan, planExport, type Selection, selectEdits, unchangedError } from './patch/export.js';
+import { CATEGORIES } from './patch/manifest.js';
+import { nameFault } from './patch/naming.js';
+import type { Details } from './patch/new-patch.js';
+import { filesAffectedBy, labelOf, type Patch } from './patch/patch-file.js';
+import { kindOfQueue } from './patch/queue-writer.js';
+import { refuseDuringRebase } from './patch/rebase/session.js';
+import { toolClassifier } from './project/classes.js';
+import { type Config, readConfig, versionOf } from './project/config.js';
+import { enginePath, inEngine, openEngine } from './project/engine.js';
+
+interface ExportArgs extends PlanArgs {
+  name?: string;
+  category?: string;
+  description?: string;
+  supersede: boolean;
+  skipLint: boolean;
+  forceUnsafe: boolean;
+  yes: boolean;
+  order?: number;
+  before?: string;
+  after?: string;
+}
+
+const SUPERSEDE_FLAG = [
+  '--supersede',
+  { action: 'store_true', help: 'Take in, and delete, the patches whose files are all in the new one.' },
+] as const;
+
+@CommandProvider
+export class Export {
+  constructor(private readonly context: CommandContext) {}
+
+  @Command('export', {
+    category: 'patch',
+    description: 'Make a new patch of your edits to some files.',
+    details:
+      'The patch holds only what is in no other, so patches may share files. To add to an existing patch, use re-export.',
+    examples: [
+      ['forge export browser/base -n "New tab page" -c ui', 'Every edit below a folder.'],
+      ['forge export src/a.c -n fix -c security --before 3', 'A patch in the middle of the queue.'],
+    ],
+  })
+  @CommandArgument('paths', { nargs: '+', help: 'Files or folders of the engine.' })
+  @CommandArgument(...NAME_FLAG)
+  @CommandArgument(...CATEGORY_FLAG)
+  @CommandArgument(...DESCRIPTION_FLAG)
+  @CommandArgument('--order', { type: 'int', metavar: 'N', help: 'The number to give it. Default: the next.' })
+  @CommandArgument('--before', { metavar: 'PATCH', help: 'Put it before this patch.', complete: completePatch })
+  @CommandArgument('--after', { metavar: 'PATCH', help: 'Put it after this patch.', complete: completePatch })
+  @CommandArgument(...SUPERSEDE_FLAG)
+  @CommandArgument(...SKIP_LINT_FLAG)
+  @CommandArgument(...FORCE_UNSAFE_FLAG)
+  @CommandArgument(...YES_FLAG)
+  @CommandArgument(...LONG_DRY_RUN_FLAG)
+  @CommandArgument(...JSON_FLAG)
+  export(args: ExportArgs & { paths: string[] }): Promise<void> {
+    return this.run(args, args.paths, (selection, paths) => {
+      const chosen = [...selection.files.map(({ path }) => path), ...(args.supersede ? selection.patched : [])];
+      const unchanged = paths.find((path) => !chosen.some((each) => isWithin(each, path)));
+      if (unchanged !== undefined) throw unchangedError(selection, unchanged);
+      return true;
+    });
+  }
+
+  @Command('export-all', {
+    category: 'patch',
+    description: 'Make one new patch of all your edits.',
+    examples: [['forge export-all -n "Dark theme" -c ui', 'Everything that `forge status --unmanaged` lists.']],
+  })
+  @CommandArgument(...NAME_FLAG)
+  @CommandArgument(...CATEGORY_FLAG)
+  @CommandArgument(...DESCRIPTION_FLAG)
+  @CommandArgument(...SUPERSEDE_FLAG)
+  @CommandArgument(...SKIP_LINT_FLAG)
+  @CommandArgument(...FORCE_UNSAFE_FLAG)
+  @CommandArgument(...YES_FLAG)
+  @CommandArgument(...LONG_DRY_RUN_FLAG)
+  @CommandArgument(...JSON_FLAG)
+  exportAll(args: ExportArgs): Promise<void> {
+    return this.run(args, undefined, ({ files, patched }, _paths, config) => {
+      const classOf = toolClassifier(this.context.root, config);
+      const branding = files.filter(({ path }) => classOf(path) === 'branding').map(({ path }) => inEngine(path));
+      if (branding.length > 0)
+        throw new UserError(
+          `The build writes these files from the config, so they belong in no patch:${listed(branding)}`,
+          { hint: 'Name the files that you want, with `forge export`.' },
+        );
+      return files.length > 0 || (args.supersede && patched.length > 0);
+    });
+  }
+
+  /** @param isWorthIt Throws, or tells whether there is anything to export. */
+  private async run(
+    args: ExportArgs,
+    given: readonly string[] | undefined,
+    isWorthIt: (selection: Selection, paths: readonly string[], config: Config) => boolean,
+  ): Promise<void> {
+    const { context } = this;
+    const [config, engine] = [readConfig(context.root), openEngine(context)];
+    const paths = given?.map((path) => enginePath(context, path)) ?? [''];
+    checkNaming(args);
+    const planned = await transact(context, args, async () => {
+      refuseDuringRebase(context.root);
+      const selection = await selectEdits(context.root, engine, paths);
+      if (!isWorthIt(selection, paths, config)) {
+        showPlan(context, args, DECLINED.plan, { patch: null });
+        context.log.info('nothing_to_export', {}, 'There are no edits to export.');
+        return DECLINED;
+      }
+      const { queue } = selection.workspace;
+      const target = { number: args.order, before: args.before, after: args.after };
+      const result = await planExport(selection, engine, await this.details(args, config), {
+        target,
+        supersede: args.supersede,
+      });
+      lintExport(context, config, queue, result.slots, args);
+      const renumbered = result.slots.filter(({ name, formerName = name }) => formerName !== name).length;
+      return renumbered === 0 ||
+        (await approve(context, args, `This renumbers ${count(renumbered, 'patch', 'patches')}.`))
+        ? { ...result, queue }
+        : DECLINED;
+    });
+    if (!('isDeclined' in planned)) this.report(planned, args);
+  }
+
+  private async details({ name, category, description, dryRun }: ExportArgs, config: Config): Promise<Details> {
+    const { context } = this;
+    const lacksCategory = category === undefined && kindOfQueue(context.root) === 'manifest';
+    const asks = name === undefined || lacksCategory;
+    if (asks && (!context.interactive || dryRun))
+      throw new UserError(`The patch needs ${name === undefined ? 'a name' : 'a category'}.`, {
+        hint: `Give --name, and --category with one of ${CATEGORIES.join(', ')}.`,
+        exitCode: Exit.badArgument,
+      });
+    return {
+      name: name ?? (await context.ask("The patch's name", { validate: nameFault })),
+      category: lacksCategory ? await context.choose('Its category', CATEGORIES) : category,
+      description: description ?? (asks ? await context.ask('What it is for', { default: '' }) : ''),
+      version: versionOf(config),
+    };
+  }
+
+  private report(
+    { plan, patch, slots, covered, queue }: ExportPlan & { queue: readonly Patch[] },
+    args: ExportArgs,
+  ): void {
+    const { context } = this;
+    const { dryRun, supersede } = args;
+    const [filesAffected, names] = [filesAffectedBy(patch), covered.map(({ name }) => name)];
+    if (dryRun && !args.json) context.stdout.write(patch.bytes);
+    else showPlan(context, args, plan, { patch: patch.name, filesAffected, superseded: supersede ? names : [] });
+    const format = `${dryRun ? 'Would export' : 'Exported'} ${count(filesAffected.length, 'file')} to {file}.`;
+    context.log.info(
+      'export_done',
+      { patch: patch.name, file: labelOf(patch), files: filesAffected.length, dryRun },
+      format,
+    );
+    if (supersede && covered.length > 0)
+      context.log.info(
+        'patches_superseded',
+        { patches: names, list: listed(covered.map(labelOf)) },
+        'It takes the place of:{list}',
+      );
+    reportNeighbours(context, queue, slots, patch);
+  }
+}

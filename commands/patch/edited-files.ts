@@ -1,0 +1,116 @@
+// The files of the engine that hold edits which are in no patch, checked to be fit for one.
+import { UserError } from 'mach-forge';
+import { Exit } from '../common/exit-codes.js';
+import type { FileState } from '../common/file-state.js';
+import { pathFault } from '../common/tree-paths.js';
+import { firstNewMarker } from '../diff/markers.js';
+import { isOpaque, LARGEST_CONTENT } from '../diff/model.js';
+import { inEngine } from '../project/engine.js';
+import type { Lineage } from './lineage.js';
+import { findEdits, type UserEdit } from './ownership.js';
+import { filesAffectedBy, labelOf } from './patch-file.js';
+import { readSnapshot } from './record.js';
+import type { Workspace } from './workspace.js';
+
+export interface EditedFile {
+  path: string;
+  lineage: Lineage;
+  /** How many patches it started from. */
+  level: number;
+  wanted: FileState | undefined;
+  edits: UserEdit[];
+}
+
+/** Base 85 makes a binary file a quarter larger, and a patch holds both its versions. */
+const LARGEST_FILE = (LARGEST_CONTENT * 3) / 8;
+
+export const placeOf = (path: string, { lines }: UserEdit): string => `${inEngine(path)}${lines ? `:${lines[0]}` : ''}`;
+
+export function refuseMarkers(path: string, state: FileState | undefined, original: FileState | undefined): void {
+  const line = state && !isOpaque(state) ? firstNewMarker(state.content, original?.content) : undefined;
+  if (line === undefined) return;
+  throw new UserError(`${inEngine(path)}:${line}: this is a conflict marker.`, {
+    hint: 'Keep the lines that you want, remove the markers, and run the command again.',
+    exitCode: Exit.patch,
+  });
+}
+
+export function refuseUnfit(path: string, state: FileState | undefined): void {
+  const fault =
+    path.includes('\ufffd') && !state
+      ? 'has a name that is not UTF-8'
+      : (state?.content.length ?? 0) > LARGEST_FILE
+        ? `is over the limit of ${LARGEST_FILE >> 20} MiB`
+        : pathFault(path);
+  if (fault) throw new UserError(`${inEngine(path)} ${fault}, so no patch can hold it.`);
+}
+
+/** Tells whether all that sets a file apart from the queue is what patches did that have since left it. */
+export function leftOverTest({ root, queue }: Workspace): (path: string) => boolean {
+  let known: Buffer[] | undefined;
+  return (path) => {
+    known ??= readSnapshot(root)?.map(({ bytes }) => bytes) ?? [];
+    const touching = queue.filter((patch) => filesAffectedBy(patch).includes(path));
+    return known.length > 0 && touching.every(({ bytes }) => known!.some((each) => each.equals(bytes)));
+  };
+}
+
+/**
+ * Nothing for a file that has no edits.
+ *
+ * @param isLeftOver Holds for a file in which the work of a deleted patch is to count as an edit.
+ */
+export function editedFile(
+  workspace: Workspace,
+  path: string,
+  isLeftOver: (path: string) => boolean = () => false,
+): EditedFile | undefined {
+  const { stack, standings, lineages } = workspace;
+  const { version, level, isEdited } = standings.of(path);
+  refuseUnfit(path, isEdited ? stack.onDisk(path) : undefined);
+  if (!isEdited && (version || !isLeftOver(path))) return undefined;
+
+  const broken = stack.steps.find(({ patch, failure }) => failure && filesAffectedBy(patch).includes(path))?.failure;
+  if (broken) {
+    const hint = `${inEngine(path)} cannot be exported until that patch applies: see \`forge rebase\` and \`forge resolve\`.`;
+    throw new UserError(broken.message, { hint, exitCode: Exit.patch });
+  }
+  if (!version && !isLeftOver(path)) {
+    throw new UserError(
+      `The patches for ${inEngine(path)} have changed since it was imported, and you have edited it.`,
+      {
+        hint: 'Run `forge import --merge`, which brings it up to date and keeps your edits.',
+      },
+    );
+  }
+  const wanted = standings.wanted(path);
+  refuseMarkers(path, wanted, stack.versionAt(path, level).state);
+  const lineage = lineages.at(path, level);
+  return { path, lineage, level, wanted, edits: findEdits(lineage, level, wanted) };
+}
+
+/**
+ * Makes edits a part of patches, and gives what the file would hold with only those edits.
+ *
+ * @param patchFor Nothing for an edit that stays out.
+ */
+export function amend(
+  { queue }: Workspace,
+  { path, lineage, level, wanted, edits }: EditedFile,
+  patchFor: (edit: UserEdit) => number | undefined,
+): FileState | undefined {
+  const parts = edits.flatMap((each) => {
+    const patch = patchFor(each);
+    if (patch === undefined) return [];
+    if (each.clash === undefined) return { edit: each.edit, mark: { ...each.mark, patch } };
+    throw new UserError(
+      `${placeOf(path, each)}: ${labelOf(queue[each.clash]!)} changes this too, and is not applied.`,
+      {
+        hint: 'Run `forge import --merge`, settle the conflict, and run the command again.',
+        exitCode: Exit.patch,
+      },
+    );
+  });
+  lineage.amend(level, wanted, parts);
+  return parts.length === edits.length ? wanted : lineage.under((patch) => patch < level).state;
+}

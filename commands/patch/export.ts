@@ -1,0 +1,124 @@
+// Plans a new patch from the user's edits.
+import { UserError } from 'mach-forge';
+import { Exit } from '../common/exit-codes.js';
+import type { FileState } from '../common/file-state.js';
+import type { Plan } from '../common/transaction/plan.js';
+import { DiskTree, isWithin } from '../common/tree-paths.js';
+import { readChanges } from '../project/changes.js';
+import { type Engine, inEngine } from '../project/engine.js';
+import { amend, editedFile, type EditedFile, leftOverTest, placeOf } from './edited-files.js';
+import type { Target } from './naming.js';
+import { type Details, newSlot, withMessage } from './new-patch.js';
+import { filesAffectedBy, labelOf, type Patch } from './patch-file.js';
+import { place, type Slot, toSlots } from './queue-writer.js';
+import { handleOf, loadQueue } from './queue.js';
+import { changesFor, recompose, unmetNeed } from './recompose.js';
+import { openWorkspace, type Workspace } from './workspace.js';
+
+export interface Selection {
+  workspace: Workspace;
+  files: EditedFile[];
+  /** The files under the paths that a patch has changed, edited since or not. */
+  patched: string[];
+}
+
+export interface ExportPlan {
+  plan: Plan;
+  patch: Patch;
+  /** The queue with it. */
+  slots: Slot[];
+  /** The patches whose files are all in it. With `supersede` it has taken their place. */
+  covered: Patch[];
+}
+
+/** The edits in these files and directories. A file that is named counts even if git ignores it. */
+export async function selectEdits(root: string, engine: Engine, paths: readonly string[]): Promise<Selection> {
+  const queue = loadQueue(root);
+  const disk = new DiskTree(engine.directory);
+  const changed = (await readChanges(engine, { within: paths })).files.keys();
+  const workspace = await openWorkspace(root, engine, queue, [
+    ...changed,
+    ...paths.filter((path) => path && disk.refer(path)),
+  ]);
+  const { stack } = workspace;
+  const selected = stack.paths.filter((path) => paths.some((each) => isWithin(path, each)));
+  const isLeftOver = leftOverTest(workspace);
+  const files = selected.flatMap((path) => editedFile(workspace, path, isLeftOver) ?? []);
+  return { workspace, files, patched: selected.filter((path) => stack.versionAt(path).level > 0) };
+}
+
+export function unchangedError({ workspace }: Selection, path: string): UserError {
+  const isBehind = workspace.stack.paths.some((each) => isWithin(each, path) && !workspace.standings.of(each).version);
+  return new UserError(`${inEngine(path)} has no edits that are not in a patch.`, {
+    hint: isBehind
+      ? 'Its patches have changed since it was imported. Run `forge import`.'
+      : '`forge status` lists the files that have.',
+  });
+}
+
+function refuseEarlyPlace({ workspace: { queue }, files }: Selection, slots: readonly Slot[]): void {
+  const rankOf = (id: number): number => slots.findIndex(({ ids }) => ids.includes(id));
+  const rank = rankOf(queue.length);
+  for (const { path, edits } of rank < slots.length - 1 ? files : []) {
+    for (const edit of edits) {
+      const needed = edit.needs.find((id) => rankOf(id) > rank);
+      if (needed === undefined) continue;
+      throw new UserError(
+        `The edit at ${placeOf(path, edit)} builds on ${labelOf(queue[needed]!)}, so it cannot come before it.`,
+        {
+          hint: `Use --after ${handleOf(queue, needed)}, or a later place.`,
+          exitCode: Exit.badArgument,
+        },
+      );
+    }
+  }
+}
+
+export async function planExport(
+  selection: Selection,
+  engine: Engine,
+  details: Details,
+  { target, supersede }: { target: Target; supersede: boolean },
+): Promise<ExportPlan> {
+  const { workspace, files, patched } = selection;
+  const { root, queue, lineages, stack } = workspace;
+  const id = queue.length;
+  const paths = new Set([...files.map(({ path }) => path), ...patched]);
+  const isCovered = (index: number): boolean =>
+    !stack.steps[index]!.failure && filesAffectedBy(queue[index]!).every((path) => paths.has(path));
+  const covered = [...queue.keys()].filter(isCovered);
+  const absorbed = supersede ? covered : [];
+
+  const slot = { ...(await withMessage(newSlot(root, id, details), details, engine.git)), ids: [id, ...absorbed] };
+  const slots = place(
+    root,
+    toSlots(queue).filter(({ ids }) => !absorbed.includes(ids[0]!)),
+    slot,
+    target,
+  );
+  refuseEarlyPlace(selection, slots);
+  const moved = absorbed.flatMap((index) => lineages.of(index));
+  const unmet = unmetNeed(workspace, slots, moved);
+  if (unmet) {
+    const [later, earlier] = [unmet.later, unmet.earlier].map((index) => labelOf(queue[index]!));
+    throw new UserError(`${later} builds on ${earlier} in ${inEngine(unmet.path)}, and would come before it.`, {
+      hint: 'Export without --supersede, or to another place.',
+      exitCode: Exit.badArgument,
+    });
+  }
+
+  const synced = new Map<string, FileState | undefined>(
+    files.map((file) => [file.path, amend(workspace, file, () => id)]),
+  );
+  const recomposed = await recompose(workspace, slots, new Set([...files.map(({ lineage }) => lineage), ...moved]));
+  return {
+    plan: {
+      command: 'export',
+      changes: changesFor(workspace, recomposed, synced),
+      overwritesEdits: absorbed.length > 0,
+    },
+    patch: recomposed.slots.find(({ ids }) => ids.includes(id))!,
+    slots: recomposed.slots,
+    covered: covered.map((index) => queue[index]!),
+  };
+}

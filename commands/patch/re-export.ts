@@ -1,0 +1,191 @@
+// Plans giving the user's edits to the patches that own those lines.
+import { UserError } from 'mach-forge';
+import { Exit } from '../common/exit-codes.js';
+import type { FileState } from '../common/file-state.js';
+import type { Plan } from '../common/transaction/plan.js';
+import { isWithin, parentOf } from '../common/tree-paths.js';
+import { readChanges } from '../project/changes.js';
+import { type Engine, inEngine } from '../project/engine.js';
+import { amend, editedFile, type EditedFile, leftOverTest } from './edited-files.js';
+import type { Lineage } from './lineage.js';
+import { Lineages } from './lineages.js';
+import { listsItsFiles } from './manifest.js';
+import type { UserEdit } from './ownership.js';
+import { filesAffectedBy, labelOf, type Patch } from './patch-file.js';
+import { type Slot, toSlots } from './queue-writer.js';
+import { changesFor, EmptiedPatch, recompose } from './recompose.js';
+import { openWorkspace, type Workspace } from './workspace.js';
+
+export interface ReExportOptions {
+  /** Indexes in the queue. */
+  selected: readonly number[];
+  /** Adds the changed files near each patch's own. */
+  scan?: boolean;
+  /** For one patch: the files that it is to have. */
+  files?: readonly string[];
+  /** For one patch: edits that go to it, whoever owns their lines. Without a line, all in the file. */
+  take?: readonly { path: string; line?: number }[];
+}
+
+/** An edit that stays in the engine alone. */
+export interface LeftEdit {
+  path: string;
+  edit: UserEdit;
+  /** Indexes in the queue. */
+  candidates: number[];
+  isAmbiguous: boolean;
+}
+
+export interface ReExportPlan {
+  plan: Plan;
+  slots: Slot[];
+  left: LeftEdit[];
+  /** Those that the edits would leave with no change. They stay as they are. */
+  emptied: EmptiedPatch[];
+  /** The files that `files` takes out of the patch. */
+  dropped: string[];
+}
+
+const foldersOf = (patch: Patch): string[] => [...new Set(filesAffectedBy(patch).map(parentOf))];
+
+/** The selected patches that have a file nearest above a path which no patch has. */
+function nearestPatches(queue: readonly Patch[], selected: readonly number[], path: string): number[] {
+  const depths = selected.map((index) =>
+    Math.max(
+      -1,
+      ...foldersOf(queue[index]!)
+        .filter((folder) => isWithin(path, folder))
+        .map(({ length }) => length),
+    ),
+  );
+  const deepest = Math.max(0, ...depths);
+  return selected.filter((_, position) => depths[position] === deepest);
+}
+
+const coversLine = ({ lines }: UserEdit, line: number | undefined): boolean =>
+  line === undefined || (lines !== undefined && lines[0] <= line && line <= lines[1]);
+
+/** Takes the files that are not listed out of the patch. */
+function dropFiles({ queue, lineages }: Workspace, patch: number, listed: readonly string[]): Lineage[] {
+  const isListed = (lineage: Lineage): boolean => lineage.stops.some(({ path }) => listed.includes(path));
+  const dropped = lineages.of(patch).filter((lineage) => !isListed(lineage));
+  for (const lineage of dropped) {
+    const need = lineages.needsOf(lineage).find(({ earlier }) => earlier === patch);
+    if (need) {
+      const message = `${labelOf(queue[need.later]!)} builds on what this patch does to ${inEngine(lineage.stopAt(patch + 1).path)}.`;
+      throw new UserError(message, { hint: 'Keep that file in the list.', exitCode: Exit.badArgument });
+    }
+    lineage.leaveOut(patch);
+  }
+  return dropped;
+}
+
+function editedFilesFor(
+  workspace: Workspace,
+  { selected, scan, files = [], take = [] }: ReExportOptions,
+): EditedFile[] {
+  const { stack, lineages, queue } = workspace;
+  const named = new Set([...files, ...take.map(({ path }) => path)]);
+  const owned = new Set(
+    selected.flatMap((index) => lineages.of(index).flatMap(({ stops }) => stops.map(({ path }) => path))),
+  );
+  const listed = new Set(queue.flatMap(filesAffectedBy));
+  const isScanned = (path: string): boolean =>
+    scan === true && !listed.has(path) && nearestPatches(queue, selected, path).length > 0;
+  const isLeftOver = leftOverTest(workspace);
+  const edited = stack.paths
+    .filter((path) => owned.has(path) || named.has(path) || isScanned(path))
+    .flatMap((path) => editedFile(workspace, path, owned.has(path) && !named.has(path) ? undefined : isLeftOver) ?? []);
+
+  for (const { path, line } of [
+    ...take,
+    ...files.filter((each) => !owned.has(each)).map((each) => ({ path: each, line: undefined })),
+  ]) {
+    if (edited.some((file) => file.path === path && file.edits.some((edit) => coversLine(edit, line)))) continue;
+    throw new UserError(
+      `${inEngine(path)} has no edit${line === undefined ? 's' : ` at line ${line}`} to give to the patch.`,
+      { exitCode: Exit.badArgument },
+    );
+  }
+  return edited;
+}
+
+async function attempt(workspace: Workspace, options: ReExportOptions, emptied: EmptiedPatch[]): Promise<ReExportPlan> {
+  const { queue, stack } = workspace;
+  const { selected, files, take = [] } = options;
+  const isOpen = (patch: number): boolean => !emptied.some(({ slot }) => slot.ids[0] === patch);
+  const dropped = files ? dropFiles(workspace, selected[0]!, files) : [];
+  const synced = new Map<string, FileState | undefined>();
+  const affected = new Set(dropped);
+  const left: LeftEdit[] = [];
+
+  for (const file of editedFilesFor(workspace, options).filter(({ lineage }) => !dropped.includes(lineage))) {
+    const { path, lineage } = file;
+    const isNewToPatch = files !== undefined && !lineage.patches.includes(selected[0]!);
+    const choose = (edit: UserEdit): number | undefined => {
+      const isTaken = isNewToPatch || take.some((each) => each.path === path && coversLine(edit, each.line));
+      if (isTaken && !lineage.stopAt(selected[0]! + 1).state && lineage.stopAt(file.level).state)
+        throw new UserError(`${inEngine(path)} does not exist yet at ${labelOf(queue[selected[0]!]!)}.`, {
+          hint: 'Give it to a later patch.',
+          exitCode: Exit.badArgument,
+        });
+      const owners = isTaken ? selected : edit.owners.length > 0 ? edit.owners : nearestPatches(queue, selected, path);
+      const chosen = owners.filter((owner) => selected.includes(owner));
+      // Naming a patch settles a doubt in its favour, unless the user is choosing edit by edit.
+      const isSettled = chosen.length === 1 && (owners.length === 1 || take.length === 0);
+      if (isSettled) return chosen.find(isOpen);
+      left.push({ path, edit, candidates: [...owners], isAmbiguous: chosen.length > 0 });
+      return undefined;
+    };
+    const chosen = new Map(file.edits.map((edit) => [edit, choose(edit)]));
+    if ([...chosen.values()].every((patch) => patch === undefined)) continue;
+    synced.set(
+      path,
+      amend(workspace, file, (edit) => chosen.get(edit)),
+    );
+    affected.add(lineage);
+  }
+
+  const recomposed =
+    affected.size > 0 ? await recompose(workspace, toSlots(queue), affected) : { slots: toSlots(queue), stack };
+  for (const slot of selected.map((index) => recomposed.slots[index]!)) {
+    if (slot.row && !listsItsFiles(slot.row, slot.files))
+      slot.row = { ...slot.row, filesAffected: filesAffectedBy(slot) };
+  }
+  // What a patch no longer holds stays in the engine, as an edit of the user's.
+  const paths = [...new Set(dropped.flatMap(({ stops }) => stops.map(({ path }) => path)))];
+  for (const path of paths) synced.set(path, recomposed.stack.read(path));
+  const plan = { command: 're-export', changes: changesFor(workspace, recomposed, synced) };
+  return { plan, slots: recomposed.slots, left, emptied, dropped: paths };
+}
+
+export async function planReExport(
+  root: string,
+  engine: Engine,
+  queue: readonly Patch[],
+  options: ReExportOptions,
+): Promise<ReExportPlan & { workspace: Workspace }> {
+  const { selected, scan, files = [], take = [] } = options;
+  const near = scan
+    ? (
+        await readChanges(engine, { within: [...new Set(selected.flatMap((index) => foldersOf(queue[index]!)))] })
+      ).files.keys()
+    : [];
+  const workspace = await openWorkspace(root, engine, queue, [...near, ...files, ...take.map(({ path }) => path)]);
+  const failures = selected.flatMap((index) => workspace.stack.steps[index]!.failure ?? []);
+  if (failures.length > 0 && failures.length === selected.length)
+    throw new UserError(failures[0]!.message, {
+      hint: 'Mend it with `forge import --merge` and `forge resolve`, or with `forge rebase`.',
+    });
+
+  for (const emptied: EmptiedPatch[] = []; ;) {
+    try {
+      // Amending leaves its mark on the lineages, so each attempt has its own.
+      const lineages = emptied.length > 0 ? new Lineages(workspace.stack) : workspace.lineages;
+      return { ...(await attempt({ ...workspace, lineages }, options, emptied)), workspace };
+    } catch (error) {
+      if (!(error instanceof EmptiedPatch) || emptied.some(({ slot }) => slot.name === error.slot.name)) throw error;
+      emptied.push(error);
+    }
+  }
+}

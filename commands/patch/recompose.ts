@@ -1,0 +1,137 @@
+// Builds a new queue from the lineages of the present one, once they have been amended or their patches rearranged.
+import { UserError } from 'mach-forge';
+import { type FileState, isSame } from '../common/file-state.js';
+import type { Change } from '../common/transaction/plan.js';
+import type { FileChange } from '../diff/model.js';
+import type { Need } from '../diff/weave.js';
+import type { Lineage } from './lineage.js';
+import { labelOf } from './patch-file.js';
+import { queueChanges, type Slot } from './queue-writer.js';
+import { handleOf } from './queue.js';
+import { recordChanges } from './record.js';
+import { rewritePatch } from './rewrite.js';
+import type { Stack } from './stack.js';
+import { hasFingerprint, writtenAs } from './standing.js';
+import type { Workspace } from './workspace.js';
+
+export class EmptiedPatch extends UserError {
+  constructor(
+    { queue }: Workspace,
+    readonly slot: Slot,
+  ) {
+    const [id] = slot.ids;
+    const hint =
+      slot.ids.length === 1 && queue[id!]
+        ? `To be rid of it, run \`forge patch delete ${handleOf(queue, id!)}\`.`
+        : undefined;
+    super(`${labelOf({ name: slot.formerName ?? slot.name })} would be left with no change at all.`, { hint });
+  }
+}
+
+export interface Recomposed {
+  slots: Slot[];
+  stack: Stack;
+}
+
+/** The first need that this order of slots does not meet. */
+export function unmetNeed(
+  { lineages }: Workspace,
+  slots: readonly Slot[],
+  affected: Iterable<Lineage>,
+): (Need & { path: string }) | undefined {
+  const ranks = new Map(slots.flatMap(({ ids }, rank) => ids.map((id) => [id, rank])));
+  for (const lineage of affected) {
+    const need = lineages
+      .needsOf(lineage)
+      .find(({ later, earlier }) => (ranks.get(earlier) ?? Infinity) > (ranks.get(later) ?? Infinity));
+    if (need) return { ...need, path: lineage.stopAt(need.later).path };
+  }
+  return undefined;
+}
+
+/** Only the patches that touch an affected file are looked at, and only those whose change differs are rewritten. */
+export async function recompose(
+  workspace: Workspace,
+  slots: readonly Slot[],
+  affected: ReadonlySet<Lineage>,
+): Promise<Recomposed> {
+  const affectedBy = new Map<number, Lineage[]>();
+  for (const lineage of affected)
+    for (const id of lineage.patches) affectedBy.set(id, [...(affectedBy.get(id) ?? []), lineage]);
+  const result: Recomposed = { slots: [], stack: workspace.stack.emptied() };
+  const applied = new Set<number>();
+
+  for (const slot of slots) {
+    const { ids } = slot;
+    // What these make depends on more than their own lines.
+    const readsOthers = slot.spitfire !== undefined || slot.files.some(({ isCopy }) => isCopy);
+    const { failure } = workspace.stack.steps[ids[0]!] ?? {};
+    const isAffected = !failure && (readsOthers || ids.length > 1 || affectedBy.has(ids[0]!));
+    const lineages = isAffected
+      ? [...new Set(ids.flatMap((id) => [...workspace.lineages.of(id), ...(affectedBy.get(id) ?? [])]))]
+      : [];
+    const befores = lineages.map((lineage) => lineage.under((id) => applied.has(id)));
+    for (const id of ids) applied.add(id);
+    const changes = lineages.map((lineage, index): FileChange => {
+      const [before, after] = [befores[index]!, lineage.under((id) => applied.has(id))];
+      return {
+        from: before.state && before.path,
+        to: after.state && after.path,
+        before: before.state,
+        after: after.state,
+      };
+    });
+
+    const patch = isAffected ? rewritePatch(slot, changes, result.stack) : slot;
+    if (!patch) throw new EmptiedPatch(workspace, slot);
+    result.slots.push({ ...slot, ...patch });
+    // Were it to apply here, the patches after it would be rewritten to take it back.
+    if (failure) result.stack.skip(patch, failure);
+    else await result.stack.push(patch);
+  }
+  return result;
+}
+
+/** @param synced For each file whose edits have gone into patches: what it would hold with those edits alone. */
+function recordAfter(
+  { root, queue, stack: old, standings }: Workspace,
+  { slots, stack }: Recomposed,
+  synced: ReadonlyMap<string, FileState | undefined>,
+): Change[] {
+  const files: [string, string | null][] = [];
+  const levels = new Map<string, number>();
+  let wasStale = false;
+  for (const path of stack.paths) {
+    const [top, origin] = [stack.versionAt(path), standings.of(path).version];
+    const isCurrent = standings.shows(path, top);
+    const version = isCurrent ? top : synced.has(path) ? { ...top, state: synced.get(path) } : origin;
+    const written = version ? writtenAs(old, path, version) : standings.written.get(path)!;
+    const isBase = version && isSame(version.state, stack.versionAt(path, 0).state);
+    if (!isBase) files.push([path, written]);
+    const matches = (each: typeof top): boolean =>
+      version ? isSame(each.state, version.state) : hasFingerprint(path, each, written);
+    levels.set(path, stack.versionsOf(path).findLast(matches)?.level ?? -1);
+    wasStale ||= !version;
+  }
+  const isTraceable = [...levels.values()].every((level) => level >= 0);
+  const has = (index: number): boolean =>
+    !stack.steps[index]!.failure && [...stack.steps[index]!.outcome.keys()].every((path) => levels.get(path)! > index);
+  const patches = slots.filter((_, index) => has(index)).map(({ name }) => name);
+  // The snapshot must go on explaining the files that the new queue cannot.
+  const sources = isTraceable ? slots : wasStale ? undefined : queue;
+  return recordChanges(
+    root,
+    { base: stack.base.commit, patches, files },
+    { sources, isExact: isTraceable && patches.length === slots.length },
+  );
+}
+
+/** All that it takes to make the new queue the project's. The engine is left as it is. */
+export function changesFor(
+  workspace: Workspace,
+  recomposed: Recomposed,
+  synced: ReadonlyMap<string, FileState | undefined> = new Map(),
+): Change[] {
+  const changes = queueChanges(workspace.root, workspace.queue, recomposed.slots);
+  return changes.length > 0 ? [...changes, ...recordAfter(workspace, recomposed, synced)] : [];
+}

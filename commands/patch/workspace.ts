@@ -1,0 +1,28 @@
+// The queue, its value, and the engine on disk, as the commands that change patches see them.
+import type { Engine } from '../project/engine.js';
+import { Lineages } from './lineages.js';
+import type { Patch } from './patch-file.js';
+import { readRecord } from './record.js';
+import { Stack } from './stack.js';
+import { Standings } from './standing.js';
+
+export interface Workspace {
+  root: string;
+  queue: readonly Patch[];
+  /** A patch that fails is in it, and changes nothing. */
+  stack: Stack;
+  standings: Standings;
+  lineages: Lineages;
+}
+
+/** @param paths Files to look at beside those of the patches. */
+export async function openWorkspace(
+  root: string,
+  engine: Engine,
+  queue: readonly Patch[],
+  paths: readonly string[] = [],
+): Promise<Workspace> {
+  const record = readRecord(root);
+  const stack = await Stack.of(engine, queue, { paths: [...paths, ...(record?.files.map(([path]) => path) ?? [])] });
+  return { root, queue, stack, standings: new Standings(stack, record), lineages: new Lineages(stack) };
+}
