@@ -1,0 +1,64 @@
+// A source tree as a stream: each entry is followed by the pieces of its content.
+import { UserError } from 'mach-forge';
+import { Exit } from '../exit-codes.js';
+import type { Mode } from '../file-state.js';
+import { ancestorsOf, pathFault } from '../tree-paths.js';
+
+export type Entry =
+  | { kind: 'file'; path: string; mode: Mode; size: number }
+  /** A second name for an earlier entry. */
+  | { kind: 'link'; path: string; target: string }
+  | { kind: 'directory'; path: string };
+
+export type Entries = AsyncIterable<Entry | Buffer>;
+
+const GIB = 2 ** 30;
+const LARGEST_FILE = 4 * GIB;
+const LARGEST_TREE = 64 * GIB;
+const MOST_ENTRIES = 2_000_000;
+
+export class ArchiveError extends UserError {
+  constructor(source: string, problem: string) {
+    super(`${source}: ${problem}.`, { hint: 'Nothing was changed.', exitCode: Exit.download });
+  }
+}
+
+/** The same entries with plain paths, less the directories. Throws at the first that is unsafe or over a limit. */
+export async function* checked(
+  entries: Entries,
+  source: string,
+): AsyncGenerator<Exclude<Entry, { kind: 'directory' }> | Buffer> {
+  const [files, directories] = [new Map<string, number>(), new Set<string>()];
+  let [count, total] = [0, 0];
+  const plain = (name: string): string => name.replace(/(?<=^|\/)\.(\/+|$)|(?<=\/)\/+/g, '').replace(/(?<=.)\/$/, '');
+  for await (const entry of entries) {
+    if (Buffer.isBuffer(entry)) {
+      yield entry;
+      continue;
+    }
+    const path = plain(entry.path);
+    const refuse = (fault: string): never => {
+      throw new ArchiveError(source, `${entry.path.slice(0, 300)} ${fault}`);
+    };
+    if (++count > MOST_ENTRIES) refuse(`is past the limit of ${MOST_ENTRIES} entries`);
+    if (path === '' && entry.kind === 'directory') continue;
+    const fault = path.includes('\ufffd') ? 'has a name that is not UTF-8' : pathFault(path);
+    if (fault) refuse(fault);
+    const blocker = ancestorsOf(path).find((each) => files.has(each));
+    if (blocker !== undefined) refuse(`lies beyond ${blocker}, which is a file or a symlink`);
+    if (entry.kind === 'directory') continue;
+
+    if (directories.has(path)) refuse('is both a file and a directory');
+    const size =
+      entry.kind === 'file'
+        ? entry.size
+        : (files.get(plain(entry.target)) ??
+          refuse(`is a link to ${entry.target.slice(0, 300)}, which is not in the archive`));
+    if (size > LARGEST_FILE) refuse(`is over the limit of ${LARGEST_FILE / GIB} GiB`);
+    if ((total += size) > LARGEST_TREE) refuse(`takes the tree past the limit of ${LARGEST_TREE / GIB} GiB`);
+    files.set(path, size);
+    for (const ancestor of ancestorsOf(path)) directories.add(ancestor);
+    yield entry.kind === 'link' ? { ...entry, path, target: plain(entry.target) } : { ...entry, path };
+  }
+  if (files.size === 0) throw new ArchiveError(source, 'there are no files in it');
+}

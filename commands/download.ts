@@ -1,0 +1,225 @@
+import path from 'node:path';
+import {
+  Command,
+  CommandArgument,
+  type CommandContext,
+  CommandProvider,
+  SettingsProvider,
+  UserError,
+} from 'mach-forge';
+import { approve, changedFiles, DECLINED, JSON_FLAG, type PlanArgs, summarise } from './_shared.js';
+import { Exit } from './common/exit-codes.js';
+import type { Plan } from './common/transaction/plan.js';
+import { transact } from './common/transaction/transaction.js';
+import { readText } from './common/user-files.js';
+import { listed, toJson } from './common/wording.js';
+import { hasPatches } from './patch/queue-writer.js';
+import { refuseDuringRebase, sessionChanges } from './patch/rebase/session.js';
+import { recordChanges } from './patch/record.js';
+import { type FileStatus, readStatus } from './patch/status.js';
+import { toolClassifier } from './project/classes.js';
+import { isFirefox, readConfig, versionOf } from './project/config.js';
+import {
+  completeEngine,
+  createEngine,
+  engineState,
+  isEmpty,
+  planUpgrade,
+  type Request,
+} from './project/download/download.js';
+import { describeSource, sourceOf } from './project/download/source.js';
+import { ENGINE, inEngine, openEngine } from './project/engine.js';
+
+interface DownloadArgs extends PlanArgs {
+  force: boolean;
+  from?: string;
+  noCache: boolean;
+  yes: boolean;
+}
+
+interface Downloaded {
+  plan: Plan;
+  /** Absent in a dry run. */
+  commit?: string;
+  /** The base before it. */
+  former?: string;
+}
+
+const NOTHING: Plan = { command: 'download', changes: [] };
+
+@SettingsProvider
+export class DownloadSettings {
+  static settings = [
+    {
+      name: 'download.mirror',
+      type: 'string',
+      description: "A URL that stands for the scheme and host of every archive's.",
+    },
+    {
+      name: 'download.cache',
+      type: 'path',
+      description: 'Where archives are kept. Default: .forge/cache in the project.',
+    },
+    {
+      name: 'download.retries',
+      type: 'pos_int',
+      description: 'How often to try again after a passing fault.',
+      default: 4,
+    },
+    {
+      name: 'download.timeout',
+      type: 'pos_int',
+      description: 'For how many seconds a server may be silent. 0 is for ever.',
+      default: 60,
+    },
+  ] as const;
+}
+
+@CommandProvider
+export class Download {
+  constructor(private readonly context: CommandContext) {}
+
+  @Command('download', {
+    category: 'patch',
+    description: 'Fetch the upstream source into engine/.',
+    details:
+      'With --force it moves an engine to the version in the config. The old base stays in git, ignored files such as ' +
+      'obj-* stay, and only the files that differ are written. `forge undo` goes back.',
+    examples: [
+      ['forge download --force', 'After changing the version. Then run `forge rebase`.'],
+      ['forge download --from ~/firefox.tar.xz', 'With no network.'],
+    ],
+  })
+  @CommandArgument('--force', '-f', { action: 'store_true', help: 'Replace the base of an engine that is there.' })
+  @CommandArgument('--from', { type: 'path', metavar: 'PATH', help: 'An archive or a directory to take it from.' })
+  @CommandArgument('--no-cache', { action: 'store_true', help: 'Download the archive even if it is in the cache.' })
+  @CommandArgument('--yes', '-y', {
+    action: 'store_true',
+    help: 'Go on although the engine has edits that are in no patch.',
+  })
+  @CommandArgument('--dry-run', '-n', { action: 'store_true', help: 'Say what would be fetched, and fetch nothing.' })
+  @CommandArgument(...JSON_FLAG)
+  async download(args: DownloadArgs): Promise<void> {
+    const { context } = this;
+    const config = readConfig(context.root);
+    const request = { config, source: sourceOf(context, config, args.from), usesCache: !args.noCache };
+    const planned = await transact(context, args, () => this.plan(request, args)).catch(
+      (error: NodeJS.ErrnoException) => {
+        throw error.syscall
+          ? new UserError(`${error.message}\nThe engine is as it was.`, { exitCode: Exit.download, cause: error })
+          : error;
+      },
+    );
+    if (!('isDeclined' in planned)) this.report(planned, request, args);
+  }
+
+  private async plan(request: Request, args: DownloadArgs): Promise<Downloaded | typeof DECLINED> {
+    const { context } = this;
+    const { root, log } = context;
+    const state = await engineState(context);
+    const isTaken = state === 'foreign' || (state === 'ready' && !(await isEmpty(openEngine(context))));
+    if (isTaken && !args.force)
+      throw new UserError(`There is an ${ENGINE}/ already.`, {
+        hint: 'To move it to the version in the config, pass --force.',
+        exitCode: Exit.download,
+      });
+    if (state === 'ready') return this.upgrade(request, args);
+    if (args.dryRun) return { plan: NOTHING };
+    if (state === 'unborn') {
+      const commit = await completeEngine(context, request);
+      return commit !== undefined && !args.force ? { plan: NOTHING, commit } : this.upgrade(request, args);
+    }
+    const { commit, setAside } = await createEngine(context, request, [
+      ...recordChanges(root, undefined),
+      ...sessionChanges(root, undefined),
+    ]);
+    if (setAside)
+      log.warn(
+        'engine_set_aside',
+        { directory: setAside },
+        'warning: the old engine was no git repository. It is now {directory}.',
+      );
+    return { plan: NOTHING, commit };
+  }
+
+  private async upgrade(request: Request, args: DownloadArgs): Promise<Downloaded | typeof DECLINED> {
+    const { context } = this;
+    const { root } = context;
+    refuseDuringRebase(root);
+    const [engine, classOf] = [openEngine(context), toolClassifier(root, request.config)];
+    const editsIn = (files: readonly FileStatus[]): string[] =>
+      files.filter(({ file, isOurs }) => !isOurs && !classOf(file)).map(({ file }) => inEngine(file));
+    let { files } = await readStatus(context, engine);
+    const approved = editsIn(files);
+    const loss = (edits: readonly string[]): string =>
+      `The engine has edits that are in no patch. Export them first, or those in files that upstream or a patch changes are set aside:${listed(edits)}`;
+    if (approved.length > 0 && !(await approve(context, args, loss(approved)))) return DECLINED;
+    if (args.dryRun) return { plan: NOTHING };
+
+    const { commit, head, changes, added } = await planUpgrade(context, engine, request, async () => {
+      // The download may have taken long enough for more edits.
+      ({ files } = await readStatus(context, engine));
+      const fresh = editsIn(files).filter((file) => !approved.includes(file));
+      if (fresh.length > 0 && !args.yes)
+        throw new UserError(loss(fresh), {
+          hint: 'They were made during the download. Run the command again.',
+          exitCode: Exit.badArgument,
+        });
+      return files.filter(({ isOurs, isPatched }) => isOurs || isPatched).map(({ file }) => file);
+    });
+    const standing = new Map(files.map(({ file, isOurs }) => [file, isOurs]));
+    // A file that git ignores is in nobody's list, and upstream may now have one of that name.
+    const overwritten = changes
+      .filter(
+        (change) => change.root === ENGINE && change.before && !(standing.get(change.path) ?? !added.has(change.path)),
+      )
+      .map((change) => inEngine(change.path));
+    if (overwritten.length > 0)
+      context.log.warn(
+        'edits_overwritten',
+        { files: overwritten, dryRun: false, list: listed(overwritten) },
+        'warning: overwriting your edits, which `forge undo` brings back, in:{list}',
+      );
+    return {
+      plan: {
+        command: 'download',
+        changes: [...changes, ...recordChanges(root, undefined)],
+        head,
+        overwritesEdits: overwritten.length > 0,
+      },
+      commit,
+      former: head?.before.commit,
+    };
+  }
+
+  private report(
+    { plan, commit, former }: Downloaded,
+    { config, source }: Request,
+    { dryRun, json }: DownloadArgs,
+  ): void {
+    const { root, log, stdout } = this.context;
+    const params = {
+      version: versionOf(config),
+      source: describeSource(source),
+      commit: commit ?? null,
+      former: former ?? null,
+      dryRun,
+    };
+    if (json) stdout.write(toJson(params));
+    const stated =
+      isFirefox(config) && !dryRun
+        ? readText(path.join(root, ENGINE, 'browser', 'config', 'version.txt'))?.trim()
+        : undefined;
+    if (stated && stated !== params.version.replace(/esr$|b\d+$/, ''))
+      log.warn(
+        'version_differs',
+        { stated, version: params.version },
+        'warning: the tree says that it is {stated}, and the config {version}.',
+      );
+    const next = !hasPatches(root) ? '' : ` Next: \`forge ${former ? 'rebase' : 'import'}\`.`;
+    const format = dryRun
+      ? 'Would fetch {source}.'
+      : `The engine is at {version}${former ? `: ${summarise(changedFiles(plan))}` : ''}.${next}`;
+    log.info('download_done', params, format);
+  }
+}

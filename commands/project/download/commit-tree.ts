@@ -1,0 +1,82 @@
+// Turns a stream of files into a commit, byte for byte, without touching a work tree or any ref.
+import fs from 'node:fs';
+import path from 'node:path';
+import type { CommandContext } from 'mach-forge';
+import { checked } from '../../common/archive/entries.js';
+import { entriesOf } from '../../common/archive/read.js';
+import { gitFields, gitLine, gitPath } from '../../common/git.js';
+import type { Engine } from '../engine.js';
+
+const BATCH_BYTES = 1 << 18;
+export const AUTHOR = { name: 'forge', email: 'forge@localhost' };
+/** It is never written: the stream ends by resetting it. */
+const BRANCH = 'refs/forge/incoming';
+
+/** Keeps git's memory small, whatever the size of the pack or of one file. */
+export const FRUGAL = { 'core.bigFileThreshold': '8m', 'core.packedGitLimit': '64m', 'core.packedGitWindowSize': '8m' };
+
+const quoted = (name: string): string => `"${name.replace(/["\\]/g, '\\$&').replaceAll('\n', '\\n')}"`;
+
+async function* fastImportStream(context: CommandContext, source: string): AsyncGenerator<Buffer> {
+  const batch: Buffer[] = [
+    Buffer.from(
+      `feature done\ncommit ${BRANCH}\nmark :1\ncommitter ${AUTHOR.name} <${AUTHOR.email}> 0 +0000\ndata 0\n`,
+    ),
+  ];
+  let size = 0;
+  for await (const entry of checked(entriesOf(context, source), source)) {
+    const piece = Buffer.isBuffer(entry)
+      ? entry
+      : Buffer.from(
+          entry.kind === 'link'
+            ? `C ${quoted(entry.target)} ${quoted(entry.path)}\n`
+            : `M ${entry.mode} inline ${quoted(entry.path)}\ndata ${entry.size}\n`,
+        );
+    batch.push(piece);
+    if ((size += piece.length) < BATCH_BYTES) continue;
+    yield Buffer.concat(batch.splice(0));
+    size = 0;
+  }
+  yield Buffer.concat([...batch, Buffer.from(`\nget-mark :1\nreset ${BRANCH}\n\ndone\n`)]);
+}
+
+async function importFiles(context: CommandContext, { git, directory }: Engine, source: string): Promise<string> {
+  const packs = await gitPath(git, directory, 'objects/pack');
+  const unfinished = (): string[] =>
+    fs.existsSync(packs) ? fs.readdirSync(packs).filter((name) => name.startsWith('tmp_')) : [];
+  const others = unfinished();
+  try {
+    const config = { ...FRUGAL, 'pack.compression': '1', 'core.ignoreCase': 'false' };
+    return await gitLine(git, ['fast-import', '--quiet', '--depth=0'], {
+      input: fastImportStream(context, source),
+      config,
+    });
+  } finally {
+    for (const name of unfinished().filter((each) => !others.includes(each)))
+      fs.rmSync(path.join(packs, name), { force: true });
+  }
+}
+
+/** The tree of an archive or a directory. An archive's one top folder is dropped. */
+export async function importTree(context: CommandContext, engine: Engine, source: string): Promise<string> {
+  const commit = await importFiles(context, engine, source);
+  const top = await gitFields(engine.git, ['ls-tree', '-z', commit]);
+  const [, type, id] = top[0]!.split(/\s/);
+  const isWrapped = top.length === 1 && type === 'tree' && !fs.statSync(source).isDirectory();
+  return isWrapped ? id! : gitLine(engine.git, ['rev-parse', `${commit}^{tree}`]);
+}
+
+/** With the same tree as its parent, it is the parent. */
+export async function commitTree({ git }: Engine, tree: string, message: string, parent?: string): Promise<string> {
+  if (parent && (await gitLine(git, ['rev-parse', `${parent}^{tree}`])) === tree) return parent;
+  const env = Object.fromEntries(
+    ['AUTHOR', 'COMMITTER'].flatMap((role) => [
+      [`GIT_${role}_NAME`, AUTHOR.name],
+      [`GIT_${role}_EMAIL`, AUTHOR.email],
+    ]),
+  ) as Record<string, string>;
+  return gitLine(git, ['commit-tree', '--no-gpg-sign', ...(parent ? ['-p', parent] : []), tree], {
+    input: `${message}\n`,
+    env,
+  });
+}

@@ -1,0 +1,167 @@
+// Brings the upstream source into the engine. Nothing of an engine that is there changes until the new source is whole.
+import fs from 'node:fs';
+import path from 'node:path';
+import type { CommandContext } from 'mach-forge';
+import { lstatIfPresent } from '../../common/file-state.js';
+import { findCommit, gitIn, gitLine } from '../../common/git.js';
+import { scratchOf, STATE_DIRECTORY } from '../../common/state-directory.js';
+import { type Head, type HeadMove, readHead, setHead } from '../../common/transaction/head.js';
+import type { Change } from '../../common/transaction/plan.js';
+import { commitForGood } from '../../common/transaction/transaction.js';
+import { basesChanges, fireForgeChanges, readBases } from '../bases.js';
+import { type Config, versionOf } from '../config.js';
+import { ENGINE, type Engine, openEngine } from '../engine.js';
+import { commitTree, importTree } from './commit-tree.js';
+import { fetchRef } from './fetch-ref.js';
+import { branchFor, createRepository, keepBase } from './repository.js';
+import { obtain, type Source } from './source.js';
+import { CHECKOUT_CONFIG, type Switch, switchBase } from './switch-base.js';
+
+export interface Request {
+  config: Config;
+  source: Source;
+  usesCache: boolean;
+}
+
+/** `unborn` is a repository with no commit, and `foreign` a directory with files and no repository. */
+export type EngineState = 'absent' | 'unborn' | 'foreign' | 'ready';
+
+export async function engineState(context: CommandContext): Promise<EngineState> {
+  const directory = path.join(context.root, ENGINE);
+  if (!lstatIfPresent(directory)) return 'absent';
+  const names = fs.statSync(directory, { throwIfNoEntry: false })?.isDirectory()
+    ? fs.readdirSync(directory)
+    : undefined;
+  if (names?.length === 0) return lstatIfPresent(directory)!.isDirectory() ? 'absent' : 'unborn';
+  if (!names?.includes('.git')) return 'foreign';
+  return (await findCommit(gitIn(context, directory), 'HEAD')) === undefined ? 'unborn' : 'ready';
+}
+
+async function fetchCommit(
+  context: CommandContext,
+  engine: Engine,
+  { config, source, usesCache }: Request,
+  parent?: string,
+): Promise<string> {
+  if (source.kind === 'git') return fetchRef(context, engine, source.url, source.ref);
+  const tree = await importTree(context, engine, await obtain(context, source, usesCache));
+  return commitTree(engine, tree, `Upstream ${versionOf(config)}`, parent);
+}
+
+function noteOfFirst(context: CommandContext, commit: string, upstream: string): Change[] {
+  return [
+    ...basesChanges(context.root, { bases: [{ commit, upstream }] }),
+    ...fireForgeChanges(context, { baseCommit: commit, downloadedVersion: upstream }),
+  ];
+}
+
+/**
+ * The engine is made aside, and arrives by one rename. It must be called under the lock.
+ *
+ * @param forgotten Removes forge's notes on an engine that is no longer there.
+ */
+export async function createEngine(
+  context: CommandContext,
+  request: Request,
+  forgotten: readonly Change[],
+): Promise<{ commit: string; setAside?: string }> {
+  const { root } = context;
+  const { config, source } = request;
+  const built = await createRepository(
+    context,
+    path.join(scratchOf(root), ENGINE),
+    config,
+    source.kind === 'git' ? source.url : undefined,
+  );
+  const commit = await fetchCommit(context, built, request);
+  const progress = context.progress('Writing the files');
+  await built.git(['update-ref', 'HEAD', commit]);
+  await built.git(['read-tree', '--reset', '-u', commit], { config: CHECKOUT_CONFIG });
+  await keepBase(built, commit);
+  progress.done();
+  await commitForGood(context, root, {
+    command: 'download',
+    changes: [...noteOfFirst(context, commit, versionOf(config)), ...forgotten],
+  });
+
+  const directory = path.join(root, ENGINE);
+  const setAside =
+    (await engineState(context)) === 'foreign'
+      ? path.join(root, STATE_DIRECTORY, `replaced-engine-${Date.now()}`)
+      : undefined;
+  if (setAside) fs.renameSync(directory, setAside);
+  else if (fs.existsSync(directory)) fs.rmdirSync(directory);
+  fs.renameSync(built.directory, directory);
+  return { commit, setAside };
+}
+
+/**
+ * Gives an unborn engine its first commit: of the files in it, as FireForge leaves them when it is interrupted, or else
+ * an empty one, from which a switch can start. Gives the commit, if it has files.
+ */
+export async function completeEngine(
+  context: CommandContext,
+  { config, source }: Request,
+): Promise<string | undefined> {
+  const directory = path.join(context.root, ENGINE);
+  const hasFiles = fs.readdirSync(directory).some((name) => name !== '.git');
+  const engine = fs.existsSync(path.join(directory, '.git'))
+    ? openEngine(context)
+    : await createRepository(context, directory, config, source.kind === 'git' ? source.url : undefined);
+  const tree = hasFiles ? await importTree(context, engine, directory) : await gitLine(engine.git, ['mktree']);
+  const commit = await commitTree(engine, tree, hasFiles ? `Upstream ${versionOf(config)}` : 'Nothing yet');
+  if (hasFiles)
+    await commitForGood(context, context.root, {
+      command: 'download',
+      changes: noteOfFirst(context, commit, versionOf(config)),
+    });
+  await setHead(engine.git, directory, { commit, branch: branchFor(config) });
+  return hasFiles ? commit : undefined;
+}
+
+export async function isEmpty({ git }: Engine): Promise<boolean> {
+  return (await git(['ls-tree', 'HEAD'])).length === 0;
+}
+
+export interface Upgrade extends Switch {
+  commit: string;
+  head?: HeadMove;
+}
+
+/** @param restored Asked once the source is whole: the files that are to be pristine afterwards. */
+export async function planUpgrade(
+  context: CommandContext,
+  engine: Engine,
+  request: Request,
+  restored: () => Promise<string[]>,
+): Promise<Upgrade> {
+  const { root } = context;
+  const [before, upstream, wasEmpty] = [
+    (await readHead(engine.git))!,
+    versionOf(request.config),
+    await isEmpty(engine),
+  ];
+  const commit = await fetchCommit(context, engine, request, before.commit);
+  for (const each of [before.commit, commit]) await keepBase(engine, each);
+  const progress = context.progress('Comparing the two bases');
+  const { changes, added } = await switchBase(engine, before.commit, commit, await restored(), scratchOf(root));
+  progress.done();
+
+  const { bases, rebaseFrom } = readBases(root);
+  const isKnown = bases.at(-1)?.commit === commit && bases.at(-1)?.upstream === upstream;
+  const notes = [
+    ...basesChanges(root, {
+      bases: isKnown ? bases : [...bases, { commit, upstream }],
+      rebaseFrom: rebaseFrom ?? (wasEmpty || commit === before.commit ? undefined : before.commit),
+    }),
+    ...fireForgeChanges(context, { baseCommit: commit, downloadedVersion: upstream }),
+  ];
+  // A branch of the user's own stays where it is.
+  const after: Head = { commit, branch: before.branch === branchFor(request.config) ? before.branch : undefined };
+  return {
+    commit,
+    added,
+    changes: [...changes, ...notes],
+    head: commit === before.commit ? undefined : { root: ENGINE, before, after },
+  };
+}

@@ -1,0 +1,48 @@
+// Fetches one commit of a git upstream into the engine's repository.
+import { type CommandContext, UserError } from 'mach-forge';
+import { DownloadError, withoutCredentials, withRetries } from '../../common/download/http.js';
+import { Exit } from '../../common/exit-codes.js';
+import { findCommit, gitEnvironment, gitLine } from '../../common/git.js';
+import type { Engine } from '../engine.js';
+import { patienceOf } from './source.js';
+
+const PASSING_FAULT =
+  /early EOF|timed out|RPC failed|hung up|[Cc]onnection (reset|refused)|(Could not|Couldn't|Failed to) connect|error: (5\d\d|429)/;
+
+export async function fetchRef(
+  context: CommandContext,
+  { git, directory }: Engine,
+  url: string,
+  ref: string,
+): Promise<string> {
+  // With any of these, git would read it as a refspec, which can write the engine's own refs.
+  if (!/^[^-+^\s:*][^\s:*]*$/.test(ref))
+    throw new UserError(`${ref} is not the name of a branch, a tag or a commit.`, { exitCode: Exit.config });
+  const isShallow = (await gitLine(git, ['rev-parse', '--is-shallow-repository'])) === 'true';
+  // A full clone that the user brought stays full.
+  const depth = isShallow || (await findCommit(git, 'HEAD')) === undefined ? ['--depth=1'] : [];
+  const args = ['fetch', '--no-tags', '--no-recurse-submodules', '--no-auto-gc', ...depth, '--', url, ref];
+  context.log.info('download_start', { url: withoutCredentials(url), ref, resumesAt: 0 }, 'Fetching {ref} of {url}');
+
+  const options = { cwd: directory, env: gitEnvironment(directory), check: false };
+  await withRetries(context, url, patienceOf(context), async () => {
+    // On a terminal, git shows its own progress and may ask for a password.
+    const { exitCode, stderr } = await context.run(
+      'git',
+      args,
+      context.interactive
+        ? { ...options, output: 'inherit' }
+        : { ...options, output: 'capture', env: { ...options.env, GIT_TERMINAL_PROMPT: '0', LC_ALL: 'C' } },
+    );
+    if (exitCode === 0) return;
+    const reason =
+      stderr
+        .trim()
+        .replaceAll(url, () => withoutCredentials(url))
+        .replace(/\.$/, '') || 'git failed';
+    throw new DownloadError(url, reason, { isPassing: PASSING_FAULT.test(stderr) });
+  });
+  const commit = await findCommit(git, 'FETCH_HEAD');
+  if (commit === undefined) throw new DownloadError(url, `${ref} is not a commit`);
+  return commit;
+}

@@ -1,0 +1,52 @@
+// The git repository of an engine that forge makes.
+import fs from 'node:fs';
+import path from 'node:path';
+import type { CommandContext } from 'mach-forge';
+import { gitIn, gitLine } from '../../common/git.js';
+import { type Config, isFirefox } from '../config.js';
+import type { Engine } from '../engine.js';
+import { AUTHOR } from './commit-tree.js';
+
+/** Never fetched. The tree's own `mach bootstrap` wants a remote. */
+const FIREFOX_ORIGIN = 'https://github.com/mozilla-firefox/firefox';
+
+const SETTINGS = {
+  'core.autocrlf': 'false',
+  'core.preloadindex': 'true',
+  'core.untrackedCache': 'true',
+  'core.fsmonitor': 'false',
+  'feature.manyFiles': 'true',
+};
+
+/** An archive's files are stored as they are, so git must not expect to have converted them. */
+const AS_THEY_ARE = '* -text -filter -ident -working-tree-encoding\n';
+
+export const branchFor = (config: Config): string => `refs/heads/${isFirefox(config) ? 'firefox' : 'upstream'}`;
+
+export async function createRepository(
+  context: CommandContext,
+  directory: string,
+  config: Config,
+  gitUrl: string | undefined,
+): Promise<Engine> {
+  fs.mkdirSync(directory, { recursive: true });
+  const git = gitIn(context, directory);
+  // No template, so that none of the user's hooks runs on upstream's files.
+  await git(['init', '--quiet', '--template='], { env: { GIT_DEFAULT_HASH: 'sha1' } });
+  await git(['symbolic-ref', 'HEAD', branchFor(config)]);
+  const hasIdentity = (await gitLine(git, ['config', 'user.email'], { accept: [0, 1] })) !== '';
+  const identity: Record<string, string> = hasIdentity ? {} : { 'user.name': AUTHOR.name, 'user.email': AUTHOR.email };
+  for (const [key, value] of Object.entries({ ...SETTINGS, ...identity })) await git(['config', key, value]);
+  const origin = isFirefox(config) ? FIREFOX_ORIGIN : gitUrl;
+  if (origin !== undefined) await git(['remote', 'add', '--', 'origin', origin]);
+  if (gitUrl === undefined) {
+    fs.mkdirSync(path.join(directory, '.git', 'info'), { recursive: true });
+    fs.writeFileSync(path.join(directory, '.git', 'info', 'attributes'), AS_THEY_ARE);
+  }
+  return { directory, git };
+}
+
+/** A ref keeps git from ever pruning a base. */
+export async function keepBase({ git }: Engine, commit: string): Promise<void> {
+  await git(['update-ref', `refs/forge/bases/${commit}`, commit]);
+}

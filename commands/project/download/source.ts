@@ -1,0 +1,130 @@
+// Where the upstream source comes from.
+import fs from 'node:fs';
+import path from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { type CommandContext, UserError } from 'mach-forge';
+import * as v from 'valibot';
+import { checksumError, fetchFile, sha256Of, type Wanted } from '../../common/download/fetch-file.js';
+import { DownloadError, fetchText, type Patience, withoutCredentials } from '../../common/download/http.js';
+import { Exit } from '../../common/exit-codes.js';
+import { STATE_DIRECTORY } from '../../common/state-directory.js';
+import { checkJson } from '../../common/user-files.js';
+import { FIREFORGE_DIRECTORY } from '../bases.js';
+import { type Config, type FirefoxConfig, isFirefox } from '../config.js';
+
+const MOZILLA = 'https://archive.mozilla.org/pub';
+
+export type Source =
+  | { kind: 'git'; url: string; ref: string }
+  | { kind: 'local'; path: string; sha256?: string }
+  | { kind: 'url'; wanted: Wanted; firefox?: FirefoxConfig['firefox'] };
+
+export function patienceOf({ settings }: CommandContext): Patience {
+  return { retries: settings.get<number>('download.retries'), timeout: settings.get<number>('download.timeout') };
+}
+
+/** A mirror stands for the scheme and the host. */
+function mirrored({ settings }: CommandContext, url: string): string {
+  const mirror = settings.get<string | undefined>('download.mirror');
+  return mirror ? url.replace(/^\w+:\/\/[^/]*/, () => mirror.replace(/\/+$/, '')) : url;
+}
+
+async function publishedSha256(context: CommandContext, folder: string, name: string): Promise<string | undefined> {
+  const url = mirrored(context, `${folder}/SHA256SUMS`);
+  const sums = await fetchText(context, url, patienceOf(context)).catch((error: unknown) => {
+    if (error instanceof DownloadError && error.details.status === 404) return '';
+    throw error;
+  });
+  const sum = [...sums.matchAll(/^([\da-f]{64}) [ *](.*?)\r?$/gim)].find(([, , each]) => each === name)?.[1];
+  return sum?.toLowerCase();
+}
+
+export function sourceOf(context: CommandContext, config: Config, from: string | undefined): Source {
+  const sha256 = !isFirefox(config) && 'url' in config.upstream ? config.upstream.sha256?.toLowerCase() : undefined;
+  if (from !== undefined) return { kind: 'local', path: from, sha256 };
+  if (isFirefox(config)) {
+    const { version, product } = config.firefox;
+    const [folder, name] = [
+      `${MOZILLA}/${product === 'firefox-devedition' ? 'devedition' : 'firefox'}/releases/${version}`,
+      `source/firefox-${version}.source.tar.xz`,
+    ];
+    const url = `${folder}/${name}`;
+    return {
+      kind: 'url',
+      firefox: config.firefox,
+      wanted: { url, from: mirrored(context, url), publishedSha256: () => publishedSha256(context, folder, name) },
+    };
+  }
+  const { upstream } = config;
+  if ('git' in upstream && 'ref' in upstream) {
+    const local = path.resolve(context.root, upstream.git);
+    return { kind: 'git', url: fs.existsSync(local) ? local : upstream.git, ref: upstream.ref };
+  }
+  const isUrl = /^[a-z][\w+.-]+:\/\//i.test(upstream.url);
+  const url = upstream.url.replaceAll('{version}', () =>
+    isUrl ? upstream.version.split('/').map(encodeURIComponent).join('/') : upstream.version,
+  );
+  if (isUrl && !url.startsWith('file:')) return { kind: 'url', wanted: { url, from: mirrored(context, url), sha256 } };
+  return { kind: 'local', path: isUrl ? fileURLToPath(url) : path.resolve(context.root, url), sha256 };
+}
+
+export function describeSource(source: Source): string {
+  if (source.kind === 'local') return source.path;
+  return source.kind === 'git'
+    ? `${source.ref} of ${withoutCredentials(source.url)}`
+    : withoutCredentials(source.wanted.from);
+}
+
+/** The archive that FireForge has downloaded, if its note still describes it. */
+async function cachedByFireForge(
+  root: string,
+  { product, version }: FirefoxConfig['firefox'],
+  url: string,
+): Promise<string | undefined> {
+  const file = path.join(root, FIREFORGE_DIRECTORY, 'cache', `firefox-${product}-${version}.source.tar.xz`);
+  if (!fs.existsSync(file) || !fs.existsSync(`${file}.json`)) return undefined;
+  const note = checkJson(
+    fs.readFileSync(`${file}.json`, 'utf8'),
+    v.object({ url: v.literal(url), contentLength: v.optional(v.number()), sha256: v.optional(v.string()) }),
+  );
+  if (note.fault) return undefined;
+  const { contentLength, sha256 } = note.value;
+  return (contentLength ?? fs.statSync(file).size) === fs.statSync(file).size &&
+    (sha256 === undefined || sha256 === (await sha256Of(file)))
+    ? file
+    : undefined;
+}
+
+/** The archive or the directory, on this machine and checked. */
+export async function obtain(
+  context: CommandContext,
+  source: Exclude<Source, { kind: 'git' }>,
+  usesCache: boolean,
+): Promise<string> {
+  const { root, settings, log } = context;
+  if (source.kind === 'local') {
+    const stats = fs.statSync(source.path, { throwIfNoEntry: false });
+    if (!stats) throw new UserError(`There is no ${source.path}.`, { exitCode: Exit.download });
+    const found = source.sha256 !== undefined && stats.isFile() ? await sha256Of(source.path) : source.sha256;
+    if (found !== source.sha256) throw checksumError(source.path, source.sha256!, found!);
+    return source.path;
+  }
+  const { wanted, firefox } = source;
+  const theirs = firefox && usesCache ? await cachedByFireForge(root, firefox, wanted.url) : undefined;
+  if (theirs) return theirs;
+  const directory = settings.get<string | undefined>('download.cache') ?? path.join(root, STATE_DIRECTORY, 'cache');
+  const { file, sha256, isUnchecked } = await fetchFile(
+    context,
+    wanted,
+    { directory, isBypassed: !usesCache },
+    patienceOf(context),
+  );
+  const advice = firefox ? 'No SHA256SUMS lists it.' : 'To pin it, run `forge config upstream.sha256 {sha256}`.';
+  if (isUnchecked)
+    log.warn(
+      'download_unchecked',
+      { sha256 },
+      `warning: there was no checksum to check the download against. ${advice}`,
+    );
+  return file;
+}

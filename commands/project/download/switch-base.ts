@@ -1,0 +1,63 @@
+// The changes that take the work tree from one base to another. git writes the new files aside, and the transaction
+// moves them in, so every file that is the same in both keeps its mtime.
+import fs from 'node:fs';
+import path from 'node:path';
+import { isSame, toMode } from '../../common/file-state.js';
+import { diffCommits } from '../../common/git-objects.js';
+import { nulEnded } from '../../common/git.js';
+import type { Change } from '../../common/transaction/plan.js';
+import { DiskTree } from '../../common/tree-paths.js';
+import { ENGINE, type Engine } from '../engine.js';
+import { restoreChanges } from '../restore.js';
+import { FRUGAL } from './commit-tree.js';
+
+export const CHECKOUT_CONFIG = { ...FRUGAL, 'checkout.workers': '0' };
+
+export interface Switch {
+  changes: Change[];
+  /** Where the new base has a file, and the old one had none. */
+  added: Set<string>;
+}
+
+/** @param restored Files that are to be pristine afterwards even if both bases have them the same. */
+export async function switchBase(
+  engine: Engine,
+  from: string,
+  to: string,
+  restored: readonly string[],
+  scratch: string,
+): Promise<Switch> {
+  const { git, directory } = engine;
+  const differences = (await diffCommits(git, from, to)).filter(
+    ({ before, after }) => toMode(before.bits) ?? toMode(after.bits),
+  );
+  const arriving = differences.filter(({ after }) => toMode(after.bits)).map((each) => each.path);
+  const staging = path.join(scratch, 'tree');
+  fs.mkdirSync(staging, { recursive: true });
+  const options = {
+    env: { GIT_INDEX_FILE: path.join(scratch, 'index') },
+    config: { ...CHECKOUT_CONFIG, 'core.splitIndex': 'false' },
+  };
+  await git(['read-tree', to], options);
+  await git(['checkout-index', '-z', '--stdin', '--force', `--prefix=${staging.replaceAll(path.sep, '/')}/`], {
+    ...options,
+    input: nulEnded(arriving),
+  });
+
+  const [disk, staged, isArriving] = [new DiskTree(directory), new DiskTree(staging), new Set(arriving)];
+  const changes = differences.flatMap(({ path: file }): Change[] => {
+    const [before, after] = [disk.refer(file), isArriving.has(file) ? staged.refer(file, true) : undefined];
+    return isSame(before, after) ? [] : [{ root: ENGINE, path: file, before, after }];
+  });
+  const differing = new Set(differences.map((each) => each.path));
+  return {
+    changes: [
+      ...changes,
+      ...(await restoreChanges(
+        engine,
+        restored.filter((file) => !differing.has(file)),
+      )),
+    ],
+    added: new Set(differences.filter(({ before }) => before.bits === 0).map((each) => each.path)),
+  };
+}

@@ -1,0 +1,99 @@
+// Reads and sets the keys of the config by their dotted names.
+import path from 'node:path';
+import { applyEdits, modify } from 'jsonc-parser';
+import { UserError } from 'mach-forge';
+import * as v from 'valibot';
+import { editText, indentOf } from '../common/edit-text.js';
+import { Exit } from '../common/exit-codes.js';
+import { type Change, TOP } from '../common/transaction/plan.js';
+import { checkJson, readJson } from '../common/user-files.js';
+import { configNameIn, notAFork, SCHEMA } from './config.js';
+
+const STRING_KEYS = [
+  ...['name', 'vendor', 'appId', 'binaryName', 'license', 'wire.subscriptDir', 'firefox.version', 'firefox.product'],
+  ...['git', 'ref', 'url', 'version', 'sha256'].map((key) => `upstream.${key}`),
+];
+const TASK_KEYS = ['build', 'run', 'test', 'package', 'bootstrap'].map((task) => `tasks.${task}`);
+
+export const CONFIG_KEYS = [
+  ...STRING_KEYS,
+  'build.jobs',
+  ...TASK_KEYS,
+  'firefox',
+  'upstream',
+  'build',
+  'wire',
+  'tasks',
+].sort();
+
+function refuse(message: string, hint?: string): never {
+  throw new UserError(message, { hint, exitCode: Exit.badArgument });
+}
+
+function nameIn(root: string): string {
+  const name = configNameIn(root);
+  if (name === undefined) throw notAFork(1);
+  return name;
+}
+
+/** Not validated, so that an invalid config can be looked at and mended. */
+export function readRawConfig(root: string): Record<string, unknown> {
+  return readJson(path.join(root, nameIn(root)), v.looseObject({}), { exitCode: Exit.config })!;
+}
+
+const isObject = (value: unknown): value is Record<string, unknown> =>
+  typeof value === 'object' && value !== null && !Array.isArray(value);
+
+export function valueAt(config: unknown, key: string): unknown {
+  return key
+    .split('.')
+    .reduce((value, part) => (isObject(value) && Object.hasOwn(value, part) ? value[part] : undefined), config);
+}
+
+/** Every value that is not an object, by its dotted name. */
+export function leavesOf(value: unknown, prefix: string = ''): [key: string, value: unknown][] {
+  if (!isObject(value)) return [[prefix, value]];
+  return Object.entries(value).flatMap(([key, each]) => leavesOf(each, prefix ? `${prefix}.${key}` : key));
+}
+
+export function parseValue(key: string, text: string): unknown {
+  const parsed = STRING_KEYS.includes(key) ? undefined : checkJson(text, v.unknown());
+  return !parsed || parsed.fault ? text : parsed.value;
+}
+
+/** @param settings A value of `undefined` removes its key. Only the end result must be valid. */
+export function configChanges(
+  root: string,
+  settings: readonly (readonly [key: string, value: unknown])[],
+  allowsUnknown: boolean,
+): Change[] {
+  const config = readRawConfig(root);
+  return editText(root, { root: TOP, path: nameIn(root) }, (old) => {
+    const indent = indentOf(old);
+    const formattingOptions = { insertSpaces: indent[0] === ' ', tabSize: indent.length, eol: '\n' };
+    let text = old!;
+    for (const [key, value] of settings) {
+      const parts = key.split('.');
+      if (parts.some((part) => part === '' || part === '__proto__')) refuse(`${key} is not a key.`);
+      if (!CONFIG_KEYS.includes(key) && !allowsUnknown && value !== undefined)
+        refuse(
+          `The key ${key} is not known.`,
+          `To set it all the same, pass --force. The keys are ${CONFIG_KEYS.join(', ')}.`,
+        );
+      if (value === undefined && valueAt(config, key) === undefined) refuse(`${key} is not set.`);
+      const leaf = parts
+        .map((_, index) => parts.slice(0, index).join('.'))
+        .slice(1)
+        .find((parent) => !isObject(valueAt(JSON.parse(text), parent) ?? {}));
+      if (leaf !== undefined) refuse(`${leaf} is a value, and has no keys.`);
+      text = applyEdits(text, modify(text, parts, value, { formattingOptions }));
+    }
+    const { fault } = checkJson(text, SCHEMA);
+    return fault
+      ? refuse(
+          `With that, ${fault.problem}`,
+          'Keys that must change together can be set at once: forge config KEY VALUE KEY VALUE',
+        )
+      : text;
+  });
+}

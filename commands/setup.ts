@@ -1,0 +1,105 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import {
+  Command,
+  CommandArgument,
+  CommandArgumentGroup,
+  type CommandContext,
+  CommandProvider,
+  UserError,
+} from 'mach-forge';
+import { JSON_FLAG, LONG_DRY_RUN_FLAG, type PlanArgs, showPlan, summarise } from './_shared.js';
+import { Exit } from './common/exit-codes.js';
+import { transact } from './common/transaction/transaction.js';
+import { toJson } from './common/wording.js';
+import { MANIFEST, PATCHES } from './patch/manifest.js';
+import { configNameIn, LICENCES } from './project/config.js';
+import { hasEngine } from './project/engine.js';
+import { type Answers, gatherConfig } from './project/setup/answers.js';
+import { answersFromCheckout, answersFromSurfer } from './project/setup/existing.js';
+import { newFileChanges, projectChanges } from './project/setup/files.js';
+
+type SetupArgs = Answers & PlanArgs & { adopt?: string; force: boolean };
+
+const [FIREFOX, OTHER] = ['For Firefox', 'For any other upstream'];
+
+@CommandProvider
+export class Setup {
+  @Command('setup', {
+    category: 'patch',
+    description: 'Start a fork in the current directory.',
+    details:
+      'It asks for what the flags leave out. A surfer.json supplies its values. Files that are there already are kept.',
+    examples: [
+      ['forge setup --git https://example.org/lantern.git --ref v1.0', 'A fork of a git repository.'],
+      ['forge setup --adopt ../lantern', 'Use a checkout that you have, with its edits, as the engine.'],
+    ],
+  })
+  @CommandArgumentGroup(FIREFOX)
+  @CommandArgumentGroup(OTHER)
+  @CommandArgument('--name', { help: "The product's name." })
+  @CommandArgument('--license', { help: `One of ${LICENCES.join(', ')}. For Firefox, the first is the default.` })
+  @CommandArgument('--adopt', {
+    type: 'path',
+    metavar: 'CHECKOUT',
+    help: 'A git checkout to use as the engine, where it is.',
+  })
+  @CommandArgument('--vendor', { group: FIREFOX, help: 'Who makes it.' })
+  @CommandArgument('--app-id', { group: FIREFOX, help: 'Such as org.example.browser.' })
+  @CommandArgument('--binary-name', { group: FIREFOX, help: 'The name of the executable.' })
+  @CommandArgument('--firefox-version', { group: FIREFOX, help: 'Such as 146.0, 140.9.0esr or 147.0b1.' })
+  @CommandArgument('--product', { group: FIREFOX, help: 'Default: the one that the version is of.' })
+  @CommandArgument('--git', { group: OTHER, metavar: 'URL', help: 'A git repository.' })
+  @CommandArgument('--ref', { group: OTHER, help: 'Its tag, branch or commit.' })
+  @CommandArgument('--url', { group: OTHER, help: 'An archive, with {version} where that goes.' })
+  @CommandArgument('--upstream-version', { group: OTHER, metavar: 'VERSION', help: 'Its version.' })
+  @CommandArgument('--sha256', { group: OTHER, help: 'Its checksum.' })
+  @CommandArgument('--force', '-f', { action: 'store_true', help: 'Replace a config that is there.' })
+  @CommandArgument(...LONG_DRY_RUN_FLAG)
+  @CommandArgument(...JSON_FLAG)
+  async setup(args: SetupArgs, context: CommandContext): Promise<void> {
+    const { cwd: directory, log } = context;
+    const { adopt, dryRun } = args;
+    const mayAsk = context.interactive && !dryRun;
+    const existing = configNameIn(directory);
+    if (existing && !args.force) {
+      if (!mayAsk)
+        throw new UserError(`There is a ${existing} here already.`, {
+          hint: 'Change it with `forge config`, or replace it with --force.',
+          exitCode: Exit.config,
+        });
+      if (!(await context.confirm(`Replace ${existing}?`))) return;
+    }
+    const flags: Answers = Object.fromEntries(Object.entries(args).filter(([, value]) => typeof value === 'string'));
+    const known = { ...answersFromSurfer(directory, flags), ...flags };
+    const config = await gatherConfig(
+      context,
+      { ...(adopt && (await answersFromCheckout(context, adopt, known))), ...known },
+      mayAsk,
+    );
+
+    // Patches that are there already have an order of their own, which an empty manifest would deny.
+    const hasPatches =
+      fs.existsSync(path.join(directory, PATCHES)) && fs.readdirSync(path.join(directory, PATCHES)).length > 0;
+    const manifest = hasPatches ? undefined : toJson({ version: 1, patches: [] });
+    const { plan } = await transact(context, { dryRun, project: directory }, () => ({
+      plan: {
+        command: 'setup',
+        changes: [
+          ...projectChanges(directory, config, adopt),
+          ...newFileChanges(directory, { [`${PATCHES}/${MANIFEST}`]: manifest }),
+        ],
+        overwritesEdits: existing !== undefined,
+      },
+    }));
+    const files = showPlan(context, args, plan, { config });
+    const next = adopt !== undefined || hasEngine(directory) ? 'status' : 'download';
+    log.info(
+      'setup_done',
+      { directory, files: files.length, dryRun },
+      dryRun
+        ? `Would set up a fork: ${summarise(files)}.`
+        : `The fork is set up: ${summarise(files)}. Next: \`forge ${next}\`.`,
+    );
+  }
+}
