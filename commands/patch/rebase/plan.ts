@@ -1,0 +1,206 @@
+// Plans a rebase up to its end or its next conflict.
+import path from 'node:path';
+import { type CommandContext, UserError } from 'mach-forge';
+import { Exit } from '../../common/exit-codes.js';
+import { plainFile, readState } from '../../common/file-state.js';
+import type { Change, Plan } from '../../common/transaction/plan.js';
+import { outcomeFrom } from '../../diff/changes.js';
+import { basesChanges, fireForgeChanges, lastDownload, readBases } from '../../project/bases.js';
+import { readChanges } from '../../project/changes.js';
+import { ENGINE, type Engine } from '../../project/engine.js';
+import { restoreChanges } from '../../project/restore.js';
+import { DEFAULT_MAX_FUZZ } from '../carry.js';
+import { planEngine } from '../engine-plan.js';
+import { PATCHES, stamped } from '../manifest.js';
+import { SKIPPED_SUFFIX } from '../naming.js';
+import type { Patch } from '../patch-file.js';
+import { queueChanges, toSlots } from '../queue-writer.js';
+import { loadQueue } from '../queue.js';
+import { readRecord, recordChanges } from '../record.js';
+import { Stack } from '../stack.js';
+import { Standings } from '../standing.js';
+import type { Judgement } from './judge.js';
+import { findOldStack, stackOn } from './old-base.js';
+import { replay, toDone } from './replay.js';
+import { isRebasing, readSession, refuseDuringRebase, type Session, sessionChanges, type Verdict } from './session.js';
+import { fingerprintsOf, settle, touchedSince } from './settlement.js';
+
+export interface RebaseOptions {
+  step: 'start' | 'continue' | 'skip';
+  /** Of the new upstream. */
+  version: string;
+  maxFuzz?: number;
+  from?: string;
+  isForecast: boolean;
+}
+
+export interface RebasePlan {
+  plan: Plan;
+  /** Absent when there is nothing to rebase. */
+  verdicts?: Verdict[];
+  /** How many patches the queue has. */
+  total: number;
+  hasOldBase: boolean;
+  /** The files whose edits it overwrites. */
+  edited: string[];
+}
+
+const noRebase = (): UserError => new UserError('No rebase has stopped.', { exitCode: Exit.patch });
+
+function checkHead(context: CommandContext, head: string, version: string, session: Session | undefined): void {
+  if (session?.onto !== undefined && session.onto !== head)
+    throw new UserError("The engine's HEAD has moved since the rebase began.", {
+      hint: `Check out ${session.onto} there, or run \`forge rebase --abort\`.`,
+      exitCode: Exit.patch,
+    });
+  const download = lastDownload(context, head);
+  if (download && head.startsWith(download.commit) && (download.upstream ?? version) !== version)
+    throw new UserError(`The engine has ${download.upstream}, and the config asks for ${version}.`, {
+      hint: 'Run `forge download --force` first.',
+      exitCode: Exit.patch,
+    });
+}
+
+/** A ref such as `main` keeps its name when it moves, so rows with the right version do not prove everything. */
+async function isUpToDate(root: string, engine: Engine, queue: readonly Patch[], version: string): Promise<boolean> {
+  const { bases, rebaseFrom } = readBases(root);
+  const former = bases.findLast(({ commit }) => commit === rebaseFrom)?.upstream;
+  const isStamped = ({ row }: Patch): boolean =>
+    row ? row.sourceEsrVersion === version && former !== version : rebaseFrom === undefined;
+  return queue.every(isStamped) && (await Stack.of(engine, queue)).failures.length === 0;
+}
+
+function endingChanges(
+  context: CommandContext,
+  queue: readonly Patch[],
+  judgements: readonly Judgement[],
+  head: string,
+  version: string,
+): Change[] {
+  const { root } = context;
+  const slots = toSlots(queue).flatMap((slot, index) => {
+    const { patch } = judgements[index]!;
+    return patch ? { ...slot, ...patch, row: patch.row && stamped(patch.row, version) } : [];
+  });
+  const setAside = ({ name, bytes }: Patch): Change => {
+    const file = name + SKIPPED_SUFFIX;
+    return { root: PATCHES, path: file, before: readState(path.join(root, PATCHES, file)), after: plainFile(bytes) };
+  };
+  const { bases } = readBases(root);
+  const isKnown = bases.at(-1)?.commit === head;
+  return [
+    ...queueChanges(root, queue, slots),
+    ...queue.filter((_, index) => judgements[index]!.verdict.result === 'skipped').map(setAside),
+    ...(bases.length > 0
+      ? basesChanges(root, { bases: isKnown ? bases : [...bases, { commit: head, upstream: version }] })
+      : []),
+  ];
+}
+
+export async function planRebase(context: CommandContext, engine: Engine, options: RebaseOptions): Promise<RebasePlan> {
+  const { root } = context;
+  const { step, version, isForecast } = options;
+  if (step === 'start') refuseDuringRebase(root);
+  const [queue, record, session] = [loadQueue(root), readRecord(root), readSession(root)];
+  if (step !== 'start' && !session) throw noRebase();
+  const { head, files } = await readChanges(engine);
+  checkHead(context, head, version, session);
+  const nothing = { plan: { command: 'rebase', changes: [] }, total: queue.length, hasOldBase: false, edited: [] };
+  if (!session && !isForecast && options.from === undefined && (await isUpToDate(root, engine, queue, version)))
+    return nothing;
+
+  const from = session ? session.from : options.from;
+  const old =
+    from === undefined ? await findOldStack(context, engine, queue, head) : await stackOn(engine, queue, from);
+  const maxFuzz = options.maxFuzz ?? session?.maxFuzz ?? DEFAULT_MAX_FUZZ;
+  const recorded = record?.files.map(([each]) => each) ?? [];
+  const stopped = queue.find(({ name }) => name === session?.stoppedAt.filename);
+  const touched = session
+    ? touchedSince(session, engine, [...new Set([...files.keys(), ...recorded, ...(session.written ?? [])])], stopped)
+    : [];
+  const decide = (patch: Patch, stack: Stack): Judgement | undefined => {
+    if (patch !== stopped) return undefined;
+    return step === 'skip'
+      ? { verdict: { filename: patch.name, result: 'skipped' } }
+      : settle(patch, stack, touched, session!.stoppedAt);
+  };
+  const { stack, judgements } = await replay(engine, queue, {
+    old,
+    maxFuzz,
+    done: session?.done ?? [],
+    paths: [...recorded, ...touched],
+    decide,
+    isForecast,
+  });
+  const verdicts = judgements.map(({ verdict }) => verdict);
+  if (isForecast) return { ...nothing, verdicts, hasOldBase: old !== undefined };
+
+  const conflict = judgements.find(({ changes }) => changes);
+  const overlay = outcomeFrom(conflict?.changes ?? []);
+  const { changes, edited } = planEngine(root, stack, new Standings(stack, record), {
+    overlay,
+    claimed: new Set(touched),
+  });
+  const written = new Set([
+    ...overlay.keys(),
+    ...changes.filter((change) => change.root === ENGINE).map((change) => change.path),
+  ]);
+  const isUnrelated = (each: string): boolean =>
+    !written.has(each) && (!stack.paths.includes(each) || stack.versionAt(each).level === 0);
+  const next = conflict && {
+    from: old?.base.commit,
+    onto: head,
+    maxFuzz,
+    done: judgements.slice(0, -1).map((judgement, index) => toDone(queue[index]!, judgement)),
+    stoppedAt: conflict.verdict,
+    written: [...overlay.keys()],
+    unrelated: fingerprintsOf(engine, [...files.keys()].filter(isUnrelated)),
+  };
+  const all = [
+    ...changes,
+    ...sessionChanges(root, next),
+    ...fireForgeChanges(context, {
+      pendingResolution: undefined,
+      ...(!conflict && { baseCommit: head, downloadedVersion: version }),
+    }),
+    ...(conflict ? [] : endingChanges(context, queue, judgements, head, version)),
+  ];
+  // A patch that goes, like a settlement that is thrown away, may exist nowhere else.
+  const overwritesEdits = edited.length > 0 || (!conflict && judgements.some(({ patch }) => !patch));
+  return {
+    plan: { command: 'rebase', changes: all, overwritesEdits },
+    verdicts,
+    total: queue.length,
+    hasOldBase: old !== undefined,
+    edited: edited.filter((each) => !touched.includes(each)),
+  };
+}
+
+/** Takes all that the rebase and its settlements wrote back to HEAD. Edits from before it stay. */
+export async function planAbort(context: CommandContext, engine: Engine): Promise<{ plan: Plan }> {
+  const { root } = context;
+  if (!isRebasing(root)) throw noRebase();
+  let session: Session | undefined;
+  try {
+    session = readSession(root);
+  } catch (error) {
+    // This is the way out of a session that cannot be read.
+    if (!(error instanceof UserError)) throw error;
+  }
+  const changed = [
+    ...(await readChanges(engine)).files.keys(),
+    ...(readRecord(root)?.files.map(([each]) => each) ?? []),
+    ...(session?.written ?? []),
+  ];
+  const unrelated = new Set(session?.unrelated?.map(([each]) => each));
+  const changes = [
+    ...(await restoreChanges(
+      engine,
+      [...new Set(changed)].filter((each) => !unrelated.has(each)),
+    )),
+    ...recordChanges(root, undefined),
+    ...sessionChanges(root, undefined),
+    ...fireForgeChanges(context, { pendingResolution: undefined }),
+  ];
+  return { plan: { command: 'rebase --abort', changes, overwritesEdits: true } };
+}

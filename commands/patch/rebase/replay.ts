@@ -1,0 +1,82 @@
+// Takes the patches over to the new base one after another, in memory.
+import { UserError } from 'mach-forge';
+import { Exit } from '../../common/exit-codes.js';
+import { blobId } from '../../common/file-state.js';
+import { readBase } from '../../project/base.js';
+import type { Engine } from '../../project/engine.js';
+import { upstreamRenames } from '../../project/upstream-renames.js';
+import { filesAffectedBy, type Patch, readable, toPatch } from '../patch-file.js';
+import { Stack } from '../stack.js';
+import { judge, type Judgement, type Move, oldChangesOf } from './judge.js';
+import type { Done } from './session.js';
+
+export interface ReplayOptions {
+  old: Stack | undefined;
+  maxFuzz: number;
+  /** From earlier runs. */
+  done: readonly Done[];
+  /** Files to look at beside those of the patches. */
+  paths: readonly string[];
+  /** Gives the user's word on a patch, in place of a merge. */
+  decide?: (patch: Patch, stack: Stack) => Judgement | undefined;
+  /** Passes over conflicts, and does not stop at the first. */
+  isForecast: boolean;
+}
+
+export interface Replay {
+  stack: Stack;
+  /** One for each patch, up to the conflict that stopped it. */
+  judgements: Judgement[];
+}
+
+export function toDone(old: Patch, { verdict, patch }: Judgement): Done {
+  return {
+    verdict,
+    source: blobId(old.bytes),
+    text: patch && patch.bytes !== old.bytes ? patch.bytes.toString('latin1') : undefined,
+  };
+}
+
+function fromDone(old: Patch | undefined, { verdict, source, text }: Done): Judgement {
+  if (old?.name !== verdict.filename || blobId(old.bytes) !== source) {
+    throw new UserError(`The patches have changed since the rebase began, at ${verdict.filename}.`, {
+      hint: 'Put them back as they were, or run `forge rebase --abort` and start again.',
+      exitCode: Exit.patch,
+    });
+  }
+  if (text === undefined)
+    return { verdict, patch: ['upstreamed', 'skipped'].includes(verdict.result) ? undefined : old };
+  const patch = readable(toPatch(old, Buffer.from(text, 'latin1')));
+  return { verdict, patch: { ...patch, row: old.row && { ...old.row, filesAffected: filesAffectedBy(patch) } } };
+}
+
+async function renamesSince(old: Stack | undefined, engine: Engine): Promise<Map<string, string>> {
+  if (!old) return new Map();
+  const paths = old.paths.filter((path) => old.base.files.has(path));
+  const base = await readBase(engine, paths, { onDisk: old.onDisk });
+  const missing = new Set(paths.filter((path) => !base.files.has(path)));
+  return missing.size > 0 ? upstreamRenames(engine, old.base.commit, base.commit, missing) : new Map();
+}
+
+export async function replay(engine: Engine, queue: readonly Patch[], options: ReplayOptions): Promise<Replay> {
+  const { old, maxFuzz, decide, isForecast } = options;
+  const earlier = options.done.map((done, index) => fromDone(queue[index], done));
+  const renames = await renamesSince(old, engine);
+  const patches = [...queue.map(readable), ...earlier.flatMap(({ patch }) => patch ?? [])];
+  const stack = await Stack.open(engine, patches, {
+    paths: [...options.paths, ...(old?.paths ?? []), ...renames.values()],
+  });
+  const move: Move = { old, stack, renames, maxFuzz };
+
+  const judgements: Judgement[] = [];
+  for (const [index, patch] of queue.entries()) {
+    const judgement = earlier[index] ?? decide?.(patch, stack) ?? judge(move, patch, index);
+    judgements.push(judgement);
+    if (judgement.verdict.result === 'conflict' && !isForecast) break;
+    if (!judgement.patch) continue;
+    await stack.push(judgement.patch);
+    for (const { from, to, isCopy } of oldChangesOf(move, index) ?? [])
+      if (from !== to && !isCopy) renames.delete(from!);
+  }
+  return { stack, judgements };
+}

@@ -1,0 +1,62 @@
+// What the user has made of the patch at which a rebase stopped.
+import { fingerprint } from '../../common/file-state.js';
+import { DiskTree } from '../../common/tree-paths.js';
+import { changesIn } from '../../diff/changes.js';
+import type { Engine } from '../../project/engine.js';
+import { refuseMarkers, refuseUnfit } from '../edited-files.js';
+import { filesAffectedBy, type Patch } from '../patch-file.js';
+import { rewritePatch } from '../rewrite.js';
+import type { Stack } from '../stack.js';
+import { Standings } from '../standing.js';
+import type { Judgement } from './judge.js';
+import type { Session } from './session.js';
+
+/** What editors and merge tools leave beside a file. */
+const LITTER = /(~|\.(orig|rej|bak|sw[op]))$|(^|\/)(#.*#|\.#.*|\.DS_Store)$/;
+
+export function fingerprintsOf({ directory }: Engine, paths: readonly string[]): NonNullable<Session['unrelated']> {
+  const disk = new DiskTree(directory);
+  return paths.map((path) => [path, fingerprint(disk.refer(path))]);
+}
+
+/** Of the files that differ from HEAD, those that have been written since the rebase stopped, or by the stop itself. */
+export function touchedSince(
+  { unrelated }: Session,
+  engine: Engine,
+  changed: readonly string[],
+  patch: Patch | undefined,
+): string[] {
+  const own = patch ? filesAffectedBy(patch) : [];
+  if (!unrelated) return own;
+  const known = new Map(unrelated);
+  const candidates = changed.filter((path) => own.includes(path) || !LITTER.test(path));
+  return fingerprintsOf(engine, candidates).flatMap(([path, found]) => (known.get(path) === found ? [] : path));
+}
+
+export function settle(
+  old: Patch,
+  stack: Stack,
+  touched: readonly string[],
+  { conflictingFiles = [] }: Session['stoppedAt'],
+): Judgement {
+  const standings = new Standings(stack, undefined);
+  const outcome = new Map(touched.map((path) => [path, standings.wanted(path, stack.versionAt(path))]));
+  for (const [path, state] of outcome) {
+    refuseUnfit(path, state);
+    refuseMarkers(path, state, stack.read(path));
+  }
+  const patch = rewritePatch(
+    old,
+    changesIn(outcome, old.files, (path) => stack.read(path)),
+    stack,
+  );
+  if (!patch) return { verdict: { filename: old.name, result: 'skipped', notes: ['nothing was left of it'] } };
+  const [had, has] = [filesAffectedBy(old), filesAffectedBy(patch)];
+  const notes = [
+    ...has
+      .filter((path) => !had.includes(path) && !conflictingFiles.includes(path))
+      .map((path) => `now changes ${path}`),
+    ...had.filter((path) => !has.includes(path)).map((path) => `no longer changes ${path}`),
+  ];
+  return { verdict: { filename: old.name, result: 'resolved', ...(notes.length > 0 && { notes }) }, patch };
+}

@@ -1,0 +1,60 @@
+import { Command, CommandArgument, type CommandContext, CommandProvider } from 'mach-forge';
+import { approve, DECLINED, DRY_RUN_FLAG, JSON_FLAG, type PlanArgs, showPlan, YES_FLAG } from './_shared.js';
+import { transact } from './common/transaction/transaction.js';
+import { listed } from './common/wording.js';
+import { labelOf } from './patch/patch-file.js';
+import { isRebasing } from './patch/rebase/session.js';
+import { planResolve } from './patch/resolve.js';
+import { readConfig, versionOf } from './project/config.js';
+import { enginePath, inEngine, openEngine } from './project/engine.js';
+
+@CommandProvider
+export class Resolve {
+  @Command('resolve', {
+    category: 'patch',
+    description: 'Rewrite the patch that does not apply, from the engine.',
+    details:
+      'First make its change in the engine, or settle the conflicts that `forge import --merge` leaves. The remaining patches are then applied.',
+    examples: [['forge resolve src/moved.c', 'The patch also gets a file that it did not have.']],
+  })
+  @CommandArgument('paths', { nargs: '*', help: 'Files to add to the patch.' })
+  @CommandArgument(...YES_FLAG)
+  @CommandArgument(...DRY_RUN_FLAG)
+  @CommandArgument(...JSON_FLAG)
+  async resolve(args: PlanArgs & { paths: string[]; yes: boolean }, context: CommandContext): Promise<number> {
+    const { dryRun } = args;
+    const [version, engine] = [versionOf(readConfig(context.root)), openEngine(context)];
+    if (isRebasing(context.root))
+      return context.dispatch('forge:rebase', [
+        '--continue',
+        ...(args.yes ? ['--yes'] : []),
+        ...(dryRun ? ['--dry-run'] : []),
+        ...(args.json ? ['--json'] : []),
+      ]);
+
+    const planned = await transact(context, args, async () => {
+      const result = await planResolve(
+        context,
+        engine,
+        version,
+        args.paths.map((path) => enginePath(context, path)),
+      );
+      if (!result.patch) return result;
+      const loss = result.dropped.length > 0 ? ` It will no longer change:${listed(result.dropped.map(inEngine))}` : '';
+      return (await approve(context, args, `This rewrites ${labelOf(result.patch)} from the engine.${loss}`, 1))
+        ? result
+        : DECLINED;
+    });
+    if ('isDeclined' in planned) return 0;
+    const { plan, patch } = planned;
+    showPlan(context, args, plan, { patch: patch?.name ?? null });
+    context.log.info(
+      'resolve_done',
+      { patch: patch?.name ?? null, dryRun },
+      !patch
+        ? 'Every patch applies, so there is nothing to resolve.'
+        : `${dryRun ? 'Would rewrite' : 'Rewrote'} {patch}.`,
+    );
+    return patch && !dryRun ? context.dispatch('forge:import', ['--merge', '--yes']) : 0;
+  }
+}
