@@ -1,0 +1,47 @@
+// Plans applying patches to a plain directory, with no project and no git.
+import fs from 'node:fs';
+import { type FileState, isSame, lstatIfPresent } from '../../common/file-state.js';
+import { STATE_DIRECTORY } from '../../common/state-directory.js';
+import { type Plan, TOP } from '../../common/transaction/plan.js';
+import { DiskTree, isWithin } from '../../common/tree-paths.js';
+import type { Outcome } from '../../diff/apply.js';
+import { linesAddedBy, type ListedTree } from '../../diff/spitfire-apply.js';
+import { outcomeOf } from '../patch-file.js';
+import { applyLeniently } from './leniently.js';
+import type { ForeignStack } from './sources.js';
+
+function filesBelow(disk: DiskTree, directory: string): string[] {
+  const isReal =
+    directory === '' ||
+    (disk.blockerOf(directory) === undefined && lstatIfPresent(disk.fileAt(directory))?.isDirectory());
+  if (!isReal) return [directory];
+  const names = fs
+    .readdirSync(disk.fileAt(directory))
+    .filter((name) => name !== '.git' && (directory !== '' || name !== STATE_DIRECTORY));
+  return names.flatMap((name) => filesBelow(disk, directory ? `${directory}/${name}` : name));
+}
+
+export function planApply(directory: string, foreign: ForeignStack): { plan: Plan; warnings: string[] } {
+  const disk = new DiskTree(directory);
+  const found: Outcome = new Map();
+  const written: Outcome = new Map();
+  const onDisk = (path: string): FileState | undefined =>
+    (found.has(path) ? found : found.set(path, disk.read(path))).get(path);
+  const tree: ListedTree = {
+    read: (path) => (written.has(path) ? written.get(path) : onDisk(path)),
+    list: (folder) => [...filesBelow(disk, folder), ...[...written.keys()].filter((path) => isWithin(path, folder))],
+  };
+  const overlay = new DiskTree(foreign.directory);
+  for (const path of foreign.overlay) written.set(path, overlay.read(path));
+
+  const neighbours = linesAddedBy(foreign.patches.flatMap(({ spitfire = [] }) => spitfire));
+  const warnings = foreign.patches.flatMap((patch) => {
+    const result = applyLeniently(patch, foreign, (options) => outcomeOf(patch, tree, { ...options, neighbours }));
+    for (const [path, state] of result.outcome) written.set(path, state);
+    return result.warnings;
+  });
+  const changes = [...written]
+    .map(([path, after]) => ({ root: TOP, path, before: onDisk(path), after }))
+    .filter(({ before, after }) => !isSame(before, after));
+  return { plan: { command: 'patch apply', changes }, warnings };
+}

@@ -1,0 +1,29 @@
+import { emptyTally } from '../../diff/apply-hunks.js';
+import type { Outcome } from '../../diff/apply.js';
+import { type ApplyOptions, labelOf, type Patch } from '../patch-file.js';
+import type { ForeignStack } from './sources.js';
+
+export interface LenientResult {
+  outcome: Outcome;
+  /** For the user: each way in which the patch was not taken at its word. */
+  warnings: string[];
+}
+
+/** Applies a patch as the stack's own tool would. */
+export function applyLeniently(
+  patch: Patch,
+  { maxFuzz, ignoresWhiteSpace }: ForeignStack,
+  attempt: (options: ApplyOptions) => Outcome,
+): LenientResult {
+  const [tally, warnings] = [emptyTally(), [] as string[]];
+  const outcome = attempt({
+    leniency: maxFuzz > 0 || ignoresWhiteSpace ? { maxFuzz, ignoresWhiteSpace, tally } : undefined,
+    warn: (line, message) => warnings.push(`${labelOf(patch)}:${line}: ${message}`),
+  });
+  if (tally.fuzz > 0) warnings.push(`${labelOf(patch)} needed fuzz ${tally.fuzz}.`);
+  else if (tally.loose > 0)
+    warnings.push(
+      `${labelOf(patch)} applies only loosely: its ${ignoresWhiteSpace ? 'white space or ' : ''}position differs.`,
+    );
+  return { outcome, warnings };
+}

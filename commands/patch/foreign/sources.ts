@@ -1,0 +1,135 @@
+// Finds the patches of somebody else's stack, and how their own tool would apply them.
+import fs from 'node:fs';
+import path from 'node:path';
+import { UserError } from 'mach-forge';
+import * as v from 'valibot';
+import { Exit } from '../../common/exit-codes.js';
+import { pathFault } from '../../common/tree-paths.js';
+import { readJson } from '../../common/user-files.js';
+import { type Patch, readable, toPatch } from '../patch-file.js';
+import { inQueueOrder } from '../queue.js';
+import { MANIFEST } from '../manifest.js';
+import { readSeries, type SeriesEntry, seriesFile } from '../series.js';
+
+/** GNU patch's, and so quilt's. */
+const QUILT_FUZZ = 2;
+
+const ELECTRON_CONFIG = v.union([
+  v.array(v.object({ patch_dir: v.string(), repo: v.string() })),
+  v.record(v.string(), v.string()),
+]);
+
+export interface ForeignStack {
+  kind: 'file' | 'directory' | 'series' | 'electron' | 'surfer';
+  /** Where the names of the patches start from. */
+  directory: string;
+  /** With their paths as the tree has them. Their bytes may spell those otherwise. */
+  patches: Patch[];
+  /** Surfer's: files that are laid over the tree as they are, from `directory`. */
+  overlay: string[];
+  maxFuzz: number;
+  ignoresWhiteSpace: boolean;
+}
+
+export interface SourceOptions {
+  strip?: number;
+  /** The directory of the tree that the patches were made in. */
+  prefix?: string;
+}
+
+function filesBelow(directory: string, prefix: string = ''): string[] {
+  const entries = fs
+    .readdirSync(path.join(directory, prefix), { withFileTypes: true })
+    .filter(({ name }) => name !== '.git' && name !== '.DS_Store');
+  return entries.flatMap((entry) =>
+    entry.isDirectory() ? filesBelow(directory, `${prefix}${entry.name}/`) : prefix + entry.name,
+  );
+}
+
+const isPatchName = (name: string): boolean => /\.(patch|diff)$/.test(name) && !/(^|\/)\./.test(name);
+const inByteOrder = (names: readonly string[]): string[] =>
+  names.toSorted((a, b) => Buffer.compare(Buffer.from(a), Buffer.from(b)));
+
+function under(prefix: string, patch: Patch): Patch {
+  if (prefix === '') return patch;
+  if (pathFault(prefix))
+    throw new UserError(`The directory ${prefix} ${pathFault(prefix)}.`, { exitCode: Exit.badArgument });
+  const moved = (file: string): string => (file ? `${prefix}/${file}` : prefix);
+  return {
+    ...patch,
+    files: patch.files.map((file) => ({
+      ...file,
+      oldPath: file.oldPath && moved(file.oldPath),
+      newPath: file.newPath && moved(file.newPath),
+    })),
+    spitfire: patch.spitfire?.map((step) => ({ ...step, input: moved(step.input), output: moved(step.output) })),
+  };
+}
+
+/** Each folder of patches with the repository that it is for, of which the outermost is the tree. */
+function electronEntries(directory: string): (SeriesEntry & { prefix: string })[] {
+  const config = readJson(path.join(directory, 'config.json'), ELECTRON_CONFIG)!;
+  const pairs = Array.isArray(config)
+    ? config.map(({ patch_dir, repo }) => [patch_dir, repo] as const)
+    : Object.entries(config);
+  const [top = ''] = pairs.map(([, repo]) => repo).sort((a, b) => a.length - b.length);
+  return pairs.flatMap(([patchDirectory, repo]) => {
+    const folder = path.posix.basename(patchDirectory);
+    const entries = readSeries(path.join(directory, folder));
+    if (!entries) throw new UserError(`${path.join(directory, folder)} has no .patches list.`);
+    return entries.map((entry) => ({
+      ...entry,
+      name: `${folder}/${entry.name}`,
+      prefix: path.posix.relative(top, repo),
+    }));
+  });
+}
+
+/** @param source A patch, a directory of patches, or a project that has such a directory. */
+export function readForeignStack(source: string, cwd: string, { strip, prefix = '' }: SourceOptions): ForeignStack {
+  const stats = fs.statSync(source, { throwIfNoEntry: false });
+  if (!stats) throw new UserError(`There is no ${source}.`, { exitCode: Exit.badArgument });
+  const has = (...parts: string[]): boolean => fs.existsSync(path.join(source, ...parts));
+  const stack = (
+    kind: ForeignStack['kind'],
+    directory: string,
+    entries: readonly (SeriesEntry & { prefix?: string })[],
+    more?: Partial<ForeignStack>,
+  ): ForeignStack => {
+    const label = path.relative(cwd, directory).replaceAll(path.sep, '/') || '.';
+    const patches = entries.map(({ prefix: own = '', ...entry }) =>
+      under(
+        [prefix, own].filter(Boolean).join('/'),
+        readable(toPatch({ strip, ...entry, directory: label }, { file: path.join(directory, entry.name) })),
+      ),
+    );
+    return { kind, directory, patches, overlay: [], maxFuzz: 0, ignoresWhiteSpace: false, ...more };
+  };
+  const named = (names: readonly string[]): SeriesEntry[] => names.map((name) => ({ name }));
+
+  if (!stats.isDirectory()) return stack('file', path.dirname(source), named([path.basename(source)]));
+  if (has('surfer.json') && has('src')) return readForeignStack(path.join(source, 'src'), cwd, { strip, prefix });
+  const list = seriesFile(source);
+  if (list && !has(MANIFEST))
+    return stack('series', source, readSeries(source)!, { maxFuzz: path.basename(list) === 'series' ? QUILT_FUZZ : 0 });
+  if (seriesFile(path.join(source, 'patches')))
+    return readForeignStack(path.join(source, 'patches'), cwd, { strip, prefix });
+
+  const names = inByteOrder(filesBelow(source));
+  if (path.basename(source) === 'src' && has('..', 'surfer.json')) {
+    const isPatch = (name: string): boolean => name.endsWith('.patch');
+    return stack('surfer', source, named(names.filter(isPatch)), {
+      overlay: names.filter((name) => !isPatch(name)),
+      ignoresWhiteSpace: true,
+    });
+  }
+  if (has('config.json') && names.some((name) => name.endsWith('/.patches')))
+    return stack('electron', source, electronEntries(source));
+  const found = stack('directory', source, named(names.filter(isPatchName)));
+  if (found.patches.length === 0)
+    throw new UserError(`There are no *.patch or *.diff files in ${source}.`, { exitCode: Exit.badArgument });
+  // Spitfire goes by bytes alone. Diffs go by their numbers, as in a queue, so that 9 comes before 10.
+  return found.patches.some(({ spitfire }) => spitfire) || names.some((name) => isPatchName(name) && name.includes('/'))
+    ? found
+    : { ...found, patches: inQueueOrder(found.patches) };
+}
