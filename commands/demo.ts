@@ -3,23 +3,41 @@ import { createRequire } from 'node:module';
 import os from 'node:os';
 import path from 'node:path';
 import { Command, CommandArgument, type CommandContext, CommandProvider, type Environment } from 'mach-forge';
-import { gitIn } from './common/git.js';
 
-const STEPS: readonly (readonly [remark: string, ...argv: string[]])[] = [
-  ['`start` is a command of this fork, in forge-commands/start.ts. Here is the pristine upstream.', 'start'],
+/** A command's words, or what a person would do in an editor. */
+type Action = readonly string[] | { file: string; from: string; to: string };
+
+const STEPS: readonly (readonly [remark: string, ...actions: Action[]])[] = [
+  ['Fetch the upstream into engine/.', ['download']],
+  ['`start` is a command of this fork, in forge-commands/start.ts. Here is the pristine upstream.', ['start']],
   [
     "`preview` is an alias in the fork's machrc. It shows what the first patch would change.",
-    'preview',
-    '--until',
-    '1',
+    ['preview', '--until', '1'],
   ],
-  ['Apply the whole stack. Two of its patches share a file.', 'import'],
-  ['Now it is the fork that runs.', 'start', 'Ada'],
-  ['A second import finds nothing to write.', 'import'],
-  ['Go back to the first patch alone.', 'import', '--until', '1'],
-  ['Any change can be taken back.', 'undo'],
-  ['Help comes from the decorators.', 'help', 'start'],
-  ['Logs are records, for programs as well as people.', '--log-format', 'json', 'start', '--times', '2'],
+  ['Apply the whole stack. Two of its patches share a file.', ['import']],
+  ['Now it is the fork that runs.', ['start', 'Ada']],
+  ['A second import finds nothing to write.', ['import']],
+  [
+    'Edit a line that a patch wrote. The edit goes into that patch.',
+    { file: 'src/welcome.mjs', from: 'Welcome aboard', to: 'Welcome home' },
+    ['status', '--unmanaged'],
+    ['re-export', '--all'],
+  ],
+  [
+    'Make a new patch of another edit.',
+    {
+      file: 'src/main.mjs',
+      from: '${product.name} ${product.version}',
+      to: '${product.name}, version ${product.version}',
+    },
+    ['export', 'src/main.mjs', '--name', 'banner', '--category', 'ui'],
+    ['patch', 'blame', 'src/main.mjs'],
+  ],
+  ['Upstream has a new release. Upgrade to it.', ['config', 'upstream.version', '2.0'], ['download', '--force']],
+  ['See what will become of each patch, and carry them over.', ['rebase', '--dry-run'], ['rebase'], ['start', 'Ada']],
+  ['Any change can be taken back.', ['reset', '--yes'], ['undo']],
+  ['Help comes from the decorators.', ['help', 'start']],
+  ['Logs are records, for programs as well as people.', ['--log-format', 'json', 'start', '--times', '2']],
 ];
 
 /** Keeps the user's settings and git configuration out of the demo, and the demo out of the user's cache. */
@@ -29,10 +47,6 @@ function isolatedIn(directory: string): Environment {
     ...Object.fromEntries(places.map((name) => [name, path.join(directory, name.toLowerCase())])),
     MACHRC: undefined,
     GIT_CONFIG_NOSYSTEM: '1',
-    GIT_AUTHOR_NAME: 'forge demo',
-    GIT_AUTHOR_EMAIL: 'demo@example.invalid',
-    GIT_COMMITTER_NAME: 'forge demo',
-    GIT_COMMITTER_EMAIL: 'demo@example.invalid',
   };
 }
 
@@ -51,20 +65,23 @@ export class Demo {
     const [fork, env] = [path.join(scratch, 'fork'), isolatedIn(scratch)];
     try {
       fs.cpSync(path.join(installation, 'docs', 'example'), fork, { recursive: true });
-      fs.renameSync(path.join(fork, 'upstream'), path.join(fork, 'engine'));
-      const git = gitIn(context, path.join(fork, 'engine'));
-      for (const args of [['init'], ['add', '--all'], ['commit', '--message', 'Lantern 1.0']]) await git(args, { env });
-
-      context.stdout.write(
-        `A sample fork is in ${fork}: the upstream in engine/, and the changes to it in patches/.\n`,
-      );
-      for (const [remark, ...argv] of STEPS) {
-        context.stdout.write(`\n# ${remark}\n$ forge ${argv.join(' ')}\n`);
-        await context.run(process.execPath, [path.join(installation, 'dist', 'forge.js'), ...argv], {
-          cwd: fork,
-          env,
-          output: 'inherit',
-        });
+      context.stdout.write(`A sample fork is in ${fork}. Its changes to the upstream are in patches/.\n`);
+      for (const [remark, ...actions] of STEPS) {
+        context.stdout.write(`\n# ${remark}\n`);
+        for (const action of actions) {
+          if ('file' in action) {
+            const file = path.join(fork, 'engine', action.file);
+            context.stdout.write(`# In engine/${action.file}, "${action.from}" becomes "${action.to}".\n`);
+            fs.writeFileSync(file, fs.readFileSync(file, 'utf8').replace(action.from, action.to));
+            continue;
+          }
+          context.stdout.write(`$ forge ${action.join(' ')}\n`);
+          await context.run(process.execPath, [path.join(installation, 'dist', 'forge.js'), ...action], {
+            cwd: fork,
+            env,
+            output: 'inherit',
+          });
+        }
       }
       context.stdout.write(
         keep

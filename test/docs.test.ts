@@ -5,7 +5,7 @@ import path from 'node:path';
 import { splitWords } from '../base/shell-words.js';
 import { LINK_TO_FORGE, typeErrorsIn } from './support/compiler.js';
 import { CHECKOUT, directoryWith, read, write } from './support/files.js';
-import { commitAll, FORGE, git, run } from './support/programs.js';
+import { FORGE, forge, git, run } from './support/programs.js';
 
 const PAGES = [
   'README.md',
@@ -25,12 +25,14 @@ function blocksOf(page: string) {
   );
 }
 
+/** These run in a copy of the sample fork. */
+const FORK_PAGES = ['docs/guide.md', 'docs/patches.md', 'docs/formats.md'];
+
 function projectFor(page: string) {
   const directory = directoryWith({ 'package.json': '{ "type": "module" }', ...LINK_TO_FORGE });
-  if (page !== 'docs/patches.md') return directory;
+  if (!FORK_PAGES.includes(page)) return directory;
   fs.cpSync(path.join(CHECKOUT, 'docs/example'), directory, { recursive: true });
-  fs.renameSync(`${directory}/upstream`, `${directory}/engine`);
-  commitAll(`${directory}/engine`);
+  if (page !== 'docs/guide.md') forge(directory, ['download']);
   return directory;
 }
 
@@ -69,7 +71,9 @@ test('the table of actions lists what the source logs, and nothing else', () => 
     .trim()
     .split('\n');
   const code = sources.map((file) => read(CHECKOUT, file).replace(/^\s*(\/?\*|\/\/).*/gm, '')).join('');
-  const logged = code.matchAll(/(?:\b(?:log|logger)(?:\.(?:debug|info|warn|error)|\[level\])\(\s*|_ACTION = )'(\w+)'/g);
+  const logged = code.matchAll(
+    /(?:\b(?:log|logger)(?:\.(?:debug|info|warn|error)|\[[^\]]+\])\(\s*|_ACTION = )'(\w+)'/g,
+  );
   const listed = read(CHECKOUT, 'docs/logging.md')
     .split('## Actions')[1]
     .matchAll(/^\| `(\w+)`/gm);

@@ -1,0 +1,4 @@
+export const product = {
+  name: 'Lantern',
+  version: '2.0',
+};

@@ -1,0 +1,3 @@
+export function reportVisit(visitor) {
+  console.log(`(a visit by ${visitor} would be reported here)`);
+}
