@@ -32,11 +32,13 @@ function onlyIndexOf(lines: Lines, wanted: Lines): number | undefined {
   return found.length === 1 ? found[0] : undefined;
 }
 
-/** The other side has made this very edit, as the start or the end of a larger one. */
+/**
+ * The other side has made this very edit, as the start or the end of a larger one. A removal within a larger removal
+ * does not count: those lines may live on in another file.
+ */
 function isTaken({ current }: Texts, edit: Edit, added: Lines, other: Edit): boolean {
   if (other.oldStart > edit.oldStart || other.oldEnd < edit.oldEnd) return false;
   const theirs = current.slice(other.newStart, other.newEnd);
-  if (added.length === 0) return theirs.length === 0;
   return (
     added.some(isTelling) &&
     ((other.oldStart === edit.oldStart && standsAt(theirs, added, 0)) ||

@@ -103,6 +103,12 @@ test.each([
 
 test.each([
   ['a line that it removes has changed', a(), a({ a20: 'mine' }), a({ a20: 'x' })],
+  [
+    'lines that it removes have moved to another file',
+    a(),
+    a({ a3: '' }),
+    { a: A.replace(numbered('a', 6), ''), b: numbered('a', 6) },
+  ],
   ['both add lines at one spot', a(), a({ a20: 'a20\nmine' }), a({ a20: 'a20\nx' })],
   [
     'its block has changed, and a twin has not',
