@@ -79,6 +79,18 @@ export class Registry {
         else this.claims.set(name, [provider]);
       }
     }
+    this.dropOrphanedBuiltIns();
+  }
+
+  /** A built-in that is shadowed takes its sub-commands along, or they would catch the arguments of the user's command. */
+  private dropOrphanedBuiltIns(): void {
+    const isBuiltIn = (name: string): boolean => this.find(name)?.provider.origin.level === 'built-in';
+    for (const { origin, summary } of this.providers) {
+      for (const name of origin.level === 'built-in' ? summary.commands : []) {
+        const isShadowed = parentOf(name) !== '' && this.claims.has(parentOf(name)) && !isBuiltIn(parentOf(name));
+        if (isShadowed && isBuiltIn(name)) this.claims.delete(name);
+      }
+    }
   }
 
   /** What `forge:name` reaches. */

@@ -260,6 +260,16 @@ describe('plugins', () => {
     expect(JSON.parse(stdoutOf(cwd, 'plugins', '--json')).shadowed).toHaveLength(2);
   });
 
+  test("a shadowed built-in's sub-commands do not catch the arguments of the user's command", () => {
+    const cwd = project({
+      'forge-commands/a.ts': printing('patch', 'args.word', { decorators: "@CommandArgument('word')" }),
+    });
+    expect([stdoutOf(cwd, 'patch', 'list'), stdoutOf(cwd, 'forge:patch', 'list', '--help')]).toEqual([
+      'list',
+      expect.stringContaining('List the patches'),
+    ]);
+  });
+
   test('a name claimed twice at one level is an error only when it is run', () => {
     const cwd = project({
       'forge-commands/a.ts': printing('same', 1),
