@@ -41,11 +41,8 @@ export class Verify {
         : faults.length === 0 && queue.length > 0
           ? ' The stack applies.'
           : '';
-    log[applied || queue.length === 0 ? 'info' : 'warn'](
-      'verify_done',
-      { patches: queue.length, errors: faults.length, tried: applied },
-      outcome + proof,
-    );
+    const level = applied || queue.length === 0 ? 'info' : 'warn';
+    log[level]('verify_done', { patches: queue.length, errors: faults.length, tried: applied }, outcome + proof);
     return faults.length > 0 ? 1 : 0;
   }
 }

@@ -14,7 +14,7 @@ export interface FileState {
 }
 
 export function plainFile(content: string | Buffer): FileState {
-  return { mode: MODES.file, content: Buffer.from(content) };
+  return { mode: MODES.file, content: typeof content === 'string' ? Buffer.from(content) : content };
 }
 
 /** Nothing for a mode that is not a file's, such as a directory's or a submodule's. */
@@ -35,26 +35,32 @@ export interface FileReference extends FileState {
 const CHUNK_BYTES = 1 << 18;
 let sharedChunk: Buffer | undefined;
 const blobIds = new WeakMap<Buffer | FileState, string>();
-const pieceMakers = new WeakMap<FileState, () => readonly Buffer[]>();
 /** How the file of each state that was read from disk looked then. */
 const stamps = new WeakMap<FileState, string>();
 
 export const isReference = (state: FileState): state is FileReference => 'file' in state;
 
 /** A file that is joined only if its `content` is read. It can be compared, hashed and written without that. */
-export function inPieces(mode: Mode, makePieces: () => readonly Buffer[]): FileState {
-  let pieces: readonly Buffer[] | undefined, content: Buffer | undefined;
-  const state = {
-    mode,
-    get content(): Buffer {
-      return (content ??= Buffer.concat(piecesOf(state)));
-    },
-  };
-  pieceMakers.set(state, () => (pieces ??= makePieces()));
-  return state;
+export class PiecedFile implements FileState {
+  #pieces: readonly Buffer[] | undefined;
+  #content: Buffer | undefined;
+
+  constructor(
+    readonly mode: Mode,
+    private readonly makePieces: () => readonly Buffer[],
+  ) {}
+
+  get pieces(): readonly Buffer[] {
+    return (this.#pieces ??= this.makePieces());
+  }
+
+  get content(): Buffer {
+    return (this.#content ??= Buffer.concat(this.pieces));
+  }
 }
 
-const piecesOf = (state: FileState): readonly Buffer[] => pieceMakers.get(state)?.() ?? [state.content];
+const piecesOf = (state: FileState): readonly Buffer[] =>
+  state instanceof PiecedFile ? state.pieces : [state.content];
 
 export function sizeOf(state: FileState): number {
   return isReference(state) ? state.size : piecesOf(state).reduce((size, { length }) => size + length, 0);
@@ -63,7 +69,7 @@ export function sizeOf(state: FileState): number {
 export function hasSameContent(a: FileState, b: FileState): boolean {
   if (sizeOf(a) !== sizeOf(b)) return false;
   if (isReference(a) || isReference(b)) return blobIdOf(a) === blobIdOf(b);
-  const [{ content }, other] = pieceMakers.has(a) ? [b, a] : [a, b];
+  const [{ content }, other] = a instanceof PiecedFile ? [b, a] : [a, b];
   let offset = 0;
   return piecesOf(other).every((piece) => piece.compare(content, offset, (offset += piece.length)) === 0);
 }
@@ -91,7 +97,7 @@ function* chunksOnDisk({ file }: FileReference): Generator<Buffer> {
 }
 
 function blobIdOf(state: FileState): string {
-  if (!isReference(state) && !pieceMakers.has(state)) return blobId(state.content);
+  if (!isReference(state) && !(state instanceof PiecedFile)) return blobId(state.content);
   if (blobIds.has(state)) return blobIds.get(state)!;
   const hash = createHash('sha1').update(`blob ${sizeOf(state)}\0`);
   for (const piece of isReference(state) ? chunksOnDisk(state) : piecesOf(state)) hash.update(piece);

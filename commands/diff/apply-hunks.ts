@@ -12,7 +12,7 @@ import {
   sideOf,
 } from './locate.js';
 import { markConflict, type Sides } from './markers.js';
-import { type FilePatch, type Hunk, isTelling, PatchError } from './model.js';
+import { type FilePatch, type Hunk, isTelling, PatchError, RegularHunk } from './model.js';
 import { reverseHunk } from './reverse.js';
 
 const LONGEST_QUOTE = 120;
@@ -134,13 +134,28 @@ function applyLeniently(
   return offset;
 }
 
+/** Most hunks are regular, and are where they say. */
+function applyAtHome(image: Image, hunk: Hunk): boolean {
+  if (!(hunk instanceof RegularHunk)) return false;
+  const { text, oldStart, newStart, oldCount, newCount } = hunk;
+  const endsWithContext = text[text.lastIndexOf('\n', text.length - 2) + 1] === ' ';
+  const isAllowed = (oldStart > 1 || newStart === 1) && (endsWithContext || newStart - 1 + oldCount === image.length);
+  if (!isAllowed || image.unwritten(newStart - 1, oldCount) !== text.replace(/^(?:\+.*\n|.)/gm, '')) return false;
+  image.replaceWithText(newStart - 1, oldCount, text.replace(/^(?:-.*\n|.)/gm, ''), newCount);
+  return true;
+}
+
 export function applyHunks(source: FileState, mode: Mode, file: FilePatch, leniency?: Leniency): FileState {
   const { hunks, wasConverted = false, oldPath, newPath } = file;
   if (hunks.length === 0) return source.mode === mode ? source : { mode, content: source.content };
   const image = new Image(source);
   const equals = wasConverted ? butForReturns : exactly;
   let offset: number | undefined = 0;
-  for (const [number, hunk] of hunks.entries()) {
+  for (const hunk of hunks) {
+    if (applyAtHome(image, hunk)) {
+      offset = 0;
+      continue;
+    }
     const expected = sideOf(hunk, '-');
     const index = locate(image, hunk, expected, equals);
     if (index !== undefined && wasConverted) write(image, index, hunk, true);
@@ -150,7 +165,7 @@ export function applyHunks(source: FileState, mode: Mode, file: FilePatch, lenie
         ? leniency && applyLeniently(image, hunk, file, offset, leniency)
         : index - (hunk.newStart - 1);
     if (offset === undefined) {
-      const message = `hunk ${number + 1} of ${hunks.length} does not apply to ${oldPath ?? newPath}.`;
+      const message = `hunk ${hunks.indexOf(hunk) + 1} of ${hunks.length} does not apply to ${oldPath ?? newPath}.`;
       throw new PatchError(hunk.line, `${message}\n${explain(image, hunk, equals)}`, adviceOn(image, hunk, equals));
     }
   }

@@ -41,6 +41,24 @@ export class Cursor {
     this.current = this.lineAt((this.offset += this.current.length));
   }
 
+  /** Takes the lines of a hunk with these counts, if it is a regular one. */
+  takeRegularHunk(oldCount: number, newCount: number): string | undefined {
+    const { text, offset } = this;
+    let [end, lines] = [offset, 0];
+    for (; oldCount > 0 || newCount > 0; lines++) {
+      const marker = text[end];
+      end = text.indexOf('\n', end) + 1;
+      if (end === 0 || (marker !== ' ' && marker !== '+' && marker !== '-')) return undefined;
+      if (marker !== '+') oldCount--;
+      if (marker !== '-') newCount--;
+    }
+    const body = text.slice(offset, end);
+    if (oldCount < 0 || newCount < 0 || lines === 0 || text[end] === '\\' || body.includes('\r')) return undefined;
+    this.line += lines;
+    this.current = this.lineAt((this.offset = end));
+    return body;
+  }
+
   fault(message: string, hint?: string): PatchError {
     return new PatchError(this.isAtEnd ? this.line - 1 : this.line, message, hint);
   }

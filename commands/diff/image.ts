@@ -1,6 +1,6 @@
 // The lines of a file while hunks are applied to it, as runs of lines that lie elsewhere. One patch hands its runs to
 // the next, so a stack copies a file's bytes only for the versions that somebody reads.
-import { type FileState, inPieces, type Mode } from '../common/file-state.js';
+import { type FileState, type Mode, PiecedFile } from '../common/file-state.js';
 import { LineIndex } from './line-index.js';
 import { fromLines } from './model.js';
 
@@ -44,18 +44,18 @@ export class Image {
     return source.text(from + index - this.start, from + index - this.start + 1);
   }
 
-  /** Whether exactly these lines stand at `index`, and no hunk of this patch has written any of them. */
-  has(index: number, lines: readonly string[]): boolean {
-    for (let done = 0; done < lines.length;) {
-      const { source, from, length } = this.seek(index + done);
-      const skipped = index + done - this.start;
-      const count = Math.min(length - skipped, lines.length - done);
-      const wanted = count === lines.length ? lines : lines.slice(done, done + count);
-      if (this.written.has(source) || source.text(from + skipped, from + skipped + count) !== wanted.join(''))
-        return false;
-      done += count;
+  /** The text of these lines. Nothing if they are not all there, or a hunk of this patch has written one. */
+  unwritten(index: number, count: number): string | undefined {
+    if (index < 0 || index + count > this.length) return undefined;
+    let text = '';
+    for (const end = index + count; index < end;) {
+      const { source, from, length } = this.seek(index);
+      if (this.written.has(source)) return undefined;
+      const taken = Math.min(this.start + length, end) - index;
+      text += source.text(from + index - this.start, from + index - this.start + taken);
+      index += taken;
     }
-    return true;
+    return text;
   }
 
   isWritten(index: number): boolean {
@@ -64,27 +64,36 @@ export class Image {
 
   replace(index: number, count: number, texts: readonly string[]): void {
     const source: Source = {
-      text: (from, to) => (to - from === 1 ? texts[from]! : texts.slice(from, to).join('')),
+      text: (from, to) => texts.slice(from, to).join(''),
       bytes: (from, to) => fromLines(texts.slice(from, to)),
     };
-    this.hasOpenLine ||=
-      texts.some((text) => text[text.length - 1] !== '\n') ||
-      (index === this.length && this.at(index - 1)?.endsWith('\n') === false);
-    this.written.add(source);
-    this.splitAt(index + count);
-    const first = this.splitAt(index);
-    let end = first;
-    for (let left = count; left > 0;) left -= this.runs[end++]!.length;
-    this.runs.splice(first, end - first, { source, from: 0, length: texts.length });
-    this.length += texts.length - count;
-    [this.run, this.start] = [first, index];
+    this.hasOpenLine ||= texts.some((text) => !text.endsWith('\n'));
+    this.splice(index, count, { source, from: 0, length: texts.length });
+  }
+
+  /** As `replace`, with `length` whole lines in one text. */
+  replaceWithText(index: number, count: number, text: string, length: number): void {
+    this.splice(index, count, { source: new LineIndex(Buffer.from(text, 'latin1'), length), from: 0, length });
   }
 
   toState(mode: Mode): FileState {
     const runs = this.runs.filter(({ length }) => length > 0);
-    const state = inPieces(mode, () => runs.map(({ source, from, length }) => source.bytes(from, from + length)));
+    const state = new PiecedFile(mode, () => runs.map(({ source, from, length }) => source.bytes(from, from + length)));
     if (!this.hasOpenLine) runsOfState.set(state, runs);
     return state;
+  }
+
+  private splice(index: number, count: number, run: Run): void {
+    this.hasOpenLine ||= index === this.length && this.at(index - 1)?.endsWith('\n') === false;
+    this.written.add(run.source);
+    this.splitAt(index + count);
+    const first = this.splitAt(index);
+    let end = first;
+    for (let left = count; left > 0;) left -= this.runs[end++]!.length;
+    this.runs.splice(first, end - first, run);
+    this.length += run.length - count;
+    this.run = first;
+    this.start = index;
   }
 
   private seek(index: number): Run {

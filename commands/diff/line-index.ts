@@ -24,14 +24,18 @@ function countByBlock(content: Buffer): number[] {
 
 export class LineIndex {
   readonly length: number;
-  private readonly counts: number[];
+  private counts: number[] | undefined;
   /** The line that was found last, and its offset. */
   private known = 0;
   private offset = 0;
 
-  constructor(private readonly content: Buffer) {
-    this.counts = countByBlock(content);
-    this.length = this.counts.at(-1)! + (content.length > 0 && content.at(-1) !== NEWLINE ? 1 : 0);
+  /** @param length How many lines there are, if that is known. */
+  constructor(
+    private readonly content: Buffer,
+    length?: number,
+  ) {
+    const isOpen = content.length > 0 && content[content.length - 1] !== NEWLINE;
+    this.length = length ?? (this.counts = countByBlock(content)).at(-1)! + (isOpen ? 1 : 0);
   }
 
   /** As latin1, with their line ends. */
@@ -40,21 +44,24 @@ export class LineIndex {
   }
 
   bytes(from: number, to: number): Buffer {
-    return this.content.subarray(this.startOf(from), this.startOf(to));
+    return to - from === this.length ? this.content : this.content.subarray(this.startOf(from), this.startOf(to));
   }
 
   private startOf(index: number): number {
-    const { content, counts } = this;
+    const { content } = this;
     if (index <= 0) return 0;
     if (index >= this.length) return content.length;
     if (index < this.known || index > this.known + NEAR_LINES) {
-      let [low, high] = [0, counts.length - 1];
+      const counts = (this.counts ??= countByBlock(content));
+      let low = 0;
+      let high = counts.length - 1;
       while (high - low > 1) {
         const middle = (low + high) >> 1;
         if (counts[middle]! < index) low = middle;
         else high = middle;
       }
-      [this.known, this.offset] = [counts[low]!, low * BLOCK_BYTES];
+      this.known = counts[low]!;
+      this.offset = low * BLOCK_BYTES;
     }
     let { known, offset } = this;
     while (known < index) if (content[offset++] === NEWLINE) known++;

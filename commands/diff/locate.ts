@@ -65,13 +65,8 @@ function search(image: Image, expected: readonly string[], equals: Equality, wan
 
 /** As `git apply` does: the index at which `expected`, one side of the hunk, stands with all of its context. */
 export function locate(image: Image, hunk: Hunk, expected: readonly string[], equals: Equality): number | undefined {
-  const atStart = hunk.oldStart <= 1;
-  const atEnd = hunk.lines.at(-1)?.[0] !== ' ';
-  const home = hunk.newStart - 1;
-  // Most hunks are where they say, and one look at all their lines is much quicker than one at each.
-  if (!atStart && !atEnd && home >= 0 && home + expected.length <= image.length && image.has(home, expected))
-    return home;
-  return search(image, expected, equals, { home, atStart, atEnd });
+  const [atStart, atEnd] = [hunk.oldStart <= 1, hunk.lines.at(-1)?.[0] !== ' '];
+  return search(image, expected, equals, { home: hunk.newStart - 1, atStart, atEnd });
 }
 
 export interface LooseMatch {

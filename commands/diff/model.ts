@@ -11,6 +11,27 @@ export interface Hunk {
   lines: string[];
 }
 
+/**
+ * The usual hunk: every line has its marker and ends in LF alone. It can be applied as one text, so its lines, which
+ * take most of the time of a large stack, are split only for those who ask.
+ */
+export class RegularHunk implements Hunk {
+  private split: string[] | undefined;
+
+  constructor(
+    readonly line: number,
+    readonly oldStart: number,
+    readonly newStart: number,
+    readonly oldCount: number,
+    readonly newCount: number,
+    readonly text: string,
+  ) {}
+
+  get lines(): string[] {
+    return (this.split ??= this.text.split(/(?<=\n)/));
+  }
+}
+
 export interface BinaryBlock {
   kind: 'literal' | 'delta';
   data: Buffer;

@@ -1,5 +1,5 @@
 import type { Cursor } from './cursor.js';
-import { type Hunk, PatchError } from './model.js';
+import { type Hunk, PatchError, RegularHunk } from './model.js';
 import { isAtLabels } from './parse-headers.js';
 
 const HEADER = /^@@ -(\d+)(?:,(\d+))? \+(\d+)(?:,(\d+))? @@/;
@@ -15,14 +15,8 @@ function refuseLeftOver(cursor: Cursor, hunkLine: number): void {
 }
 
 /** The counts end a hunk, not the look of a line: content can begin with `--- `. */
-function readHunk(cursor: Cursor, wasConverted: boolean): Hunk {
-  const { line } = cursor;
-  const header = HEADER.exec(cursor.peek());
-  if (!header) throw cursor.fault('this hunk header cannot be read.', 'Its form is @@ -start,count +start,count @@.');
-  cursor.skip();
+function readLines(cursor: Cursor, line: number, oldLeft: number, newLeft: number, wasConverted: boolean): string[] {
   const lines: string[] = [];
-  let [oldLeft, newLeft] = [Number(header[2] ?? 1), Number(header[4] ?? 1)];
-
   while (oldLeft > 0 || newLeft > 0) {
     let text = cursor.raw();
     if (text === '') throw new PatchError(line, 'the patch ends inside this hunk.', `It may be cut short. ${RECOUNT}`);
@@ -41,8 +35,25 @@ function readHunk(cursor: Cursor, wasConverted: boolean): Hunk {
     if (lacksNewline) cursor.skip();
     lines.push(lacksNewline ? text.slice(0, -1) : text);
   }
+  return lines;
+}
+
+function readHunk(cursor: Cursor, wasConverted: boolean): Hunk {
+  const { line } = cursor;
+  const header = HEADER.exec(cursor.raw());
+  if (!header) throw cursor.fault('this hunk header cannot be read.', 'Its form is @@ -start,count +start,count @@.');
+  cursor.skip();
+  const oldStart = Number(header[1]);
+  const oldCount = Number(header[2] ?? 1);
+  const newStart = Number(header[3]);
+  const newCount = Number(header[4] ?? 1);
+  const text = wasConverted ? undefined : cursor.takeRegularHunk(oldCount, newCount);
+  const hunk =
+    text === undefined
+      ? { line, oldStart, newStart, lines: readLines(cursor, line, oldCount, newCount, wasConverted) }
+      : new RegularHunk(line, oldStart, newStart, oldCount, newCount, text);
   refuseLeftOver(cursor, line);
-  return { line, oldStart: Number(header[1]), newStart: Number(header[3]), lines };
+  return hunk;
 }
 
 export function isHunkHeader(text: string): boolean {

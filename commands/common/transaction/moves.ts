@@ -70,8 +70,13 @@ export function rollForward({ changes }: Journal, directory: string, project: st
   changes.forEach((change, index) => change.after === null && setAside(change, index));
   changes.forEach((change, index) => {
     if (change.after === null) return;
-    if (change.before !== null) setAside(change, index);
-    moveIn(slot(directory, 'new', index), treeOf(change), change);
+    const [arriving, tree] = [slot(directory, 'new', index), treeOf(change)];
+    if (change.before === null) moveIn(arriving, tree, change);
+    else {
+      // Where a file has just been, nothing is in the way.
+      setAside(change, index);
+      move(arriving, tree.fileAt(change.path));
+    }
     // It may have taken the place of a directory.
     if (change.after.startsWith(MODES.symlink)) treeOf = treesOf(project);
   });

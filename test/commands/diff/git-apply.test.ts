@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import fc from 'fast-check';
+import { fingerprint } from '../../../commands/common/file-state.js';
 import { DiskTree } from '../../../commands/common/tree-paths.js';
 import { applyPatch } from '../../../commands/diff/apply.js';
 import { makeDiff } from '../../../commands/diff/make.js';
@@ -169,7 +170,8 @@ test.each(fc.sample(history, { seed: 31, numRuns: rounds(12) }).map((each, index
       const undone = files.some(({ isCopy }) => isCopy)
         ? []
         : applyPatch(reversePatch(files), { read: (each) => new DiskTree(source).read(each) });
-      for (const [each, state] of undone) expect([each, state]).toEqual([each, new DiskTree(reference).read(each)]);
+      for (const [each, state] of undone)
+        expect([each, fingerprint(state)]).toEqual([each, fingerprint(new DiskTree(reference).read(each))]);
       // git apply cannot turn a directory into a file or back in one patch. The commit is the reference then.
       if (run('git', ['apply'], { cwd: reference, input: patch }).exitCode !== 0) replaceTree(reference, tree);
       expect(snapshot(reference)).toEqual(snapshot(source));
