@@ -1,6 +1,5 @@
-// `npm run bench`. It exits 1 when a target is missed. docs/performance.md has the method and the current figures.
+// How long one command takes to start, beside other frameworks.
 import fs from 'node:fs';
-import os from 'node:os';
 import path from 'node:path';
 import { compare, printTable } from './measure.mjs';
 import { writeForgeProject, writePeers } from './workloads.mjs';
@@ -8,41 +7,29 @@ import { writeForgeProject, writePeers } from './workloads.mjs';
 const MOST_RATIO = 1.6;
 const MOST_MEGABYTES = 70;
 
-const root = path.resolve(import.meta.dirname, '..', '..');
-const scratch = fs.mkdtempSync(path.join(os.tmpdir(), 'forge-bench-'));
-const at = (...parts) => path.join(scratch, ...parts);
-const places = ['XDG_CACHE_HOME', 'XDG_CONFIG_HOME', 'XDG_STATE_HOME', 'MOZBUILD_STATE_PATH'];
-const env = {
-  ...process.env,
-  ...Object.fromEntries(places.map((name) => [name, at(name)])),
-  // Reading extra certificates doubles Node's start, and would flatter every ratio.
-  NODE_EXTRA_CA_CERTS: undefined,
-  NODE_OPTIONS: undefined,
-};
-
 const LINE = ['task502', 'all', '--jobs', '4'];
 const expected = 'task502 all 4';
-const node = (name, file, args, more) => ({
-  name,
-  argv: [process.execPath, file, ...args],
-  cwd: at('small'),
-  expected,
-  ...more,
-});
-const forge = (name, args, more) => node(name, path.join(root, 'dist', 'forge.js'), args, more);
 
-function measure(title, rounds, subjects) {
-  const results = compare([node('Node printing a line', at('line.cjs'), []), ...subjects], { rounds, env, scratch });
-  printTable(title, results);
-  return results.slice(1);
-}
+export function dispatch({ root, scratch, at, env }) {
+  const node = (name, file, args, more) => ({
+    name,
+    argv: [process.execPath, file, ...args],
+    cwd: at('small'),
+    expected,
+    ...more,
+  });
+  const forge = (name, args, more) => node(name, path.join(root, 'dist', 'forge.js'), args, more);
 
-try {
+  function measure(title, rounds, subjects) {
+    const results = compare([node('Node printing a line', at('line.cjs'), []), ...subjects], { rounds, env, scratch });
+    printTable(title, results);
+    return results.slice(1);
+  }
+
   fs.writeFileSync(at('line.cjs'), `console.log('${expected}');`);
   fs.symlinkSync(path.join(root, 'node_modules'), at('node_modules'), 'junction');
   writeForgeProject(at('small'), 200);
   writeForgeProject(at('large'), 2000);
-  console.log(`Node ${process.version}, ${os.cpus().length} x ${os.cpus()[0].model}, ${os.platform()}`);
 
   const [installed, checkout, ...peers] = measure('One warm dispatch: 1,000 commands in 200 files', 51, [
     forge('forge', LINE),
@@ -65,14 +52,9 @@ try {
 
   const ours = [installed, checkout];
   const rivals = peers.filter(({ name }) => !name.includes('hand-kept'));
-  const targets = {
+  return {
     [`at most ${MOST_RATIO} times Node`]: ours.every(({ ratio }) => ratio <= MOST_RATIO),
     [`at most ${MOST_MEGABYTES} MB`]: ours.every(({ megabytes }) => megabytes <= MOST_MEGABYTES),
     'ahead of each peer on the same files': ours.every(({ ratio }) => rivals.every((peer) => ratio < peer.ratio)),
   };
-  console.log();
-  for (const [target, isMet] of Object.entries(targets)) console.log(`${isMet ? 'met   ' : 'MISSED'} ${target}`);
-  process.exitCode = Object.values(targets).every(Boolean) ? 0 : 1;
-} finally {
-  fs.rmSync(scratch, { recursive: true, force: true });
 }

@@ -2,7 +2,7 @@ import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
 
-function runOnce({ name, argv, cwd, expected, before }, env) {
+function runOnce({ name, argv, cwd, expected = '', before }, env) {
   before?.();
   const start = process.hrtime.bigint();
   const { status, stdout, stderr } = spawnSync(argv[0], argv.slice(1), {
@@ -12,7 +12,7 @@ function runOnce({ name, argv, cwd, expected, before }, env) {
     maxBuffer: Infinity,
   });
   const milliseconds = Number(process.hrtime.bigint() - start) / 1e6;
-  if (status !== 0 || !stdout.includes(expected))
+  if (status !== 0 || !(stdout + stderr).includes(expected))
     throw new Error(`${name} did not print ${expected}:\n${stdout}${stderr}`);
   return milliseconds;
 }
@@ -23,6 +23,7 @@ function peakMegabytes(subject, env, scratch) {
   fs.rmSync(file, { force: true });
   const preload = JSON.stringify(path.join(import.meta.dirname, 'peak-memory.js'));
   runOnce(subject, { ...env, PEAK_FILE: file, NODE_OPTIONS: `--require ${preload}` });
+  if (!fs.existsSync(file)) return undefined;
   return (Math.max(...fs.readFileSync(file, 'utf8').trim().split('\n').map(Number)) * 1024) / 1e6;
 }
 
@@ -50,7 +51,7 @@ export function printTable(title, results) {
       name.padEnd(38) +
         ratio.toFixed(2).padStart(7) +
         milliseconds.toFixed(0).padStart(8) +
-        megabytes.toFixed(0).padStart(6),
+        (megabytes?.toFixed(0) ?? '').padStart(6),
     );
   }
 }
