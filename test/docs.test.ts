@@ -71,9 +71,7 @@ test('the table of actions lists what the source logs, and nothing else', () => 
     .trim()
     .split('\n');
   const code = sources.map((file) => read(CHECKOUT, file).replace(/^\s*(\/?\*|\/\/).*/gm, '')).join('');
-  const logged = code.matchAll(
-    /(?:\b(?:log|logger)(?:\.(?:debug|info|warn|error)|\[[^\]]+\])\(\s*|_ACTION = )'(\w+)'/g,
-  );
+  const logged = code.matchAll(/(?:\b(?:log|logger)(?:\.(?:debug|info|warn|error)|\[level\])\(\s*|_ACTION = )'(\w+)'/g);
   const listed = read(CHECKOUT, 'docs/logging.md')
     .split('## Actions')[1]
     .matchAll(/^\| `(\w+)`/gm);
