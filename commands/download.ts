@@ -15,8 +15,9 @@ import { readText } from './common/user-files.js';
 import { listed, toJson } from './common/wording.js';
 import { hasPatches } from './patch/queue-writer.js';
 import { refuseDuringRebase, sessionChanges } from './patch/rebase/session.js';
-import { recordChanges } from './patch/record.js';
+import { readRecord, recordChanges } from './patch/record.js';
 import { type FileStatus, readStatus } from './patch/status.js';
+import { headFault } from './project/bases.js';
 import { toolClassifier } from './project/classes.js';
 import { isFirefox, readConfig, versionOf } from './project/config.js';
 import {
@@ -149,14 +150,21 @@ export class Download {
     const [engine, classOf] = [openEngine(context), toolClassifier(root, request.config)];
     const editsIn = (files: readonly FileStatus[]): string[] =>
       files.filter(({ file, isOurs }) => !isOurs && !classOf(file)).map(({ file }) => inEngine(file));
-    let { files } = await readStatus(context, engine);
+    const status = await readStatus(context, engine);
+    const moved = headFault(context, status.head);
+    if (
+      moved &&
+      !(await approve(context, args, `${moved} What was committed since leaves the tree, and stays in git.`))
+    )
+      return DECLINED;
+    let { files } = status;
     const approved = editsIn(files);
     const loss = (edits: readonly string[]): string =>
       `The engine has edits that are in no patch. Export them first, or those in files that upstream or a patch changes are set aside:${listed(edits)}`;
     if (approved.length > 0 && !(await approve(context, args, loss(approved)))) return DECLINED;
     if (args.dryRun) return { plan: NOTHING };
 
-    const { commit, head, changes, added } = await planUpgrade(context, engine, request, async () => {
+    const restored = async (): Promise<string[]> => {
       // The download may have taken long enough for more edits.
       ({ files } = await readStatus(context, engine));
       const fresh = editsIn(files).filter((file) => !approved.includes(file));
@@ -166,7 +174,14 @@ export class Download {
           exitCode: Exit.badArgument,
         });
       return files.filter(({ isOurs, isPatched }) => isOurs || isPatched).map(({ file }) => file);
-    });
+    };
+    const { commit, head, changes, added } = await planUpgrade(
+      context,
+      engine,
+      request,
+      restored,
+      readRecord(root)?.base,
+    );
     const standing = new Map(files.map(({ file, isOurs }) => [file, isOurs]));
     // A file that git ignores is in nobody's list, and upstream may now have one of that name.
     const overwritten = changes

@@ -1,4 +1,4 @@
-import { CommandArgument, type CommandContext, CommandProvider, SubCommand, UserError } from 'mach-forge';
+import { CommandArgument, type CommandContext, CommandProvider, SubCommand } from 'mach-forge';
 import {
   CATEGORY_FLAG,
   checkNaming,
@@ -21,7 +21,7 @@ import {
   showPlan,
   YES_FLAG,
 } from './_shared.js';
-import { Exit } from './common/exit-codes.js';
+import { badArgument } from './common/exit-codes.js';
 import { transact } from './common/transaction/transaction.js';
 import { listed } from './common/wording.js';
 import { type Arrangement, planDelete, planRename, planReorder, planSquash, type Renaming } from './patch/arrange.js';
@@ -33,10 +33,6 @@ import { readConfig } from './project/config.js';
 interface ArrangeArgs extends PlanArgs {
   yes: boolean;
   forceUnsafe?: boolean;
-}
-
-function refuse(message: string): never {
-  throw new UserError(message, { exitCode: Exit.badArgument });
 }
 
 @CommandProvider
@@ -73,7 +69,7 @@ export class PatchArranging {
   @CommandArgument(...JSON_FLAG)
   reorder(args: ArrangeArgs & { patch: string; to?: number; before?: string; after?: string }): Promise<void> {
     const { to: number, before, after } = args;
-    if ((number ?? before ?? after) === undefined) refuse('Say where it goes, with --to, --before or --after.');
+    if ((number ?? before ?? after) === undefined) badArgument('Say where it goes, with --to, --before or --after.');
     return this.arrange(args, [args.patch], 'move', (queue, [index]) =>
       planReorder(this.context, queue, index!, { number, before, after }),
     );
@@ -94,7 +90,7 @@ export class PatchArranging {
   rename(args: ArrangeArgs & Renaming & { patch: string; newName?: string }): Promise<void> {
     const renaming = { name: args.name ?? args.newName, category: args.category, description: args.description };
     if (Object.values(renaming).every((value) => value === undefined))
-      refuse('Give a name, a --category or a --description.');
+      badArgument('Give a name, a --category or a --description.');
     checkNaming(renaming);
     return this.arrange({ ...args, yes: true }, [args.patch], 'rename', (queue, [index]) =>
       planRename(this.context, queue, index!, renaming),
@@ -117,7 +113,7 @@ export class PatchArranging {
   squash(args: ArrangeArgs & Renaming & { patches: string[] }): Promise<void> {
     checkNaming(args);
     return this.arrange(args, args.patches, 'squash', (queue, indexes) =>
-      indexes.length < 2 ? refuse('Name two patches or more.') : planSquash(this.context, queue, indexes, args),
+      indexes.length < 2 ? badArgument('Name two patches or more.') : planSquash(this.context, queue, indexes, args),
     );
   }
 

@@ -1,4 +1,4 @@
-import { Command, CommandArgument, type CommandContext, CommandProvider, UserError } from 'mach-forge';
+import { Command, CommandArgument, type CommandContext, CommandProvider } from 'mach-forge';
 import { FORCE_UNSAFE_FLAG, lintExport, rewrittenAmong, SKIP_LINT_FLAG } from './_queue.js';
 import {
   approve,
@@ -10,7 +10,7 @@ import {
   showPlan,
   YES_FLAG,
 } from './_shared.js';
-import { Exit } from './common/exit-codes.js';
+import { badArgument } from './common/exit-codes.js';
 import { transact } from './common/transaction/transaction.js';
 import { count, listed } from './common/wording.js';
 import { placeOf } from './patch/edited-files.js';
@@ -34,10 +34,6 @@ interface ReExportArgs extends PlanArgs {
 }
 
 const ALL = 'All of them';
-
-function refuse(message: string, hint?: string): never {
-  throw new UserError(message, { hint, exitCode: Exit.badArgument });
-}
 
 @CommandProvider
 export class ReExport {
@@ -94,15 +90,15 @@ export class ReExport {
     { patches, all, scan, files, take, dryRun }: ReExportArgs,
   ): Promise<ReExportOptions> {
     const { context } = this;
-    if (all && patches.length > 0) refuse('Name patches or pass --all, not both.');
+    if (all && patches.length > 0) badArgument('Name patches or pass --all, not both.');
     const asks = !all && patches.length === 0;
-    if (asks && (!context.interactive || dryRun)) refuse('Which patches?', 'Name them, or pass --all.');
+    if (asks && (!context.interactive || dryRun)) badArgument('Which patches?', 'Name them, or pass --all.');
     const named = asks ? [await context.choose('Which patch?', [ALL, ...queue.map(({ name }) => name)])] : patches;
     const selected =
       all || (asks && named[0] === ALL) ? [...queue.keys()] : [...new Set(named.map((each) => findPatch(queue, each)))];
     if ((files !== undefined || take.length > 0) && (all || selected.length !== 1))
-      refuse('--files and --take are for one patch.');
-    if (files !== undefined && scan) refuse('--files sets the list that --scan would add to. Give one of them.');
+      badArgument('--files and --take are for one patch.');
+    if (files !== undefined && scan) badArgument('--files sets the list that --scan would add to. Give one of them.');
     return {
       selected,
       scan,

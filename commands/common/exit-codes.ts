@@ -1,3 +1,5 @@
+import { UserError } from 'mach-forge';
+
 /** The exit codes of the commands for forks, beyond the framework's 0, 1, 2 and 130. They are FireForge's. */
 export const Exit = {
   config: 2,
@@ -9,3 +11,7 @@ export const Exit = {
   furnace: 9,
   resolve: 10,
 } as const;
+
+export function badArgument(message: string, hint?: string): never {
+  throw new UserError(message, { hint, exitCode: Exit.badArgument });
+}

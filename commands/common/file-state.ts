@@ -32,6 +32,9 @@ export interface FileReference extends FileState {
   readonly isDisposable: boolean;
 }
 
+/** The most that a patch, or a file that is read for one or made by one, may hold. */
+export const LARGEST_CONTENT = 256 * 1024 * 1024;
+
 const CHUNK_BYTES = 1 << 18;
 let sharedChunk: Buffer | undefined;
 const blobIds = new WeakMap<Buffer | FileState, string>();
@@ -132,7 +135,12 @@ function stateOf(file: string, read: (mode: Mode, size: number) => FileState): F
 
 /** A directory is no file, so it reads as absent. */
 export function readState(file: string): FileState | undefined {
-  return stateOf(file, (mode) => ({ mode, content: fs.readFileSync(file) }));
+  return stateOf(file, (mode, size) => {
+    if (size <= LARGEST_CONTENT) return { mode, content: fs.readFileSync(file) };
+    throw new UserError(`${file} is over the limit of ${LARGEST_CONTENT >> 20} MiB.`, {
+      hint: 'Move it away, or have git ignore it.',
+    });
+  });
 }
 
 /** As `readState`, but leaves the content on disk. */

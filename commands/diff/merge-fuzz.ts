@@ -33,13 +33,16 @@ function onlyIndexOf(lines: Lines, wanted: Lines): number | undefined {
 }
 
 /**
- * The other side has made this very edit, as the start or the end of a larger one. A removal within a larger removal
+ * The other side has made this very edit, and has changed the lines above or below it one for one. A removal within a larger removal
  * does not count: those lines may live on in another file.
  */
 function isTaken({ current }: Texts, edit: Edit, added: Lines, other: Edit): boolean {
   if (other.oldStart > edit.oldStart || other.oldEnd < edit.oldEnd) return false;
   const theirs = current.slice(other.newStart, other.newEnd);
+  const isRestLineForLine =
+    theirs.length - added.length === other.oldEnd - other.oldStart - (edit.oldEnd - edit.oldStart);
   return (
+    isRestLineForLine &&
     added.some(isTelling) &&
     ((other.oldStart === edit.oldStart && standsAt(theirs, added, 0)) ||
       (other.oldEnd === edit.oldEnd && standsAt(theirs, added, theirs.length - added.length)))

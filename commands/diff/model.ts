@@ -87,9 +87,6 @@ export class PatchError extends Error {
   }
 }
 
-/** The most that a patch, or a file that one produces, may hold. */
-export const LARGEST_CONTENT = 256 * 1024 * 1024;
-
 export const CONTEXT_LINES = 3;
 const BYTES_SNIFFED = 8000;
 

@@ -12,7 +12,7 @@ export interface ListedTree extends Tree {
   list(directory: string): string[];
 }
 
-export type SpitfireOptions = Partial<Pick<LineEditing, 'neighbours' | 'warn'>>;
+export type SpitfireOptions = Partial<Pick<LineEditing, 'neighbours' | 'warn' | 'onLinesGone'>>;
 
 /** Each copy can double a tree. */
 const MOST_COPIED = 100_000;
@@ -52,7 +52,8 @@ function editText(content: Buffer, { type, input, body }: SpitfireStep, options:
 }
 
 export function applySpitfire(steps: readonly SpitfireStep[], tree: ListedTree, given: SpitfireOptions = {}): Outcome {
-  const { neighbours = linesAddedBy(steps), warn = (): void => undefined } = given;
+  const ignore = (): void => undefined;
+  const { neighbours = linesAddedBy(steps), warn = ignore, onLinesGone = ignore } = given;
   const outcome: Outcome = new Map();
   const read = overlay(outcome, tree);
   for (const step of steps) {
@@ -83,7 +84,7 @@ export function applySpitfire(steps: readonly SpitfireStep[], tree: ListedTree, 
       if (source.mode === MODES.symlink) throw new PatchError(line, `${input} is a symlink.`);
       write(output, {
         mode: source.mode,
-        content: asUtf8(source.content, (content) => editText(content, step, { neighbours, warn })),
+        content: asUtf8(source.content, (content) => editText(content, step, { neighbours, warn, onLinesGone })),
       });
     }
   }

@@ -8,6 +8,8 @@ export interface LineEditing {
   /** What all the patches at hand add, trimmed. Their lines may stand between a patch's own and where it put them. */
   neighbours: ReadonlySet<string>;
   warn: (line: number, message: string) => void;
+  /** Told when `-` lines are not there, and are taken to have been removed already. */
+  onLinesGone: (line: number) => void;
 }
 
 const isAt = (lines: readonly string[], run: readonly BodyLine[], index: number): boolean =>
@@ -46,8 +48,9 @@ function spliced(
 }
 
 /** With nothing to add, there is no telling a line that an earlier run removed from one that never was there. */
-function reportMissing({ line }: BodyLine, addsNothing: boolean, { file, warn }: LineEditing): void {
+function reportMissing({ line }: BodyLine, addsNothing: boolean, { file, warn, onLinesGone }: LineEditing): void {
   if (!addsNothing) throw new PatchError(line, `${file} does not have this line.`);
+  onLinesGone(line);
   warn(line, `${file} does not have this line, so it counts as removed already.`);
 }
 
@@ -85,8 +88,10 @@ export function replaceLines(lines: string[], body: readonly BodyLine[], editing
       const index = firstOf(matches, removed[0]!, editing);
       lines = spliced(lines, index, removed.length, added, editing.lineEnd);
       from = index + added.length;
-    } else if (results.length > 0) from = results[0]! + added.length;
-    else
+    } else if (results.length > 0) {
+      editing.onLinesGone(removed[0]!.line);
+      from = results[0]! + added.length;
+    } else
       reportMissing(
         removed.find((entry) => indexesOf(lines, [entry], from).length === 0) ?? removed[0]!,
         added.length === 0,

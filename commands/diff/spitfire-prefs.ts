@@ -4,7 +4,7 @@ import type { BodyLine } from './spitfire-parse.js';
 
 /** Comments, preprocessor lines and strings are tokens, so that nothing inside them is taken for a call. */
 const TOKEN =
-  /\/\*[^]*?(?:\*\/|$(?![^]))|\/\/.*|^[ \t]*#.*|"(?:[^"\\\n]|\\.)*"|'(?:[^'\\\n]|\\.)*'|\b(?:pref|sticky_pref|user_pref|defaultPref|lockPref)\s*\(\s*(?:"([^"\n]*)"|'([^'\n]*)')|(\)[ \t]*;)/gm;
+  /\/\*[^]*?(?:\*\/|$(?![^]))|\/\/.*|^[ \t]*#.*|"(?:[^"\\\n]|\\.)*"|'(?:[^'\\\n]|\\.)*'|\b(?:pref|sticky_pref|user_pref|defaultPref|lockPref)\s*\(\s*(?:"([^"\n]*)"|'([^'\n]*)')|(\)\s*(?:\/\*[^*]*\*\/\s*)?;)/gm;
 
 interface Definition {
   name: string;

@@ -1,10 +1,10 @@
 // The files of the engine that hold edits which are in no patch, checked to be fit for one.
 import { UserError } from 'mach-forge';
 import { Exit } from '../common/exit-codes.js';
-import type { FileState } from '../common/file-state.js';
+import { type FileState, LARGEST_CONTENT } from '../common/file-state.js';
 import { pathFault } from '../common/tree-paths.js';
 import { firstNewMarker } from '../diff/markers.js';
-import { isOpaque, LARGEST_CONTENT } from '../diff/model.js';
+import { isOpaque } from '../diff/model.js';
 import { inEngine } from '../project/engine.js';
 import type { Lineage } from './lineage.js';
 import { findEdits, type UserEdit } from './ownership.js';

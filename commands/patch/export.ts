@@ -85,7 +85,7 @@ export async function planExport(
   const id = queue.length;
   const paths = new Set([...files.map(({ path }) => path), ...patched]);
   const isCovered = (index: number): boolean =>
-    !stack.steps[index]!.failure && filesAffectedBy(queue[index]!).every((path) => paths.has(path));
+    stack.steps[index]!.outcome.size > 0 && filesAffectedBy(queue[index]!).every((path) => paths.has(path));
   const covered = [...queue.keys()].filter(isCovered);
   const absorbed = supersede ? covered : [];
 

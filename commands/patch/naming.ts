@@ -1,7 +1,6 @@
 // The names of patch files, and where in the queue a name puts a patch.
 import path from 'node:path';
-import { UserError } from 'mach-forge';
-import { Exit } from '../common/exit-codes.js';
+import { badArgument } from '../common/exit-codes.js';
 import { CATEGORIES, type Row } from './manifest.js';
 import type { QueueEntry } from './patch-file.js';
 import { findPatch, inQueueOrder, numberOf } from './queue.js';
@@ -52,19 +51,15 @@ export interface Target {
   after?: string;
 }
 
-function refuse(message: string, hint?: string): never {
-  throw new UserError(message, { hint, exitCode: Exit.badArgument });
-}
-
 /** The entry that the target names, which must not be the one that moves. */
 function anchorOf<Entry extends QueueEntry>(queue: readonly Entry[], entry: Entry, target: Target): Entry | undefined {
   const { number, before, after } = target;
   if ([number, before, after].filter((each) => each !== undefined).length > 1)
-    refuse('Give one place for the patch, not several.');
-  if (number !== undefined && number < 0) refuse('A patch cannot have a negative number.');
+    badArgument('Give one place for the patch, not several.');
+  if (number !== undefined && number < 0) badArgument('A patch cannot have a negative number.');
   const given = before ?? after;
   const anchor = given === undefined ? undefined : queue[findPatch(queue, given)];
-  return anchor === entry ? refuse('A patch cannot be placed beside itself.') : anchor;
+  return anchor === entry ? badArgument('A patch cannot be placed beside itself.') : anchor;
 }
 
 /** For a queue whose order is a list. A number is a position, and no name changes. */
@@ -90,7 +85,7 @@ export function placeByNumber<Entry extends QueueEntry>(
   const numbers = queue.flatMap(({ name }) => numberOf(name) ?? []);
   const end = Math.max(0, ...numbers) + 1;
   if (anchor && numberOf(anchor.name) === undefined)
-    refuse(`${anchor.name} has no number.`, 'Give it one with `forge patch reorder --to`.');
+    badArgument(`${anchor.name} has no number.`, 'Give it one with `forge patch reorder --to`.');
   const wanted = anchor ? numberOf(anchor.name)! + (target.after === undefined ? 0 : 1) : (target.number ?? end);
   const slot = queue.includes(entry) ? Math.min(Math.max(wanted, Math.min(...numbers, end)), end) : wanted;
 

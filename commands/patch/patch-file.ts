@@ -2,11 +2,11 @@
 import fs from 'node:fs';
 import { UserError } from 'mach-forge';
 import { Exit } from '../common/exit-codes.js';
-import { MODES } from '../common/file-state.js';
+import { LARGEST_CONTENT, MODES } from '../common/file-state.js';
 import { ancestorsOf, pathFault } from '../common/tree-paths.js';
 import type { Leniency } from '../diff/apply-hunks.js';
 import { applyPatch, type Outcome, overlay } from '../diff/apply.js';
-import { type FilePatch, LARGEST_CONTENT, PatchError, pathsOf } from '../diff/model.js';
+import { type FilePatch, PatchError, pathsOf } from '../diff/model.js';
 import { parsePatch } from '../diff/parse.js';
 import { reversePatch } from '../diff/reverse.js';
 import { applySpitfire, type ListedTree, type SpitfireOptions } from '../diff/spitfire-apply.js';
@@ -73,6 +73,7 @@ export function readPatchBytes(file: string): Buffer {
 }
 
 function parse(bytes: Buffer, entry: QueueEntry): Pick<Patch, 'files' | 'spitfire'> {
+  if (entry.mayBeEmpty && bytes.length === 0) return { files: [] };
   if (isSpitfire(bytes)) return { files: [], spitfire: parseSpitfire(bytes) };
   const files = parsePatch(bytes, entry);
   for (const file of files) {

@@ -1,4 +1,6 @@
 // Gives a patch new changes, and keeps all of it that still holds: its message, and each file's part, byte for byte.
+import { UserError } from 'mach-forge';
+import { LARGEST_CONTENT } from '../common/file-state.js';
 import { applyPatch, type Outcome } from '../diff/apply.js';
 import { changesSomething, isSameOutcome, outcomeFrom } from '../diff/changes.js';
 import { formatChange } from '../diff/make.js';
@@ -6,7 +8,7 @@ import { type FileChange, type FilePatch, fromLines, PatchError, pathsOf, toLine
 import { withoutByteOrderMark } from '../diff/parse.js';
 import { withRenames } from '../diff/renames.js';
 import { PLAIN_LEAD_IN } from './message.js';
-import { filesAffectedBy, orFailure, type Patch, PatchFailure, readable, toPatch } from './patch-file.js';
+import { filesAffectedBy, labelOf, orFailure, type Patch, PatchFailure, readable, toPatch } from './patch-file.js';
 import type { Stack } from './stack.js';
 
 const pathOf = ({ from, to }: FileChange): string => (to ?? from)!;
@@ -51,10 +53,16 @@ function rewrittenText(patch: Patch, changes: readonly FileChange[], stack: Stac
   const kept = new Set([...held].flatMap(partsFor));
 
   // Each new text goes where its old part was, or else in the order of the paths.
+  let size = [...kept].reduce((sum, file) => sum + lines.slice(file.line - 1, file.endLine! - 1).join('').length, 0);
   const arrivals = new Map<FilePatch | undefined, string[]>();
   for (const change of withRenames(changes.filter((each) => !held.has(each))).sort(byPathDeletionsFirst)) {
     const place = partsFor(change).at(-1) ?? parts.find((file) => pathsOf(file).at(-1)! > pathOf(change));
-    arrivals.set(place, [...(arrivals.get(place) ?? []), format(change, patch)]);
+    const text = format(change, patch);
+    if ((size += text.length) > LARGEST_CONTENT)
+      throw new UserError(`${labelOf(patch)} would be over the limit of ${LARGEST_CONTENT >> 20} MiB.`, {
+        hint: 'Export its files as several patches.',
+      });
+    (arrivals.get(place) ?? arrivals.set(place, []).get(place)!).push(text);
   }
 
   const isConverted = parts.some(({ wasConverted }) => wasConverted);

@@ -10,13 +10,15 @@ export interface SeriesEntry {
   name: string;
   strip?: number;
   reverse?: boolean;
+  /** quilt starts each patch as an empty file. */
+  mayBeEmpty?: boolean;
 }
 
 const LINE = /^(.+?)((?:\s+-\S+(?:\s+\d+)?)*)$/;
 
 function readEntry(text: string, fault: (message: string, hint: string) => UserError): SeriesEntry {
   const [, name = '', options = ''] = LINE.exec(text)!;
-  const entry: SeriesEntry = { name: path.posix.normalize(name) };
+  const entry: SeriesEntry = { name: path.posix.normalize(name), mayBeEmpty: true };
   for (const option of options.replace(/-p\s+/g, '-p').split(/\s+/).filter(Boolean)) {
     if (option === '-R') entry.reverse = true;
     else if (/^-p\d+$/.test(option)) entry.strip = Number(option.slice(2));

@@ -75,10 +75,25 @@ const FIREFOX_FORK = v.object({ firefox: FIREFOX, ...BRANDING, ...COMMON });
 const OTHER_FORK = v.object({ upstream: UPSTREAM, ...v.partial(v.object(BRANDING)).entries, ...COMMON });
 const NEITHER = v.custom<never>(() => false, 'must be an object with "upstream" or "firefox"');
 
-export const SCHEMA = v.lazy((input) => {
+const SCHEMA = v.lazy((input) => {
   const keys = Object.keys(input ?? {});
   return keys.includes('upstream') ? OTHER_FORK : keys.includes('firefox') ? FIREFOX_FORK : NEITHER;
 });
+
+const WRITTEN_UPSTREAM = v.pipe(
+  v.record(v.string(), v.unknown()),
+  v.check((keys) => !('git' in keys && 'url' in keys), 'cannot have both "git" and "url"'),
+  v.check((keys) => !Object.values(keys).includes(''), 'cannot have an empty value'),
+  v.check(
+    ({ sha256 }) => typeof sha256 !== 'string' || /^[\da-f]{64}$/i.test(sha256),
+    'must have 64 hexadecimal digits as its sha256',
+  ),
+);
+
+/** For a config that forge is about to write. One that is read may have faults which only a download would meet. */
+export const STRICT_SCHEMA = v.lazy((input) =>
+  v.is(SCHEMA, input) ? v.object({ upstream: v.optional(WRITTEN_UPSTREAM) }) : SCHEMA,
+);
 
 export type Config = v.InferOutput<typeof SCHEMA>;
 

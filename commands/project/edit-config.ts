@@ -1,13 +1,12 @@
 // Reads and sets the keys of the config by their dotted names.
 import path from 'node:path';
 import { applyEdits, modify } from 'jsonc-parser';
-import { UserError } from 'mach-forge';
 import * as v from 'valibot';
 import { editText, indentOf } from '../common/edit-text.js';
-import { Exit } from '../common/exit-codes.js';
+import { badArgument, Exit } from '../common/exit-codes.js';
 import { type Change, TOP } from '../common/transaction/plan.js';
 import { checkJson, readJson } from '../common/user-files.js';
-import { configNameIn, notAFork, SCHEMA } from './config.js';
+import { configNameIn, notAFork, STRICT_SCHEMA } from './config.js';
 
 const STRING_KEYS = [
   ...['name', 'vendor', 'appId', 'binaryName', 'license', 'wire.subscriptDir', 'firefox.version', 'firefox.product'],
@@ -25,10 +24,6 @@ export const CONFIG_KEYS = [
   'wire',
   'tasks',
 ].sort();
-
-function refuse(message: string, hint?: string): never {
-  throw new UserError(message, { hint, exitCode: Exit.badArgument });
-}
 
 function nameIn(root: string): string {
   const name = configNameIn(root);
@@ -74,23 +69,23 @@ export function configChanges(
     let text = old!;
     for (const [key, value] of settings) {
       const parts = key.split('.');
-      if (parts.some((part) => part === '' || part === '__proto__')) refuse(`${key} is not a key.`);
+      if (parts.some((part) => part === '' || part === '__proto__')) badArgument(`${key} is not a key.`);
       if (!CONFIG_KEYS.includes(key) && !allowsUnknown && value !== undefined)
-        refuse(
+        badArgument(
           `The key ${key} is not known.`,
           `To set it all the same, pass --force. The keys are ${CONFIG_KEYS.join(', ')}.`,
         );
-      if (value === undefined && valueAt(config, key) === undefined) refuse(`${key} is not set.`);
+      if (value === undefined && valueAt(config, key) === undefined) badArgument(`${key} is not set.`);
       const leaf = parts
         .map((_, index) => parts.slice(0, index).join('.'))
         .slice(1)
         .find((parent) => !isObject(valueAt(JSON.parse(text), parent) ?? {}));
-      if (leaf !== undefined) refuse(`${leaf} is a value, and has no keys.`);
+      if (leaf !== undefined) badArgument(`${leaf} is a value, and has no keys.`);
       text = applyEdits(text, modify(text, parts, value, { formattingOptions }));
     }
-    const { fault } = checkJson(text, SCHEMA);
+    const { fault } = checkJson(text, STRICT_SCHEMA);
     return fault
-      ? refuse(
+      ? badArgument(
           `With that, ${fault.problem}`,
           'Keys that must change together can be set at once: forge config KEY VALUE KEY VALUE',
         )

@@ -32,9 +32,16 @@ export function createPrompts({ interrupts, log }: Session, context: CommandCont
       context.stdin as Readable,
       (context.stderr.isTTY ? context.stderr : context.stdout) as Writable,
     ];
+    // Ctrl-D on an empty line makes readline stop listening, and the prompt would wait for ever.
+    const onKey = (): void =>
+      void setImmediate(() => isOpen && input.isPaused() && interrupts.interrupt(ExitCode.interrupted));
+    let isOpen = true;
+    input.on('keypress', onKey);
     const answer = await log.screen.suspend(() =>
       show(clack, { message: withoutControls(question), input, output, signal }),
     );
+    isOpen = false;
+    input.off('keypress', onKey);
     // During a prompt the terminal is raw, so Ctrl-C arrives as a key and not as a signal.
     if (typeof answer === 'symbol') interrupts.interrupt(ExitCode.interrupted);
     signal.throwIfAborted();

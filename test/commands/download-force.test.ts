@@ -73,6 +73,12 @@ test('edits need a yes, stay where they can, and come back with undo', async () 
   expect(stateOf(fork)).toEqual(before);
 });
 
+test('commits made in the engine need a yes too', async () => {
+  const fork = template.copy();
+  git(fork.engine, 'commit', '-qam', 'Work');
+  expect(await fork.run('download', '--force')).toMatchObject(failing(8, /committed since/));
+});
+
 test('a source that is not whole destroys nothing', async () => {
   const fork = template.copy();
   fs.truncateSync(`${fork.root}/v2.tgz`, 150);

@@ -97,6 +97,14 @@ test('a wrong checksum, and a 404, leave nothing, and name no password', async (
   expect([hasNoEngine(wrong), hasNoEngine(absent), server.requests.length]).toEqual([true, true, 2]);
 });
 
+test('an answer that is no archive does not stay in the cache', async () => {
+  const fork = project({ sha256: undefined });
+  server.files['/lib-1.tar.gz'] = '<html>Down for maintenance</html>';
+  expect(await fork.run('download')).toMatchObject(failing(3, /lib-1.tar.gz: this is no tar archive/));
+  server.files['/lib-1.tar.gz'] = RELEASE;
+  await fork.ok('download');
+});
+
 test('the proxy variables are followed', async () => {
   const proxy = await serve(server.files);
   try {

@@ -123,6 +123,12 @@ test.each([
   expect(fs.existsSync(`${fork.root}/patches`)).toBe(false);
 });
 
+test('a file that is too large for a patch is refused without being read', async () => {
+  const fork = usual();
+  fs.truncateSync(`${fork.engine}/a`, 2 ** 32);
+  expect(await fork.run('export', 'a', '-n', 'x', '-c', 'ui')).toMatchObject(failing(1, /engine.a is over the limit/));
+});
+
 test('on a terminal it asks for what is missing, and a dry run prints the patch and writes nothing', async () => {
   const fork = usual();
   fork.edit('a', { a1: 'x' });

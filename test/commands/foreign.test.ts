@@ -6,10 +6,11 @@ import { changing, creating, failing, forkAt, forkWith, numbered, sabotaged, wit
 const FUZZY =
   'Why it is there.\n\nIndex: x/a\n--- x.orig/a\n+++ x/a\n@@ -2,7 +2,7 @@\n stale\n a3\n a4\n-a5\n+mine\n a6\n a7\n a8\n';
 const QUILT = {
-  series: 'sub/fuzzy.diff\nzero -p0\n#off.patch\nback.patch -R\n',
+  series: 'sub/fuzzy.diff\nzero -p0\nempty\n#off.patch\nback.patch -R\n',
   'sub/fuzzy.diff': FUZZY,
   zero: changing('b', '0', '1').replace(/ [ab]\//g, ' '),
   'back.patch': changing('b', '2', '1'),
+  empty: '',
   'off.patch': 'x',
 };
 const UPSTREAM = { a: numbered('a', 9), b: '0\n' };

@@ -109,6 +109,7 @@ test.each([
     a({ a3: '' }),
     { a: A.replace(numbered('a', 6), ''), b: numbered('a', 6) },
   ],
+  ['its new line only happens to end a change of upstream', a(), a({ a20: 'off' }), a({ a20: 'x\nanother\noff' })],
   ['both add lines at one spot', a(), a({ a20: 'a20\nmine' }), a({ a20: 'a20\nx' })],
   [
     'its block has changed, and a twin has not',
@@ -127,6 +128,34 @@ test.each([
   expect(await fork.run('rebase')).toMatchObject(failing(6, /has conflicts:\n {2}engine\/[an]: /));
   await fork.ok('rebase', '--abort');
   expect(git(fork.engine, 'status', '--porcelain')).toBe('');
+});
+
+test('a file that has no room is named, and the rest of the patch is written', async () => {
+  const fork = await upgraded(a(), [{ ...a({ a5: 'mine' }), 'sub/n': 'n\n' }], { sub: 'a file\n' });
+  expect(await fork.run('rebase')).toMatchObject(failing(6, /engine\/sub\/n: it is left out/));
+  write(fork.engine, { 'other/n': 'n\n' });
+  await fork.ok('rebase', '--continue');
+  expect(fork.changes()).toEqual(['-a5 +mine +n']);
+});
+
+test.each([
+  ['-a5\n+a9\n', { a5: 'x' }, 'conflict'],
+  ['-a5\n', { a5: 'x' }, 'conflict'],
+  ['-a5\n+mine\n', { a5: 'mine' }, 'upstreamed'],
+])('the Spitfire patch %j that has lost its lines to %j is judged by a merge', async (body, change, result) => {
+  const fork = await upgraded(a(), [], a(change));
+  write(fork.root, { 'patches/1.patch': `i:/a\n${body}` });
+  expect(await forecast(fork)).toEqual([result]);
+});
+
+test('a patch is merged from the base that it was made on, and not from one before that', async () => {
+  const fork = await upgraded({ a: `first\n${BLOCK}` }, [], { a: TWINS });
+  write(fork.engine, { a: patchedTwin(TWINS) });
+  await fork.exportAs('x');
+  write(fork.root, { 'v3/a': `top\n${TWINS}`, 'forge.json': configFor('3') });
+  await fork.ok('download', '--force');
+  await fork.ok('rebase');
+  expect(read(fork.engine, 'a')).toBe(`top\n${patchedTwin(TWINS)}`);
 });
 
 test('--max-fuzz limits the fuzz', async () => {
@@ -197,6 +226,13 @@ describe('a rebase with two conflicts', () => {
     ]);
     await fork.ok('undo');
     expect(await fork.run('resolve')).toMatchObject(failing(6, /Patch 3 of 4/));
+  });
+
+  test.each(['--skip', '--abort'])('keeps work in other files over %s', async (step) => {
+    const fork = await stopped();
+    write(fork.engine, { other: 'work\n', notes: 'work\n' });
+    await fork.run('rebase', step);
+    expect(snapshot(fork.engine)).toMatchObject({ other: '- work\n', notes: '- work\n' });
   });
 
   test('asks before it overwrites an edit', async () => {

@@ -61,6 +61,7 @@ describe('setup', () => {
     [[...FLAGS, '--license', 'MIT'], /license must be one of/],
     [[...FLAGS, '--git', 'x'], /more than one upstream/],
     [['--git', 'x'], /give --ref/],
+    [['--url', 'x', '--upstream-version', '1', '--sha256', 'abc'], /64 hexadecimal/],
     [['--adopt', '.'], /not a git checkout/],
   ])('%j exits 8 and writes nothing', async (args, message) => {
     const fork = forkAt(directoryWith());

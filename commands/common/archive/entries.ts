@@ -1,8 +1,9 @@
 // A source tree as a stream: each entry is followed by the pieces of its content.
+import { crc32 } from 'node:zlib';
 import { UserError } from 'mach-forge';
 import { Exit } from '../exit-codes.js';
 import type { Mode } from '../file-state.js';
-import { ancestorsOf, pathFault } from '../tree-paths.js';
+import { ancestorsOf, parentOf, pathFault } from '../tree-paths.js';
 
 export type Entry =
   | { kind: 'file'; path: string; mode: Mode; size: number }
@@ -18,8 +19,36 @@ const LARGEST_TREE = 64 * GIB;
 const MOST_ENTRIES = 2_000_000;
 
 export class ArchiveError extends UserError {
-  constructor(source: string, problem: string) {
+  constructor(
+    source: string,
+    readonly problem: string,
+  ) {
     super(`${source}: ${problem}.`, { hint: 'Nothing was changed.', exitCode: Exit.download });
+  }
+}
+
+/** What has been seen of a tree. Firefox's paths would take 60 MB, so a small file is only a checksum in its directory. */
+class Seen {
+  private readonly directories = new Map<string, Set<number>>([['', new Set()]]);
+  private readonly largeFiles = new Map<string, number>();
+
+  hasDirectory(path: string): boolean {
+    return this.directories.has(path);
+  }
+
+  /** Nothing if there is no such file. A small one counts as empty. */
+  sizeOf(path: string): number | undefined {
+    return this.directories.get(parentOf(path))?.has(crc32(path) | 0) ? (this.largeFiles.get(path) ?? 0) : undefined;
+  }
+
+  blockerOf(path: string): string | undefined {
+    return ancestorsOf(path).find((each) => !this.hasDirectory(each) && this.sizeOf(each) !== undefined);
+  }
+
+  addFile(path: string, size: number): void {
+    for (const each of ancestorsOf(path)) if (!this.hasDirectory(each)) this.directories.set(each, new Set());
+    this.directories.get(parentOf(path))!.add(crc32(path) | 0);
+    if (size > LARGEST_TREE / MOST_ENTRIES) this.largeFiles.set(path, size);
   }
 }
 
@@ -28,8 +57,8 @@ export async function* checked(
   entries: Entries,
   source: string,
 ): AsyncGenerator<Exclude<Entry, { kind: 'directory' }> | Buffer> {
-  const [files, directories] = [new Map<string, number>(), new Set<string>()];
-  let [count, total] = [0, 0];
+  const seen = new Seen();
+  let [count, files, total] = [0, 0, 0];
   const plain = (name: string): string => name.replace(/(?<=^|\/)\.(\/+|$)|(?<=\/)\/+/g, '').replace(/(?<=.)\/$/, '');
   for await (const entry of entries) {
     if (Buffer.isBuffer(entry)) {
@@ -44,21 +73,21 @@ export async function* checked(
     if (path === '' && entry.kind === 'directory') continue;
     const fault = path.includes('\ufffd') ? 'has a name that is not UTF-8' : pathFault(path);
     if (fault) refuse(fault);
-    const blocker = ancestorsOf(path).find((each) => files.has(each));
+    const blocker = seen.blockerOf(path);
     if (blocker !== undefined) refuse(`lies beyond ${blocker}, which is a file or a symlink`);
     if (entry.kind === 'directory') continue;
 
-    if (directories.has(path)) refuse('is both a file and a directory');
+    if (seen.hasDirectory(path)) refuse('is both a file and a directory');
     const size =
       entry.kind === 'file'
         ? entry.size
-        : (files.get(plain(entry.target)) ??
+        : (seen.sizeOf(plain(entry.target)) ??
           refuse(`is a link to ${entry.target.slice(0, 300)}, which is not in the archive`));
     if (size > LARGEST_FILE) refuse(`is over the limit of ${LARGEST_FILE / GIB} GiB`);
     if ((total += size) > LARGEST_TREE) refuse(`takes the tree past the limit of ${LARGEST_TREE / GIB} GiB`);
-    files.set(path, size);
-    for (const ancestor of ancestorsOf(path)) directories.add(ancestor);
+    seen.addFile(path, size);
+    files++;
     yield entry.kind === 'link' ? { ...entry, path, target: plain(entry.target) } : { ...entry, path };
   }
-  if (files.size === 0) throw new ArchiveError(source, 'there are no files in it');
+  if (files === 0) throw new ArchiveError(source, 'there are no files in it');
 }

@@ -38,6 +38,7 @@ const OVERLAY_NAME = 'overlay-files.patch';
 /** The patch as the queue will read it: with -p1, and forwards. */
 function rewritten(source: Patch, outcome: Outcome, stack: Stack): Patch | undefined {
   const entry = { name: source.name, directory: source.directory, strip: undefined, reverse: undefined };
+  if (outcome.size === 0) return undefined;
   const plain = toPatch(entry, source.bytes);
   const isAfresh =
     plain.fault !== undefined || filesAffectedBy(plain).join('\0') !== filesAffectedBy(source).join('\0');

@@ -1,8 +1,10 @@
 // What becomes of one patch on the new base.
-import { parentOf } from '../../common/tree-paths.js';
+import { fingerprint } from '../../common/file-state.js';
+import { ancestorsOf, parentOf } from '../../common/tree-paths.js';
+import { overlay } from '../../diff/apply.js';
 import { changesIn, changesSomething, outcomeFrom } from '../../diff/changes.js';
-import type { FileChange } from '../../diff/model.js';
-import { type Carried, carryFromBase, carryWithoutBase } from '../carry.js';
+import { type FileChange, PatchError } from '../../diff/model.js';
+import { type Carried, carryFromBase, carryWithoutBase, type Conflict } from '../carry.js';
 import { orFailure, type Patch, PatchFailure } from '../patch-file.js';
 import { rewritePatch } from '../rewrite.js';
 import type { Stack } from '../stack.js';
@@ -30,18 +32,51 @@ export function oldChangesOf({ old }: Move, index: number): FileChange[] | undef
   return old && !old.steps[index]!.failure ? old.changesOf(index) : undefined;
 }
 
-function carry(move: Move, patch: Patch, former: FileChange[] | undefined): Carried {
-  const { stack, renames, maxFuzz } = move;
+/** The ids in its headers prove that it was made from the very files that are there now. */
+function isMadeForTop({ files }: Patch, stack: Stack): boolean {
+  const hasId = (path: string, id: string = '-'): boolean =>
+    fingerprint(stack.read(path))?.split(' ')[1]!.startsWith(id) === true;
+  return files.length > 0 && files.every(({ oldPath, oldId }) => oldPath === undefined || hasId(oldPath, oldId));
+}
+
+/** A Spitfire patch that seems to be applied already may only have lost its lines, so that counts as failing. */
+function carryAsItIs(patch: Patch, stack: Stack): Carried | PatchFailure {
+  const doubt = (line: number): never => {
+    throw new PatchError(line, 'the lines that this replaces are gone.');
+  };
+  const outcome = orFailure(() => stack.attempt(patch, { onLinesGone: doubt }));
+  if (outcome instanceof PatchFailure) return outcome;
+  const changes = changesIn(outcome, patch.files, (path) => stack.read(path)).filter(changesSomething);
+  return { changes, conflicts: [], fuzz: 0, isPartlyTaken: false };
+}
+
+function carry({ stack, renames, maxFuzz }: Move, patch: Patch, former: FileChange[] | undefined): Carried {
   // A Spitfire patch says what it means, and has no place from which it could have drifted.
-  if (former && !patch.spitfire)
-    return carryFromBase(patch, former, stack, { maxFuzz, whereNow: (path) => renames.get(path) ?? path });
-  const exact = orFailure(() => stack.attempt(patch));
-  const plain = { conflicts: [], fuzz: 0, isPartlyTaken: false };
-  if (!(exact instanceof PatchFailure))
-    return { ...plain, changes: changesIn(exact, patch.files, (path) => stack.read(path)).filter(changesSomething) };
-  if (former) return carry(move, { ...patch, spitfire: undefined }, former);
+  const plain = !former || patch.spitfire || isMadeForTop(patch, stack) ? carryAsItIs(patch, stack) : undefined;
+  if (plain && !(plain instanceof PatchFailure)) return plain;
+  if (former) return carryFromBase(patch, former, stack, { maxFuzz, whereNow: (path) => renames.get(path) ?? path });
   if (!patch.spitfire) return carryWithoutBase(patch, stack, maxFuzz);
-  return { ...plain, changes: [], conflicts: [{ file: patch.spitfire[0]!.output, reason: exact.message }] };
+  return {
+    changes: [],
+    conflicts: [{ file: patch.spitfire[0]!.output, reason: plain!.message }],
+    fuzz: 0,
+    isPartlyTaken: false,
+  };
+}
+
+/** The new files that have no room, because upstream has a directory of their name, or a file of their directory's. */
+function blockedIn(changes: readonly FileChange[], stack: Stack): Conflict[] {
+  const outcome = outcomeFrom(changes);
+  const after = overlay(outcome, stack);
+  const isDirectory = (path: string): boolean =>
+    stack.base.directories.has(path) &&
+    !stack.list(path).some((below) => below !== path && stack.base.files.has(below) && !after(below));
+  return [...outcome].flatMap(([file, state]) => {
+    if (!state || stack.read(file)) return [];
+    const blocker = ancestorsOf(file).find((each) => after(each) ?? stack.base.submodules.has(each));
+    if (blocker !== undefined) return { file, reason: `it is left out, since upstream's ${blocker} is no directory` };
+    return isDirectory(file) ? { file, reason: 'it is left out, since upstream has a directory of that name' } : [];
+  });
 }
 
 function notesOn(
@@ -57,7 +92,7 @@ function notesOn(
     .filter((directory) => old!.base.directories.has(directory) && !stack.base.directories.has(directory));
   return [
     ...(fuzz > 0 ? [`needed fuzz ${fuzz}`] : []),
-    ...(isPartlyTaken ? ['upstream has taken a part of it'] : []),
+    ...(isPartlyTaken ? ['a part of it is there already'] : []),
     ...moved,
     ...[...new Set(lost)].map((directory) => `adds a file to ${directory}/, which upstream has removed`),
   ];
@@ -69,15 +104,9 @@ export function judge(move: Move, old: Patch, index: number): Judgement {
   const carried = carry(move, old, former);
   const { changes, fuzz } = carried;
   const filename = old.name;
-  const after = outcomeFrom(changes);
-  const isBlocked = (path: string): boolean =>
-    stack.base.directories.has(path) &&
-    !stack.list(path).some((below) => below !== path && stack.base.files.has(below));
-  const blocked = [...after].flatMap(([file, state]) =>
-    state && !stack.read(file) && isBlocked(file) ? { file, reason: 'upstream has a directory of that name' } : [],
-  );
+  const blocked = blockedIn(changes, stack);
   const conflicts = [...carried.conflicts, ...blocked];
-  const conflict = (found: typeof conflicts, written: FileChange[]): Judgement => ({
+  const conflict = (found: Conflict[], written: FileChange[]): Judgement => ({
     verdict: {
       filename,
       result: 'conflict',
@@ -91,7 +120,11 @@ export function judge(move: Move, old: Patch, index: number): Judgement {
       conflicts,
       changes.filter(({ to }) => !blocked.some(({ file }) => file === to)),
     );
-  if (changes.length === 0) return { verdict: { filename, result: 'upstreamed' } };
+  if (old.files.length === 0 && !old.spitfire) return { verdict: { filename, result: 'clean' }, patch: old };
+  if (changes.length === 0) {
+    const notes = former ? undefined : ['judged without the old base, so a file that it deletes may only have moved'];
+    return { verdict: { filename, result: 'upstreamed', ...(old.files.some(({ newPath }) => !newPath) && { notes }) } };
+  }
 
   const patch = orFailure(() => rewritePatch(old, changes, stack)!);
   if (patch instanceof PatchFailure)

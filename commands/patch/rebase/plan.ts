@@ -8,7 +8,6 @@ import { outcomeFrom } from '../../diff/changes.js';
 import { basesChanges, fireForgeChanges, lastDownload, readBases } from '../../project/bases.js';
 import { readChanges } from '../../project/changes.js';
 import { ENGINE, type Engine } from '../../project/engine.js';
-import { restoreChanges } from '../../project/restore.js';
 import { DEFAULT_MAX_FUZZ } from '../carry.js';
 import { planEngine } from '../engine-plan.js';
 import { PATCHES, stamped } from '../manifest.js';
@@ -16,13 +15,13 @@ import { SKIPPED_SUFFIX } from '../naming.js';
 import type { Patch } from '../patch-file.js';
 import { queueChanges, toSlots } from '../queue-writer.js';
 import { loadQueue } from '../queue.js';
-import { readRecord, recordChanges } from '../record.js';
+import { readRecord } from '../record.js';
 import { Stack } from '../stack.js';
 import { Standings } from '../standing.js';
 import type { Judgement } from './judge.js';
 import { findOldStack, stackOn } from './old-base.js';
 import { replay, toDone } from './replay.js';
-import { isRebasing, readSession, refuseDuringRebase, type Session, sessionChanges, type Verdict } from './session.js';
+import { noRebase, readSession, refuseDuringRebase, type Session, sessionChanges, type Verdict } from './session.js';
 import { fingerprintsOf, settle, touchedSince } from './settlement.js';
 
 export interface RebaseOptions {
@@ -44,8 +43,6 @@ export interface RebasePlan {
   /** The files whose edits it overwrites. */
   edited: string[];
 }
-
-const noRebase = (): UserError => new UserError('No rebase has stopped.', { exitCode: Exit.patch });
 
 function checkHead(context: CommandContext, head: string, version: string, session: Session | undefined): void {
   if (session?.onto !== undefined && session.onto !== head)
@@ -106,8 +103,10 @@ export async function planRebase(context: CommandContext, engine: Engine, option
   const { head, files } = await readChanges(engine);
   checkHead(context, head, version, session);
   const nothing = { plan: { command: 'rebase', changes: [] }, total: queue.length, hasOldBase: false, edited: [] };
-  if (!session && !isForecast && options.from === undefined && (await isUpToDate(root, engine, queue, version)))
-    return nothing;
+  if (!session && !isForecast && options.from === undefined && (await isUpToDate(root, engine, queue, version))) {
+    const { bases, rebaseFrom } = readBases(root);
+    return { ...nothing, plan: { command: 'rebase', changes: rebaseFrom ? basesChanges(root, { bases }) : [] } };
+  }
 
   const from = session ? session.from : options.from;
   const old =
@@ -128,7 +127,7 @@ export async function planRebase(context: CommandContext, engine: Engine, option
     old,
     maxFuzz,
     done: session?.done ?? [],
-    paths: [...recorded, ...touched],
+    paths: [...recorded, ...touched, ...(session?.written ?? [])],
     decide,
     isForecast,
   });
@@ -137,9 +136,11 @@ export async function planRebase(context: CommandContext, engine: Engine, option
 
   const conflict = judgements.find(({ changes }) => changes);
   const overlay = outcomeFrom(conflict?.changes ?? []);
+  // What is in these has gone into the patch, or is thrown away with it.
+  const claimed = new Set(step === 'skip' ? (session!.written ?? touched) : touched);
   const { changes, edited } = planEngine(root, stack, new Standings(stack, record), {
     overlay,
-    claimed: new Set(touched),
+    claimed,
   });
   const written = new Set([
     ...overlay.keys(),
@@ -172,35 +173,6 @@ export async function planRebase(context: CommandContext, engine: Engine, option
     verdicts,
     total: queue.length,
     hasOldBase: old !== undefined,
-    edited: edited.filter((each) => !touched.includes(each)),
+    edited: edited.filter((each) => !claimed.has(each)),
   };
-}
-
-/** Takes all that the rebase and its settlements wrote back to HEAD. Edits from before it stay. */
-export async function planAbort(context: CommandContext, engine: Engine): Promise<{ plan: Plan }> {
-  const { root } = context;
-  if (!isRebasing(root)) throw noRebase();
-  let session: Session | undefined;
-  try {
-    session = readSession(root);
-  } catch (error) {
-    // This is the way out of a session that cannot be read.
-    if (!(error instanceof UserError)) throw error;
-  }
-  const changed = [
-    ...(await readChanges(engine)).files.keys(),
-    ...(readRecord(root)?.files.map(([each]) => each) ?? []),
-    ...(session?.written ?? []),
-  ];
-  const unrelated = new Set(session?.unrelated?.map(([each]) => each));
-  const changes = [
-    ...(await restoreChanges(
-      engine,
-      [...new Set(changed)].filter((each) => !unrelated.has(each)),
-    )),
-    ...recordChanges(root, undefined),
-    ...sessionChanges(root, undefined),
-    ...fireForgeChanges(context, { pendingResolution: undefined }),
-  ];
-  return { plan: { command: 'rebase --abort', changes, overwritesEdits: true } };
 }

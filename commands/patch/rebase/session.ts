@@ -83,6 +83,8 @@ export function sessionChanges(root: string, session: Session | undefined): Chan
   ];
 }
 
+export const noRebase = (): UserError => new UserError('No rebase has stopped.', { exitCode: Exit.patch });
+
 export function refuseDuringRebase(root: string): void {
   if (!isRebasing(root)) return;
   throw new UserError('A rebase has stopped at a conflict.', {

@@ -13,7 +13,7 @@ export const AUTHOR = { name: 'forge', email: 'forge@localhost' };
 const BRANCH = 'refs/forge/incoming';
 
 /** Keeps git's memory small, whatever the size of the pack or of one file. */
-export const FRUGAL = { 'core.bigFileThreshold': '8m', 'core.packedGitLimit': '64m', 'core.packedGitWindowSize': '8m' };
+export const FRUGAL = { 'core.bigFileThreshold': '8m', 'core.packedGitLimit': '24m', 'core.packedGitWindowSize': '8m' };
 
 const quoted = (name: string): string => `"${name.replace(/["\\]/g, '\\$&').replaceAll('\n', '\\n')}"`;
 

@@ -14,7 +14,7 @@ import { ENGINE, type Engine, openEngine } from '../engine.js';
 import { commitTree, importTree } from './commit-tree.js';
 import { fetchRef } from './fetch-ref.js';
 import { branchFor, createRepository, keepBase } from './repository.js';
-import { obtain, type Source } from './source.js';
+import { type Source, withSource } from './source.js';
 import { CHECKOUT_CONFIG, type Switch, switchBase } from './switch-base.js';
 
 export interface Request {
@@ -44,7 +44,7 @@ async function fetchCommit(
   parent?: string,
 ): Promise<string> {
   if (source.kind === 'git') return fetchRef(context, engine, source.url, source.ref);
-  const tree = await importTree(context, engine, await obtain(context, source, usesCache));
+  const tree = await withSource(context, source, usesCache, (file) => importTree(context, engine, file));
   return commitTree(engine, tree, `Upstream ${versionOf(config)}`, parent);
 }
 
@@ -128,12 +128,16 @@ export interface Upgrade extends Switch {
   head?: HeadMove;
 }
 
-/** @param restored Asked once the source is whole: the files that are to be pristine afterwards. */
+/**
+ * @param restored Asked once the source is whole: the files that are to be pristine afterwards.
+ * @param importedOn The commit on which the patches were last applied.
+ */
 export async function planUpgrade(
   context: CommandContext,
   engine: Engine,
   request: Request,
   restored: () => Promise<string[]>,
+  importedOn: string | undefined,
 ): Promise<Upgrade> {
   const { root } = context;
   const [before, upstream, wasEmpty] = [
@@ -148,11 +152,13 @@ export async function planUpgrade(
   progress.done();
 
   const { bases, rebaseFrom } = readBases(root);
+  // After two downloads in a row, the patches are still those of the base before both.
+  const madeFor = importedOn === before.commit ? importedOn : (rebaseFrom ?? before.commit);
   const isKnown = bases.at(-1)?.commit === commit && bases.at(-1)?.upstream === upstream;
   const notes = [
     ...basesChanges(root, {
       bases: isKnown ? bases : [...bases, { commit, upstream }],
-      rebaseFrom: rebaseFrom ?? (wasEmpty || commit === before.commit ? undefined : before.commit),
+      rebaseFrom: wasEmpty || commit === before.commit ? rebaseFrom : madeFor,
     }),
     ...fireForgeChanges(context, { baseCommit: commit, downloadedVersion: upstream }),
   ];

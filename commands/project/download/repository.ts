@@ -10,13 +10,15 @@ import { AUTHOR } from './commit-tree.js';
 /** Never fetched. The tree's own `mach bootstrap` wants a remote. */
 const FIREFOX_ORIGIN = 'https://github.com/mozilla-firefox/firefox';
 
-const SETTINGS = {
-  'core.autocrlf': 'false',
-  'core.preloadindex': 'true',
-  'core.untrackedCache': 'true',
-  'core.fsmonitor': 'false',
-  'feature.manyFiles': 'true',
-};
+const SETTINGS = `[core]
+\tautocrlf = false
+\tpreloadindex = true
+\tuntrackedCache = true
+\tfsmonitor = false
+[feature]
+\tmanyFiles = true
+`;
+const IDENTITY = `[user]\n\tname = ${AUTHOR.name}\n\temail = ${AUTHOR.email}\n`;
 
 /** An archive's files are stored as they are, so git must not expect to have converted them. */
 const AS_THEY_ARE = '* -text -filter -ident -working-tree-encoding\n';
@@ -35,8 +37,7 @@ export async function createRepository(
   await git(['init', '--quiet', '--template='], { env: { GIT_DEFAULT_HASH: 'sha1' } });
   await git(['symbolic-ref', 'HEAD', branchFor(config)]);
   const hasIdentity = (await gitLine(git, ['config', 'user.email'], { accept: [0, 1] })) !== '';
-  const identity: Record<string, string> = hasIdentity ? {} : { 'user.name': AUTHOR.name, 'user.email': AUTHOR.email };
-  for (const [key, value] of Object.entries({ ...SETTINGS, ...identity })) await git(['config', key, value]);
+  fs.appendFileSync(path.join(directory, '.git', 'config'), SETTINGS + (hasIdentity ? '' : IDENTITY));
   const origin = isFirefox(config) ? FIREFOX_ORIGIN : gitUrl;
   if (origin !== undefined) await git(['remote', 'add', '--', 'origin', origin]);
   if (gitUrl === undefined) {

@@ -4,6 +4,7 @@ import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { type CommandContext, UserError } from 'mach-forge';
 import * as v from 'valibot';
+import { ArchiveError } from '../../common/archive/entries.js';
 import { checksumError, fetchFile, sha256Of, type Wanted } from '../../common/download/fetch-file.js';
 import { DownloadError, fetchText, type Patience, withoutCredentials } from '../../common/download/http.js';
 import { Exit } from '../../common/exit-codes.js';
@@ -39,6 +40,16 @@ async function publishedSha256(context: CommandContext, folder: string, name: st
   return sum?.toLowerCase();
 }
 
+function pathOfUrl(url: string): string {
+  try {
+    return fileURLToPath(url);
+  } catch (error) {
+    throw new UserError(`The upstream's URL ${url} names no file: ${(error as Error).message}.`, {
+      exitCode: Exit.config,
+    });
+  }
+}
+
 export function sourceOf(context: CommandContext, config: Config, from: string | undefined): Source {
   const sha256 = !isFirefox(config) && 'url' in config.upstream ? config.upstream.sha256?.toLowerCase() : undefined;
   if (from !== undefined) return { kind: 'local', path: from, sha256 };
@@ -65,7 +76,7 @@ export function sourceOf(context: CommandContext, config: Config, from: string |
     isUrl ? upstream.version.split('/').map(encodeURIComponent).join('/') : upstream.version,
   );
   if (isUrl && !url.startsWith('file:')) return { kind: 'url', wanted: { url, from: mirrored(context, url), sha256 } };
-  return { kind: 'local', path: isUrl ? fileURLToPath(url) : path.resolve(context.root, url), sha256 };
+  return { kind: 'local', path: isUrl ? pathOfUrl(url) : path.resolve(context.root, url), sha256 };
 }
 
 export function describeSource(source: Source): string {
@@ -95,23 +106,27 @@ async function cachedByFireForge(
     : undefined;
 }
 
-/** The archive or the directory, on this machine and checked. */
-export async function obtain(
+async function checkedPath({ path: file, sha256 }: Extract<Source, { kind: 'local' }>): Promise<string> {
+  const stats = fs.statSync(file, { throwIfNoEntry: false });
+  if (!stats) throw new UserError(`There is no ${file}.`, { exitCode: Exit.download });
+  const found = sha256 !== undefined && stats.isFile() ? await sha256Of(file) : sha256;
+  if (found !== sha256) throw checksumError(file, sha256!, found!);
+  return file;
+}
+
+/** Gives `unpack` the archive or the directory, on this machine and checked. */
+export async function withSource<Result>(
   context: CommandContext,
   source: Exclude<Source, { kind: 'git' }>,
   usesCache: boolean,
-): Promise<string> {
+  unpack: (path: string) => Promise<Result>,
+): Promise<Result> {
   const { root, settings, log } = context;
-  if (source.kind === 'local') {
-    const stats = fs.statSync(source.path, { throwIfNoEntry: false });
-    if (!stats) throw new UserError(`There is no ${source.path}.`, { exitCode: Exit.download });
-    const found = source.sha256 !== undefined && stats.isFile() ? await sha256Of(source.path) : source.sha256;
-    if (found !== source.sha256) throw checksumError(source.path, source.sha256!, found!);
-    return source.path;
-  }
+  if (source.kind === 'local') return unpack(await checkedPath(source));
   const { wanted, firefox } = source;
   const theirs = firefox && usesCache ? await cachedByFireForge(root, firefox, wanted.url) : undefined;
-  if (theirs) return theirs;
+  if (theirs) return unpack(theirs);
+
   const directory = settings.get<string | undefined>('download.cache') ?? path.join(root, STATE_DIRECTORY, 'cache');
   const { file, sha256, isUnchecked } = await fetchFile(
     context,
@@ -119,6 +134,12 @@ export async function obtain(
     { directory, isBypassed: !usesCache },
     patienceOf(context),
   );
+  const result = await unpack(file).catch((error: unknown) => {
+    if (!(error instanceof ArchiveError)) throw error;
+    // It may be an error page, which the next run must not find in the cache.
+    fs.rmSync(file, { force: true });
+    throw new ArchiveError(withoutCredentials(wanted.from), error.problem);
+  });
   const advice = firefox ? 'No SHA256SUMS lists it.' : 'To pin it, run `forge config upstream.sha256 {sha256}`.';
   if (isUnchecked)
     log.warn(
@@ -126,5 +147,5 @@ export async function obtain(
       { sha256 },
       `warning: there was no checksum to check the download against. ${advice}`,
     );
-  return file;
+  return result;
 }

@@ -1,9 +1,9 @@
 // What a new project is: from the flags, and by asking for the rest.
 import os from 'node:os';
-import { type CommandContext, UserError } from 'mach-forge';
-import { Exit } from '../../common/exit-codes.js';
+import type { CommandContext } from 'mach-forge';
+import { badArgument } from '../../common/exit-codes.js';
 import { checkJson } from '../../common/user-files.js';
-import { APP_ID, type Config, FIREFOX_VERSION, LICENCES, PRODUCTS, SCHEMA } from '../config.js';
+import { APP_ID, type Config, FIREFOX_VERSION, LICENCES, PRODUCTS, STRICT_SCHEMA } from '../config.js';
 
 const LONGEST_NAME = 50;
 const KINDS = ['Firefox', 'A git repository', 'An archive'] as const;
@@ -46,10 +46,6 @@ const NEEDED = {
   'An archive': ['url', 'upstreamVersion'],
 } as const;
 
-function refuse(message: string, hint?: string): never {
-  throw new UserError(message, { hint, exitCode: Exit.badArgument });
-}
-
 function suggestion(key: keyof typeof QUESTIONS, { name = '', binaryName }: Answers): string | undefined {
   const letters = name
     .toLowerCase()
@@ -70,7 +66,7 @@ async function kindOf(context: CommandContext, given: Answers, mayAsk: boolean):
   ];
   const kinds = KINDS.filter((_, index) => signs[index] !== undefined);
   if (kinds.length > 1)
-    refuse(
+    badArgument(
       'These flags describe more than one upstream.',
       'Give --firefox-version, or --git and --ref, or --url and --upstream-version.',
     );
@@ -83,7 +79,7 @@ export async function gatherConfig(context: CommandContext, given: Answers, mayA
   const answers = { ...given };
   for (const [key, [flag, , check]] of Object.entries(QUESTIONS)) {
     const text = given[key as keyof Answers];
-    if (text !== undefined && check(text)) refuse(`${flag} cannot be ${JSON.stringify(text)}. ${check(text)}`);
+    if (text !== undefined && check(text)) badArgument(`${flag} cannot be ${JSON.stringify(text)}. ${check(text)}`);
   }
   const missing = NEEDED[kind].filter((key) => given[key] === undefined);
   if (missing.length > 0 && !mayAsk) {
@@ -91,7 +87,7 @@ export async function gatherConfig(context: CommandContext, given: Answers, mayA
       kind === 'Firefox'
         ? 'For another upstream than Firefox, give --git and --ref, --url and --upstream-version, or --adopt.'
         : undefined;
-    refuse(`There is nobody to ask, so give ${missing.map((key) => QUESTIONS[key][0]).join(', ')}.`, hint);
+    badArgument(`There is nobody to ask, so give ${missing.map((key) => QUESTIONS[key][0]).join(', ')}.`, hint);
   }
   for (const key of missing)
     answers[key] = await context.ask(QUESTIONS[key][1], {
@@ -123,6 +119,9 @@ export async function gatherConfig(context: CommandContext, given: Answers, mayA
       ? { firefox: { version, product } }
       : { upstream: { git, ref, url, version: upstreamVersion, sha256 } };
   const build = kind === 'Firefox' ? { jobs: os.availableParallelism() } : undefined;
-  const result = checkJson(JSON.stringify({ name, vendor, appId, binaryName, ...upstream, license, build }), SCHEMA);
-  return result.fault ? refuse(result.fault.problem) : result.value;
+  const result = checkJson(
+    JSON.stringify({ name, vendor, appId, binaryName, ...upstream, license, build }),
+    STRICT_SCHEMA,
+  );
+  return result.fault ? badArgument(result.fault.problem) : (result.value as Config);
 }

@@ -1,0 +1,35 @@
+import { type CommandContext, UserError } from 'mach-forge';
+import type { Plan } from '../../common/transaction/plan.js';
+import { fireForgeChanges } from '../../project/bases.js';
+import { readChanges } from '../../project/changes.js';
+import type { Engine } from '../../project/engine.js';
+import { restoreChanges } from '../../project/restore.js';
+import { readRecord, recordChanges } from '../record.js';
+import { isRebasing, noRebase, readSession, sessionChanges } from './session.js';
+
+/** Nothing for FireForge's session, and for one that cannot be read, from which this is the way out. */
+function writtenAtStop(root: string): string[] | undefined {
+  try {
+    return readSession(root)?.written;
+  } catch (error) {
+    if (error instanceof UserError) return undefined;
+    throw error;
+  }
+}
+
+/** Takes the files that the rebase has written back to HEAD, or, if those are not known, all of them. */
+export async function planAbort(context: CommandContext, engine: Engine): Promise<{ plan: Plan }> {
+  const { root } = context;
+  if (!isRebasing(root)) throw noRebase();
+  const paths = new Set([
+    ...(writtenAtStop(root) ?? (await readChanges(engine)).files.keys()),
+    ...(readRecord(root)?.files.map(([path]) => path) ?? []),
+  ]);
+  const changes = [
+    ...(await restoreChanges(engine, [...paths])),
+    ...recordChanges(root, undefined),
+    ...sessionChanges(root, undefined),
+    ...fireForgeChanges(context, { pendingResolution: undefined }),
+  ];
+  return { plan: { command: 'rebase --abort', changes, overwritesEdits: true } };
+}
