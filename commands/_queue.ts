@@ -8,6 +8,7 @@ import { categoryFault, nameFault } from './patch/naming.js';
 import { labelOf, type Patch } from './patch/patch-file.js';
 import type { Slot } from './patch/queue-writer.js';
 import { type Config, isFirefox } from './project/config.js';
+import { inEngine } from './project/engine.js';
 
 export const NAME_FLAG = ['--name', '-n', { help: 'Up to 50 letters, digits, spaces, - and _.' }] as const;
 export const CATEGORY_FLAG = [
@@ -68,6 +69,13 @@ export function lintExport(
 /** Those whose file has new content. */
 export function rewrittenAmong(queue: readonly Patch[], slots: readonly Slot[]): Slot[] {
   return slots.filter(({ formerName, ids, bytes }) => formerName !== undefined && !queue[ids[0]!]!.bytes.equals(bytes));
+}
+
+export function warnOfSweepingEdits({ log }: CommandContext, paths: readonly string[]): void {
+  const files = paths.map(inEngine);
+  const format =
+    'warning: this records that these patched files are deleted, or have lost whole patches:{list}\nIf you did not mean that, or renamed one, run `forge undo`.';
+  if (files.length > 0) log.warn('edits_sweeping', { files, list: listed(files) }, format);
 }
 
 /** Tells what a change does to the other patches than `subject`. */

@@ -30,6 +30,7 @@ import {
 } from './project/download/download.js';
 import { describeSource, sourceOf } from './project/download/source.js';
 import { ENGINE, inEngine, openEngine } from './project/engine.js';
+import { keepStaged } from './project/staged.js';
 
 interface DownloadArgs extends PlanArgs {
   force: boolean;
@@ -182,6 +183,7 @@ export class Download {
       restored,
       readRecord(root)?.base,
     );
+    if (head) await keepStaged(context, engine, files);
     const standing = new Map(files.map(({ file, isOurs }) => [file, isOurs]));
     // A file that git ignores is in nobody's list, and upstream may now have one of that name.
     const overwritten = changes

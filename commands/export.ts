@@ -8,6 +8,7 @@ import {
   NAME_FLAG,
   reportNeighbours,
   SKIP_LINT_FLAG,
+  warnOfSweepingEdits,
 } from './_queue.js';
 import {
   approve,
@@ -167,7 +168,7 @@ export class Export {
   }
 
   private report(
-    { plan, patch, slots, covered, queue }: ExportPlan & { queue: readonly Patch[] },
+    { plan, patch, slots, covered, queue, sweeping }: ExportPlan & { queue: readonly Patch[] },
     args: ExportArgs,
   ): void {
     const { context } = this;
@@ -188,5 +189,6 @@ export class Export {
         'It takes the place of:{list}',
       );
     reportNeighbours(context, queue, slots, patch);
+    warnOfSweepingEdits(context, sweeping);
   }
 }

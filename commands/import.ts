@@ -4,8 +4,9 @@ import { Exit } from './common/exit-codes.js';
 import { transact } from './common/transaction/transaction.js';
 import { count, listed } from './common/wording.js';
 import { type ImportOptions, type ImportPlan, planImport } from './patch/import.js';
-import { labelOf, PatchFailure } from './patch/patch-file.js';
+import { filesAffectedBy, labelOf, PatchFailure } from './patch/patch-file.js';
 import { refuseDuringRebase } from './patch/rebase/session.js';
+import { readRecord } from './patch/record.js';
 import { warnOfStaleRows, warnOfUnusedFiles } from './patch/warnings.js';
 import { headFault, readBases } from './project/bases.js';
 import { readConfig, versionOf } from './project/config.js';
@@ -86,8 +87,11 @@ export class Import {
     if (edited.length === 0) return;
     const files = edited.map(inEngine);
     if (!force) {
+      const otherwise = readRecord(this.context.root)
+        ? 'Export them, keep them with `forge import --merge`, or'
+        : 'forge has not imported here yet, so they may only be older versions of the patches. If they are yours, export them. If not,';
       throw new UserError(`The import would overwrite edits that are in no patch:${listed(files)}`, {
-        hint: 'Export them, keep them with `forge import --merge`, or run `forge import --force`. After that, `forge undo` brings them back.',
+        hint: `${otherwise} run \`forge import --force\`. After that, \`forge undo\` brings them back.`,
       });
     }
     const format = dryRun
@@ -129,6 +133,14 @@ export class Import {
         'edits_kept',
         { files: carried.map(inEngine) },
         `Your edits in ${count(carried.length, 'file')} are kept.`,
+      );
+
+    const absorbed = carried.filter((path) => stoppedAt && filesAffectedBy(stoppedAt).includes(path)).map(inEngine);
+    if (absorbed.length > 0)
+      context.log.warn(
+        'edits_in_pending_patch',
+        { files: absorbed, list: listed(absorbed) },
+        'warning: `forge resolve` will put your edits in these files into that patch:{list}',
       );
 
     const where = listed(conflicts.map(({ file, reason }) => `${inEngine(file)}: ${reason}`));

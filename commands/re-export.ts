@@ -1,5 +1,5 @@
 import { Command, CommandArgument, type CommandContext, CommandProvider } from 'mach-forge';
-import { FORCE_UNSAFE_FLAG, lintExport, rewrittenAmong, SKIP_LINT_FLAG } from './_queue.js';
+import { FORCE_UNSAFE_FLAG, lintExport, rewrittenAmong, SKIP_LINT_FLAG, warnOfSweepingEdits } from './_queue.js';
 import {
   approve,
   completePatch,
@@ -182,6 +182,7 @@ export class ReExport {
         ? 'No patch has changed.'
         : `${dryRun ? 'Would rewrite' : 'Rewrote'} ${count(rewritten.length, 'patch', 'patches')}:{list}`;
     context.log.info('re_export_done', { patches, list: listed(rewritten.map(labelOf)), dryRun }, format);
+    warnOfSweepingEdits(context, planned.sweeping);
     this.reportLeft(queue, left);
     return rewritten.length === 0 && (emptied.length > 0 || left.some(({ isAmbiguous }) => isAmbiguous)) ? 1 : 0;
   }

@@ -13,12 +13,12 @@ import { transact } from './common/transaction/transaction.js';
 import { isWithin } from './common/tree-paths.js';
 import { count, listed } from './common/wording.js';
 import { isRebasing, refuseDuringRebase } from './patch/rebase/session.js';
-import { recordChanges } from './patch/record.js';
+import { forgettingChanges } from './patch/record.js';
 import { readStatus } from './patch/status.js';
-import { isStaged } from './project/changes.js';
 import { readConfig } from './project/config.js';
 import { enginePath, inEngine, openEngine } from './project/engine.js';
-import { restoreChanges, unstage } from './project/restore.js';
+import { restoreChanges } from './project/restore.js';
+import { unstage } from './project/staged.js';
 
 type ResetArgs = PlanArgs & { yes: boolean };
 
@@ -71,18 +71,15 @@ export class Reset {
       const edited = files.filter(({ isOurs }) => !isOurs).map(({ file }) => inEngine(file));
       const loss = `This takes ${count(files.length, 'file')} back to upstream${edited.length > 0 ? `, with the edits in:${listed(edited)}` : '.'}`;
       if (files.length > 0 && !(await approve(context, args, loss))) return DECLINED;
+      const names = files.map(({ file }) => file);
       const changes = [
-        ...(await restoreChanges(
-          engine,
-          files.map(({ file }) => file),
-        )),
-        ...(paths || files.length === 0 ? [] : recordChanges(root, undefined)),
+        ...(await restoreChanges(engine, names)),
+        ...(names.length > 0 ? forgettingChanges(root, paths && names) : []),
       ];
-      const staged = files.filter(({ code }) => isStaged(code)).map(({ file }) => file);
-      return { plan: { command: paths ? 'discard' : 'reset', changes, overwritesEdits: edited.length > 0 }, staged };
+      return { plan: { command: paths ? 'discard' : 'reset', changes, overwritesEdits: edited.length > 0 }, files };
     });
     if ('isDeclined' in planned) return;
-    if (!dryRun) await unstage(engine, planned.staged);
+    if (!dryRun) await unstage(context, engine, planned.files);
     const files = showPlan(context, args, planned.plan);
     const format =
       files.length === 0

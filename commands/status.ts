@@ -1,6 +1,6 @@
 import { Command, CommandArgument, type CommandContext, CommandProvider, formatTable, UserError } from 'mach-forge';
 import { isHalfDone } from './common/transaction/transaction.js';
-import { count, toJson } from './common/wording.js';
+import { count, listed, toJson } from './common/wording.js';
 import { quoteName } from './diff/names.js';
 import { filesAffectedBy } from './patch/patch-file.js';
 import { loadQueue } from './patch/queue.js';
@@ -106,7 +106,7 @@ export class StatusCommand {
     return conflicts.size > 0 ? 1 : 0;
   }
 
-  private advise({ behind, failures }: Status): void {
+  private advise({ behind, failures, repositories }: Status): void {
     const { root, log } = this.context;
     const mending = (): string => (readBases(root).rebaseFrom === undefined ? 'import --merge' : 'rebase');
     const advice = [
@@ -116,6 +116,7 @@ export class StatusCommand {
       failures.length > 0 &&
         `${count(failures.length, 'patch does', 'patches do')} not apply. Run \`forge ${mending()}\`.`,
       behind.length > 0 && `The engine is behind the patches in ${count(behind.length, 'file')}. Run \`forge import\`.`,
+      repositories.length > 0 && `These have a .git of their own, so their files are not seen:${listed(repositories)}`,
     ].find(Boolean);
     if (advice) log.warn('status_advice', { advice, behind: behind.length, failing: failures.length }, '{advice}');
   }

@@ -33,7 +33,7 @@ export function mergeFiles({ base, incoming, current }: Versions, options: Merge
     const kept = (incoming ?? current)!;
     const conflict = !base
       ? 'both sides create it'
-      : `${incoming ? sides.current : sides.incoming} deletes it, and the other side changes it`;
+      : `it is deleted in ${incoming ? sides.current : sides.incoming}, and changed on the other side`;
     const marked = hasLines && fromLines(markConflict(linesOf(current), linesOf(base), linesOf(incoming), sides));
     return { ...settled(marked ? { mode: kept.mode, content: marked } : kept), conflict };
   }

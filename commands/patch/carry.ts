@@ -73,8 +73,8 @@ export function carryFromBase(
   return { ...carried, changes: carried.changes.filter(changesSomething) };
 }
 
-/** Whether the tree is as this part of a patch would leave it. Only asked once it has failed to apply. */
-function isTaken(file: FilePatch, read: Stack['read']): boolean {
+/** Whether the tree is as this part of a patch would leave it. Similar blocks can make it seem so. */
+export function isTaken(file: FilePatch, read: Stack['read']): boolean {
   if (file.newPath === undefined) return !read(file.oldPath!);
   try {
     applyPatch(reversePatch([file]), { read });

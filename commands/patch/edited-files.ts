@@ -1,7 +1,7 @@
 // The files of the engine that hold edits which are in no patch, checked to be fit for one.
 import { UserError } from 'mach-forge';
 import { Exit } from '../common/exit-codes.js';
-import { type FileState, LARGEST_CONTENT } from '../common/file-state.js';
+import { type FileState, isSame, LARGEST_CONTENT } from '../common/file-state.js';
 import { pathFault } from '../common/tree-paths.js';
 import { firstNewMarker } from '../diff/markers.js';
 import { isOpaque } from '../diff/model.js';
@@ -9,7 +9,6 @@ import { inEngine } from '../project/engine.js';
 import type { Lineage } from './lineage.js';
 import { findEdits, type UserEdit } from './ownership.js';
 import { filesAffectedBy, labelOf } from './patch-file.js';
-import { readSnapshot } from './record.js';
 import type { Workspace } from './workspace.js';
 
 export interface EditedFile {
@@ -45,37 +44,24 @@ export function refuseUnfit(path: string, state: FileState | undefined): void {
   if (fault) throw new UserError(`${inEngine(path)} ${fault}, so no patch can hold it.`);
 }
 
-/** Tells whether all that sets a file apart from the queue is what patches did that have since left it. */
-export function leftOverTest({ root, queue }: Workspace): (path: string) => boolean {
-  let known: Buffer[] | undefined;
-  return (path) => {
-    known ??= readSnapshot(root)?.map(({ bytes }) => bytes) ?? [];
-    const touching = queue.filter((patch) => filesAffectedBy(patch).includes(path));
-    return known.length > 0 && touching.every(({ bytes }) => known!.some((each) => each.equals(bytes)));
-  };
-}
-
 /**
  * Nothing for a file that has no edits.
  *
- * @param isLeftOver Holds for a file in which the work of a deleted patch is to count as an edit.
+ * @param takesLeftOvers What `patch delete` left in the file counts as an edit.
  */
-export function editedFile(
-  workspace: Workspace,
-  path: string,
-  isLeftOver: (path: string) => boolean = () => false,
-): EditedFile | undefined {
+export function editedFile(workspace: Workspace, path: string, takesLeftOvers: boolean): EditedFile | undefined {
   const { stack, standings, lineages } = workspace;
   const { version, level, isEdited } = standings.of(path);
+  const isLeftOver = takesLeftOvers && standings.isLeftOver(path);
   refuseUnfit(path, isEdited ? stack.onDisk(path) : undefined);
-  if (!isEdited && (version || !isLeftOver(path))) return undefined;
+  if (!isEdited && (version || !isLeftOver)) return undefined;
 
   const broken = stack.steps.find(({ patch, failure }) => failure && filesAffectedBy(patch).includes(path))?.failure;
   if (broken) {
     const hint = `${inEngine(path)} cannot be exported until that patch applies: see \`forge rebase\` and \`forge resolve\`.`;
     throw new UserError(broken.message, { hint, exitCode: Exit.patch });
   }
-  if (!version && !isLeftOver(path)) {
+  if (!version && !isLeftOver) {
     throw new UserError(
       `The patches for ${inEngine(path)} have changed since it was imported, and you have edited it.`,
       {
@@ -87,6 +73,14 @@ export function editedFile(
   refuseMarkers(path, wanted, stack.versionAt(path, level).state);
   const lineage = lineages.at(path, level);
   return { path, lineage, level, wanted, edits: findEdits(lineage, level, wanted) };
+}
+
+/** The files whose edit is easily made without meaning it for a patch: it takes whole patches off them, or deletes them. */
+export function sweepingEdits({ stack }: Workspace, files: readonly EditedFile[]): string[] {
+  const isSweeping = ({ path, level, wanted }: EditedFile): boolean =>
+    stack.versionAt(path, level).level > 0 &&
+    (!wanted || stack.versionsOf(path).some((version) => version.level < level && isSame(version.state, wanted)));
+  return files.filter(isSweeping).map(({ path }) => path);
 }
 
 /**

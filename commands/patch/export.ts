@@ -6,7 +6,7 @@ import type { Plan } from '../common/transaction/plan.js';
 import { DiskTree, isWithin } from '../common/tree-paths.js';
 import { readChanges } from '../project/changes.js';
 import { type Engine, inEngine } from '../project/engine.js';
-import { amend, editedFile, type EditedFile, leftOverTest, placeOf } from './edited-files.js';
+import { amend, editedFile, type EditedFile, placeOf, sweepingEdits } from './edited-files.js';
 import type { Target } from './naming.js';
 import { type Details, newSlot, withMessage } from './new-patch.js';
 import { filesAffectedBy, labelOf, type Patch } from './patch-file.js';
@@ -29,21 +29,26 @@ export interface ExportPlan {
   slots: Slot[];
   /** The patches whose files are all in it. With `supersede` it has taken their place. */
   covered: Patch[];
+  sweeping: string[];
 }
 
 /** The edits in these files and directories. A file that is named counts even if git ignores it. */
 export async function selectEdits(root: string, engine: Engine, paths: readonly string[]): Promise<Selection> {
   const queue = loadQueue(root);
   const disk = new DiskTree(engine.directory);
-  const changed = (await readChanges(engine, { within: paths })).files.keys();
+  const { files: changes, repositories } = await readChanges(engine, { within: paths });
+  const [changed, nested] = [changes.keys(), repositories.find((each) => paths.some((path) => isWithin(each, path)))];
+  if (nested !== undefined)
+    throw new UserError(`${inEngine(nested)} has a .git of its own, so its files are not seen.`, {
+      hint: 'Remove that, or have git ignore the folder.',
+    });
   const workspace = await openWorkspace(root, engine, queue, [
     ...changed,
     ...paths.filter((path) => path && disk.refer(path)),
   ]);
   const { stack } = workspace;
   const selected = stack.paths.filter((path) => paths.some((each) => isWithin(path, each)));
-  const isLeftOver = leftOverTest(workspace);
-  const files = selected.flatMap((path) => editedFile(workspace, path, isLeftOver) ?? []);
+  const files = selected.flatMap((path) => editedFile(workspace, path, true) ?? []);
   return { workspace, files, patched: selected.filter((path) => stack.versionAt(path).level > 0) };
 }
 
@@ -88,6 +93,8 @@ export async function planExport(
     stack.steps[index]!.outcome.size > 0 && filesAffectedBy(queue[index]!).every((path) => paths.has(path));
   const covered = [...queue.keys()].filter(isCovered);
   const absorbed = supersede ? covered : [];
+  if (files.length + absorbed.length === 0)
+    throw new UserError('There are no edits in those paths, and no patch has all of its files among them.');
 
   const slot = { ...(await withMessage(newSlot(root, id, details), details, engine.git)), ids: [id, ...absorbed] };
   const slots = place(
@@ -119,6 +126,7 @@ export async function planExport(
     },
     patch: recomposed.slots.find(({ ids }) => ids.includes(id))!,
     slots: recomposed.slots,
+    sweeping: sweepingEdits(workspace, files),
     covered: covered.map((index) => queue[index]!),
   };
 }

@@ -6,7 +6,7 @@ import type { Plan } from '../common/transaction/plan.js';
 import { isWithin, parentOf } from '../common/tree-paths.js';
 import { readChanges } from '../project/changes.js';
 import { type Engine, inEngine } from '../project/engine.js';
-import { amend, editedFile, type EditedFile, leftOverTest } from './edited-files.js';
+import { amend, editedFile, type EditedFile, sweepingEdits } from './edited-files.js';
 import type { Lineage } from './lineage.js';
 import { Lineages } from './lineages.js';
 import { listsItsFiles } from './manifest.js';
@@ -44,6 +44,7 @@ export interface ReExportPlan {
   emptied: EmptiedPatch[];
   /** The files that `files` takes out of the patch. */
   dropped: string[];
+  sweeping: string[];
 }
 
 const foldersOf = (patch: Patch): string[] => [...new Set(filesAffectedBy(patch).map(parentOf))];
@@ -92,10 +93,9 @@ function editedFilesFor(
   const listed = new Set(queue.flatMap(filesAffectedBy));
   const isScanned = (path: string): boolean =>
     scan === true && !listed.has(path) && nearestPatches(queue, selected, path).length > 0;
-  const isLeftOver = leftOverTest(workspace);
   const edited = stack.paths
     .filter((path) => owned.has(path) || named.has(path) || isScanned(path))
-    .flatMap((path) => editedFile(workspace, path, owned.has(path) && !named.has(path) ? undefined : isLeftOver) ?? []);
+    .flatMap((path) => editedFile(workspace, path, !owned.has(path) || named.has(path)) ?? []);
 
   for (const { path, line } of [
     ...take,
@@ -103,7 +103,7 @@ function editedFilesFor(
   ]) {
     if (edited.some((file) => file.path === path && file.edits.some((edit) => coversLine(edit, line)))) continue;
     throw new UserError(
-      `${inEngine(path)} has no edit${line === undefined ? 's' : ` at line ${line}`} to give to the patch.`,
+      `${inEngine(path)} is no file with ${line === undefined ? 'edits' : `an edit at line ${line}`} to give to the patch.`,
       { exitCode: Exit.badArgument },
     );
   }
@@ -118,6 +118,7 @@ async function attempt(workspace: Workspace, options: ReExportOptions, emptied: 
   const synced = new Map<string, FileState | undefined>();
   const affected = new Set(dropped);
   const left: LeftEdit[] = [];
+  const amended: EditedFile[] = [];
 
   for (const file of editedFilesFor(workspace, options).filter(({ lineage }) => !dropped.includes(lineage))) {
     const { path, lineage } = file;
@@ -144,6 +145,7 @@ async function attempt(workspace: Workspace, options: ReExportOptions, emptied: 
       amend(workspace, file, (edit) => chosen.get(edit)),
     );
     affected.add(lineage);
+    amended.push(file);
   }
 
   const recomposed =
@@ -156,7 +158,7 @@ async function attempt(workspace: Workspace, options: ReExportOptions, emptied: 
   const paths = [...new Set(dropped.flatMap(({ stops }) => stops.map(({ path }) => path)))];
   for (const path of paths) synced.set(path, recomposed.stack.read(path));
   const plan = { command: 're-export', changes: changesFor(workspace, recomposed, synced) };
-  return { plan, slots: recomposed.slots, left, emptied, dropped: paths };
+  return { plan, slots: recomposed.slots, left, emptied, dropped: paths, sweeping: sweepingEdits(workspace, amended) };
 }
 
 export async function planReExport(

@@ -1,6 +1,6 @@
 // Builds a new queue from the lineages of the present one, once they have been amended or their patches rearranged.
 import { UserError } from 'mach-forge';
-import { type FileState, isSame } from '../common/file-state.js';
+import { type FileState, fingerprint, isSame } from '../common/file-state.js';
 import type { Change } from '../common/transaction/plan.js';
 import type { FileChange } from '../diff/model.js';
 import type { Need } from '../diff/weave.js';
@@ -100,6 +100,7 @@ function recordAfter(
 ): Change[] {
   const files: [string, string | null][] = [];
   const levels = new Map<string, number>();
+  const leftOver: typeof files = [];
   let wasStale = false;
   for (const path of stack.paths) {
     const [top, origin] = [stack.versionAt(path), standings.of(path).version];
@@ -111,6 +112,8 @@ function recordAfter(
     const matches = (each: typeof top): boolean =>
       version ? isSame(each.state, version.state) : hasFingerprint(path, each, written);
     levels.set(path, stack.versionsOf(path).findLast(matches)?.level ?? -1);
+    const wasWhole = origin ? standings.of(path).level === old.level : standings.isLeftOver(path);
+    if (levels.get(path)! < 0 && wasWhole) leftOver.push([path, fingerprint(top.state)]);
     wasStale ||= !version;
   }
   const isTraceable = [...levels.values()].every((level) => level >= 0);
@@ -121,7 +124,7 @@ function recordAfter(
   const sources = isTraceable ? slots : wasStale ? undefined : queue;
   return recordChanges(
     root,
-    { base: stack.base.commit, patches, files },
+    { base: stack.base.commit, patches, files, ...(leftOver.length > 0 && { leftOver }) },
     { sources, isExact: isTraceable && patches.length === slots.length },
   );
 }

@@ -15,14 +15,18 @@ const VERSION = 1;
 const RECORD = 'applied.json';
 const SNAPSHOT = 'applied.patches';
 
+const FILES = v.array(v.tuple([TREE_PATH, v.nullable(v.string())]));
+
 const SCHEMA = v.object({
   version: formatVersion(VERSION),
   base: v.string(),
   patches: v.array(v.string()),
   /** Each path in the engine that differs from the base, with its fingerprint; null for a deleted file. */
-  files: v.array(v.tuple([TREE_PATH, v.nullable(v.string())])),
+  files: FILES,
   /** Of the patches, if the files are exactly what they give. */
   digest: v.optional(v.string()),
+  /** The files that still hold the work of a patch that forge has deleted, each with what the queue then made of it. */
+  leftOver: v.optional(FILES),
   /** The patch whose conflicts are in the engine, on top of the files. */
   resolving: v.optional(v.string()),
 });
@@ -93,4 +97,13 @@ export function recordChanges(
     ...stateChanges(root, RECORD, `${JSON.stringify({ version: VERSION, ...record, digest })}\n`),
     ...(snapshot ? stateChanges(root, SNAPSHOT, snapshot) : []),
   ];
+}
+
+/** For files that are pristine again. Without `paths`, all are. */
+export function forgettingChanges(root: string, paths: readonly string[] | undefined): Change[] {
+  const record = paths && readRecord(root);
+  if (!record) return recordChanges(root, undefined);
+  const isForgotten = new Set(paths);
+  const files = record.files.filter(([each]) => !isForgotten.has(each));
+  return files.length === record.files.length ? [] : recordChanges(root, { ...record, files });
 }

@@ -10,6 +10,7 @@ import { mergeFiles } from '../diff/merge-files.js';
 import { pathsOf } from '../diff/model.js';
 import { fireForgeChanges, readFireForgeState } from '../project/bases.js';
 import { type Engine, inEngine } from '../project/engine.js';
+import { isTaken } from './carry.js';
 import { refuseMarkers, refuseUnfit } from './edited-files.js';
 import { planEngine } from './engine-plan.js';
 import { stamped } from './manifest.js';
@@ -37,7 +38,7 @@ function refuse(message: string, hint: string): never {
 
 /** What the user has made of a file, on top of the patches before the pending one. */
 function resolvedState(stack: Stack, standings: Standings, path: string, patch: Patch): FileState | undefined {
-  const origin = standings.of(path).version ?? stack.versionAt(path);
+  const origin = standings.of(path).version!;
   const incoming = standings.wanted(path, origin);
   refuseUnfit(path, incoming);
   refuseMarkers(path, incoming, origin.state);
@@ -59,9 +60,21 @@ function untouchedOutcome(stack: Stack, patch: Patch, touched: readonly string[]
   );
 }
 
-function refuseLaterWork(later: readonly Patch[], record: AppliedRecord | undefined, paths: readonly string[]): void {
-  const applied = later.filter(
-    (patch) => record?.patches.includes(patch.name) && filesAffectedBy(patch).some((path) => paths.includes(path)),
+/** A reverse apply is too weak a sign to act on, but enough to refuse by, where there is no record. */
+function seemsApplied({ files }: Patch, stack: Stack, paths: readonly string[]): boolean {
+  return files.some((file) => pathsOf(file).some((path) => paths.includes(path)) && isTaken(file, stack.onDisk));
+}
+
+function refuseLaterWork(
+  later: readonly Patch[],
+  stack: Stack,
+  record: AppliedRecord | undefined,
+  paths: readonly string[],
+): void {
+  const applied = later.filter((patch) =>
+    record
+      ? record.patches.includes(patch.name) && filesAffectedBy(patch).some((path) => paths.includes(path))
+      : seemsApplied(patch, stack, paths),
   );
   if (applied.length > 0)
     refuse(
@@ -100,16 +113,18 @@ export async function planResolve(
       `None of the files of ${labelOf(old)} is in the engine.`,
       `Name the files that have its change now: \`forge resolve FILE\`. ${deleteHint}`,
     );
-  refuseLaterWork(queue.slice(index + 1), record, paths);
+  refuseLaterWork(queue.slice(index + 1), stack, record, paths);
 
   const standings = new Standings(stack, record);
+  const stale = paths.filter((path) => !standings.of(path).version).map(inEngine);
+  if (stale.length > 0)
+    refuse(`These files are from patches that have changed since they were imported:${listed(stale)}`, MERGE_HINT);
   // After `import --merge` the engine has all of the patch that is to stay. Otherwise it has only what the user has done by hand.
   const isWhole = record?.resolving === old.name;
   const touched = paths.filter(
     (path) =>
       isWhole ||
       standings.of(path).isEdited ||
-      !standings.of(path).version ||
       (more.length > 0 && !stack.read(path) && old.files.some(({ oldPath }) => oldPath === path)),
   );
   const outcome = untouchedOutcome(stack, old, touched);

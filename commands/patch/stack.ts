@@ -1,13 +1,14 @@
 // A patch stack as a value: the state of each touched file after each patch, computed in memory from the base.
-import { type FileState, MODES } from '../common/file-state.js';
+import type { FileState } from '../common/file-state.js';
 import { gitFields, literally } from '../common/git.js';
 import { ancestorsOf, DiskTree, isWithin } from '../common/tree-paths.js';
 import type { Outcome, Tree } from '../diff/apply.js';
 import { changesIn } from '../diff/changes.js';
 import { type FileChange, type FilePatch, PatchError, pathsOf } from '../diff/model.js';
 import { copiesOf, type ListedTree } from '../diff/spitfire-apply.js';
-import { type Base, readBase } from '../project/base.js';
-import { type Checkout, readCheckout } from '../project/checkout.js';
+import { checkoutUnder, isAttributesFile, readBaseAndRules } from '../project/attributes.js';
+import type { Base } from '../project/base.js';
+import type { Checkout } from '../project/checkout.js';
 import type { Engine } from '../project/engine.js';
 import {
   type ApplyOptions,
@@ -41,22 +42,6 @@ export interface StackOptions {
   paths?: Iterable<string>;
   /** Default: HEAD. */
   commit?: string;
-}
-
-const ATTRIBUTES = '.gitattributes';
-
-const isAttributesFile = (path: string): boolean => path === ATTRIBUTES || path.endsWith(`/${ATTRIBUTES}`);
-
-function attributeFilesOver(paths: readonly string[]): string[] {
-  return [...new Set([ATTRIBUTES, ...paths.flatMap(ancestorsOf).map((directory) => `${directory}/${ATTRIBUTES}`)])];
-}
-
-function checkoutUnder(engine: Engine, paths: readonly string[], read: Tree['read']): Promise<Checkout> {
-  const files = attributeFilesOver(paths).flatMap((path) => {
-    const state = read(path);
-    return state && state.mode !== MODES.symlink ? [[path, state.content] as const] : [];
-  });
-  return readCheckout(engine, paths, new Map(files));
 }
 
 /** Every path that the patches read or write. Which those are for a Spitfire copy depends on the tree. */
@@ -113,16 +98,8 @@ export class Stack implements ListedTree {
     const { commit = 'HEAD' } = options;
     const paths = [...new Set([...(await pathsNeededBy(patches, engine, commit)), ...(options.paths ?? [])])].sort();
     const onDisk = diskReader(engine);
-    if (!paths.some(isAttributesFile)) {
-      const [checkout, base] = await Promise.all([
-        readCheckout(engine, paths),
-        readBase(engine, paths, { commit, onDisk }),
-      ]);
-      return new Stack(engine, paths, onDisk, base, checkout);
-    }
-    // The attributes on disk depend on which patches are applied, and the stack's value must not.
-    const base = await readBase(engine, [...paths, ...attributeFilesOver(paths)], { commit, onDisk });
-    return new Stack(engine, paths, onDisk, base, await checkoutUnder(engine, paths, (path) => base.files.get(path)));
+    const [checkout, base] = await readBaseAndRules(engine, paths, { commit, onDisk });
+    return new Stack(engine, paths, onDisk, base, checkout);
   }
 
   /** With all of the patches on it that apply. */

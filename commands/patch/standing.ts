@@ -58,6 +58,12 @@ export class Standings {
     return isAsWritten || this.stack.versionsOf(path).some((version) => this.shows(path, version));
   }
 
+  /** Whether all that forge's own work in the file has beyond the queue is what `patch delete` left behind. */
+  isLeftOver(path: string): boolean {
+    const noted = this.record?.leftOver?.find(([each]) => each === path);
+    return noted !== undefined && noted[1] === fingerprint(this.stack.read(path));
+  }
+
   /** The file on disk, as git would store it. */
   wanted(path: string, since: Version = this.of(path).version ?? this.stack.versionAt(path)): FileState | undefined {
     return since.checkout.toGit(path, this.stack.onDisk(path), since.state);
@@ -102,10 +108,16 @@ export class Standings {
     return shown && shown.level > (recorded?.level ?? 0) ? shown : recorded;
   }
 
-  /** Not when HEAD has moved, or git has taken every patch off: that is no edit to be exported. */
+  /** Not when HEAD has moved, or git has taken the patches off, as `git stash` does: that is no edit to be exported. */
   private trustsRecord(): boolean {
     const { stack, record } = this;
-    const isPatched = ([path]: AppliedRecord['files'][number]): boolean => !this.shows(path, stack.versionAt(path, 0));
-    return (this.isRecordValid ??= record?.base === stack.base.commit && record.files.some(isPatched));
+    if (this.isRecordValid !== undefined) return this.isRecordValid;
+    // git leaves the files that patches create, so the others tell.
+    const tracked = [...this.written.keys()].filter((path) => stack.base.files.has(path));
+    const witnesses = tracked.length > 0 ? tracked : [...this.written.keys()];
+    const isAsWritten = (path: string): boolean => this.written.get(path) === fingerprint(stack.onDisk(path));
+    const isPristine = (path: string): boolean => this.shows(path, stack.versionAt(path, 0));
+    const isPatched = witnesses.some(isAsWritten) || !witnesses.some(isPristine);
+    return (this.isRecordValid = record?.base === stack.base.commit && isPatched);
   }
 }

@@ -31,6 +31,7 @@ export interface Status {
   /** The files that an import would bring up to date, and that hold no edits. */
   behind: string[];
   failures: PatchFailure[];
+  repositories: string[];
 }
 
 /** What the patches say about each file that they touch. */
@@ -147,7 +148,7 @@ export async function readStatus(
       record && (isRebasing || isRecordCurrent(root, record, entries)) ? verdictsByRecord(engine, record) : undefined;
     return byRecord ? (verdicts = byRecord) : judgeByStack();
   };
-  const { head, files } = await readChanges(engine, { known: judge, refreshesIndex });
+  const { head, files, repositories } = await readChanges(engine, { known: judge, refreshesIndex });
   // The record cannot tell a patched file that is pristine again from an edited one that git ignores.
   const isUnexplained = [...(byRecord ?? [])].some(([path, { isOurs }]) => !isOurs && !files.has(path));
   if (byRecord && !isRebasing && (record!.base !== head || isUnexplained)) await judgeByStack();
@@ -158,5 +159,5 @@ export async function readStatus(
     return { file, code: files.get(file)!, isPatchBacked, isPatched, isOurs };
   };
   const behind = [...verdicts].flatMap(([path, { isBehind }]) => (isBehind ? path : []));
-  return { head, files: [...files.keys()].sort().map(describe), behind, failures };
+  return { head, files: [...files.keys()].sort().map(describe), behind, failures, repositories };
 }

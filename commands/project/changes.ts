@@ -11,6 +11,8 @@ export interface EngineChanges {
   head: string;
   /** The two letters of `git status --short` for each file. */
   files: Map<string, string>;
+  /** Untracked directories with a git repository of their own, whose files git does not list. */
+  repositories: string[];
 }
 
 type Known = Pick<ReadonlySet<string>, 'has'>;
@@ -50,8 +52,7 @@ async function untrackedIn(engine: Engine, directories: string[], known: Known):
   );
   const others = directories.filter((_, index) => !listed[index]);
   const args = ['ls-files', '-z', '--others', '--exclude-standard', '--', ...pathspecs(others)];
-  // What ends in a slash is a repository of its own.
-  const found = others.length > 0 ? (await gitFields(engine.git, args)).filter((path) => !path.endsWith('/')) : [];
+  const found = others.length > 0 ? await gitFields(engine.git, args) : [];
   return [...listed.flatMap((files) => files ?? []), ...found];
 }
 
@@ -91,8 +92,7 @@ export async function readChanges(engine: Engine, options: ChangesOptions = {}):
     const isReplaced = files.get(path)?.includes('D') && disk.blockerOf(path) === undefined;
     if (isReplaced && lstatIfPresent(disk.fileAt(path))?.isDirectory()) directories.push(path);
   }
-  for (const path of await untrackedIn(engine, directories, known ?? new Set())) add(path, UNTRACKED);
-  return { head, files };
+  const untracked = await untrackedIn(engine, directories, known ?? new Set());
+  for (const path of untracked.filter((each) => !each.endsWith('/'))) add(path, UNTRACKED);
+  return { head, files, repositories: untracked.filter((each) => each.endsWith('/')) };
 }
-
-export const isStaged = (code: string): boolean => code !== UNTRACKED && code[0] !== ' ';

@@ -36,7 +36,10 @@ test('downloads once, commits, and then uses the cache unless that is damaged', 
     'one\n',
     '## upstream\n',
   ]);
-  expect(await fork.run('download')).toMatchObject(failing(3, /--force/));
+  expect([await fork.run('download'), await fork.run('undo')]).toMatchObject([
+    failing(3, /--force/),
+    failing(1, /cannot be undone/),
+  ]);
 
   const { records } = await fork.ok('download', '--force');
   expect([server.requests.length, git(fork.engine, 'rev-list', '--count', 'HEAD')]).toEqual([1, '1\n']);

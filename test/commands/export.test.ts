@@ -208,9 +208,43 @@ test('what a deleted patch left in the engine can be exported in parts', async (
   fork.edit('a', { a5: 'x' });
   fork.edit('b', { b5: 'y' });
   await fork.exportAs('both');
+  fork.edit('a', { a7: 'z' });
+  await fork.exportAs('carried');
+  const pulled = fork.copy();
   await fork.ok('patch', 'delete', '1', '-y');
-  for (const file of ['a', 'b']) await fork.ok('export', file, '-n', file, '-c', 'ui');
-  expect(fork.changes()).toEqual(['-a5 +x', '-b5 +y']);
+  for (const file of ['b', 'a']) await fork.ok('export', file, '-n', file, '-c', 'ui');
+  expect(fork.changes()).toEqual(['-a7 +z', '-b5 +y', '-a5 +x']);
+
+  // One that a colleague has deleted does not come back.
+  write(`${pulled.root}/patches`, { 'patches.json': null, '002-ui-carried.patch': null });
+  expect((await pulled.exportAs('none')).stderr).toContain('no edits');
+});
+
+test.each([
+  ['discard', (fork) => fork.ok('discard', 'a', '-y')],
+  ['git stash', (fork) => git(fork.engine, 'stash', '-q')],
+])('patches that %s has taken off are not exported as reverted', async (_name, takeOff) => {
+  const fork = usual();
+  fork.edit('a', { a5: 'x' });
+  fork.edit('b', { b5: 'y' });
+  await fork.exportAs('both');
+  await takeOff(fork);
+  fork.edit('b', { b20: 'mine' });
+  await fork.exportAs('mine');
+  await fork.ok('re-export', '--all');
+  expect(fork.changes()).toEqual(['-a5 +x -b5 +y', '-b20 +mine']);
+});
+
+test('--supersede with nothing to take in, and a repository within the engine, are refused', async () => {
+  const fork = usual();
+  fork.edit('a', { a5: 'x' });
+  fork.edit('b', { b5: 'y' });
+  await fork.exportAs('both');
+  expect(await fork.run('export', 'a', '-n', 'x', '-c', 'ui', '--supersede')).toMatchObject(
+    failing(1, /no patch has all/),
+  );
+  git(write(fork.engine, { 'nested/x': '' }), 'init', '-q', 'nested');
+  expect(await fork.run('export', 'nested', '-n', 'x', '-c', 'ui')).toMatchObject(failing(1, /nested\/ has a .git/));
 });
 
 test('a series gains a line and keeps its form, and the patch is a mail that git am takes', async () => {

@@ -100,6 +100,13 @@ test("a named patch does not swallow another's edit, unless told to take it", as
   expectSound(fork, [CHANGES[0], CHANGES[1], '-one +ONE -a40 +3']);
 });
 
+test('the deletion of a patched file is recorded with a warning', async () => {
+  const fork = template.copy();
+  write(fork.engine, { dir: null });
+  expect((await fork.ok('re-export', '--all')).stderr).toMatch(/are deleted.*\n {2}engine\/dir\/b/);
+  expect(fork.byGit()).toEqual(snapshot(fork.engine));
+});
+
 test('a patch is never left empty', async () => {
   const fork = template.copy();
   fork.edit('a', { three: 'a40' });

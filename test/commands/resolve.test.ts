@@ -73,10 +73,21 @@ test("FireForge's way works: make the change by hand in a pristine engine", asyn
   expect(JSON.parse(read(fork.root, '.fireforge/state.json'))).toEqual({ brand: 'x' });
 });
 
-test('a later patch that is applied is not swallowed', async () => {
+test.each([{}, { '.forge': null }])('a later patch that is applied is not swallowed (%j)', async (change) => {
   const fork = template.copy();
+  write(fork.root, change);
   fork.edit('a', { two: 'mended' });
   expect(await fork.run('resolve', '-y')).toMatchObject(failing(10, /later patches[^]*003/));
+});
+
+test('an engine that has older versions of the patches is not taken for a settlement', async () => {
+  const fork = template.copy();
+  write(fork.root, {
+    'patches/003-ui-three.patch': null,
+    'patches/patches.json': null,
+    'patches/001-ui-one.patch': fork.patch(0).replace('+one', '+theirs'),
+  });
+  expect(await fork.run('resolve', '-y')).toMatchObject(failing(10, /have changed since they were imported/));
 });
 
 test('a patch whose files are all gone exits 10, until its new file is named', async () => {

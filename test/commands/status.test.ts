@@ -82,6 +82,15 @@ test('reset asks, keeps ignored files, clears the index, and can be undone', asy
   expect(snapshot(fork.engine)).toEqual(before);
 });
 
+test('reset keeps what was only staged, and does not go by the attributes that it removes', async () => {
+  const fork = forkWith(UPSTREAM);
+  const pristine = snapshot(fork.engine);
+  git(write(fork.engine, { a: 'precious\n' }), 'add', 'a');
+  write(fork.engine, { a: '0\n', b: '1\n', '.gitattributes': 'b eol=crlf\n' });
+  const { ref } = (await fork.ok('reset', '-y')).records.find(({ action }) => action === 'staged_kept').params;
+  expect([git(fork.engine, 'show', `${ref}:a`), snapshot(fork.engine)]).toEqual(['precious\n', pristine]);
+});
+
 test('discard takes a file to HEAD, from where an import patches it again', async () => {
   const fork = await worked();
   expect([(await fork.run('discard', 'b')).exitCode, (await fork.run('discard', '.keep', '-y')).exitCode]).toEqual([

@@ -122,10 +122,13 @@ describeWith('tmux', 'bash')('in a terminal', () => {
     expect(await terminal.shows(/exit \d/)).toMatch(/answers true zed b\nexit 0/);
   });
 
-  test('Ctrl-C at a prompt is an interruption, and not a no', async () => {
-    open("await context.confirm('Sure?'); console.log('went on');");
+  test.each([
+    ['confirm', '<C-c>'],
+    ['ask', '<C-d>'],
+  ])('at %s, %s is an interruption, and not an answer', async (prompt, key) => {
+    open(`await context.${prompt}('Sure?'); console.log('went on');`);
     await terminal.shows(/Sure\?/);
-    terminal.type('<C-c>');
+    terminal.type(key);
     expect(await terminal.shows(/exit \d/)).toMatch(/^(?![^]*went on)[^]*exit 130/);
   });
 

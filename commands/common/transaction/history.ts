@@ -72,6 +72,10 @@ export function planUndo(project: string): Undo | undefined {
   const [last] = standing(entriesOf(project));
   if (!last) return undefined;
   const { id, journal } = last;
+  if (journal.isFinal)
+    throw new UserError(
+      `The \`${journal.command}\` that made the engine cannot be undone, nor can what came before it.`,
+    );
   const edited: string[] = [];
   const changes = journal.changes.flatMap((change, index) => {
     const kept = slot(entryOf(project, id), 'old', index);

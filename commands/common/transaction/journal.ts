@@ -26,6 +26,7 @@ const SCHEMA = v.object({
   command: v.string(),
   time: v.string(),
   overwritesEdits: v.optional(v.boolean()),
+  isFinal: v.optional(v.boolean()),
   undoes: v.optional(v.number()),
   head: v.optional(v.object({ root: TREE_PATH, before: HEAD, after: HEAD })),
   changes: v.array(

@@ -28,6 +28,8 @@ export interface Plan {
   head?: HeadMove;
   /** It overwrites something that exists nowhere else, so its history entry is kept for good. */
   overwritesEdits?: boolean;
+  /** Neither it nor any command before it can be undone. */
+  isFinal?: boolean;
   /** The history entry that it takes back. */
   undoes?: number;
 }

@@ -73,7 +73,7 @@ async function commit(context: CommandContext, project: string, plan: Plan, keep
 /** For a planner, which holds the lock: carries out a step that is not the user's to undo. */
 export async function commitForGood(context: CommandContext, project: string, plan: Plan): Promise<void> {
   checkPlan(plan, project);
-  if (plan.changes.length > 0) await commit(context, project, plan, false);
+  if (plan.changes.length > 0 || plan.isFinal) await commit(context, project, plan, plan.isFinal === true);
 }
 
 function clearScratch(project: string): void {

@@ -81,6 +81,7 @@ export async function createEngine(
   progress.done();
   await commitForGood(context, root, {
     command: 'download',
+    isFinal: true,
     changes: [...noteOfFirst(context, commit, versionOf(config)), ...forgotten],
   });
 
@@ -113,6 +114,7 @@ export async function completeEngine(
   if (hasFiles)
     await commitForGood(context, context.root, {
       command: 'download',
+      isFinal: true,
       changes: noteOfFirst(context, commit, versionOf(config)),
     });
   await setHead(engine.git, directory, { commit, branch: branchFor(config) });
