@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
+import { crc32 } from 'node:zlib';
 import { UserError } from 'mach-forge';
 
 /** The three that git knows: a plain file, an executable one, and a symlink. */
@@ -24,12 +25,30 @@ export function toMode(bits: number): Mode | undefined {
   return bits & 0o100 ? MODES.executable : MODES.file;
 }
 
+/** Tells, well enough, whether a file has been written or replaced. */
+const stampOf = ({ ino, size, mtimeMs, ctimeMs }: fs.Stats): number =>
+  crc32(Float64Array.of(ino, size, mtimeMs, ctimeMs)) | 0;
+
 /** A file that stays on disk, since a tree's worth of them would not fit in memory. `content` reads it anew. */
-export interface FileReference extends FileState {
-  readonly file: string;
+export class FileReference implements FileState {
   readonly size: number;
-  /** It exists only to be moved into place. */
-  readonly isDisposable: boolean;
+  readonly stamp: number;
+  id: string | undefined;
+
+  /** @param isDisposable It exists only to be moved into place. */
+  constructor(
+    readonly mode: Mode,
+    readonly file: string,
+    stats: fs.Stats,
+    readonly isDisposable: boolean,
+  ) {
+    this.size = stats.size;
+    this.stamp = stampOf(stats);
+  }
+
+  get content(): Buffer {
+    return fs.readFileSync(this.file);
+  }
 }
 
 /** The most that a patch, or a file that is read for one or made by one, may hold. */
@@ -37,14 +56,15 @@ export const LARGEST_CONTENT = 256 * 1024 * 1024;
 
 const CHUNK_BYTES = 1 << 18;
 let sharedChunk: Buffer | undefined;
-const blobIds = new WeakMap<Buffer | FileState, string>();
+const blobIds = new WeakMap<Buffer, string>();
 /** How the file of each state that was read from disk looked then. */
-const stamps = new WeakMap<FileState, string>();
+const stamps = new WeakMap<FileState, number>();
 
-export const isReference = (state: FileState): state is FileReference => 'file' in state;
+export const isReference = (state: FileState): state is FileReference => state instanceof FileReference;
 
 /** A file that is joined only if its `content` is read. It can be compared, hashed and written without that. */
 export class PiecedFile implements FileState {
+  id: string | undefined;
   #pieces: readonly Buffer[] | undefined;
   #content: Buffer | undefined;
 
@@ -101,10 +121,10 @@ function* chunksOnDisk({ file }: FileReference): Generator<Buffer> {
 
 function blobIdOf(state: FileState): string {
   if (!isReference(state) && !(state instanceof PiecedFile)) return blobId(state.content);
-  if (blobIds.has(state)) return blobIds.get(state)!;
+  if (state.id !== undefined) return state.id;
   const hash = createHash('sha1').update(`blob ${sizeOf(state)}\0`);
   for (const piece of isReference(state) ? chunksOnDisk(state) : piecesOf(state)) hash.update(piece);
-  return blobIds.set(state, hash.digest('hex')).get(state)!;
+  return (state.id = hash.digest('hex'));
 }
 
 /** Stands for a state where its content need not be kept. `null` is an absent file. */
@@ -121,21 +141,19 @@ export function lstatIfPresent(file: string): fs.Stats | undefined {
   }
 }
 
-const stampOf = ({ ino, size, mtimeMs, ctimeMs }: fs.Stats): string => `${ino} ${size} ${mtimeMs} ${ctimeMs}`;
-
-function stateOf(file: string, read: (mode: Mode, size: number) => FileState): FileState | undefined {
+function stateOf(file: string, read: (mode: Mode, stats: fs.Stats) => FileState): FileState | undefined {
   const stats = lstatIfPresent(file);
   if (!stats || stats.isDirectory()) return undefined;
   const mode = toMode(stats.mode);
   if (!mode) throw new UserError(`${file} is neither a file nor a symlink.`, { hint: 'Move it out of the way.' });
-  const state = mode === MODES.symlink ? { mode, content: fs.readlinkSync(file, 'buffer') } : read(mode, stats.size);
-  stamps.set(state, stampOf(stats));
+  const state = mode === MODES.symlink ? { mode, content: fs.readlinkSync(file, 'buffer') } : read(mode, stats);
+  if (!isReference(state)) stamps.set(state, stampOf(stats));
   return state;
 }
 
 /** A directory is no file, so it reads as absent. */
 export function readState(file: string): FileState | undefined {
-  return stateOf(file, (mode, size) => {
+  return stateOf(file, (mode, { size }) => {
     if (size <= LARGEST_CONTENT) return { mode, content: fs.readFileSync(file) };
     throw new UserError(`${file} is over the limit of ${LARGEST_CONTENT >> 20} MiB.`, {
       hint: 'Move it away, or have git ignore it.',
@@ -145,21 +163,13 @@ export function readState(file: string): FileState | undefined {
 
 /** As `readState`, but leaves the content on disk. */
 export function referTo(file: string, isDisposable: boolean = false): FileState | undefined {
-  return stateOf(file, (mode, size): FileReference => ({
-    mode,
-    file,
-    size,
-    isDisposable,
-    get content(): Buffer {
-      return fs.readFileSync(file);
-    },
-  }));
+  return stateOf(file, (mode, stats) => new FileReference(mode, file, stats, isDisposable));
 }
 
 /** Whether `file` is as it was when `state` was read from it. */
 export function isStill(file: string, state: FileState): boolean {
   const stats = lstatIfPresent(file);
-  if (stats && stamps.get(state) === stampOf(stats)) return true;
+  if (stats && (isReference(state) ? state.stamp : stamps.get(state)) === stampOf(stats)) return true;
   return !isReference(state) && isSame(readState(file), state);
 }
 

@@ -4,7 +4,7 @@ import path from 'node:path';
 import { UserError } from 'mach-forge';
 import { fingerprint, isSame, referTo } from '../file-state.js';
 import { STATE_DIRECTORY } from '../state-directory.js';
-import { discard, type Journal, readJournal, slot } from './journal.js';
+import { discard, type Journal, readJournal, readSummary, slot, type Summary } from './journal.js';
 import { nameOf, type Plan, referToPlace } from './plan.js';
 
 const KEPT_ENTRIES = 20;
@@ -29,11 +29,11 @@ export function enterHistory(directory: string, project: string): void {
 
 interface Entry {
   id: number;
-  journal: Journal | undefined;
+  journal: Summary | undefined;
 }
 
 /** The entries that are neither an undo nor undone, newest first. */
-function* standing(entries: Iterable<Entry>): Generator<Entry & { journal: Journal }> {
+function* standing(entries: Iterable<Entry>): Generator<Entry> {
   const undone = new Set<number>();
   for (const { id, journal } of entries) {
     if (journal?.undoes !== undefined) undone.add(journal.undoes);
@@ -42,7 +42,7 @@ function* standing(entries: Iterable<Entry>): Generator<Entry & { journal: Journ
 }
 
 function* entriesOf(project: string): Generator<Entry> {
-  for (const id of entryIds(project)) yield { id, journal: readJournal(entryOf(project, id)) };
+  for (const id of entryIds(project)) yield { id, journal: readSummary(entryOf(project, id)) };
 }
 
 export function pruneHistory(project: string): void {
@@ -71,7 +71,8 @@ export interface Undo {
 export function planUndo(project: string): Undo | undefined {
   const [last] = standing(entriesOf(project));
   if (!last) return undefined;
-  const { id, journal } = last;
+  const { id } = last;
+  const journal = readJournal(entryOf(project, id))!;
   if (journal.isFinal)
     throw new UserError(
       `The \`${journal.command}\` that made the engine cannot be undone, nor can what came before it.`,

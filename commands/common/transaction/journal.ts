@@ -5,12 +5,15 @@ import path from 'node:path';
 import * as v from 'valibot';
 import { createFile, fingerprint } from '../file-state.js';
 import { pathFault } from '../tree-paths.js';
-import { readJson } from '../user-files.js';
+import { checkJson, readJson } from '../user-files.js';
 import { type Plan, TOP } from './plan.js';
 
 /** A journal that moves HEAD has a version of its own, since a forge that knows only the first would miss that. */
 const VERSIONS = { filesOnly: 1, withHead: 2 } as const;
 const JOURNAL = 'journal.json';
+const CHANGES_KEY = ',"changes":';
+const CHANGES_AT_ONCE = 1000;
+const SUMMARY_BYTES = 4096;
 
 export const TREE_PATH = v.pipe(
   v.string(),
@@ -41,6 +44,23 @@ export function slot(directory: string, side: 'old' | 'new', index: number): str
   return [directory, side, index].join(path.sep);
 }
 
+/** In pieces, since that of an upgrade can take tens of megabytes. The changes come last, for `readSummary`. */
+function writeJournal(file: string, { changes, ...summary }: Journal): void {
+  const descriptor = fs.openSync(file, 'w');
+  try {
+    fs.writeFileSync(descriptor, `${JSON.stringify(summary).slice(0, -1)}${CHANGES_KEY}[`);
+    for (let start = 0; start < changes.length; start += CHANGES_AT_ONCE)
+      fs.writeFileSync(
+        descriptor,
+        (start > 0 ? ',' : '') + JSON.stringify(changes.slice(start, start + CHANGES_AT_ONCE)).slice(1, -1),
+      );
+    fs.writeFileSync(descriptor, ']}');
+    fs.fsyncSync(descriptor);
+  } finally {
+    fs.closeSync(descriptor);
+  }
+}
+
 /** Writes all that takes space. The journal comes last: without it, the directory means that nothing was touched. */
 export function stage({ changes, ...about }: Plan, directory: string): Journal {
   for (const side of ['old', 'new']) fs.mkdirSync(path.join(directory, side), { recursive: true });
@@ -56,7 +76,7 @@ export function stage({ changes, ...about }: Plan, directory: string): Journal {
   };
   changes.forEach(({ after }, index) => after && createFile(slot(directory, 'new', index), after));
   const file = path.join(directory, JOURNAL);
-  fs.writeFileSync(`${file}.tmp`, JSON.stringify(journal), { flush: true });
+  writeJournal(`${file}.tmp`, journal);
   fs.renameSync(`${file}.tmp`, file);
   return journal;
 }
@@ -64,6 +84,19 @@ export function stage({ changes, ...about }: Plan, directory: string): Journal {
 export function readJournal(directory: string): Journal | undefined {
   const hint = `Use the forge that wrote it. Otherwise move ${directory} away: the files that it replaced are in its old/.`;
   return readJson(path.join(directory, JOURNAL), SCHEMA, { hint });
+}
+
+export type Summary = Omit<Journal, 'changes'>;
+
+/** Without reading the changes, where it can. */
+export function readSummary(directory: string): Summary | undefined {
+  const file = path.join(directory, JOURNAL);
+  if (!fs.existsSync(file)) return undefined;
+  const [start, descriptor] = [Buffer.alloc(SUMMARY_BYTES), fs.openSync(file, 'r')];
+  fs.readSync(descriptor, start);
+  fs.closeSync(descriptor);
+  const result = checkJson(`${start.toString().split(CHANGES_KEY)[0]}${CHANGES_KEY}[]}`, SCHEMA);
+  return result.fault ? readJournal(directory) : result.value;
 }
 
 /** The journal goes first, so that a half-removed directory is never taken for a whole one. */
