@@ -77,6 +77,8 @@ export function parseSpitfire(bytes: Buffer): SpitfireStep[] {
   for (const [index, text] of withoutByteOrderMark(bytes).toString('latin1').split(/\r?\n/).entries()) {
     const [line, last] = [index + 1, drafts.at(-1)];
     const [, key, value = ''] = HEADER.exec(text) ?? [];
+    if (value.trimEnd().includes('\r'))
+      throw new PatchError(line, 'the lines of this patch end in CR alone.', 'Save it with LF.');
     if (key) {
       const startsAnother = !last || last.headers.has(key) || last.body.some(({ kind }) => kind !== '#');
       if (startsAnother) drafts.push({ line, headers: new Map(), body: [] });

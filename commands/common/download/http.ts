@@ -11,6 +11,8 @@ const FIRST_PAUSE_MILLISECONDS = 250;
 const LONGEST_PAUSE_MILLISECONDS = 30_000;
 const PASSING_FAULT = /^(ECONN\w+|EPIPE|ETIMEDOUT|EAI_AGAIN|E(NET|HOST)(UNREACH|DOWN)|ERR_STREAM_PREMATURE_CLOSE)$/;
 
+const CERTIFICATE_HINT = 'To trust a private certificate authority, set NODE_EXTRA_CA_CERTS to its file.';
+
 export interface Patience {
   retries: number;
   /** For how many seconds the server may be silent. */
@@ -109,7 +111,10 @@ export async function withRetries<Result>(
       const error =
         thrown instanceof DownloadError
           ? thrown
-          : new DownloadError(url, reason, { isPassing: PASSING_FAULT.test(code!) });
+          : new DownloadError(url, reason, {
+              isPassing: PASSING_FAULT.test(code!),
+              hint: /CERT|UNABLE_TO_VERIFY/.test(code!) ? CERTIFICATE_HINT : undefined,
+            });
       failures = progress() > furthest ? 1 : failures + 1;
       furthest = Math.max(furthest, progress());
       if (!error.details.isPassing || failures > retries) throw error;

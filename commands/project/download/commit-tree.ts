@@ -41,19 +41,23 @@ async function* fastImportStream(context: CommandContext, source: string): Async
 }
 
 async function importFiles(context: CommandContext, { git, directory }: Engine, source: string): Promise<string> {
-  const packs = await gitPath(git, directory, 'objects/pack');
-  const unfinished = (): string[] =>
-    fs.existsSync(packs) ? fs.readdirSync(packs).filter((name) => name.startsWith('tmp_')) : [];
-  const others = unfinished();
+  const places = await Promise.all(['objects/pack', '.'].map((name) => gitPath(git, directory, name)));
+  // What a fast-import that fails or is stopped leaves behind.
+  const litter = (): string[] =>
+    places.flatMap((place) =>
+      (fs.existsSync(place) ? fs.readdirSync(place) : [])
+        .filter((name) => /^(tmp_|fast_import_crash_)/.test(name))
+        .map((name) => path.join(place, name)),
+    );
+  const older = litter();
   try {
-    const config = { ...FRUGAL, 'pack.compression': '1', 'core.ignoreCase': 'false' };
+    const config = { ...FRUGAL, 'pack.compression': '1', 'core.ignoreCase': 'false', 'fastimport.unpackLimit': '0' };
     return await gitLine(git, ['fast-import', '--quiet', '--depth=0'], {
       input: fastImportStream(context, source),
       config,
     });
   } finally {
-    for (const name of unfinished().filter((each) => !others.includes(each)))
-      fs.rmSync(path.join(packs, name), { force: true });
+    for (const file of litter().filter((each) => !older.includes(each))) fs.rmSync(file, { force: true });
   }
 }
 

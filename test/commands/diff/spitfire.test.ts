@@ -86,6 +86,7 @@ test.each([
   ['t:marker\ni:/f\n#z\n+x\n', 3, /does not have this marker/],
   ['t:marker\ni:/f\n+x\n', 3, /no #marker/],
   ['t:pref\ni:/f\n+nonsense\n', 3, /not a preference/],
+  ['i:/f\r+x\r', 1, /CR alone/],
   ['i:/f\nstray\n', 2, /starts with none of/],
 ])('%j fails at line %d', (patch, line, message) => {
   expect(() => apply(patch, { f: 'a\n' })).toThrow(
