@@ -4,7 +4,7 @@ import path from 'node:path';
 export const BUILD_DIRECTORY: string = __dirname;
 
 export function entryFile(name: string): string {
-  return path.join(BUILD_DIRECTORY, `${name}.js`);
+  return `${BUILD_DIRECTORY}${path.sep}${name}.js`;
 }
 
 export function loadFile<Exports>(file: string): Exports {

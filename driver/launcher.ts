@@ -52,8 +52,14 @@ function load(file: string): unknown {
   return loaded.exports;
 }
 
+function loadForkCommand(file: string): unknown {
+  // In a checkout, `./forge` rebuilds here what it has not looked at yet.
+  (Reflect.get(process, Symbol.for('mach-forge.before-fork-command')) as (() => void) | undefined)?.();
+  return load(file);
+}
+
 const requireOrLoad = Object.assign(
-  (name: string) => (name.startsWith(FORK_COMMANDS) ? load : loadFile)(name),
+  (name: string) => (name.startsWith(FORK_COMMANDS) ? loadForkCommand : loadFile)(name),
   require,
 );
 

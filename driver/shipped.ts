@@ -10,26 +10,31 @@ export interface BuildManifest {
   version: string;
   /** Changes with the code, and so retires what an earlier build cached. */
   buildId: string;
-  providers: (Description & { entry: string; forForks: boolean })[];
+  providers: { entry: string; forForks: boolean; summary: Description['summary'] }[];
 }
 
 let manifest: BuildManifest | undefined;
+/** By entry. They are most of what the build knows, and a run of the user's own command needs none of them. */
+let commands: Record<string, Description['commands']> | undefined;
+
+function readBuilt<Value>(name: string): Value {
+  return JSON.parse(fs.readFileSync(path.join(BUILD_DIRECTORY, name), 'utf8')) as Value;
+}
 
 export function buildManifest(): BuildManifest {
-  manifest ??= JSON.parse(fs.readFileSync(path.join(BUILD_DIRECTORY, 'manifest.json'), 'utf8')) as BuildManifest;
-  return manifest;
+  return (manifest ??= readBuilt<BuildManifest>('manifest.json'));
 }
 
 export function shippedProviders(withForkCommands: boolean): Provider[] {
   return buildManifest()
     .providers.filter(({ forForks }) => withForkCommands || !forForks)
-    .map(({ entry, summary, commands }) => {
+    .map(({ entry, summary }) => {
       const loadNow = (): ProviderModule => readProviderModule(loadEntry<object>(entry));
       return {
         file: entryFile(entry),
         origin: { level: 'built-in', label: 'mach-forge' },
         summary,
-        commands: () => commands,
+        commands: () => (commands ??= readBuilt<NonNullable<typeof commands>>('commands.json'))[entry]!,
         load: () => Promise.resolve(loadNow()),
         loadNow,
       };

@@ -5,7 +5,7 @@ import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import { bundleAlone, bundleCommands, bundleFramework, bundleLibraries, root } from './bundles.mjs';
-import { sourceStamp } from './checkout.js';
+import { sourceStamps } from './checkout.js';
 import { licenceNotices } from './licences.mjs';
 
 const require = createRequire(import.meta.url);
@@ -25,7 +25,7 @@ async function buildInto(directory) {
   const write = (name, text) => fs.writeFileSync(path.join(directory, name), text);
   const load = (name) => require(path.join(directory, `${name}.js`));
   // Taken first, so that an edit made during the build leaves it stale.
-  write('.stamp', sourceStamp());
+  for (const [name, stamp] of Object.entries(sourceStamps())) write(name, stamp);
 
   const results = await Promise.all([
     bundleFramework(directory, {
@@ -65,9 +65,10 @@ async function buildInto(directory) {
     JSON.stringify({
       version: require('../package.json').version,
       buildId: hash.digest('hex').slice(0, 16),
-      providers,
+      providers: providers.map(({ entry, forForks, summary }) => ({ entry, forForks, summary })),
     }),
   );
+  write('commands.json', JSON.stringify(Object.fromEntries(providers.map(({ entry, commands }) => [entry, commands]))));
   write(
     'THIRD-PARTY-NOTICES.txt',
     licenceNotices(

@@ -1,19 +1,24 @@
 // Installs and builds a checkout, for `./forge`.
 const fs = require('node:fs');
 const path = require('node:path');
-const { isBuilt, timesOf } = require('../forge');
+const { isBuilt, LIBRARIES_STAMP, STAMP, timesOf } = require('../forge');
 
 const root = path.dirname(__dirname);
 const SOURCES = ['base', 'settings', 'logging', 'core', 'driver', 'commands', 'scripts'];
 const SOURCE_FILES = ['index.ts', 'testing.ts', 'package.json', 'package-lock.json', 'tsconfig.json'];
 const LOCK = path.join(root, '.build-lock');
 
-/** What the build notes in dist/.stamp: the sum of the sources' times, then their names. */
-function sourceStamp() {
+/** What the build notes in dist/: for each group of sources, the sum of their times, then their names. */
+function sourceStamps() {
   const below = (directory) =>
     fs.readdirSync(`${root}/${directory}`, { recursive: true }).map((name) => `${directory}/${name}`);
   const names = [...SOURCES, ...SOURCES.flatMap(below).filter((name) => !/[\\/]\./.test(name)), ...SOURCE_FILES];
-  return [timesOf(names), ...names].join('\n');
+  const isLibrary = (name) => /^commands[\\/].*[\\/]/.test(name);
+  const stampOf = (group) => [timesOf(group), ...group].join('\n');
+  return {
+    [STAMP]: stampOf(names.filter((name) => !isLibrary(name))),
+    [LIBRARIES_STAMP]: stampOf(names.filter(isLibrary)),
+  };
 }
 
 function readOrEmpty(file) {
@@ -75,10 +80,12 @@ function makeReady() {
   try {
     const install = ['ci', '--include=dev', '--ignore-scripts', '--no-audit', '--no-fund', '--loglevel=error'];
     if (!isInstalled() && !step('installing dependencies', 'npm', install)) return false;
-    return isBuilt() || step('building', process.execPath, ['scripts/build.mjs', '--no-types']);
+    return (
+      [STAMP, LIBRARIES_STAMP].every(isBuilt) || step('building', process.execPath, ['scripts/build.mjs', '--no-types'])
+    );
   } finally {
     fs.rmSync(LOCK, { force: true });
   }
 }
 
-module.exports = { makeReady, sourceStamp };
+module.exports = { makeReady, sourceStamps };

@@ -46,6 +46,10 @@ test('in a fresh clone, ./forge demo sets itself up and leaves git clean, and an
 
   write(clone, { 'commands/demo.ts': read(clone, 'commands/demo.ts').replace('Watch forge', 'See forge') });
   expect(forge('help').stdout).toContain('See forge');
+  write(clone, {
+    'commands/project/config.ts': read(clone, 'commands/project/config.ts').replace('not a fork', 'no fork'),
+  });
+  expect(forge('status').stderr).toMatch(/building[^]*no fork/);
   write(clone, { 'commands/broken.ts': 'const = ;' });
   expect(forge('help')).toMatchObject({ exitCode: 1, stderr: expect.stringContaining('commands/broken.ts:1') });
   write(clone, { 'commands/broken.ts': null });
