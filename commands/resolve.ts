@@ -1,5 +1,6 @@
-import { Command, CommandArgument, type CommandContext, CommandProvider } from 'mach-forge';
+import { Command, CommandArgument, type CommandContext, CommandProvider, UserError } from 'mach-forge';
 import { approve, DECLINED, DRY_RUN_FLAG, JSON_FLAG, type PlanArgs, showPlan, YES_FLAG } from './_shared.js';
+import { Exit } from './common/exit-codes.js';
 import { transact } from './common/transaction/transaction.js';
 import { listed } from './common/wording.js';
 import { labelOf } from './patch/patch-file.js';
@@ -32,6 +33,12 @@ export class Resolve {
         ...(args.json ? ['--json'] : []),
       ]);
 
+    // FireForge asks before it looks, so a run that nobody can answer exits 1 whatever else is wrong.
+    const isUnanswerable = !args.yes && !dryRun && !context.interactive;
+    const rethrow = (error: unknown): never => {
+      const isRefusal = error instanceof UserError && error.exitCode === Exit.resolve;
+      throw isRefusal && isUnanswerable ? new UserError(error.message, { hint: error.hint }) : error;
+    };
     const planned = await transact(context, args, async () => {
       const result = await planResolve(
         context,
@@ -44,7 +51,7 @@ export class Resolve {
       return (await approve(context, args, `This rewrites ${labelOf(result.patch)} from the engine.${loss}`, 1))
         ? result
         : DECLINED;
-    });
+    }).catch(rethrow);
     if ('isDeclined' in planned) return 0;
     const { plan, patch } = planned;
     showPlan(context, args, plan, { patch: patch?.name ?? null });

@@ -67,7 +67,7 @@ export class StatusCommand {
       stdout.write(
         toJson(files.map(({ file, code, classification }) => ({ file, status: code.trim(), classification }))),
       );
-    else if (raw) stdout.write(files.map(({ file, code }) => `${code.trim()}\t${printable(file)}\n`).join(''));
+    else if (raw) stdout.write(files.map(({ file, code }) => `${code}\t${printable(file)}\n`).join(''));
     else this.showGroups(files, unmanaged);
     this.advise(status);
     return 0;

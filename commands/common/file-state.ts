@@ -119,7 +119,7 @@ function* chunksOnDisk({ file }: FileReference): Generator<Buffer> {
   }
 }
 
-function blobIdOf(state: FileState): string {
+export function blobIdOf(state: FileState): string {
   if (!isReference(state) && !(state instanceof PiecedFile)) return blobId(state.content);
   if (state.id !== undefined) return state.id;
   const hash = createHash('sha1').update(`blob ${sizeOf(state)}\0`);

@@ -39,8 +39,8 @@ export function gitIn(context: CommandContext, directory: string): Git {
     else program.child.stdin.end(input);
     const { exitCode, stderr } = await program.ended;
     if (accept.includes(exitCode)) return Buffer.concat(chunks);
-    if (/No space left on device|Out of diskspace/.test(stderr))
-      throw new UserError(`The disk is full, so git ${args[0]} failed in ${directory}.`, {
+    if (/No space left on device|Out of diskspace|unable to write file/.test(stderr))
+      throw new UserError(`The disk seems to be full: git ${args[0]} failed in ${directory}.`, {
         hint: 'Make room, and run the command again.',
         exitCode: Exit.git,
       });

@@ -4,7 +4,15 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import * as v from 'valibot';
-import { blobId, plainFile, readState } from '../common/file-state.js';
+import {
+  blobIdOf,
+  type FileState,
+  hasSameContent,
+  MODES,
+  PiecedFile,
+  plainFile,
+  referTo,
+} from '../common/file-state.js';
 import { formatVersion, STATE_DIRECTORY } from '../common/state-directory.js';
 import { TREE_PATH } from '../common/transaction/journal.js';
 import type { Change } from '../common/transaction/plan.js';
@@ -47,13 +55,13 @@ export function readRecord(root: string): AppliedRecord | undefined {
   return readJson(path.join(root, STATE_DIRECTORY, RECORD), SCHEMA, { hint });
 }
 
-function snapshotOf(patches: readonly PatchSource[]): Buffer {
+function snapshotOf(patches: readonly PatchSource[]): FileState {
   const entries = patches.map(({ name, strip, reverse, bytes }) => ({ name, strip, reverse, size: bytes.length }));
   const header = Buffer.from(`${JSON.stringify({ version: VERSION, patches: entries })}\n`);
-  return Buffer.concat([header, ...patches.map(({ bytes }) => bytes)]);
+  return new PiecedFile(MODES.file, () => [header, ...patches.map(({ bytes }) => bytes)]);
 }
 
-export const digestOf = (patches: readonly PatchSource[]): string => blobId(snapshotOf(patches));
+export const digestOf = (patches: readonly PatchSource[]): string => blobIdOf(snapshotOf(patches));
 
 /** Nothing when it is absent or cannot be read. All that is drawn from it is checked against the record. */
 export function readSnapshot(root: string): Patch[] | undefined {
@@ -68,11 +76,11 @@ export function readSnapshot(root: string): Patch[] | undefined {
 }
 
 /** The change that gives a file of forge's own this content, or removes it. */
-export function stateChanges(root: string, name: string, content: string | Buffer | undefined): Change[] {
-  const before = readState(path.join(root, STATE_DIRECTORY, name));
-  const after = content === undefined ? undefined : plainFile(content);
+export function stateChanges(root: string, name: string, content: string | FileState | undefined): Change[] {
+  const before = referTo(path.join(root, STATE_DIRECTORY, name));
+  const after = typeof content === 'string' ? plainFile(content) : content;
   // The mode does not count: some file systems show every file as executable.
-  const isSame = before && after ? before.content.equals(after.content) : before === after;
+  const isSame = before && after ? hasSameContent(before, after) : before === after;
   return isSame ? [] : [{ root: STATE_DIRECTORY, path: name, before, after }];
 }
 
@@ -92,7 +100,7 @@ export function recordChanges(
   if (!record || (record.files.length === 0 && record.patches.length === 0 && !record.resolving))
     return [RECORD, SNAPSHOT].flatMap((name) => stateChanges(root, name, undefined));
   const snapshot = sources && snapshotOf(sources);
-  const digest = snapshot && isExact ? blobId(snapshot) : undefined;
+  const digest = snapshot && isExact ? blobIdOf(snapshot) : undefined;
   return [
     ...stateChanges(root, RECORD, `${JSON.stringify({ version: VERSION, ...record, digest })}\n`),
     ...(snapshot ? stateChanges(root, SNAPSHOT, snapshot) : []),

@@ -66,7 +66,9 @@ test("FireForge's way works: make the change by hand in a pristine engine", asyn
     exitCode: 1,
     stdout: expect.stringContaining('waits to be resolved'),
   });
-  expect(await fork.run('resolve', '-y')).toMatchObject(failing(10, /have not changed that file/));
+  expect([await fork.run('resolve', '-y'), await fork.run('resolve')]).toMatchObject(
+    [10, 1].map((code) => failing(code, /have not changed that file/)),
+  );
   fork.edit('a', { a15: 'mended' });
   await fork.ok('resolve', '-y');
   expectMended(fork);

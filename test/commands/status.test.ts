@@ -44,7 +44,7 @@ test.each([
 test('status has four more forms, one at a time', async () => {
   const fork = await worked();
   expect((await fork.ok('status')).stdout).toMatch(/patch-backed\):\n {2}M {2}a\n[^]*unmanaged\):\n {2}M {2}b\n/);
-  expect((await fork.ok('status', '--raw')).stdout).toMatch(/^M\ta\n[^]*\n\?\?\tnew\/é file\n/);
+  expect((await fork.ok('status', '--raw')).stdout).toMatch(/^ M\ta\n[^]*\n\?\?\tnew\/é file\n/);
   expect((await fork.ok('status', '--unmanaged')).stdout).toMatch(/^.*:\n {2}M {2}b\n {2}\?\? new\/mine\n$/);
   expect((await fork.ok('status', '--ownership')).stdout).toMatch(/\na +1.patch, 2.patch\n/);
   expect((await fork.run('status', '--raw', '--json')).exitCode).toBe(1);
