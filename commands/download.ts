@@ -49,6 +49,11 @@ interface Downloaded {
 
 const NOTHING: Plan = { command: 'download', changes: [] };
 
+function blameTheDisk(error: NodeJS.ErrnoException): never {
+  if (!error.syscall) throw error;
+  throw new UserError(`${error.message}\nThe engine is as it was.`, { exitCode: Exit.download, cause: error });
+}
+
 @SettingsProvider
 export class DownloadSettings {
   static settings = [
@@ -105,13 +110,7 @@ export class Download {
     const { context } = this;
     const config = readConfig(context.root);
     const request = { config, source: sourceOf(context, config, args.from), usesCache: !args.noCache };
-    const planned = await transact(context, args, () => this.plan(request, args)).catch(
-      (error: NodeJS.ErrnoException) => {
-        throw error.syscall
-          ? new UserError(`${error.message}\nThe engine is as it was.`, { exitCode: Exit.download, cause: error })
-          : error;
-      },
-    );
+    const planned = await transact(context, args, () => this.plan(request, args)).catch(blameTheDisk);
     if (!('isDeclined' in planned)) this.report(planned, request, args);
   }
 
@@ -161,7 +160,7 @@ export class Download {
     let { files } = status;
     const approved = editsIn(files);
     const loss = (edits: readonly string[]): string =>
-      `The engine has edits that are in no patch. Export them first, or those in files that upstream or a patch changes are set aside:${listed(edits)}`;
+      `These files have edits that are in no patch:${listed(edits)}\nThe edits are overwritten where upstream or a patch changes the same file, so export them first.`;
     if (approved.length > 0 && !(await approve(context, args, loss(approved)))) return DECLINED;
     if (args.dryRun) return { plan: NOTHING };
 

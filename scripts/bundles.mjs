@@ -1,5 +1,4 @@
 // The JavaScript in dist/. All of it is CommonJS, which Node starts faster than ES modules.
-import fs from 'node:fs';
 import path from 'node:path';
 import { build } from 'esbuild';
 

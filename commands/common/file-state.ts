@@ -30,7 +30,7 @@ const stampOf = ({ ino, size, mtimeMs, ctimeMs }: fs.Stats): number =>
   crc32(Float64Array.of(ino, size, mtimeMs, ctimeMs)) | 0;
 
 /** A file that stays on disk, since a tree's worth of them would not fit in memory. `content` reads it anew. */
-export class FileReference implements FileState {
+class FileReference implements FileState {
   readonly size: number;
   readonly stamp: number;
   id: string | undefined;

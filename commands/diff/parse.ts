@@ -11,7 +11,7 @@ export interface ParseOptions {
   strip?: number;
 }
 
-export const MAIL_START = /^From [\da-f]{40,64} /;
+const MAIL_START = /^From [\da-f]{40,64} /;
 const NO_DATA = /^(Binary files|Files) .* differ$/s;
 const WITH_BINARY = 'Export the patch again with `git diff --binary`.';
 

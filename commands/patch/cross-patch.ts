@@ -59,7 +59,7 @@ function specifiersAddedBy({ lines }: Hunk): string[] {
 }
 
 /** @param isFirefox There, modules are imported from where they are packaged, so only their base names can be compared. */
-export function forwardImports(queue: readonly Patch[], isFirefox: boolean): Finding[] {
+function forwardImports(queue: readonly Patch[], isFirefox: boolean): Finding[] {
   const modules = new Map<string, { file: string; index: number }[]>();
   queue.forEach((patch, index) => {
     for (const file of creationsIn(patch).filter((each) => JAVASCRIPT.test(each)))

@@ -29,6 +29,7 @@ export interface ExportPlan {
   slots: Slot[];
   /** The patches whose files are all in it. With `supersede` it has taken their place. */
   covered: Patch[];
+  /** The files whose edit deletes them, or takes whole patches off them. */
   sweeping: string[];
 }
 

@@ -15,7 +15,7 @@ export const PLAIN_LEAD_IN = /^(Index: |={10,}\r?$|diff )/m;
 const RULE = /^---\r?$/m;
 
 /** As latin1 text. */
-export function preambleOf({ bytes, files }: Patch): string {
+function preambleOf({ bytes, files }: Patch): string {
   if (files.length === 0) return '';
   const lines = toLines(withoutByteOrderMark(bytes)).slice(0, Math.min(...files.map(({ line }) => line)) - 1);
   while (PLAIN_LEAD_IN.test(lines.at(-1) ?? '')) lines.pop();

@@ -12,8 +12,6 @@ export interface UserEdit {
   mark: Omit<Mark, 'patch'>;
   /** The patches that it may belong to. With one, it is that patch's. */
   owners: number[];
-  /** Whether they have lines in or beside it, and do not merely touch the file. */
-  isNear: boolean;
   /** The patches without which it makes no sense. */
   needs: number[];
   /** A patch that the engine lacks, and that changes the same place. */
@@ -56,7 +54,7 @@ export function findEdits(lineage: Lineage, level: number, edited: FileState | u
     const edit = { oldStart: 0, oldEnd: view.length, newStart: 0, newEnd: lines.length };
     const owners = edited && lastTo('exists').length > 0 ? lastTo('exists') : touching;
     const mark = { exists: edited !== undefined, mode: edited?.mode };
-    return [{ edit, mark, owners, isNear: true, needs: owners.filter(isApplied), clash: later[0]?.patch }];
+    return [{ edit, mark, owners, needs: owners.filter(isApplied), clash: later[0]?.patch }];
   }
 
   const between = weave.spanner(view);
@@ -88,7 +86,6 @@ export function findEdits(lineage: Lineage, level: number, edited: FileState | u
       edit,
       mark: {},
       owners: near ?? touching,
-      isNear: near !== undefined,
       needs: [...writers, ...lastTo('exists')],
       clash: patchesAmong(clashes).find((patch) => !isApplied(patch)),
     };
@@ -107,7 +104,6 @@ export function findEdits(lineage: Lineage, level: number, edited: FileState | u
   const ofMode = {
     mark: { mode: edited.mode },
     owners,
-    isNear: setter.length > 0,
     needs: [...setter, ...lastTo('exists')],
     clash,
   };

@@ -64,7 +64,7 @@ export function orFailure<Result>(work: () => Result): Result | PatchFailure {
   }
 }
 
-export function readPatchBytes(file: string): Buffer {
+function readPatchBytes(file: string): Buffer {
   const stats = fs.statSync(file, { throwIfNoEntry: false });
   if (!stats?.isFile()) throw new PatchError(1, 'this is not a file.');
   if (stats.size > LARGEST_CONTENT)

@@ -44,6 +44,7 @@ export interface ReExportPlan {
   emptied: EmptiedPatch[];
   /** The files that `files` takes out of the patch. */
   dropped: string[];
+  /** The files whose edit deletes them, or takes whole patches off them. */
   sweeping: string[];
 }
 

@@ -21,7 +21,7 @@ export interface BaseOptions {
   onDisk?: (path: string) => FileState | undefined;
 }
 
-export const SUBMODULE = 0o160000;
+const SUBMODULE = 0o160000;
 const DIRECTORY = 0o40000;
 
 export async function readBase(engine: Engine, paths: readonly string[], options: BaseOptions = {}): Promise<Base> {

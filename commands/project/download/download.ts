@@ -11,11 +11,11 @@ import { commitForGood } from '../../common/transaction/transaction.js';
 import { basesChanges, fireForgeChanges, readBases } from '../bases.js';
 import { type Config, versionOf } from '../config.js';
 import { ENGINE, type Engine, openEngine } from '../engine.js';
-import { commitTree, importTree } from './commit-tree.js';
+import { commitTree, FRUGAL, importTree } from './commit-tree.js';
 import { fetchRef } from './fetch-ref.js';
 import { branchFor, createRepository, keepBase } from './repository.js';
 import { type Source, withSource } from './source.js';
-import { CHECKOUT_CONFIG, type Switch, switchBase } from './switch-base.js';
+import { type Switch, switchBase } from './switch-base.js';
 
 export interface Request {
   config: Config;
@@ -76,7 +76,9 @@ export async function createEngine(
   const commit = await fetchCommit(context, built, request);
   const progress = context.progress('Writing the files');
   await built.git(['update-ref', 'HEAD', commit]);
-  await built.git(['read-tree', '--reset', '-u', commit], { config: CHECKOUT_CONFIG });
+  // In two steps, each of which takes half the memory of `read-tree -u`.
+  await built.git(['read-tree', commit], { config: FRUGAL });
+  await built.git(['checkout-index', '--all', '--force', '--index'], { config: FRUGAL });
   await keepBase(built, commit);
   progress.done();
   await commitForGood(context, root, {

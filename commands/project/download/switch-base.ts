@@ -11,8 +11,6 @@ import { ENGINE, type Engine } from '../engine.js';
 import { restoreChanges } from '../restore.js';
 import { FRUGAL } from './commit-tree.js';
 
-export const CHECKOUT_CONFIG = { ...FRUGAL, 'checkout.workers': '0' };
-
 export interface Switch {
   changes: Change[];
   /** Where the new base has a file, and the old one had none. */
@@ -36,7 +34,7 @@ export async function switchBase(
   fs.mkdirSync(staging, { recursive: true });
   const options = {
     env: { GIT_INDEX_FILE: path.join(scratch, 'index') },
-    config: { ...CHECKOUT_CONFIG, 'core.splitIndex': 'false' },
+    config: { ...FRUGAL, 'core.splitIndex': 'false' },
   };
   await git(['read-tree', to], options);
   await git(['checkout-index', '-z', '--stdin', '--force', `--prefix=${staging.replaceAll(path.sep, '/')}/`], {
