@@ -363,6 +363,29 @@ test("git's absence is named, and a hook's variables do not lead to another repo
   expect(snapshot(engine)).toEqual(APPLIED);
 });
 
+test('a record and a history with only the keys that the first version requires are understood', async () => {
+  const fork = forkWith({ a: '0\n' }, { '1.patch': changing('a', '0', '2') });
+  const [before, after] = ['573541ac9702dd3969c9bc859d2b91ec1f7e6e56', 'd00491fd7e5bb6fa28c517a0bb32b8b506539d4d'].map(
+    (id) => `100644 ${id}`,
+  );
+  const base = git(fork.engine, 'rev-parse', 'HEAD').trim();
+  const changes = [{ root: 'engine', path: 'a', before, after }];
+  write(fork.root, {
+    'engine/a': '1\n',
+    '.forge/applied.json': JSON.stringify(
+      { version: 1, base, patches: ['1.patch'], files: [['a', after]] },
+      undefined,
+      2,
+    ),
+    '.forge/history/1/journal.json': JSON.stringify({ version: 1, time: '', command: 'import', changes }),
+    '.forge/history/1/old/0': '0\n',
+  });
+  const seen = [];
+  for (const args of [['re-export', '--all'], ['import'], ['undo'], ['undo']])
+    seen.push((await fork.ok(...args)) && read(fork.engine, 'a'));
+  expect([seen, fork.changes()]).toEqual([['1\n', '2\n', '1\n', '0\n'], ['-0 +2']]);
+});
+
 test('a record from a later forge is refused by name', async () => {
   expect(await usual({}, { '.forge/applied.json': '{ "version": 2 }' }).run('import')).toMatchObject(
     failing(1, /applied.json:1: version is not 1/),
