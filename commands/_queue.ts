@@ -1,6 +1,6 @@
 // What the providers that change the queue have in common.
-import { type CommandContext, UserError } from 'mach-forge';
-import { Exit } from './common/exit-codes.js';
+import type { CommandContext } from 'mach-forge';
+import { badArgument } from './common/exit-codes.js';
 import { listed } from './common/wording.js';
 import { describeFinding, type Finding, newFindings } from './patch/cross-patch.js';
 import { CATEGORIES } from './patch/manifest.js';
@@ -29,19 +29,14 @@ export const FORCE_UNSAFE_FLAG = [
 /** A bad value exits 8, as in FireForge, and not with the parser's 2. */
 export function checkNaming({ name, category }: { name?: string; category?: string }): void {
   const fault = (name !== undefined && nameFault(name)) || (category !== undefined && categoryFault(category));
-  if (fault) throw new UserError(fault, { exitCode: Exit.badArgument });
+  if (fault) badArgument(fault);
 }
 
 /** Refuses a change that would leave the queue with these faults, unless it is forced. */
-export function guardQueue(
-  { log }: CommandContext,
-  faults: readonly string[],
-  isForced: boolean,
-  hint: string = 'To go on all the same, pass --force-unsafe.',
-): void {
+export function guardQueue({ log }: CommandContext, faults: readonly string[], isForced: boolean): void {
   if (faults.length === 0) return;
   if (!isForced)
-    throw new UserError(`That would break the queue:${listed(faults)}`, { hint, exitCode: Exit.badArgument });
+    badArgument(`That would break the queue:${listed(faults)}`, 'To go on all the same, pass --force-unsafe.');
   log.warn('queue_broken', { faults, list: listed(faults) }, 'warning: this breaks the queue:{list}');
 }
 

@@ -1,6 +1,6 @@
-import { Command, CommandArgument, type CommandContext, CommandProvider, UserError } from 'mach-forge';
+import { Command, CommandArgument, type CommandContext, CommandProvider } from 'mach-forge';
 import { DRY_RUN_FLAG, JSON_FLAG, type PlanArgs, printDiff } from './_shared.js';
-import { Exit } from './common/exit-codes.js';
+import { badArgument } from './common/exit-codes.js';
 import { transact } from './common/transaction/transaction.js';
 import { toJson } from './common/wording.js';
 import { CONFIG_KEYS, configChanges, leavesOf, parseValue, readRawConfig, valueAt } from './project/edit-config.js';
@@ -43,13 +43,13 @@ export class ConfigCommand {
     if (words.length < 2 && unset.length === 0) {
       const [key] = words;
       if (key !== undefined && valueAt(config, key) === undefined)
-        throw new UserError(CONFIG_KEYS.includes(key) ? `${key} is not set.` : `The key ${key} is not known.`, {
-          hint: '`forge config` lists those that are set.',
-          exitCode: Exit.badArgument,
-        });
+        badArgument(
+          CONFIG_KEYS.includes(key) ? `${key} is not set.` : `The key ${key} is not known.`,
+          '`forge config` lists those that are set.',
+        );
       return this.show(key === undefined ? leavesOf(config) : [[key, valueAt(config, key)]], args);
     }
-    if (words.length % 2 !== 0) throw new UserError(`${words.at(-1)} has no value.`, { exitCode: Exit.badArgument });
+    if (words.length % 2 !== 0) badArgument(`${words.at(-1)} has no value.`);
     const pairs = words.flatMap((key, index): Pairs =>
       index % 2 === 0 ? [[key, parseValue(key, words[index + 1]!)]] : [],
     );

@@ -8,7 +8,7 @@ import {
   UserError,
 } from 'mach-forge';
 import { approve, changedFiles, DECLINED, JSON_FLAG, type PlanArgs, summarise } from './_shared.js';
-import { Exit } from './common/exit-codes.js';
+import { badArgument, Exit } from './common/exit-codes.js';
 import type { Plan } from './common/transaction/plan.js';
 import { transact } from './common/transaction/transaction.js';
 import { readText } from './common/user-files.js';
@@ -169,10 +169,7 @@ export class Download {
       ({ files } = await readStatus(context, engine));
       const fresh = editsIn(files).filter((file) => !approved.includes(file));
       if (fresh.length > 0 && !args.yes)
-        throw new UserError(loss(fresh), {
-          hint: 'They were made during the download. Run the command again.',
-          exitCode: Exit.badArgument,
-        });
+        badArgument(loss(fresh), 'They were made during the download. Run the command again.');
       return files.filter(({ isOurs, isPatched }) => isOurs || isPatched).map(({ file }) => file);
     };
     const { commit, head, changes, added } = await planUpgrade(

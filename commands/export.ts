@@ -20,7 +20,7 @@ import {
   showPlan,
   YES_FLAG,
 } from './_shared.js';
-import { Exit } from './common/exit-codes.js';
+import { badArgument } from './common/exit-codes.js';
 import { transact } from './common/transaction/transaction.js';
 import { isWithin } from './common/tree-paths.js';
 import { count, listed } from './common/wording.js';
@@ -155,10 +155,10 @@ export class Export {
     const lacksCategory = category === undefined && kindOfQueue(context.root) === 'manifest';
     const asks = name === undefined || lacksCategory;
     if (asks && (!context.interactive || dryRun))
-      throw new UserError(`The patch needs ${name === undefined ? 'a name' : 'a category'}.`, {
-        hint: `Give --name, and --category with one of ${CATEGORIES.join(', ')}.`,
-        exitCode: Exit.badArgument,
-      });
+      badArgument(
+        `The patch needs ${name === undefined ? 'a name' : 'a category'}.`,
+        `Give --name, and --category with one of ${CATEGORIES.join(', ')}.`,
+      );
     return {
       name: name ?? (await context.ask("The patch's name", { validate: nameFault })),
       category: lacksCategory ? await context.choose('Its category', CATEGORIES) : category,

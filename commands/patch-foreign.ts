@@ -1,9 +1,9 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { CommandArgument, type CommandContext, CommandProvider, SubCommand, UserError } from 'mach-forge';
+import { CommandArgument, type CommandContext, CommandProvider, SubCommand } from 'mach-forge';
 import { CATEGORY_FLAG, checkNaming } from './_queue.js';
 import { DRY_RUN_FLAG, JSON_FLAG, type PlanArgs, showPlan, summarise } from './_shared.js';
-import { Exit } from './common/exit-codes.js';
+import { badArgument } from './common/exit-codes.js';
 import { transact, transactInPassing } from './common/transaction/transaction.js';
 import { count } from './common/wording.js';
 import { planAdopt } from './patch/foreign/adopt.js';
@@ -113,7 +113,7 @@ export class ForeignPatches {
     const { context } = this;
     const { dryRun } = args;
     if (!fs.statSync(args.path, { throwIfNoEntry: false })?.isDirectory())
-      throw new UserError(`There is no directory ${args.path}.`, { exitCode: Exit.badArgument });
+      badArgument(`There is no directory ${args.path}.`);
     const foreign = this.read(args.patches, args);
     const { plan, warnings } = await transactInPassing(context, { dryRun, project: args.path }, () =>
       planApply(args.path, foreign),
@@ -125,8 +125,7 @@ export class ForeignPatches {
   }
 
   private read(source: string, { strip, directory, fuzz, ignoreWhitespace }: SourceArgs): ForeignStack {
-    if (Math.min(strip ?? 0, fuzz ?? 0) < 0)
-      throw new UserError('--strip and --fuzz cannot be negative.', { exitCode: Exit.badArgument });
+    if (Math.min(strip ?? 0, fuzz ?? 0) < 0) badArgument('--strip and --fuzz cannot be negative.');
     const foreign = readForeignStack(source, this.context.cwd, {
       strip,
       prefix: directory?.replaceAll(path.sep, '/').replace(/^\.(\/|$)|\/+$/g, ''),

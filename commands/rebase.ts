@@ -1,6 +1,6 @@
 import { Command, CommandArgument, type CommandContext, CommandProvider, formatTable, UserError } from 'mach-forge';
 import { approve, DECLINED, JSON_FLAG, type PlanArgs, showPlan, summarise, YES_OR_FORCE_FLAG } from './_shared.js';
-import { Exit } from './common/exit-codes.js';
+import { badArgument, Exit } from './common/exit-codes.js';
 import { transact } from './common/transaction/transaction.js';
 import { count, listed, toJson } from './common/wording.js';
 import { DEFAULT_MAX_FUZZ } from './patch/carry.js';
@@ -60,7 +60,7 @@ export class Rebase {
   @CommandArgument('--skip', { action: 'store_true', help: 'Leave the stopped patch out, and go on.' })
   @CommandArgument('--abort', {
     action: 'store_true',
-    help: 'End the rebase, with the patches as they were and the engine pristine.',
+    help: 'End the rebase, with the patches as they were and none of them applied.',
   })
   @CommandArgument('--max-fuzz', {
     metavar: 'N',
@@ -73,10 +73,8 @@ export class Rebase {
   async rebase(args: RebaseArgs): Promise<void> {
     const { context } = this;
     const steps = (['continue', 'skip', 'abort'] as const).filter((step) => args[step]);
-    if (steps.length > 1)
-      throw new UserError('Give one of --continue, --skip and --abort.', { exitCode: Exit.badArgument });
-    if (!/^\d+$/.test(args.maxFuzz ?? '0'))
-      throw new UserError('--max-fuzz takes a whole number, 0 or more.', { exitCode: Exit.badArgument });
+    if (steps.length > 1) badArgument('Give one of --continue, --skip and --abort.');
+    if (!/^\d+$/.test(args.maxFuzz ?? '0')) badArgument('--max-fuzz takes a whole number, 0 or more.');
     const [version, engine] = [versionOf(readConfig(context.root)), openEngine(context)];
     const [step = 'start'] = steps;
     if (step === 'abort') {

@@ -70,3 +70,9 @@ export class DiskTree {
     return this.blockerOf(treePath) === undefined ? referTo(this.fileAt(treePath), isDisposable) : undefined;
   }
 }
+
+/** Reads each file once, so that a plan rests on one view of the disk. */
+export function cachedReader(tree: DiskTree): (treePath: string) => FileState | undefined {
+  const states = new Map<string, FileState | undefined>();
+  return (treePath) => (states.has(treePath) ? states : states.set(treePath, tree.read(treePath))).get(treePath);
+}

@@ -33,8 +33,8 @@ function onlyIndexOf(lines: Lines, wanted: Lines): number | undefined {
 }
 
 /**
- * The other side has made this very edit, and has changed the lines above or below it one for one. A removal within a larger removal
- * does not count: those lines may live on in another file.
+ * The other side has made this very edit, and has changed the lines above or below it one for one. A removal
+ * within a larger removal does not count: those lines may live on in another file.
  */
 function isTaken({ current }: Texts, edit: Edit, added: Lines, other: Edit): boolean {
   if (other.oldStart > edit.oldStart || other.oldEnd < edit.oldEnd) return false;

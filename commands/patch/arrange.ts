@@ -1,6 +1,6 @@
 // Plans deleting, moving, renaming and joining patches. The others are carried along, and the engine is left alone.
-import { type CommandContext, UserError } from 'mach-forge';
-import { Exit } from '../common/exit-codes.js';
+import type { CommandContext } from 'mach-forge';
+import { badArgument } from '../common/exit-codes.js';
 import type { Plan } from '../common/transaction/plan.js';
 import { hasEngine, inEngine, openEngine } from '../project/engine.js';
 import { withMessagesOf } from './message.js';
@@ -93,10 +93,10 @@ function withRenamed(root: string, slots: readonly Slot[], slot: Slot, renaming:
   const result = slots.map((each) => (each === slot ? renamed(slot, renaming) : each));
   if (kindOfQueue(root) === 'series' || inQueueOrder(result).every((each, index) => each === result[index]))
     return result;
-  throw new UserError('The new name would move the patch, since its number alone does not place it.', {
-    hint: 'Give it a number of its own first, with `forge patch reorder`.',
-    exitCode: Exit.badArgument,
-  });
+  badArgument(
+    'The new name would move the patch, since its number alone does not place it.',
+    'Give it a number of its own first, with `forge patch reorder`.',
+  );
 }
 
 export function planRename(
@@ -107,10 +107,7 @@ export function planRename(
 ): Promise<Arrangement> {
   const slots = toSlots(queue);
   if (renaming.description !== undefined && !queue[index]!.row)
-    throw new UserError('This queue has no manifest to hold a description.', {
-      hint: 'Edit the text at the top of the patch.',
-      exitCode: Exit.badArgument,
-    });
+    badArgument('This queue has no manifest to hold a description.', 'Edit the text at the top of the patch.');
   return arrangeIfAble(context, queue, 'patch rename', withRenamed(context.root, slots, slots[index]!, renaming), []);
 }
 
@@ -154,8 +151,5 @@ export async function planSquash(
     ids,
   );
   if (!arranged.breakage) return arranged;
-  throw new UserError(`These patches cannot be joined: ${arranged.breakage}`, {
-    hint: 'Squash the patch that lies between them too.',
-    exitCode: Exit.badArgument,
-  });
+  badArgument(`These patches cannot be joined: ${arranged.breakage}`, 'Squash the patch that lies between them too.');
 }

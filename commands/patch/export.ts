@@ -1,6 +1,6 @@
 // Plans a new patch from the user's edits.
 import { UserError } from 'mach-forge';
-import { Exit } from '../common/exit-codes.js';
+import { badArgument } from '../common/exit-codes.js';
 import type { FileState } from '../common/file-state.js';
 import type { Plan } from '../common/transaction/plan.js';
 import { DiskTree, isWithin } from '../common/tree-paths.js';
@@ -69,12 +69,9 @@ function refuseEarlyPlace({ workspace: { queue }, files }: Selection, slots: rea
     for (const edit of edits) {
       const needed = edit.needs.find((id) => rankOf(id) > rank);
       if (needed === undefined) continue;
-      throw new UserError(
+      badArgument(
         `The edit at ${placeOf(path, edit)} builds on ${labelOf(queue[needed]!)}, so it cannot come before it.`,
-        {
-          hint: `Use --after ${handleOf(queue, needed)}, or a later place.`,
-          exitCode: Exit.badArgument,
-        },
+        `Use --after ${handleOf(queue, needed)}, or a later place.`,
       );
     }
   }
@@ -109,10 +106,10 @@ export async function planExport(
   const unmet = unmetNeed(workspace, slots, moved);
   if (unmet) {
     const [later, earlier] = [unmet.later, unmet.earlier].map((index) => labelOf(queue[index]!));
-    throw new UserError(`${later} builds on ${earlier} in ${inEngine(unmet.path)}, and would come before it.`, {
-      hint: 'Export without --supersede, or to another place.',
-      exitCode: Exit.badArgument,
-    });
+    badArgument(
+      `${later} builds on ${earlier} in ${inEngine(unmet.path)}, and would come before it.`,
+      'Export without --supersede, or to another place.',
+    );
   }
 
   const synced = new Map<string, FileState | undefined>(

@@ -1,9 +1,8 @@
 // Writes a changed queue: its patch files, and its manifest or series.
 import fs from 'node:fs';
 import path from 'node:path';
-import { UserError } from 'mach-forge';
 import { editText, jsonLike } from '../common/edit-text.js';
-import { Exit } from '../common/exit-codes.js';
+import { badArgument } from '../common/exit-codes.js';
 import { MODES, plainFile } from '../common/file-state.js';
 import type { Change } from '../common/transaction/plan.js';
 import { DiskTree } from '../common/tree-paths.js';
@@ -60,10 +59,7 @@ export function queueChanges(root: string, queue: readonly Patch[], slots: reado
     if (isUnchanged && name === formerName && !isTaken) return [];
     const before = tree.read(name);
     if (isTaken || (before && !formers.has(name)))
-      throw new UserError(`There is a ${labelOf(slot)} already.`, {
-        hint: 'Choose another name.',
-        exitCode: Exit.badArgument,
-      });
+      badArgument(`There is a ${labelOf(slot)} already.`, 'Choose another name.');
     const after = isUnchanged
       ? tree.read(formerName!)
       : before?.mode === MODES.executable

@@ -2,7 +2,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { UserError } from 'mach-forge';
-import { Exit } from '../common/exit-codes.js';
+import { badArgument } from '../common/exit-codes.js';
 import { listed } from '../common/wording.js';
 import { MANIFEST, manifestFaults, PATCHES, readManifest, REPAIR_HINT } from './manifest.js';
 import { type Patch, type QueueEntry, toPatch } from './patch-file.js';
@@ -79,8 +79,5 @@ export function findPatch(queue: readonly QueueEntry[], given: string): number {
     matches.length === 0
       ? `There is no patch ${given}.`
       : `Several patches have the number ${given}:${listed(matches.map(({ name }) => name))}`;
-  throw new UserError(message, {
-    hint: `Give the number or the name of a file in ${PATCHES}/.`,
-    exitCode: Exit.badArgument,
-  });
+  badArgument(message, `Give the number or the name of a file in ${PATCHES}/.`);
 }

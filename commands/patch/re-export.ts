@@ -1,6 +1,6 @@
 // Plans giving the user's edits to the patches that own those lines.
 import { UserError } from 'mach-forge';
-import { Exit } from '../common/exit-codes.js';
+import { badArgument } from '../common/exit-codes.js';
 import type { FileState } from '../common/file-state.js';
 import type { Plan } from '../common/transaction/plan.js';
 import { isWithin, parentOf } from '../common/tree-paths.js';
@@ -75,7 +75,7 @@ function dropFiles({ queue, lineages }: Workspace, patch: number, listed: readon
     const need = lineages.needsOf(lineage).find(({ earlier }) => earlier === patch);
     if (need) {
       const message = `${labelOf(queue[need.later]!)} builds on what this patch does to ${inEngine(lineage.stopAt(patch + 1).path)}.`;
-      throw new UserError(message, { hint: 'Keep that file in the list.', exitCode: Exit.badArgument });
+      badArgument(message, 'Keep that file in the list.');
     }
     lineage.leaveOut(patch);
   }
@@ -103,9 +103,8 @@ function editedFilesFor(
     ...files.filter((each) => !owned.has(each)).map((each) => ({ path: each, line: undefined })),
   ]) {
     if (edited.some((file) => file.path === path && file.edits.some((edit) => coversLine(edit, line)))) continue;
-    throw new UserError(
+    badArgument(
       `${inEngine(path)} is no file with ${line === undefined ? 'edits' : `an edit at line ${line}`} to give to the patch.`,
-      { exitCode: Exit.badArgument },
     );
   }
   return edited;
@@ -127,10 +126,10 @@ async function attempt(workspace: Workspace, options: ReExportOptions, emptied: 
     const choose = (edit: UserEdit): number | undefined => {
       const isTaken = isNewToPatch || take.some((each) => each.path === path && coversLine(edit, each.line));
       if (isTaken && !lineage.stopAt(selected[0]! + 1).state && lineage.stopAt(file.level).state)
-        throw new UserError(`${inEngine(path)} does not exist yet at ${labelOf(queue[selected[0]!]!)}.`, {
-          hint: 'Give it to a later patch.',
-          exitCode: Exit.badArgument,
-        });
+        badArgument(
+          `${inEngine(path)} does not exist yet at ${labelOf(queue[selected[0]!]!)}.`,
+          'Give it to a later patch.',
+        );
       const owners = isTaken ? selected : edit.owners.length > 0 ? edit.owners : nearestPatches(queue, selected, path);
       const chosen = owners.filter((owner) => selected.includes(owner));
       // Naming a patch settles a doubt in its favour, unless the user is choosing edit by edit.

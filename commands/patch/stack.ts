@@ -1,7 +1,7 @@
 // A patch stack as a value: the state of each touched file after each patch, computed in memory from the base.
 import type { FileState } from '../common/file-state.js';
 import { gitFields, literally } from '../common/git.js';
-import { ancestorsOf, DiskTree, isWithin } from '../common/tree-paths.js';
+import { ancestorsOf, cachedReader, DiskTree, isWithin } from '../common/tree-paths.js';
 import type { Outcome, Tree } from '../diff/apply.js';
 import { changesIn } from '../diff/changes.js';
 import { type FileChange, type FilePatch, PatchError, pathsOf } from '../diff/model.js';
@@ -69,12 +69,6 @@ async function pathsNeededBy(patches: readonly Patch[], { git }: Engine, commit:
   return paths;
 }
 
-/** Reads each file once, so that a plan rests on one view of the disk. */
-function diskReader({ directory }: Engine): Tree['read'] {
-  const [tree, states] = [new DiskTree(directory), new Map<string, FileState | undefined>()];
-  return (path) => (states.has(path) ? states : states.set(path, tree.read(path))).get(path);
-}
-
 export class Stack implements ListedTree {
   readonly steps: Step[] = [];
   private readonly versions = new Map<string, Version[]>();
@@ -97,7 +91,7 @@ export class Stack implements ListedTree {
   static async open(engine: Engine, patches: readonly Patch[], options: StackOptions = {}): Promise<Stack> {
     const { commit = 'HEAD' } = options;
     const paths = [...new Set([...(await pathsNeededBy(patches, engine, commit)), ...(options.paths ?? [])])].sort();
-    const onDisk = diskReader(engine);
+    const onDisk = cachedReader(new DiskTree(engine.directory));
     const [checkout, base] = await readBaseAndRules(engine, paths, { commit, onDisk });
     return new Stack(engine, paths, onDisk, base, checkout);
   }

@@ -28,7 +28,7 @@ export async function readBase(engine: Engine, paths: readonly string[], options
   const { commit = 'HEAD', onDisk } = options;
   const ancestors = new Set(paths.flatMap(ancestorsOf));
   const reading = readObjects(engine.git, [commit, ...['', ...ancestors].map((each) => `${commit}:${each}`)]);
-  // While git works. Were this to throw first, git's own failure would go unheard.
+  // Hashed while git works, and in a promise, so that a throw here leaves no failure of git unhandled.
   const hashing = Promise.resolve().then(() =>
     paths.flatMap((each) => onDisk?.(each)?.content ?? []).map((content) => [blobId(content), content] as const),
   );

@@ -2,7 +2,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { type CommandContext, UserError } from 'mach-forge';
-import { Exit } from '../common/exit-codes.js';
+import { badArgument, Exit } from '../common/exit-codes.js';
 import { type Git, gitIn } from '../common/git.js';
 import { lstatIfPresent } from '../common/file-state.js';
 import { pathFault } from '../common/tree-paths.js';
@@ -54,5 +54,5 @@ export function enginePath({ root, cwd }: CommandContext, given: string): string
     (!lstatIfPresent(fromEngine) && (inside(cwd) === undefined || lstatIfPresent(fromHere) !== undefined));
   const found = (isMeantFromHere ? inside(fromHere) : undefined) ?? inside(fromEngine);
   if (found !== undefined && given !== '') return found;
-  throw new UserError(`${given || 'The empty path'} is not a path in ${ENGINE}/.`, { exitCode: Exit.badArgument });
+  badArgument(`${given || 'The empty path'} is not a path in ${ENGINE}/.`);
 }

@@ -39,7 +39,7 @@ async function* throughProgram(context: CommandContext, file: string, chunks: Ch
   }
 }
 
-/** The program is about twice as quick as the library, which is there for machines without it. */
+/** The program decompresses in a process of its own. The library is for machines without it. */
 async function* unxz(context: CommandContext, chunks: Chunks): AsyncGenerator<Buffer> {
   const probe = startProgram(context, 'xz', ['--version']);
   probe.child.stdout.resume();

@@ -1,9 +1,9 @@
 // Plans applying patches to a plain directory, with no project and no git.
 import fs from 'node:fs';
-import { type FileState, isSame, lstatIfPresent } from '../../common/file-state.js';
+import { isSame, lstatIfPresent } from '../../common/file-state.js';
 import { STATE_DIRECTORY } from '../../common/state-directory.js';
 import { type Plan, TOP } from '../../common/transaction/plan.js';
-import { DiskTree, isWithin } from '../../common/tree-paths.js';
+import { cachedReader, DiskTree, isWithin } from '../../common/tree-paths.js';
 import type { Outcome } from '../../diff/apply.js';
 import { linesAddedBy, type ListedTree } from '../../diff/spitfire-apply.js';
 import { outcomeOf } from '../patch-file.js';
@@ -23,10 +23,8 @@ function filesBelow(disk: DiskTree, directory: string): string[] {
 
 export function planApply(directory: string, foreign: ForeignStack): { plan: Plan; warnings: string[] } {
   const disk = new DiskTree(directory);
-  const found: Outcome = new Map();
+  const onDisk = cachedReader(disk);
   const written: Outcome = new Map();
-  const onDisk = (path: string): FileState | undefined =>
-    (found.has(path) ? found : found.set(path, disk.read(path))).get(path);
   const tree: ListedTree = {
     read: (path) => (written.has(path) ? written.get(path) : onDisk(path)),
     list: (folder) => [...filesBelow(disk, folder), ...[...written.keys()].filter((path) => isWithin(path, folder))],

@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { UserError } from 'mach-forge';
 import * as v from 'valibot';
-import { Exit } from '../../common/exit-codes.js';
+import { badArgument } from '../../common/exit-codes.js';
 import { pathFault } from '../../common/tree-paths.js';
 import { readJson } from '../../common/user-files.js';
 import { type Patch, readable, toPatch } from '../patch-file.js';
@@ -52,8 +52,7 @@ const inByteOrder = (names: readonly string[]): string[] =>
 
 function under(prefix: string, patch: Patch): Patch {
   if (prefix === '') return patch;
-  if (pathFault(prefix))
-    throw new UserError(`The directory ${prefix} ${pathFault(prefix)}.`, { exitCode: Exit.badArgument });
+  if (pathFault(prefix)) badArgument(`The directory ${prefix} ${pathFault(prefix)}.`);
   const moved = (file: string): string => (file ? `${prefix}/${file}` : prefix);
   return {
     ...patch,
@@ -88,7 +87,7 @@ function electronEntries(directory: string): (SeriesEntry & { prefix: string })[
 /** @param source A patch, a directory of patches, or a project that has such a directory. */
 export function readForeignStack(source: string, cwd: string, { strip, prefix = '' }: SourceOptions): ForeignStack {
   const stats = fs.statSync(source, { throwIfNoEntry: false });
-  if (!stats) throw new UserError(`There is no ${source}.`, { exitCode: Exit.badArgument });
+  if (!stats) badArgument(`There is no ${source}.`);
   const has = (...parts: string[]): boolean => fs.existsSync(path.join(source, ...parts));
   const stack = (
     kind: ForeignStack['kind'],
@@ -126,8 +125,7 @@ export function readForeignStack(source: string, cwd: string, { strip, prefix = 
   if (has('config.json') && names.some((name) => name.endsWith('/.patches')))
     return stack('electron', source, electronEntries(source));
   const found = stack('directory', source, named(names.filter(isPatchName)));
-  if (found.patches.length === 0)
-    throw new UserError(`There are no *.patch or *.diff files in ${source}.`, { exitCode: Exit.badArgument });
+  if (found.patches.length === 0) badArgument(`There are no *.patch or *.diff files in ${source}.`);
   // Spitfire goes by bytes alone. Diffs go by their numbers, as in a queue, so that 9 comes before 10.
   return found.patches.some(({ spitfire }) => spitfire) || names.some((name) => isPatchName(name) && name.includes('/'))
     ? found

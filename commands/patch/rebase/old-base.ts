@@ -1,6 +1,6 @@
 // Finds the commit that the patches were made for.
-import { type CommandContext, UserError } from 'mach-forge';
-import { Exit } from '../../common/exit-codes.js';
+import type { CommandContext } from 'mach-forge';
+import { badArgument } from '../../common/exit-codes.js';
 import { readObjects } from '../../common/git-objects.js';
 import { findCommit, gitLine } from '../../common/git.js';
 import { readBases, readFireForgeState } from '../../project/bases.js';
@@ -40,7 +40,7 @@ async function candidates(
 
 export async function stackOn(engine: Engine, queue: readonly Patch[], name: string): Promise<Stack> {
   const commit = await findCommit(engine.git, name);
-  if (commit === undefined) throw new UserError(`The engine has no commit ${name}.`, { exitCode: Exit.badArgument });
+  if (commit === undefined) badArgument(`The engine has no commit ${name}.`);
   return Stack.of(engine, queue, { commit });
 }
 

@@ -1,10 +1,10 @@
 // What a new project can learn from what is already there.
 import fs from 'node:fs';
 import path from 'node:path';
-import { type CommandContext, UserError } from 'mach-forge';
+import type { CommandContext } from 'mach-forge';
 import * as v from 'valibot';
 import { withoutCredentials } from '../../common/download/http.js';
-import { Exit } from '../../common/exit-codes.js';
+import { badArgument } from '../../common/exit-codes.js';
 import { findCommit, gitIn, gitLine } from '../../common/git.js';
 import { readJson, readText } from '../../common/user-files.js';
 import { FIREFOX_VERSION } from '../config.js';
@@ -41,10 +41,10 @@ export async function answersFromCheckout(context: CommandContext, checkout: str
   const git = fs.existsSync(path.join(checkout, '.git')) ? gitIn(context, checkout) : undefined;
   const commit = git && (await findCommit(git, 'HEAD'));
   if (!git || !commit)
-    throw new UserError(`${checkout} is not a git checkout with a commit.`, {
-      hint: 'For a plain tree, set the project up and run `forge download --from` on it.',
-      exitCode: Exit.badArgument,
-    });
+    badArgument(
+      `${checkout} is not a git checkout with a commit.`,
+      'For a plain tree, set the project up and run `forge download --from` on it.',
+    );
   if (namesUpstream(given) && given.git === undefined) return {};
   const firefoxVersion = readText(path.join(checkout, 'browser', 'config', 'version_display.txt'))?.trim();
   if (!namesUpstream(given) && given.binaryName !== undefined && FIREFOX_VERSION.test(firefoxVersion ?? ''))
