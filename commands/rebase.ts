@@ -3,7 +3,7 @@ import { approve, DECLINED, JSON_FLAG, type PlanArgs, showPlan, summarise, YES_O
 import { badArgument, Exit } from './common/exit-codes.js';
 import { transact } from './common/transaction/transaction.js';
 import { count, listed, toJson } from './common/wording.js';
-import { DEFAULT_MAX_FUZZ } from './patch/carry.js';
+import { DEFAULT_MAX_FUZZ } from './diff/carry.js';
 import { SKIPPED_SUFFIX } from './patch/naming.js';
 import { planAbort } from './patch/rebase/abort.js';
 import { planRebase, type RebasePlan } from './patch/rebase/plan.js';

@@ -1,9 +1,19 @@
 import { Command, CommandArgument, type CommandContext, CommandProvider, UserError } from 'mach-forge';
 import { DRY_RUN_FLAG, JSON_FLAG, showPlan, summarise } from './_shared.js';
-import { planUndo } from './common/transaction/history.js';
-import { transact } from './common/transaction/transaction.js';
+import { enclosingRepository } from './common/git.js';
+import { lastStanding, planUndo } from './common/transaction/history.js';
+import { isHalfDone, transact } from './common/transaction/transaction.js';
 import { hasStateDirectory } from './common/state-directory.js';
 import { listed } from './common/wording.js';
+
+/** `vendor` needs no project, and keeps its history at the top of the repository. */
+function projectToUndo({ root, cwd }: CommandContext): string {
+  const repository = enclosingRepository(cwd);
+  if (repository === undefined || !hasStateDirectory(repository) || isHalfDone(root)) return root;
+  const [own, other] = [lastStanding(root), lastStanding(repository)];
+  const isNewer = other?.command.startsWith('vendor') && other.time > (own?.time ?? '');
+  return isNewer || isHalfDone(repository) ? repository : root;
+}
 
 @CommandProvider
 export class Undo {
@@ -21,12 +31,13 @@ export class Undo {
   @CommandArgument(...JSON_FLAG)
   async undo(args: { force: boolean; dryRun: boolean; json: boolean }, context: CommandContext): Promise<void> {
     const { dryRun } = args;
+    const project = projectToUndo(context);
     const nothing = new UserError('There is nothing to undo.');
-    if (!hasStateDirectory(context.root)) throw nothing;
-    const { plan, journal, isRecovery } = await transact(context, args, (recovered) => {
+    if (!hasStateDirectory(project)) throw nothing;
+    const { plan, journal, isRecovery } = await transact(context, { dryRun, project }, (recovered) => {
       // The last command was the one that was cut short, and it has just been taken back.
       if (recovered) return { plan: { command: 'undo', changes: [] }, journal: recovered, isRecovery: true };
-      const undo = planUndo(context.root);
+      const undo = planUndo(project);
       if (!undo) throw nothing;
       if (undo.edited.length === 0 || args.force) return { ...undo, isRecovery: false };
       throw new UserError(

@@ -5,7 +5,7 @@ import { MODES, readState } from './file-state.js';
 import { type Change, nameOf, type Place } from './transaction/plan.js';
 import { readText } from './user-files.js';
 
-function encodeLike(old: Buffer, text: string): Buffer {
+export function encodeLike(old: Buffer, text: string): Buffer {
   const start = old.toString('hex', 0, 3);
   const marked = /^(efbbbf|fffe|feff)/.test(start) ? `\ufeff${text}` : text;
   if (/^(fffe|..00)/.test(start)) return Buffer.from(marked, 'utf16le');

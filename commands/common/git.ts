@@ -2,7 +2,9 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { type CommandContext, type Environment, UserError } from 'mach-forge';
 import { Exit } from './exit-codes.js';
+import { lstatIfPresent } from './file-state.js';
 import { feed, type ProgramOptions, startProgram } from './programs.js';
+import { DiskTree } from './tree-paths.js';
 
 /** Set inside a git hook, where they would turn every call to the hook's repository. */
 const REPOSITORY_VARIABLES = ['GIT_DIR', 'GIT_WORK_TREE', 'GIT_INDEX_FILE', 'GIT_OBJECT_DIRECTORY', 'GIT_COMMON_DIR'];
@@ -18,6 +20,15 @@ export interface GitOptions extends Omit<ProgramOptions, 'cwd'> {
 
 /** Runs git in one repository, and gives its output. */
 export type Git = (args: readonly string[], options?: GitOptions) => Promise<Buffer>;
+
+export class GitError extends UserError {
+  constructor(
+    message: string,
+    readonly stderr: string,
+  ) {
+    super(`${message}:\n${stderr.trimEnd()}`, { exitCode: Exit.git });
+  }
+}
 
 export function gitEnvironment(directory: string): Environment {
   return {
@@ -44,7 +55,7 @@ export function gitIn(context: CommandContext, directory: string): Git {
         hint: 'Make room, and run the command again.',
         exitCode: Exit.git,
       });
-    throw new UserError(`git ${args[0]} failed in ${directory}:\n${stderr.trimEnd()}`, { exitCode: Exit.git });
+    throw new GitError(`git ${args[0]} failed in ${directory}`, stderr);
   };
 }
 
@@ -61,6 +72,43 @@ export const nulEnded = (fields: readonly string[]): string => fields.map((field
 
 /** A path as a pathspec that matches it alone, or what is below it. */
 export const literally = (treePath: string): string => `:(literal)${treePath}`;
+
+/** More than this might not fit on a command line. */
+const MOST_PATHSPECS = 50;
+
+/** Pathspecs that match at least these paths and what is below them. None at all match everything. */
+export function pathspecsOver(paths: readonly string[]): string[] {
+  for (const depth of [Infinity, 2, 1]) {
+    const tops = new Set<string>();
+    paths.some((each) => tops.add(each.split('/').slice(0, depth).join('/')).size > MOST_PATHSPECS);
+    if (tops.size <= MOST_PATHSPECS) return tops.has('') ? [] : [...tops].map(literally);
+  }
+  return [];
+}
+
+/** Those of some untracked paths that git's rules ignore. They need not exist. */
+export async function ignoredAmong(
+  git: Git,
+  directory: string,
+  paths: readonly string[],
+  options?: GitOptions,
+): Promise<Set<string>> {
+  const disk = new DiskTree(directory);
+  // git refuses to be asked about a path beyond a symlink, and would read a colon at the start as magic.
+  const asked = paths.filter((each) => disk.blockerOf(each) === undefined).map((each) => `./${each}`);
+  if (asked.length === 0) return new Set();
+  const args = ['check-ignore', '--no-index', '-z', '--stdin'];
+  const ignored = await gitFields(git, args, { ...options, input: nulEnded(asked), accept: [0, 1] });
+  return new Set(ignored.map((each) => each.slice(2)));
+}
+
+/** The top of the work tree that a directory is in. The directory must exist. */
+export function enclosingRepository(directory: string): string | undefined {
+  for (let each = fs.realpathSync(directory); ; each = path.dirname(each)) {
+    if (lstatIfPresent(path.join(each, '.git'))) return each;
+    if (each === path.dirname(each)) return undefined;
+  }
+}
 
 /** Where a file of the repository, such as `index`, lies. */
 export async function gitPath(git: Git, directory: string, name: string, options?: GitOptions): Promise<string> {

@@ -24,6 +24,11 @@ export function scratchOf(project: string): string {
   return path.join(project, STATE_DIRECTORY, 'scratch');
 }
 
+/** A name for a directory of files that forge has taken out of the tree, and must not delete. */
+export function rescueDirectory(project: string): string {
+  return path.join(project, STATE_DIRECTORY, `rescued-${Date.now()}`);
+}
+
 export function hasStateDirectory(project: string): boolean {
   return fs.existsSync(path.join(project, STATE_DIRECTORY));
 }

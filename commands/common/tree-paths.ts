@@ -1,4 +1,5 @@
 // Paths inside a tree are relative, and have forward slashes on every platform.
+import fs from 'node:fs';
 import { type FileState, lstatIfPresent, readState, referTo } from './file-state.js';
 
 // NTFS ignores dots and spaces at the end of a name, and also knows .git as git~1. HFS+ ignores some code points.
@@ -35,6 +36,17 @@ export function isWithin(treePath: string, directory: string): boolean {
   return directory === '' || treePath === directory || treePath.startsWith(`${directory}/`);
 }
 
+/** `a` and `b` give `a/b`. Either may be the root. */
+export const joinPaths = (parent: string, child: string): string =>
+  parent && child ? `${parent}/${child}` : parent + child;
+
+export interface Walk {
+  /** Leaves out a directory unread. */
+  skips?: (directory: string) => boolean;
+  /** Is shown each other directory with the names in it, and may leave it out. */
+  enters?: (directory: string, names: readonly string[]) => boolean;
+}
+
 /** A tree on disk. No symlink below its root is followed: what lies beyond one is not in the tree. */
 export class DiskTree {
   /** Found to be real ones, and not looked at again. */
@@ -60,6 +72,32 @@ export class DiskTree {
   /** Whether the directory of this path has been seen. */
   hasParentOf(treePath: string): boolean {
     return this.directories.has(parentOf(treePath));
+  }
+
+  isDirectory(treePath: string): boolean {
+    if (this.directories.has(treePath)) return true;
+    return this.blockerOf(treePath) === undefined && lstatIfPresent(this.fileAt(treePath))?.isDirectory() === true;
+  }
+
+  /** The files and symlinks at or below a path, but for those in any .git. */
+  filesBelow(treePath: string, { skips, enters }: Walk = {}): string[] {
+    const files: string[] = [];
+    const visit = (each: string, kind: fs.Dirent | fs.Stats | undefined): void => {
+      if (kind?.isFile() || kind?.isSymbolicLink()) files.push(each);
+      if (!kind?.isDirectory() || skips?.(each)) return;
+      const entries = fs.readdirSync(this.fileAt(each), { withFileTypes: true });
+      if (
+        enters?.(
+          each,
+          entries.map(({ name }) => name),
+        ) === false
+      )
+        return;
+      this.directories.add(each);
+      for (const entry of entries) if (entry.name !== '.git') visit(joinPaths(each, entry.name), entry);
+    };
+    if (this.blockerOf(treePath) === undefined) visit(treePath, lstatIfPresent(this.fileAt(treePath)));
+    return files;
   }
 
   read(treePath: string): FileState | undefined {

@@ -1,8 +1,9 @@
 // Finds the files in a patch. Whatever stands between them, such as a mail's message and signature, is passed over.
 import { decodeText } from 'mach-forge';
+import { pathFault } from '../common/tree-paths.js';
 import { readBinaryBlock } from './binary.js';
 import { Cursor } from './cursor.js';
-import { type FilePatch, PatchError } from './model.js';
+import { type FilePatch, PatchError, pathsOf } from './model.js';
 import { GIT_HEADER, isAtLabels, readGitHeader, readPlainHeader } from './parse-headers.js';
 import { isHunkHeader, readHunks } from './parse-hunks.js';
 
@@ -11,6 +12,8 @@ export interface ParseOptions {
   strip?: number;
 }
 
+/** What tools write above the `---` and `+++` lines of a plain diff. */
+export const PLAIN_LEAD_IN = /^(Index: |={10,}\r?$|diff )/m;
 const MAIL_START = /^From [\da-f]{40,64} /;
 const NO_DATA = /^(Binary files|Files) .* differ$/s;
 const WITH_BINARY = 'Export the patch again with `git diff --binary`.';
@@ -92,6 +95,15 @@ function skipMailHeaders(cursor: Cursor): void {
       'the body of this mail is encoded.',
       'Decode it with `git mailinfo`, or export it again with `git format-patch`.',
     );
+  }
+}
+
+/** Throws a `PatchError` at the first path that no file may be written at. */
+export function refuseUnsafePaths(files: readonly FilePatch[]): void {
+  for (const file of files) {
+    const unsafe = pathsOf(file).find(pathFault);
+    if (unsafe !== undefined)
+      throw new PatchError(file.line, `${unsafe.trim().slice(0, 300) || 'the empty name'} ${pathFault(unsafe)}.`);
   }
 }
 

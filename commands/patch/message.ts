@@ -1,6 +1,6 @@
 // The text above a patch's first file: a mail's headers and message, or a free description.
 import { toLines } from '../diff/model.js';
-import { withoutByteOrderMark } from '../diff/parse.js';
+import { PLAIN_LEAD_IN, withoutByteOrderMark } from '../diff/parse.js';
 import type { Patch } from './patch-file.js';
 
 export interface Message {
@@ -10,8 +10,6 @@ export interface Message {
   body: string;
 }
 
-/** What tools write above the `---` and `+++` lines of a plain diff. */
-export const PLAIN_LEAD_IN = /^(Index: |={10,}\r?$|diff )/m;
 const RULE = /^---\r?$/m;
 
 /** As latin1 text. */

@@ -3,11 +3,11 @@ import fs from 'node:fs';
 import { UserError } from 'mach-forge';
 import { Exit } from '../common/exit-codes.js';
 import { LARGEST_CONTENT, MODES } from '../common/file-state.js';
-import { ancestorsOf, pathFault } from '../common/tree-paths.js';
+import { ancestorsOf } from '../common/tree-paths.js';
 import type { Leniency } from '../diff/apply-hunks.js';
 import { applyPatch, type Outcome, overlay } from '../diff/apply.js';
 import { type FilePatch, PatchError, pathsOf } from '../diff/model.js';
-import { parsePatch } from '../diff/parse.js';
+import { parsePatch, refuseUnsafePaths } from '../diff/parse.js';
 import { reversePatch } from '../diff/reverse.js';
 import { applySpitfire, type ListedTree, type SpitfireOptions } from '../diff/spitfire-apply.js';
 import { isSpitfire, parseSpitfire, type SpitfireStep } from '../diff/spitfire-parse.js';
@@ -76,11 +76,7 @@ function parse(bytes: Buffer, entry: QueueEntry): Pick<Patch, 'files' | 'spitfir
   if (entry.mayBeEmpty && bytes.length === 0) return { files: [] };
   if (isSpitfire(bytes)) return { files: [], spitfire: parseSpitfire(bytes) };
   const files = parsePatch(bytes, entry);
-  for (const file of files) {
-    const unsafe = pathsOf(file).find(pathFault);
-    if (unsafe !== undefined)
-      throw new PatchError(file.line, `${unsafe.trim().slice(0, 300) || 'the empty name'} ${pathFault(unsafe)}.`);
-  }
+  refuseUnsafePaths(files);
   return { files: entry.reverse ? reversePatch(files) : files };
 }
 

@@ -10,7 +10,7 @@ import { mergeFiles } from '../diff/merge-files.js';
 import { pathsOf } from '../diff/model.js';
 import { fireForgeChanges, readFireForgeState } from '../project/bases.js';
 import { type Engine, inEngine } from '../project/engine.js';
-import { isTaken } from './carry.js';
+import { isTaken } from '../diff/carry.js';
 import { refuseMarkers, refuseUnfit } from './edited-files.js';
 import { planEngine } from './engine-plan.js';
 import { stamped } from './manifest.js';

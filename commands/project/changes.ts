@@ -1,7 +1,7 @@
 // Which files of the engine differ from HEAD, as git sees it.
 import fs from 'node:fs';
 import { lstatIfPresent } from '../common/file-state.js';
-import { gitFields, literally } from '../common/git.js';
+import { gitFields, pathspecsOver } from '../common/git.js';
 import { DiskTree, isWithin } from '../common/tree-paths.js';
 import { type Engine, noCommitIn } from './engine.js';
 
@@ -26,13 +26,8 @@ export interface ChangesOptions {
   refreshesIndex?: boolean;
 }
 
-/** More than this might not fit on a command line, so git looks at everything. */
-const MOST_PATHSPECS = 50;
 /** How many fields stand before the path, by the kind of line. */
 const FIELDS = { '1': 8, u: 10, '?': 1 } as const;
-
-const pathspecs = (paths: readonly string[]): string[] =>
-  paths.length > MOST_PATHSPECS || paths.includes('') ? [] : paths.map(literally);
 
 /** The files below a directory, or nothing at the first that is not known. */
 function knownBelow(engine: Engine, directory: string, known: Known): string[] | undefined {
@@ -51,7 +46,7 @@ async function untrackedIn(engine: Engine, directories: string[], known: Known):
     directory.includes('\ufffd') ? [directory] : knownBelow(engine, directory, known),
   );
   const others = directories.filter((_, index) => !listed[index]);
-  const args = ['ls-files', '-z', '--others', '--exclude-standard', '--', ...pathspecs(others)];
+  const args = ['ls-files', '-z', '--others', '--exclude-standard', '--', ...pathspecsOver(others)];
   const found = others.length > 0 ? await gitFields(engine.git, args) : [];
   return [...listed.flatMap((files) => files ?? []), ...found];
 }
@@ -67,7 +62,7 @@ export async function readChanges(engine: Engine, options: ChangesOptions = {}):
     '--ignore-submodules=all',
   ];
   const [lines, known] = await Promise.all([
-    gitFields(engine.git, ['status', '--porcelain=v2', '-z', ...flags, '--', ...pathspecs(within)], {
+    gitFields(engine.git, ['status', '--porcelain=v2', '-z', ...flags, '--', ...pathspecsOver(within)], {
       env: refreshesIndex ? {} : { GIT_OPTIONAL_LOCKS: '0' },
     }),
     options.known?.(),

@@ -6,7 +6,7 @@ import type { Mode } from '../file-state.js';
 import { ancestorsOf, parentOf, pathFault } from '../tree-paths.js';
 
 export type Entry =
-  | { kind: 'file'; path: string; mode: Mode; size: number }
+  | { kind: 'file'; path: string; mode: Mode; size: number; hasSetId?: boolean }
   /** A second name for an earlier entry. */
   | { kind: 'link'; path: string; target: string }
   | { kind: 'directory'; path: string };
@@ -17,6 +17,9 @@ const GIB = 2 ** 30;
 const LARGEST_FILE = 4 * GIB;
 const LARGEST_TREE = 64 * GIB;
 const MOST_ENTRIES = 2_000_000;
+
+/** Whether a mode has the setuid or the setgid bit. */
+export const isSetId = (bits: number): boolean => (bits & 0o6000) !== 0;
 
 export class ArchiveError extends UserError {
   constructor(

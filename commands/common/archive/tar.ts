@@ -1,7 +1,7 @@
 import { Parser } from 'tar/parse';
 import type { ReadEntry } from 'tar/read-entry';
 import { MODES } from '../file-state.js';
-import { ArchiveError, type Entry } from './entries.js';
+import { ArchiveError, type Entry, isSetId } from './entries.js';
 
 const FILE_TYPES = ['File', 'OldFile', 'ContiguousFile'];
 
@@ -14,7 +14,13 @@ export async function* tarEntries(chunks: AsyncIterable<Buffer>, source: string)
   const take = (entry: ReadEntry): void => {
     const { path, type, size, mode = 0, linkpath = '' } = entry;
     if (FILE_TYPES.includes(type)) {
-      ready.push({ kind: 'file', path, size, mode: mode & 0o100 ? MODES.executable : MODES.file });
+      ready.push({
+        kind: 'file',
+        path,
+        size,
+        mode: mode & 0o100 ? MODES.executable : MODES.file,
+        hasSetId: isSetId(mode),
+      });
       entry.on('data', (chunk) => ready.push(chunk));
       return;
     }

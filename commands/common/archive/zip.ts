@@ -1,7 +1,7 @@
 import { crc32 } from 'node:zlib';
 import { openPromise } from 'yauzl';
 import { MODES, toMode } from '../file-state.js';
-import { ArchiveError, type Entry } from './entries.js';
+import { ArchiveError, type Entry, isSetId } from './entries.js';
 
 export async function* zipEntries(file: string, onRead: (bytes: number) => void): AsyncGenerator<Entry | Buffer, void> {
   // Info-ZIP writes UTF-8 names without saying so, and the library would read them as code page 437.
@@ -17,6 +17,7 @@ export async function* zipEntries(file: string, onRead: (bytes: number) => void)
       path,
       size: entry.uncompressedSize,
       mode: toMode(entry.externalFileAttributes >>> 16) ?? MODES.file,
+      hasSetId: isSetId(entry.externalFileAttributes >>> 16),
     };
     let checksum = 0;
     for await (const chunk of (await archive.openReadStreamPromise(entry)) as AsyncIterable<Buffer>) {

@@ -22,6 +22,8 @@ export interface Patience {
 /** A user name may be a token, so it goes too. */
 export const withoutCredentials = (url: string): string => url.replace(/(?<=\/\/)[^/?#]*@/, '');
 
+export const withoutCredentialsIn = (text: string): string => text.replace(/\w:\/\/\S+/g, withoutCredentials);
+
 export class DownloadError extends UserError {
   constructor(
     url: string,

@@ -1,8 +1,9 @@
-// The one step of a transaction that is not a rename: moving a repository's HEAD, and its index with it.
+// The step of a transaction that moves a repository's HEAD, and its index with it.
 import fs from 'node:fs';
 import path from 'node:path';
 import type { CommandContext } from 'mach-forge';
 import { findCommit, type Git, gitIn, gitLine, gitPath } from '../git.js';
+import { buildIndex, STEADY } from './staging.js';
 
 export interface Head {
   commit: string;
@@ -17,9 +18,6 @@ export interface HeadMove {
   after: Head;
 }
 
-const STEADY = { ignoresInterrupts: true };
-const NEW_INDEX = 'forge-index-';
-
 /** Nothing in a repository with no commit. */
 export async function readHead(git: Git): Promise<Head | undefined> {
   const [commit, branch] = await Promise.all([
@@ -29,24 +27,13 @@ export async function readHead(git: Git): Promise<Head | undefined> {
   return commit === undefined ? undefined : { commit, branch: branch || undefined };
 }
 
-/** Built aside, so that a git which is killed leaves no lock on the real one. */
-async function buildIndex(git: Git, index: string, commit: string): Promise<string> {
-  const directory = path.dirname(index);
-  for (const name of fs.readdirSync(directory).filter((each) => each.startsWith(NEW_INDEX)))
-    fs.rmSync(path.join(directory, name), { force: true });
-  const built = path.join(directory, NEW_INDEX + process.pid);
-  // From the old index git learns which files it need not read again.
-  if (fs.existsSync(index)) fs.cpSync(index, built, { preserveTimestamps: true });
-  const options = { ...STEADY, env: { GIT_INDEX_FILE: built } };
-  await git(['read-tree', '--reset', commit], options);
-  await git(['update-index', '-q', '--refresh'], { ...options, accept: [0, 1] });
-  return built;
-}
-
 /** Leaves the work tree alone. It can be cut short and run again. */
 export async function setHead(git: Git, directory: string, { commit, branch }: Head): Promise<void> {
   const index = await gitPath(git, directory, 'index', STEADY);
-  const built = await buildIndex(git, index, commit);
+  const built = await buildIndex(index, async (options) => {
+    await git(['read-tree', '--reset', commit], options);
+    await git(['update-index', '-q', '--refresh'], { ...options, accept: [0, 1] });
+  });
   await git(['update-ref', '--no-deref', '-m', 'forge', branch ?? 'HEAD', commit], STEADY);
   if (branch) await git(['symbolic-ref', 'HEAD', branch], STEADY);
   fs.renameSync(built, index);

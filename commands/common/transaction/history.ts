@@ -45,6 +45,12 @@ function* entriesOf(project: string): Generator<Entry> {
   for (const id of entryIds(project)) yield { id, journal: readSummary(entryOf(project, id)) };
 }
 
+/** The transaction that `undo` would take back. */
+export function lastStanding(project: string): Summary | undefined {
+  const [last] = standing(entriesOf(project));
+  return last?.journal;
+}
+
 export function pruneHistory(project: string): void {
   if (entryIds(project).length <= KEPT_ENTRIES) return;
   try {
@@ -88,5 +94,16 @@ export function planUndo(project: string): Undo | undefined {
     return { root: change.root, path: change.path, before, after };
   });
   const head = journal.head && { root: journal.head.root, before: journal.head.after, after: journal.head.before };
-  return { journal, edited, plan: { command: 'undo', changes, head, undoes: id, overwritesEdits: edited.length > 0 } };
+  return {
+    journal,
+    edited,
+    plan: {
+      command: 'undo',
+      changes,
+      head,
+      staging: journal.formerStaging,
+      undoes: id,
+      overwritesEdits: edited.length > 0,
+    },
+  };
 }

@@ -8,8 +8,8 @@ import { pathFault } from '../tree-paths.js';
 import { checkJson, readJson } from '../user-files.js';
 import { type Plan, TOP } from './plan.js';
 
-/** A journal that moves HEAD has a version of its own, since a forge that knows only the first would miss that. */
-const VERSIONS = { filesOnly: 1, withHead: 2 } as const;
+/** A journal that moves HEAD or stages files has a version of its own, since an older forge would miss that. */
+const VERSIONS = { filesOnly: 1, withHead: 2, withStaging: 3 } as const;
 const JOURNAL = 'journal.json';
 const CHANGES_KEY = ',"changes":';
 const CHANGES_AT_ONCE = 1000;
@@ -20,21 +20,24 @@ export const TREE_PATH = v.pipe(
   v.check((text) => pathFault(text) === undefined, 'is not a path inside the tree'),
 );
 
+export const ROOT_PATH = v.union([v.literal(TOP), TREE_PATH]);
+
 const COMMIT = v.pipe(v.string(), v.hexadecimal('is not the id of a commit'));
 const HEAD = v.object({ commit: COMMIT, branch: v.optional(v.pipe(TREE_PATH, v.startsWith('refs/', 'is not a ref'))) });
 const FINGERPRINT = v.nullable(v.string());
+const ENTRY = v.nullable(v.pipe(v.string(), v.regex(/^\d{6} [\da-f]+$/, 'is not an entry of the index')));
 
 const SCHEMA = v.object({
-  version: v.picklist(Object.values(VERSIONS), 'is not 1 or 2, so another version of forge wrote this file'),
+  version: v.picklist(Object.values(VERSIONS), 'is not 1, 2 or 3, so another version of forge wrote this file'),
   command: v.string(),
   time: v.string(),
   overwritesEdits: v.optional(v.boolean()),
   isFinal: v.optional(v.boolean()),
   undoes: v.optional(v.number()),
   head: v.optional(v.object({ root: TREE_PATH, before: HEAD, after: HEAD })),
-  changes: v.array(
-    v.object({ root: v.union([v.literal(TOP), TREE_PATH]), path: TREE_PATH, before: FINGERPRINT, after: FINGERPRINT }),
-  ),
+  changes: v.array(v.object({ root: ROOT_PATH, path: TREE_PATH, before: FINGERPRINT, after: FINGERPRINT })),
+  /** What the index held before. */
+  formerStaging: v.optional(v.object({ root: ROOT_PATH, paths: v.array(v.object({ path: TREE_PATH, entry: ENTRY })) })),
 });
 
 /** A plan with fingerprints in place of contents. */
@@ -44,8 +47,8 @@ export function slot(directory: string, side: 'old' | 'new', index: number): str
   return [directory, side, index].join(path.sep);
 }
 
-/** In pieces, since that of an upgrade can take tens of megabytes. The changes come last, for `readSummary`. */
-function writeJournal(file: string, { changes, ...summary }: Journal): void {
+/** In pieces, since that of an upgrade can take tens of megabytes. The long lists come last, for `readSummary`. */
+function writeJournal(file: string, { changes, formerStaging, ...summary }: Journal): void {
   const descriptor = fs.openSync(file, 'w');
   try {
     fs.writeFileSync(descriptor, `${JSON.stringify(summary).slice(0, -1)}${CHANGES_KEY}[`);
@@ -54,7 +57,7 @@ function writeJournal(file: string, { changes, ...summary }: Journal): void {
         descriptor,
         (start > 0 ? ',' : '') + JSON.stringify(changes.slice(start, start + CHANGES_AT_ONCE)).slice(1, -1),
       );
-    fs.writeFileSync(descriptor, ']}');
+    fs.writeFileSync(descriptor, formerStaging ? `],"formerStaging":${JSON.stringify(formerStaging)}}` : ']}');
     fs.fsyncSync(descriptor);
   } finally {
     fs.closeSync(descriptor);
@@ -62,12 +65,17 @@ function writeJournal(file: string, { changes, ...summary }: Journal): void {
 }
 
 /** Writes all that takes space. The journal comes last: without it, the directory means that nothing was touched. */
-export function stage({ changes, ...about }: Plan, directory: string): Journal {
+export function stage(
+  { changes, staging, ...about }: Plan,
+  directory: string,
+  formerStaging?: Journal['formerStaging'],
+): Journal {
   for (const side of ['old', 'new']) fs.mkdirSync(path.join(directory, side), { recursive: true });
   const journal: Journal = {
-    version: about.head ? VERSIONS.withHead : VERSIONS.filesOnly,
+    version: staging ? VERSIONS.withStaging : about.head ? VERSIONS.withHead : VERSIONS.filesOnly,
     time: new Date().toISOString(),
     ...about,
+    formerStaging,
     changes: changes.map((change) => ({
       ...change,
       before: fingerprint(change.before),
@@ -86,7 +94,7 @@ export function readJournal(directory: string): Journal | undefined {
   return readJson(path.join(directory, JOURNAL), SCHEMA, { hint });
 }
 
-export type Summary = Omit<Journal, 'changes'>;
+export type Summary = Omit<Journal, 'changes' | 'formerStaging'>;
 
 /** Without reading the changes, where it can. */
 export function readSummary(directory: string): Summary | undefined {

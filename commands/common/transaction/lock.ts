@@ -46,7 +46,11 @@ function livingRival(directory: string, self: string): string | undefined {
 }
 
 /** Waits for the lock, and gives the function that releases it. */
-export async function acquireLock(directory: string, context: CommandContext): Promise<() => void> {
+export async function acquireLock(
+  directory: string,
+  context: CommandContext,
+  patience: number = PATIENCE_MILLISECONDS,
+): Promise<() => void> {
   const self = [process.pid, statusOf(process.pid)?.started, thisHost(), randomUUID()].join('+');
   const release = (): void => fs.rmSync(path.join(directory, self), { force: true });
   const start = Date.now();
@@ -59,7 +63,7 @@ export async function acquireLock(directory: string, context: CommandContext): P
     release();
 
     const [, pid, , host] = OWNER.exec(rival)!;
-    if (Date.now() - start > PATIENCE_MILLISECONDS) {
+    if (Date.now() - start > patience) {
       throw new UserError(`Another forge (process ${pid} on ${host}) is changing this project.`, {
         hint: `Let it finish. If it is gone, remove ${path.join(directory, rival)}.`,
       });

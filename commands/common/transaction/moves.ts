@@ -10,7 +10,7 @@ import { blockerOf, nameOf, type Place, referToPlace, treesOf } from './plan.js'
 /** Short, since the file's own name may already be as long as a name can be. */
 const beside = (file: string): string => path.join(path.dirname(file), '.forge-arriving');
 
-function move(from: string, to: string): void {
+export function move(from: string, to: string): void {
   try {
     fs.renameSync(from, to);
   } catch (error) {
@@ -27,7 +27,7 @@ function move(from: string, to: string): void {
 }
 
 /** Removes a directory that holds nothing but directories. */
-function removeHollow(directory: string): void {
+export function removeHollow(directory: string): void {
   for (const name of fs.readdirSync(directory)) {
     if (fs.lstatSync(path.join(directory, name)).isDirectory()) removeHollow(path.join(directory, name));
   }

@@ -5,6 +5,7 @@ import { type FileState, isStill, lstatIfPresent } from '../file-state.js';
 import { STATE_DIRECTORY } from '../state-directory.js';
 import { ancestorsOf, DiskTree, isWithin, pathFault } from '../tree-paths.js';
 import type { HeadMove } from './head.js';
+import type { Staging } from './staging.js';
 
 /** The root of the files that lie in the project's own directory. */
 export const TOP = '.';
@@ -26,6 +27,7 @@ export interface Plan {
   command: string;
   changes: readonly Change[];
   head?: HeadMove;
+  staging?: Staging;
   /** It overwrites something that exists nowhere else, so its history entry is kept for good. */
   overwritesEdits?: boolean;
   /** Neither it nor any command before it can be undone. */

@@ -6,7 +6,13 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { type CommandContext, UserError } from 'mach-forge';
 import { gitIn } from '../git.js';
-import { createStateDirectory, removeIfUnused, scratchOf, STATE_DIRECTORY } from '../state-directory.js';
+import {
+  createStateDirectory,
+  removeIfUnused,
+  rescueDirectory,
+  scratchOf,
+  STATE_DIRECTORY,
+} from '../state-directory.js';
 import { listed } from '../wording.js';
 import { type HeadMove, moveHead, moveHeadBack, readHead } from './head.js';
 import { enterHistory, pruneHistory } from './history.js';
@@ -14,6 +20,8 @@ import { discard, type Journal, readJournal, stage } from './journal.js';
 import { acquireLock } from './lock.js';
 import { rollBack, rollForward } from './moves.js';
 import { checkPlan, type Plan } from './plan.js';
+import { readSnapshot, rehearsalOf } from './snapshot.js';
+import { stagedNow, stageInIndex, type Staging } from './staging.js';
 
 export interface TransactionOptions {
   dryRun: boolean;
@@ -22,6 +30,27 @@ export interface TransactionOptions {
 }
 
 const pendingOf = (project: string): string => path.join(project, STATE_DIRECTORY, 'pending');
+
+/** A command that was cut short. */
+export type Recovered = Pick<Journal, 'command' | 'time'>;
+
+function warnOfEdits({ log }: CommandContext, files: string[], directory: string): void {
+  const format =
+    'warning: these files were edited since, and stay as they are. Their older versions are in {directory}:{list}';
+  log.warn('transaction_edits_kept', { files, directory, list: listed(files) }, format);
+}
+
+/** Reads what the index holds for the paths, and gives that with the function that stages them. */
+async function prepareStaging(
+  context: CommandContext,
+  project: string,
+  { root, paths }: Staging,
+): Promise<{ former: Journal['formerStaging']; apply: () => Promise<void> }> {
+  const directory = path.join(project, root);
+  const git = gitIn(context, directory);
+  const current = await stagedNow(git, paths);
+  return { former: { root, paths: current }, apply: () => stageInIndex(git, directory, paths, current) };
+}
 
 /** Gives the journal of what was taken back, if the command had got that far. */
 async function abandonPending(
@@ -33,20 +62,37 @@ async function abandonPending(
   const journal = readJournal(pending);
   const files = journal ? rollBack(journal, pending, project, isAfterCrash) : [];
   if (journal?.head) await moveHeadBack(context, project, journal.head, isAfterCrash);
+  if (journal?.formerStaging) await (await prepareStaging(context, project, journal.formerStaging)).apply();
   if (files.length === 0) {
     discard(pending);
   } else {
-    const directory = path.join(project, STATE_DIRECTORY, `rescued-${Date.now()}`);
+    const directory = rescueDirectory(project);
     fs.renameSync(pending, directory);
-    const format =
-      'warning: these files were edited since, and stay as they are. Their older versions are in {directory}:{list}';
-    context.log.warn('transaction_edits_kept', { files, directory, list: listed(files) }, format);
+    warnOfEdits(context, files, directory);
   }
   return journal;
 }
 
+async function recover(context: CommandContext, project: string): Promise<Recovered | undefined> {
+  if (fs.existsSync(pendingOf(project))) return abandonPending(context, project, true);
+  if (!fs.existsSync(rehearsalOf(project))) return undefined;
+  const recovery = await (await import('./rehearsal.js')).recoverRehearsal(context, project);
+  if (!recovery) return undefined;
+  const { edited, rescued, directory, snapshot } = recovery;
+  if (edited.length > 0) warnOfEdits(context, edited, path.join(directory, '.before', 'files'));
+  if (rescued.length > 0) warnOfRescue(context, directory, rescued);
+  return snapshot;
+}
+
+/** For files that changed during a rehearsal whose result was not kept. */
+export function warnOfRescue({ log }: CommandContext, directory: string, files: readonly string[]): void {
+  const format =
+    'warning: these files changed while a script ran, and were put back. The changed ones are in {directory}:{list}';
+  log.warn('script_writes_kept', { files, directory, list: listed(files) }, format);
+}
+
 export function isHalfDone(project: string): boolean {
-  return readJournal(pendingOf(project)) !== undefined;
+  return (readJournal(pendingOf(project)) ?? readSnapshot(project)) !== undefined;
 }
 
 async function checkHead(context: CommandContext, project: string, { root, before }: HeadMove): Promise<void> {
@@ -58,14 +104,22 @@ async function checkHead(context: CommandContext, project: string, { root, befor
 
 async function commit(context: CommandContext, project: string, plan: Plan, keepsHistory: boolean): Promise<void> {
   try {
-    rollForward(stage(plan, pendingOf(project)), pendingOf(project), project);
+    const staging = plan.staging && (await prepareStaging(context, project, plan.staging));
+    rollForward(stage(plan, pendingOf(project), staging?.former), pendingOf(project), project);
+    await staging?.apply();
+    // Staging takes long enough for a Ctrl-C to arrive.
+    if (staging) context.signal.throwIfAborted();
     if (plan.head) await moveHead(context, project, plan.head);
     if (keepsHistory) enterHistory(pendingOf(project), project);
     else discard(pendingOf(project));
   } catch (error) {
     await abandonPending(context, project, false);
+    if (plan.staging) context.signal.throwIfAborted();
     if (!(error instanceof UserError) && !(error as NodeJS.ErrnoException).syscall) throw error;
-    throw new UserError(`${(error as Error).message}\nNothing was changed.`, { cause: error });
+    throw new UserError(`${(error as Error).message}\nNothing was changed.`, {
+      cause: error,
+      hint: (error as UserError).hint,
+    });
   }
   pruneHistory(project);
 }
@@ -87,7 +141,7 @@ function clearScratch(project: string): void {
 export async function transact<Planned extends { plan: Plan }>(
   context: CommandContext,
   { dryRun, project = context.root }: TransactionOptions,
-  planner: (recovered: Journal | undefined) => Planned | Promise<Planned>,
+  planner: (recovered: Recovered | undefined) => Planned | Promise<Planned>,
 ): Promise<Planned> {
   const release = dryRun ? undefined : await acquireLock(path.join(createStateDirectory(project), 'lock'), context);
   try {
@@ -97,8 +151,7 @@ export async function transact<Planned extends { plan: Plan }>(
       });
     }
     if (!dryRun) clearScratch(project);
-    const isPending = !dryRun && fs.existsSync(pendingOf(project));
-    const recovered = isPending ? await abandonPending(context, project, true) : undefined;
+    const recovered = dryRun ? undefined : await recover(context, project);
     if (recovered) {
       const format = 'warning: `{command}` was cut short, and has been taken back.';
       context.log.warn('transaction_recovered', { command: recovered.command }, format);
@@ -109,7 +162,7 @@ export async function transact<Planned extends { plan: Plan }>(
     if (plan.head) await checkHead(context, project, plan.head);
     checkPlan(plan, project);
     // An undo that finds nothing to change must still be recorded, or the next one would not go further back.
-    if (!dryRun && (plan.changes.length > 0 || plan.head || plan.undoes !== undefined))
+    if (!dryRun && (plan.changes.length > 0 || plan.head || plan.staging || plan.undoes !== undefined))
       await commit(context, project, plan, true);
     return planned;
   } finally {

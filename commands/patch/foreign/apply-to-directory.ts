@@ -1,6 +1,5 @@
 // Plans applying patches to a plain directory, with no project and no git.
-import fs from 'node:fs';
-import { isSame, lstatIfPresent } from '../../common/file-state.js';
+import { isSame } from '../../common/file-state.js';
 import { STATE_DIRECTORY } from '../../common/state-directory.js';
 import { type Plan, TOP } from '../../common/transaction/plan.js';
 import { cachedReader, DiskTree, isWithin } from '../../common/tree-paths.js';
@@ -10,24 +9,16 @@ import { outcomeOf } from '../patch-file.js';
 import { applyLeniently } from './leniently.js';
 import type { ForeignStack } from './sources.js';
 
-function filesBelow(disk: DiskTree, directory: string): string[] {
-  const isReal =
-    directory === '' ||
-    (disk.blockerOf(directory) === undefined && lstatIfPresent(disk.fileAt(directory))?.isDirectory());
-  if (!isReal) return [directory];
-  const names = fs
-    .readdirSync(disk.fileAt(directory))
-    .filter((name) => name !== '.git' && (directory !== '' || name !== STATE_DIRECTORY));
-  return names.flatMap((name) => filesBelow(disk, directory ? `${directory}/${name}` : name));
-}
-
 export function planApply(directory: string, foreign: ForeignStack): { plan: Plan; warnings: string[] } {
   const disk = new DiskTree(directory);
   const onDisk = cachedReader(disk);
   const written: Outcome = new Map();
   const tree: ListedTree = {
     read: (path) => (written.has(path) ? written.get(path) : onDisk(path)),
-    list: (folder) => [...filesBelow(disk, folder), ...[...written.keys()].filter((path) => isWithin(path, folder))],
+    list: (folder) => [
+      ...(disk.isDirectory(folder) ? disk.filesBelow(folder, { skips: (each) => each === STATE_DIRECTORY }) : [folder]),
+      ...[...written.keys()].filter((path) => isWithin(path, folder)),
+    ],
   };
   const overlay = new DiskTree(foreign.directory);
   for (const path of foreign.overlay) written.set(path, overlay.read(path));

@@ -2,9 +2,10 @@
 import { fingerprint } from '../../common/file-state.js';
 import { ancestorsOf, parentOf } from '../../common/tree-paths.js';
 import { overlay } from '../../diff/apply.js';
+import { type Carried, carryFromBase, type Conflict } from '../../diff/carry.js';
 import { changesIn, changesSomething, outcomeFrom } from '../../diff/changes.js';
 import { type FileChange, PatchError } from '../../diff/model.js';
-import { type Carried, carryFromBase, carryWithoutBase, type Conflict } from '../carry.js';
+import { carryWithoutBase } from '../carry.js';
 import { orFailure, type Patch, PatchFailure } from '../patch-file.js';
 import { rewritePatch } from '../rewrite.js';
 import type { Stack } from '../stack.js';
@@ -54,7 +55,8 @@ function carry({ stack, renames, maxFuzz }: Move, patch: Patch, former: FileChan
   // A Spitfire patch says what it means, and has no place from which it could have drifted.
   const plain = !former || patch.spitfire || isMadeForTop(patch, stack) ? carryAsItIs(patch, stack) : undefined;
   if (plain && !(plain instanceof PatchFailure)) return plain;
-  if (former) return carryFromBase(patch, former, stack, { maxFuzz, whereNow: (path) => renames.get(path) ?? path });
+  if (former)
+    return carryFromBase(patch.name, former, stack, { maxFuzz, whereNow: (path) => renames.get(path) ?? path });
   if (!patch.spitfire) return carryWithoutBase(patch, stack, maxFuzz);
   return {
     changes: [],

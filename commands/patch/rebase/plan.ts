@@ -8,7 +8,7 @@ import { outcomeFrom } from '../../diff/changes.js';
 import { basesChanges, fireForgeChanges, lastDownload, readBases } from '../../project/bases.js';
 import { readChanges } from '../../project/changes.js';
 import { ENGINE, type Engine } from '../../project/engine.js';
-import { DEFAULT_MAX_FUZZ } from '../carry.js';
+import { DEFAULT_MAX_FUZZ } from '../../diff/carry.js';
 import { planEngine } from '../engine-plan.js';
 import { PATCHES, stamped } from '../manifest.js';
 import { SKIPPED_SUFFIX } from '../naming.js';

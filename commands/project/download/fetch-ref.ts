@@ -1,13 +1,11 @@
 // Fetches one commit of a git upstream into the engine's repository.
 import { type CommandContext, UserError } from 'mach-forge';
+import { gitFailure } from '../../common/download/git-failure.js';
 import { DownloadError, withoutCredentials, withRetries } from '../../common/download/http.js';
+import { patienceOf } from '../../common/download/settings.js';
 import { Exit } from '../../common/exit-codes.js';
 import { findCommit, gitEnvironment, gitLine } from '../../common/git.js';
 import type { Engine } from '../engine.js';
-import { patienceOf } from './source.js';
-
-const PASSING_FAULT =
-  /early EOF|timed out|RPC failed|hung up|[Cc]onnection (reset|refused)|(Could not|Couldn't|Failed to) connect|error: (5\d\d|429)/;
 
 export async function fetchRef(
   context: CommandContext,
@@ -34,13 +32,7 @@ export async function fetchRef(
         ? { ...options, output: 'inherit' }
         : { ...options, output: 'capture', env: { ...options.env, GIT_TERMINAL_PROMPT: '0', LC_ALL: 'C' } },
     );
-    if (exitCode === 0) return;
-    const reason =
-      stderr
-        .trim()
-        .replaceAll(url, () => withoutCredentials(url))
-        .replace(/\.$/, '') || 'git failed';
-    throw new DownloadError(url, reason, { isPassing: PASSING_FAULT.test(stderr) });
+    if (exitCode !== 0) throw gitFailure(url, stderr);
   });
   const commit = await findCommit(git, 'FETCH_HEAD');
   if (commit === undefined) throw new DownloadError(url, `${ref} is not a commit`);

@@ -6,7 +6,8 @@ import { type CommandContext, UserError } from 'mach-forge';
 import * as v from 'valibot';
 import { ArchiveError } from '../../common/archive/entries.js';
 import { checksumError, fetchFile, sha256Of, type Wanted } from '../../common/download/fetch-file.js';
-import { DownloadError, fetchText, type Patience, withoutCredentials } from '../../common/download/http.js';
+import { DownloadError, fetchText, withoutCredentials } from '../../common/download/http.js';
+import { mirrored, patienceOf } from '../../common/download/settings.js';
 import { Exit } from '../../common/exit-codes.js';
 import { STATE_DIRECTORY } from '../../common/state-directory.js';
 import { checkJson } from '../../common/user-files.js';
@@ -19,16 +20,6 @@ export type Source =
   | { kind: 'git'; url: string; ref: string }
   | { kind: 'local'; path: string; sha256?: string }
   | { kind: 'url'; wanted: Wanted; firefox?: FirefoxConfig['firefox'] };
-
-export function patienceOf({ settings }: CommandContext): Patience {
-  return { retries: settings.get<number>('download.retries'), timeout: settings.get<number>('download.timeout') };
-}
-
-/** A mirror stands for the scheme and the host. */
-function mirrored({ settings }: CommandContext, url: string): string {
-  const mirror = settings.get<string | undefined>('download.mirror');
-  return mirror ? url.replace(/^\w+:\/\/[^/]*/, () => mirror.replace(/\/+$/, '')) : url;
-}
 
 async function publishedSha256(context: CommandContext, folder: string, name: string): Promise<string | undefined> {
   const url = mirrored(context, `${folder}/SHA256SUMS`);
