@@ -2,6 +2,7 @@
 // The public interface. Whatever is exported here keeps working in every later release.
 export type { Environment } from './base/environment.js';
 export { FailedCommandError, UserError, type UserErrorOptions } from './base/errors.js';
+export { didYouMean } from './base/suggest.js';
 export { formatTable, type TableOptions } from './base/table.js';
 export { decodeText } from './base/text.js';
 export type { ArgumentOptions } from './core/arguments/options.js';
@@ -30,6 +31,7 @@ export {
 export type { DispatchEvent, DispatchOutcome, Hooks } from './core/hooks.js';
 export { Forge } from './driver/forge.js';
 export type { ForgeOptions, RunOptions } from './driver/options.js';
+export { userDirectory } from './driver/places.js';
 export type { Progress } from './logging/progress.js';
 export type { Logger, LogLevel, LogRecord } from './logging/records.js';
 export type { SettingDeclaration, SettingValue } from './settings/declarations.js';

@@ -16,7 +16,12 @@ function editDistance(a: string, b: string): number {
   return above[b.length]!;
 }
 
-/** "Did you mean …?" with the closest candidates, or nothing when none is close. */
+/**
+ * A hint that names the closest candidates, or nothing when none is close.
+ *
+ * @example
+ * didYouMean('biuld', ['build', 'test']); // 'Did you mean `build`?'
+ */
 export function didYouMean(word: string, candidates: Iterable<string>): string | undefined {
   const bare = (text: string): string => text.replace(/^-+/, '').toLowerCase();
   const typed = bare(word);

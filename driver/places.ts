@@ -9,6 +9,12 @@ const KINDS = {
   state: { variable: 'XDG_STATE_HOME', unix: '.local/state', darwin: 'Library/Logs', win32: 'LOCALAPPDATA' },
 } as const;
 
+/**
+ * Where a program keeps the user's settings, cache or logs on this platform. The directory may not exist.
+ *
+ * @example
+ * userDirectory('cache', 'forge', context.env); // '/home/ada/.cache/forge'
+ */
 export function userDirectory(kind: keyof typeof KINDS, driverName: string, env: Environment): string {
   const { variable, unix, darwin, win32 } = KINDS[kind];
   const chosen = env[variable];
