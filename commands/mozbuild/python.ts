@@ -1,0 +1,51 @@
+// The one place that knows which library parses Python.
+import { UserError } from 'mach-forge';
+import { type ASTNodeUnion, type ExprNode, type Located, parse, type StmtNode, walk } from 'py-ast';
+
+export type Expression = ExprNode;
+export type Statement = StmtNode;
+export type PythonNode = ASTNodeUnion;
+
+/** Offsets into the text. */
+export interface Span {
+  start: number;
+  end: number;
+}
+
+export interface PythonFile {
+  body: readonly Statement[];
+  /** Every node, at any depth. */
+  nodes(): PythonNode[];
+  spanOf(node: Located): Span;
+}
+
+/** Throws a `UserError` with the file, the line and the column. */
+export function parsePython(text: string, file: string): PythonFile {
+  let module: ReturnType<typeof parse>;
+  try {
+    module = parse(text);
+  } catch (error) {
+    const { message, lineno, col_offset: column = 0 } = error as Error & Partial<Located>;
+    const place = lineno === undefined ? '' : `:${lineno}:${column + 1}`;
+    const reason = error instanceof RangeError ? 'it is nested too deeply' : message.replace(/ at line \d+.*/s, '');
+    throw new UserError(`${file}${place}: this is not valid Python: ${reason}.`);
+  }
+  const starts = [0, ...[...text.matchAll(/\n/g)].map(({ index }) => index + 1)];
+  // As in CPython, a column counts bytes.
+  const offsetOf = (line: number, bytes: number): number => {
+    const start = starts[line - 1]!;
+    return start + Buffer.from(text.slice(start, start + bytes)).toString('utf8', 0, bytes).length;
+  };
+  return {
+    body: module.body,
+    nodes: () => [...walk(module)],
+    spanOf: (node) => ({
+      start: offsetOf(node.lineno, node.col_offset),
+      end: offsetOf(node.end_lineno!, node.end_col_offset!),
+    }),
+  };
+}
+
+export function stringOf(node: Expression | null | undefined): string | undefined {
+  return node?.nodeType === 'Constant' && typeof node.value === 'string' ? node.value : undefined;
+}
