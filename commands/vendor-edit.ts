@@ -1,0 +1,134 @@
+import path from 'node:path';
+import { CommandArgument, type CommandContext, CommandProvider, SubCommand } from 'mach-forge';
+import { DRY_RUN_FLAG, JSON_FLAG, type PlanArgs, showPlan } from './_shared.js';
+import { MANIFEST_ARGUMENT, shortened, showVendoring, withMachExitCodes } from './_vendor.js';
+import { count } from './common/wording.js';
+import { type AddOptions, planAdd } from './vendor/add.js';
+import { asVendored, locate, MANIFEST_NAME, readLibrary, realPathOf, toTreePath } from './vendor/library.js';
+import { licencesOf } from './vendor/manifest/schema.js';
+import { inTransaction, startRun } from './vendor/run.js';
+import { planSavePatch } from './vendor/save-patch.js';
+
+interface SavePatchArgs extends PlanArgs {
+  manifest: string;
+  paths: string[];
+  name: string;
+  message?: string;
+}
+
+@CommandProvider
+export class VendorEdits {
+  constructor(private readonly context: CommandContext) {}
+
+  @SubCommand('vendor', 'add', {
+    description: 'Write a moz.yaml for a new library, and vendor it.',
+    details:
+      'The host, the name and the licence are worked out from upstream. The files are staged, and not committed.',
+    examples: [
+      ['forge vendor add https://github.com/madler/zlib third_party/zlib --tracking tag', 'The newest release.'],
+      [
+        'forge vendor add https://github.com/fmtlib/fmt third_party/fmt --include include',
+        'One directory, and the licence.',
+      ],
+    ],
+  })
+  @CommandArgument('url', { help: "Upstream's git repository." })
+  @CommandArgument('directory', { help: 'A new or empty directory.' })
+  @CommandArgument('--revision', '-r', { default: 'HEAD', help: 'A commit, branch or tag. Default: the newest.' })
+  @CommandArgument('--tracking', {
+    choices: ['commit', 'tag'],
+    help: 'What updates follow. Default: tags if --revision is one, or else commits.',
+  })
+  @CommandArgument('--include', {
+    action: 'append',
+    metavar: 'PATTERN',
+    help: 'Files to take. Without --exclude, the only ones.',
+  })
+  @CommandArgument('--exclude', { action: 'append', metavar: 'PATTERN', help: 'Files to leave out.' })
+  @CommandArgument('--name', { help: "Default: the repository's." })
+  @CommandArgument('--description', { metavar: 'TEXT', help: 'Default: the name.' })
+  @CommandArgument('--license', { action: 'append', metavar: 'ID', help: 'Default: what the licence file says.' })
+  @CommandArgument('--license-file', { metavar: 'FILE', help: 'Default: LICENSE, COPYING or the like.' })
+  @CommandArgument('--bugzilla', {
+    metavar: 'PRODUCT::COMPONENT',
+    help: "Where its bugs are filed. Mozilla's trees need it.",
+  })
+  @CommandArgument(...DRY_RUN_FLAG)
+  @CommandArgument(...JSON_FLAG)
+  add(args: PlanArgs & AddOptions & { directory: string }): Promise<void> {
+    const { context } = this;
+    const { dryRun } = args;
+    return withMachExitCodes(context, async () => {
+      const location = locate(context, path.join(args.directory, MANIFEST_NAME));
+      await inTransaction(
+        context,
+        { repository: location.repository, command: 'vendor add', dryRun },
+        (workplace) => planAdd(workplace, location, args),
+        ({ plan, assembly, date }) => {
+          const { revision, run } = assembly;
+          const about = {
+            manifest: location.label,
+            name: run.library.origin.name,
+            revision,
+            date,
+            licenses: licencesOf(run.library.origin),
+          };
+          const summary = showVendoring(context, args, plan, assembly, about);
+          const format = `${dryRun ? 'Would add' : 'Added'} {name} at {to}, under {licence}: ${summary}. The manifest is {manifest}.`;
+          context.log.info(
+            'vendor_added',
+            {
+              ...about,
+              to: shortened(revision),
+              licence: about.licenses.join(' and '),
+              files: plan.changes.length,
+              dryRun,
+            },
+            format,
+          );
+        },
+      );
+    });
+  }
+
+  @SubCommand('vendor', 'save-patch', {
+    description: "Turn a library's unrecorded edits into a patch that its manifest lists.",
+    details:
+      'The edits are those that `forge vendor check` shows, committed or not. The files themselves stay as they are.',
+    examples: [
+      ['forge vendor save-patch third_party/zlib --name quiet-warnings', 'Writes patches/quiet-warnings.patch there.'],
+    ],
+  })
+  @CommandArgument(...MANIFEST_ARGUMENT)
+  @CommandArgument('paths', { nargs: '*', type: 'path', help: 'Only the edits to these files and directories.' })
+  @CommandArgument('--name', { default: 'local-changes', help: 'For the file. It is numbered if the last patch is.' })
+  @CommandArgument('--message', '-m', { metavar: 'TEXT', help: 'Why the patch is needed. It goes at the top.' })
+  @CommandArgument(...DRY_RUN_FLAG)
+  @CommandArgument(...JSON_FLAG)
+  savePatch(args: SavePatchArgs): Promise<void> {
+    const { context } = this;
+    const { dryRun } = args;
+    return withMachExitCodes(context, async () => {
+      const location = locate(context, args.manifest);
+      const within =
+        args.paths.length > 0
+          ? args.paths.map((each) => toTreePath(location.repository.directory, realPathOf(each)))
+          : undefined;
+      await inTransaction(
+        context,
+        { repository: location.repository, command: 'vendor save-patch', dryRun },
+        async (workplace) =>
+          planSavePatch(await startRun(workplace, asVendored(readLibrary(context, location))), { ...args, within }),
+        ({ plan, patch, files }) => {
+          const about = { manifest: location.label, patch, edited: files };
+          showPlan(context, args, plan, about);
+          context.log.info(
+            'vendor_patch_saved',
+            { ...about, dryRun },
+            `${dryRun ? 'Would save' : 'Saved'} the edits to ${count(files.length, 'file')} as {patch}.`,
+          );
+        },
+      );
+    });
+  }
+}
