@@ -104,7 +104,7 @@ export class Vendor {
     let faults: { line?: number; column?: number; problem: string }[] = [];
     try {
       const library = readLibrary(context, location);
-      requireLicenceFile(library, () => new Draft(location.repository.directory).list(library.vendorDirectory));
+      requireLicenceFile(library, new Draft(location.repository.directory));
     } catch (error) {
       if (!(error instanceof UserError)) throw error;
       faults =

@@ -9,8 +9,9 @@ import { drift } from './drift.mjs';
 import { writeHistory } from './forks.mjs';
 import { queue, scale } from './queue.mjs';
 import { unpack } from './unpack.mjs';
+import { vendor } from './vendor.mjs';
 
-const SUITES = { dispatch, queue, scale, unpack, drift };
+const SUITES = { dispatch, queue, scale, unpack, drift, vendor };
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,
