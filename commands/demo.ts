@@ -3,9 +3,13 @@ import { createRequire } from 'node:module';
 import os from 'node:os';
 import path from 'node:path';
 import { Command, CommandArgument, type CommandContext, CommandProvider, type Environment } from 'mach-forge';
+import { REPOSITORY_VARIABLES } from './common/git.js';
 
-/** A command's words, or what a person would do in an editor. */
+/** A command's words, which are forge's unless the first is `git`, or what a person would do in an editor. */
 type Action = readonly string[] | { file: string; from: string; to: string };
+
+/** It exits 1, since it is there to find something. */
+const FAILING_CHECK = ['vendor', 'check'];
 
 const STEPS: readonly (readonly [remark: string, ...actions: Action[]])[] = [
   ['Fetch the upstream into engine/.', ['download']],
@@ -19,14 +23,14 @@ const STEPS: readonly (readonly [remark: string, ...actions: Action[]])[] = [
   ['A second import finds nothing to write.', ['import']],
   [
     'Edit a line that a patch wrote. The edit goes into that patch.',
-    { file: 'src/welcome.mjs', from: 'Welcome aboard', to: 'Welcome home' },
+    { file: 'engine/src/welcome.mjs', from: 'Welcome aboard', to: 'Welcome home' },
     ['status', '--unmanaged'],
     ['re-export', '--all'],
   ],
   [
     'Make a new patch of another edit.',
     {
-      file: 'src/main.mjs',
+      file: 'engine/src/main.mjs',
       from: '${product.name} ${product.version}',
       to: '${product.name}, version ${product.version}',
     },
@@ -36,6 +40,24 @@ const STEPS: readonly (readonly [remark: string, ...actions: Action[]])[] = [
   ['Upstream has a new release. Upgrade to it.', ['config', 'upstream.version', '2.0'], ['download', '--force']],
   ['See what will become of each patch, and carry them over.', ['rebase', '--dry-run'], ['rebase'], ['start', 'Ada']],
   ['Any change can be taken back.', ['reset', '--yes'], ['undo']],
+  [
+    'Vendor a library. Its moz.yaml is written for you.',
+    ['vendor', 'add', '../paint', 'third_party/paint', '--revision', 'v1.0', '--exclude', 'examples'],
+  ],
+  [
+    'An edit to it is found, and becomes a patch.',
+    { file: 'third_party/paint/paint.mjs', from: 'green: 32', to: 'green: 92' },
+    FAILING_CHECK,
+    ['vendor', 'save-patch', 'third_party/paint', '--name', 'bright-green'],
+    ['git', 'add', 'third_party'],
+    ['git', 'commit', '--quiet', '--message', 'Vendor paint'],
+  ],
+  [
+    'Its upstream has moved on. The update keeps the edit.',
+    ['vendor', 'outdated'],
+    ['vendor', 'third_party/paint'],
+    ['vendor', 'check'],
+  ],
   ['Help comes from the decorators.', ['help', 'start']],
   ['Logs are records, for programs as well as people.', ['--log-format', 'json', 'start', '--times', '2']],
 ];
@@ -46,8 +68,26 @@ function isolatedIn(directory: string): Environment {
   return {
     ...Object.fromEntries(places.map((name) => [name, path.join(directory, name.toLowerCase())])),
     MACHRC: undefined,
+    ...Object.fromEntries(REPOSITORY_VARIABLES.map((name) => [name, undefined])),
     GIT_CONFIG_NOSYSTEM: '1',
   };
+}
+
+/** Makes a repository of the fork, and one beside it of the library's releases. */
+async function createRepositories(context: CommandContext, fork: string, env: Environment): Promise<void> {
+  const [releases, library] = [path.join(fork, 'paint'), path.join(fork, '..', 'paint')];
+  const git = (cwd: string, ...args: string[]): Promise<unknown> =>
+    context.run('git', args, { cwd, env, output: 'capture' });
+  fs.writeFileSync(env.GIT_CONFIG_GLOBAL!, '[user]\nname = Demo\nemail = demo@example.invalid\n');
+  await git(fork, 'init');
+  await git(fork, 'init', library);
+  for (const version of fs.readdirSync(releases).sort()) {
+    fs.cpSync(path.join(releases, version), library, { recursive: true });
+    await git(library, 'add', '--all');
+    await git(library, 'commit', '--message', version);
+    await git(library, 'tag', `v${version}`);
+  }
+  fs.rmSync(releases, { recursive: true });
 }
 
 @CommandProvider
@@ -65,22 +105,24 @@ export class Demo {
     const [fork, env] = [path.join(scratch, 'fork'), isolatedIn(scratch)];
     try {
       fs.cpSync(path.join(installation, 'docs', 'example'), fork, { recursive: true });
+      await createRepositories(context, fork, env);
       context.stdout.write(`A sample fork is in ${fork}. Its changes to the upstream are in patches/.\n`);
       for (const [remark, ...actions] of STEPS) {
         context.stdout.write(`\n# ${remark}\n`);
         for (const action of actions) {
           if ('file' in action) {
-            const file = path.join(fork, 'engine', action.file);
-            context.stdout.write(`# In engine/${action.file}, "${action.from}" becomes "${action.to}".\n`);
+            const file = path.join(fork, action.file);
+            context.stdout.write(`# In ${action.file}, "${action.from}" becomes "${action.to}".\n`);
             fs.writeFileSync(file, fs.readFileSync(file, 'utf8').replace(action.from, action.to));
             continue;
           }
-          context.stdout.write(`$ forge ${action.join(' ')}\n`);
-          await context.run(process.execPath, [path.join(installation, 'dist', 'forge.js'), ...action], {
-            cwd: fork,
-            env,
-            output: 'inherit',
-          });
+          const isGit = action[0] === 'git';
+          const [program, ...args] = isGit
+            ? action
+            : [process.execPath, path.join(installation, 'dist', 'forge.js'), ...action];
+          const shown = action.map((word) => (word.includes(' ') ? `'${word}'` : word)).join(' ');
+          context.stdout.write(`$ ${isGit ? '' : 'forge '}${shown}\n`);
+          await context.run(program!, args, { cwd: fork, env, output: 'inherit', check: action !== FAILING_CHECK });
         }
       }
       context.stdout.write(

@@ -86,11 +86,8 @@ export class VendorReports {
           result === 'drifted'
             ? `{manifest} has edits that are in no patch: ${summarise(files)}. \`forge vendor save-patch\` records them.`
             : `{manifest} ${result === 'clean' ? 'is upstream plus its actions and patches' : 'fetches nothing, so there is nothing to check'}.`;
-        log[result === 'drifted' ? 'warn' : 'info'](
-          'vendor_checked',
-          { manifest, result, files: files.map(({ file }) => file) },
-          format,
-        );
+        const level = result === 'drifted' ? 'warn' : 'info';
+        log[level]('vendor_checked', { manifest, result, files: files.map(({ file }) => file) }, format);
       }
       return this.logFailures(verdicts) || Number(verdicts.some(({ result }) => result === 'drifted'));
     });

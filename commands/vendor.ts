@@ -167,7 +167,8 @@ export class Vendor {
         refreshed: `{patch} no longer applies. It merges, and ${dryRun ? 'would be' : 'is'} refreshed.`,
         upstreamed: `{patch} was taken upstream, and ${dryRun ? 'would be' : 'is'} removed.`,
       }[patch.result];
-      log[patch.result === 'applied' && !patch.fuzz ? 'debug' : 'info']('vendor_patch', patch, format);
+      const level = patch.result === 'applied' && !patch.fuzz ? 'debug' : 'info';
+      log[level]('vendor_patch', patch, format);
     }
     const format = {
       current: '{name} is at {to} already.',

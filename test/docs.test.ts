@@ -5,6 +5,7 @@ import path from 'node:path';
 import { splitWords } from '../base/shell-words.js';
 import { LINK_TO_FORGE, typeErrorsIn } from './support/compiler.js';
 import { CHECKOUT, directoryWith, read, write } from './support/files.js';
+import { upstreamWith } from './support/libraries.js';
 import { FORGE, forge, git, run } from './support/programs.js';
 
 const PAGES = [
@@ -28,7 +29,26 @@ function blocksOf(page: string) {
 /** These run in a copy of the sample fork. */
 const FORK_PAGES = ['docs/guide.md', 'docs/patches.md', 'docs/formats.md'];
 
+/** These run in a repository from which https://example.org/paint leads to the sample library. */
+const VENDOR_PAGES = ['docs/vendoring.md', 'docs/moz-yaml.md'];
+
+function repositoryWithUpstream() {
+  const release = (version: string) =>
+    Object.fromEntries(
+      ['LICENSE', 'paint.mjs', 'examples/hello.mjs'].map((name) => [
+        name,
+        read(CHECKOUT, 'docs/example/paint', version, name),
+      ]),
+    );
+  const [directory, upstream] = [directoryWith(), upstreamWith(release('1.0'), 'v1.0')];
+  upstream.commit(release('1.1'), 'v1.1');
+  git(directory, 'init', '-q');
+  git(directory, 'config', `url.${upstream.url}.insteadOf`, 'https://example.org/paint');
+  return directory;
+}
+
 function projectFor(page: string) {
+  if (VENDOR_PAGES.includes(page)) return repositoryWithUpstream();
   const directory = directoryWith({ 'package.json': '{ "type": "module" }', ...LINK_TO_FORGE });
   if (!FORK_PAGES.includes(page)) return directory;
   fs.cpSync(path.join(CHECKOUT, 'docs/example'), directory, { recursive: true });
@@ -53,7 +73,7 @@ test.each(PAGES.filter((page) => blocksOf(page).some(({ language }) => /^(ts|js|
         // One file for both streams keeps their order.
         const screen = path.join(directoryWith(), 'screen');
         const descriptor = fs.openSync(screen, 'a');
-        run(process.execPath, program === 'forge' ? [FORGE, ...args] : args, {
+        run(program === 'git' ? program : process.execPath, program === 'forge' ? [FORGE, ...args] : args, {
           cwd,
           env,
           stdio: ['ignore', descriptor, descriptor],

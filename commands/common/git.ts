@@ -7,7 +7,13 @@ import { feed, type ProgramOptions, startProgram } from './programs.js';
 import { DiskTree } from './tree-paths.js';
 
 /** Set inside a git hook, where they would turn every call to the hook's repository. */
-const REPOSITORY_VARIABLES = ['GIT_DIR', 'GIT_WORK_TREE', 'GIT_INDEX_FILE', 'GIT_OBJECT_DIRECTORY', 'GIT_COMMON_DIR'];
+export const REPOSITORY_VARIABLES = [
+  'GIT_DIR',
+  'GIT_WORK_TREE',
+  'GIT_INDEX_FILE',
+  'GIT_OBJECT_DIRECTORY',
+  'GIT_COMMON_DIR',
+];
 const PATHSPEC_VARIABLES = ['LITERAL', 'GLOB', 'NOGLOB', 'ICASE'].map((kind) => `GIT_${kind}_PATHSPECS`);
 
 export interface GitOptions extends Omit<ProgramOptions, 'cwd'> {

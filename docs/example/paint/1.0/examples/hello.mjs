@@ -1,0 +1,3 @@
+import { paint } from '../paint.mjs';
+
+console.log(paint('red', 'Hello'));
