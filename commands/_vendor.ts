@@ -4,7 +4,7 @@ import { type PlanArgs, showPlan, summarise } from './_shared.js';
 import type { Plan } from './common/transaction/plan.js';
 import { listed } from './common/wording.js';
 import type { Assembly } from './vendor/assembly.js';
-import { explain, idlePatterns } from './vendor/explain.js';
+import { explain, type IdlePattern, idlePatterns } from './vendor/explain.js';
 import { findManifests } from './vendor/library.js';
 
 export const completeManifest = async (_typed: string, context: CommandContext): Promise<string[]> =>
@@ -36,6 +36,13 @@ export async function withMachExitCodes<Result>(context: CommandContext, work: (
   }
 }
 
+export function warnOfIdlePatterns({ log }: CommandContext, assembly: Assembly): IdlePattern[] {
+  const idle = idlePatterns(assembly);
+  for (const each of idle)
+    log.warn('vendor_pattern_unused', { ...each }, 'warning: {place}: the {list} pattern {pattern} matches nothing.');
+  return idle;
+}
+
 /** Prints the JSON, or in a dry run the decisions and the diff. Gives a summary of the changes. */
 export function showVendoring(
   context: CommandContext,
@@ -46,7 +53,7 @@ export function showVendoring(
 ): string {
   if (!args.dryRun || !assembly) return summarise(showPlan(context, args, plan, details));
   const { log } = context;
-  const [decisions, idle, scripts] = [explain(assembly), idlePatterns(assembly), assembly.skipped];
+  const [decisions, idle, scripts] = [explain(assembly), warnOfIdlePatterns(context, assembly), assembly.skipped];
   const rows = decisions.map(({ file, decision, by = '', pattern }) => [
     decision,
     file,
@@ -54,8 +61,6 @@ export function showVendoring(
   ]);
   if (!args.json) printTable(context, rows);
   const files = showPlan(context, args, plan, { ...details, decisions, unusedPatterns: idle, skippedScripts: scripts });
-  for (const each of idle)
-    log.warn('vendor_pattern_unused', { ...each }, 'warning: {place}: the {list} pattern {pattern} matches nothing.');
   if (scripts.length > 0)
     log.warn(
       'vendor_scripts_skipped',

@@ -1,7 +1,10 @@
+import path from 'node:path';
 import { Command, CommandArgument, type CommandContext, CommandProvider, UserError } from 'mach-forge';
 import { DRY_RUN_FLAG, JSON_FLAG, showPlan, summarise } from './_shared.js';
-import { enclosingRepository } from './common/git.js';
+import { enclosingRepository, gitIn } from './common/git.js';
 import { lastStanding, planUndo } from './common/transaction/history.js';
+import { nameOf } from './common/transaction/plan.js';
+import { onlyStagedAmong } from './common/transaction/staging.js';
 import { isHalfDone, transact } from './common/transaction/transaction.js';
 import { hasStateDirectory } from './common/state-directory.js';
 import { listed } from './common/wording.js';
@@ -34,11 +37,16 @@ export class Undo {
     const project = projectToUndo(context);
     const nothing = new UserError('There is nothing to undo.');
     if (!hasStateDirectory(project)) throw nothing;
-    const { plan, journal, isRecovery } = await transact(context, { dryRun, project }, (recovered) => {
+    const { plan, journal, isRecovery } = await transact(context, { dryRun, project }, async (recovered) => {
       // The last command was the one that was cut short, and it has just been taken back.
       if (recovered) return { plan: { command: 'undo', changes: [] }, journal: recovered, isRecovery: true };
       const undo = planUndo(project);
       if (!undo) throw nothing;
+      const { staging } = undo.plan;
+      const staged = staging ? await onlyStagedAmong(gitIn(context, path.join(project, staging.root)), staging) : [];
+      undo.edited = [
+        ...new Set([...undo.edited, ...staged.map((each) => nameOf({ root: staging!.root, path: each }))]),
+      ];
       if (undo.edited.length === 0 || args.force) return { ...undo, isRecovery: false };
       throw new UserError(
         `These files have changed since \`${undo.journal.command}\` wrote them:${listed(undo.edited)}`,

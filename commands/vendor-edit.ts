@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { CommandArgument, type CommandContext, CommandProvider, SubCommand } from 'mach-forge';
 import { DRY_RUN_FLAG, JSON_FLAG, type PlanArgs, showPlan } from './_shared.js';
-import { MANIFEST_ARGUMENT, shortened, showVendoring, withMachExitCodes } from './_vendor.js';
+import { MANIFEST_ARGUMENT, shortened, showVendoring, warnOfIdlePatterns, withMachExitCodes } from './_vendor.js';
 import { count } from './common/wording.js';
 import { type AddOptions, planAdd } from './vendor/add.js';
 import { asVendored, locate, MANIFEST_NAME, readLibrary, realPathOf, toTreePath } from './vendor/library.js';
@@ -34,7 +34,7 @@ export class VendorEdits {
   })
   @CommandArgument('url', { help: "Upstream's git repository." })
   @CommandArgument('directory', { help: 'A new or empty directory.' })
-  @CommandArgument('--revision', '-r', { default: 'HEAD', help: 'A commit, branch or tag. Default: the newest.' })
+  @CommandArgument('--revision', '-r', { default: 'HEAD', help: 'A commit, branch or tag. HEAD is the newest.' })
   @CommandArgument('--tracking', {
     choices: ['commit', 'tag'],
     help: 'What updates follow. Default: tags if --revision is one, or else commits.',
@@ -73,6 +73,7 @@ export class VendorEdits {
             date,
             licenses: licencesOf(run.library.origin),
           };
+          if (!dryRun) warnOfIdlePatterns(context, assembly);
           const summary = showVendoring(context, args, plan, assembly, about);
           const format = `${dryRun ? 'Would add' : 'Added'} {name} at {to}, under {licence}: ${summary}. The manifest is {manifest}.`;
           context.log.info(

@@ -84,7 +84,7 @@ export class VendorReports {
         if (!args.json) stdout.write(diff);
         const format =
           result === 'drifted'
-            ? `{manifest} has edits that are in no patch: ${summarise(files)}. \`forge vendor save-patch\` records them.`
+            ? `{manifest} has edits that are in no patch: ${summarise(files)}. \`forge vendor save-patch\` records them, and \`keep\` spares files of your own.`
             : `{manifest} ${result === 'clean' ? 'is upstream plus its actions and patches' : 'fetches nothing, so there is nothing to check'}.`;
         const level = result === 'drifted' ? 'warn' : 'info';
         log[level]('vendor_checked', { manifest, result, files: files.map(({ file }) => file) }, format);

@@ -17,8 +17,8 @@ import { inTransaction, startRun } from './vendor/run.js';
 import { findUpdate } from './vendor/survey.js';
 import { PATCH_MODES, planUpdate, type Update, type UpdateOptions } from './vendor/update.js';
 
-/** mach's, which Updatebot depends on. */
-const EXIT = { spurious: 254, mozBuild: 255 } as const;
+/** The last two are mach's, and Updatebot depends on them. */
+const EXIT = { conflict: 253, spurious: 254, mozBuild: 255 } as const;
 
 interface VendorArgs extends PlanArgs, Omit<UpdateOptions, 'patchMode'> {
   manifest: string;
@@ -66,7 +66,7 @@ export class Vendor {
   @CommandArgument(...MANIFEST_ARGUMENT)
   @CommandArgument('--revision', '-r', {
     default: 'HEAD',
-    help: "A commit, branch or tag, or under tag tracking a pattern. `tip` is the default branch's head. Default: the newest.",
+    help: "A commit, branch or tag, or under tag tracking a pattern. `tip` is the default branch's head, and HEAD the newest.",
   })
   @CommandArgument('--verify', '-v', { action: 'store_true', help: 'Only check that the manifest is valid.' })
   @CommandArgument('--check-for-update', {
@@ -78,13 +78,17 @@ export class Vendor {
   @CommandArgument('--patch-mode', {
     default: 'check',
     metavar: 'MODE',
-    help: '`none` leaves the patches out, and `only` applies them and does nothing else. Default `check`: everything.',
+    help: '`none` leaves the patches out, `only` applies them and does nothing else, and `check` does everything.',
     complete: () => PATCH_MODES,
   })
   @CommandArgument('--add-to-exports', { action: 'store_true', help: 'List new headers in EXPORTS.' })
   @CommandArgument('--new-files-only', {
     action: 'store_true',
     help: 'Fetch the individual files that are absent, at the recorded revision.',
+  })
+  @CommandArgument('--merge', {
+    action: 'store_true',
+    help: 'Go on past a patch that conflicts: unlist it, and leave its changes in the files, with markers.',
   })
   @CommandArgument('--skip-drift-check', {
     action: 'store_true',
@@ -153,7 +157,12 @@ export class Vendor {
     const { log } = this.context;
     const { dryRun } = args;
     const { plan, assembly, result, revision, date, drift, unlisted } = update;
-    const patches = update.patches.map(({ path, result: each, fuzz }) => ({ patch: path, result: each, fuzz }));
+    const patches = update.patches.map(({ path, result: each, fuzz, files }) => ({
+      patch: path,
+      result: each,
+      fuzz,
+      files,
+    }));
     const about = { manifest, name: origin.name, result, former: origin.revision, revision, date };
     const summary = showVendoring(this.context, args, plan, assembly, {
       ...about,
@@ -165,10 +174,12 @@ export class Vendor {
       const format = {
         applied: patch.fuzz ? '{patch} needs fuzz {fuzz}.' : '{patch} applies.',
         refreshed: `{patch} no longer applies. It merges, and ${dryRun ? 'would be' : 'is'} refreshed.`,
-        upstreamed: `{patch} was taken upstream, and ${dryRun ? 'would be' : 'is'} removed.`,
+        upstreamed: '{patch} was taken upstream, and is no longer needed.',
+        conflict:
+          '{patch} conflicts, and goes. Resolve the markers, and run `forge vendor save-patch`. Its changes are in:{list}',
       }[patch.result];
       const level = patch.result === 'applied' && !patch.fuzz ? 'debug' : 'info';
-      log[level]('vendor_patch', patch, format);
+      log[level]('vendor_patch', { ...patch, list: patch.files && listed(patch.files) }, format);
     }
     const format = {
       current: '{name} is at {to} already.',
@@ -187,6 +198,7 @@ export class Vendor {
         { manifest, problems: unlisted, list: listed(unlisted) },
         'warning: moz.build must be edited by hand:{list}',
       );
+    if (patches.some((patch) => patch.result === 'conflict')) return EXIT.conflict;
     return result === 'spurious' ? EXIT.spurious : unlisted.length > 0 ? EXIT.mozBuild : 0;
   }
 }

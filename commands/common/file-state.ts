@@ -26,7 +26,7 @@ export function toMode(bits: number): Mode | undefined {
 }
 
 /** Tells, well enough, whether a file has been written or replaced. */
-export const stampOf = ({ ino, size, mtimeMs, ctimeMs }: fs.Stats): number =>
+const stampOf = ({ ino, size, mtimeMs, ctimeMs }: fs.Stats): number =>
   crc32(Float64Array.of(ino, size, mtimeMs, ctimeMs)) | 0;
 
 /** A file that stays on disk, since a tree's worth of them would not fit in memory. `content` reads it anew. */
@@ -139,6 +139,12 @@ export function lstatIfPresent(file: string): fs.Stats | undefined {
     if ((error as NodeJS.ErrnoException).code === 'ENOTDIR') return undefined;
     throw error;
   }
+}
+
+/** `null` where there is no file. */
+export function stampAt(file: string): number | null {
+  const stats = lstatIfPresent(file);
+  return stats && !stats.isDirectory() ? stampOf(stats) : null;
 }
 
 function stateOf(file: string, read: (mode: Mode, stats: fs.Stats) => FileState): FileState | undefined {

@@ -22,7 +22,7 @@ export const TREE_PATH = v.pipe(
 
 export const ROOT_PATH = v.union([v.literal(TOP), TREE_PATH]);
 
-const COMMIT = v.pipe(v.string(), v.hexadecimal('is not the id of a commit'));
+export const COMMIT = v.pipe(v.string(), v.hexadecimal('is not the id of a commit'));
 const HEAD = v.object({ commit: COMMIT, branch: v.optional(v.pipe(TREE_PATH, v.startsWith('refs/', 'is not a ref'))) });
 const FINGERPRINT = v.nullable(v.string());
 const ENTRY = v.nullable(v.pipe(v.string(), v.regex(/^\d{6} [\da-f]+$/, 'is not an entry of the index')));
@@ -36,8 +36,14 @@ const SCHEMA = v.object({
   undoes: v.optional(v.number()),
   head: v.optional(v.object({ root: TREE_PATH, before: HEAD, after: HEAD })),
   changes: v.array(v.object({ root: ROOT_PATH, path: TREE_PATH, before: FINGERPRINT, after: FINGERPRINT })),
-  /** What the index held before. */
-  formerStaging: v.optional(v.object({ root: ROOT_PATH, paths: v.array(v.object({ path: TREE_PATH, entry: ENTRY })) })),
+  /** What HEAD was, and what the index held, before. */
+  formerStaging: v.optional(
+    v.object({
+      root: ROOT_PATH,
+      head: v.optional(COMMIT),
+      paths: v.array(v.object({ path: TREE_PATH, entry: ENTRY })),
+    }),
+  ),
 });
 
 /** A plan with fingerprints in place of contents. */

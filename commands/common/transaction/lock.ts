@@ -68,7 +68,7 @@ export async function acquireLock(
         hint: `Let it finish. If it is gone, remove ${path.join(directory, rival)}.`,
       });
     }
-    if (!announced && Date.now() - start > QUIET_MILLISECONDS) {
+    if (!announced && Number(pid) !== process.pid && Date.now() - start > QUIET_MILLISECONDS) {
       context.log.info(
         'lock_waiting',
         { pid: Number(pid), host },

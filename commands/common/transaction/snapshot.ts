@@ -1,15 +1,18 @@
-// What a rehearsal records: `snapshot.json`, a copy of the index, and in `files/` a copy of each file that git could
-// not bring back. Directories that git ignores, and other repositories, are too large for that and are left out.
+// What a rehearsal records. `.forge/rehearsal.json` lists it. A copy of the index, and one of each file that git could
+// not bring back, are in git's own directory, where a script's `git clean` does not reach. Directories that git
+// ignores, and other repositories, are too large to copy and are left out.
 import fs from 'node:fs';
 import path from 'node:path';
+import type { CommandContext } from 'mach-forge';
 import * as v from 'valibot';
-import { lstatIfPresent, stampOf } from '../file-state.js';
-import { type Git, gitFields, type GitOptions, gitPath } from '../git.js';
+import { stampAt } from '../file-state.js';
+import { findCommit, type Git, gitFields, gitIn, type GitOptions, gitPath } from '../git.js';
 import { formatVersion, STATE_DIRECTORY } from '../state-directory.js';
 import { ancestorsOf, DiskTree, isWithin } from '../tree-paths.js';
 import { readJson } from '../user-files.js';
-import { ROOT_PATH, TREE_PATH } from './journal.js';
-import { STEADY } from './staging.js';
+import { COMMIT, ROOT_PATH, TREE_PATH } from './journal.js';
+import { move } from './moves.js';
+import { readIndex, STEADY } from './staging.js';
 
 const VERSION = 1;
 const SCHEMA = v.object({
@@ -17,11 +20,12 @@ const SCHEMA = v.object({
   command: v.string(),
   time: v.string(),
   root: ROOT_PATH,
+  head: v.optional(COMMIT),
   own: TREE_PATH,
   written: v.array(TREE_PATH),
   unseen: v.array(TREE_PATH),
   directories: v.array(TREE_PATH),
-  /** Each copied file with its stamp, and with `null` each tracked file that was missing. */
+  /** Each copied file with its stamp, and with `null` each that is known to be absent. */
   files: v.array(v.tuple([TREE_PATH, v.nullable(v.number())])),
   indexStamp: v.nullable(v.number()),
 });
@@ -34,23 +38,32 @@ export interface Scene {
   root: string;
   /** The directory that the work is about. All of it is recorded, whatever git ignores. */
   own: string;
-  /** Other paths that the work is known to write. */
+  /** The paths that the work is known to write. */
   written: readonly string[];
 }
 
-export const rehearsalOf = (project: string): string => path.join(project, STATE_DIRECTORY, 'rehearsal');
-export const copyOf = (project: string, treePath: string): string => path.join(rehearsalOf(project), 'files', treePath);
-const recordOf = (project: string): string => path.join(rehearsalOf(project), 'snapshot.json');
-
-/** Makes git go by the index as it was. */
-export function asItWas(project: string): GitOptions {
-  const config = { 'core.fsmonitor': 'false', 'core.splitIndex': 'false' };
-  return { ...STEADY, config, env: { GIT_INDEX_FILE: path.join(rehearsalOf(project), 'index') } };
+/** A repository, and where its copies go. */
+export interface Stage {
+  git: Git;
+  top: string;
+  index: string;
+  store: string;
 }
 
-export function stampAt(file: string): number | null {
-  const stats = lstatIfPresent(file);
-  return stats && !stats.isDirectory() ? stampOf(stats) : null;
+export async function openStage(context: CommandContext, project: string, root: string): Promise<Stage> {
+  const top = path.join(project, root);
+  const git = gitIn(context, top);
+  const index = await gitPath(git, top, 'index', STEADY);
+  return { git, top, index, store: path.join(path.dirname(index), 'forge-rehearsal') };
+}
+
+export const copyOf = ({ store }: Stage, treePath: string): string => path.join(store, 'files', treePath);
+const recordOf = (project: string): string => path.join(project, STATE_DIRECTORY, 'rehearsal.json');
+
+/** Makes git go by the index as it was. */
+export function asItWas({ store }: Stage): GitOptions {
+  const config = { 'core.fsmonitor': 'false', 'core.splitIndex': 'false' };
+  return { ...STEADY, config, env: { GIT_INDEX_FILE: path.join(store, 'index') } };
 }
 
 export interface Survey {
@@ -61,17 +74,16 @@ export interface Survey {
 }
 
 export async function survey(
-  git: Git,
-  project: string,
-  { root, own, written, unseen }: Omit<Scene, 'command'> & { unseen: readonly string[] },
+  stage: Stage,
+  { own, written, unseen }: Pick<Scene, 'own' | 'written'> & { unseen: readonly string[] },
 ): Promise<Survey> {
-  const options = asItWas(project);
+  const [{ git }, options] = [stage, asItWas(stage)];
   await git(['update-index', '-q', '--unmerged', '--ignore-submodules', '--refresh'], { ...options, accept: [0, 1] });
   const [changed, others] = await Promise.all([
     gitFields(git, ['diff-files', '--name-only', '-z', '--no-renames', '--ignore-submodules'], options),
     gitFields(git, ['ls-files', '-z', '--others', '--directory'], options),
   ]);
-  const [disk, skipped] = [new DiskTree(path.join(project, root)), new Set([STATE_DIRECTORY, ...unseen])];
+  const [disk, skipped] = [new DiskTree(stage.top), new Set([STATE_DIRECTORY, ...unseen])];
   const found: Survey = { files: new Set([...changed, ...written]), directories: new Set(), repositories: [] };
   const enters = (directory: string, names: readonly string[]): boolean => {
     if (names.includes('.git')) found.repositories.push(directory);
@@ -95,47 +107,50 @@ function copy(from: string, to: string): void {
   fs.lutimesSync(to, stats.atimeMs / 1000, stats.mtimeMs / 1000);
 }
 
-/** The record comes last: without it, the directory means that nothing was touched. */
-export async function takeSnapshot(git: Git, project: string, scene: Scene): Promise<Snapshot> {
-  const top = path.join(project, scene.root);
-  const [index, ignored] = await Promise.all([
-    gitPath(git, top, 'index'),
-    gitFields(git, ['status', '--porcelain', '-z', '--no-renames', '--ignored=matching', '-unormal'], {
-      env: { GIT_OPTIONAL_LOCKS: '0' },
-    }),
+/** The record comes last: without it, the copies mean that nothing was touched. */
+export async function takeSnapshot(stage: Stage, project: string, scene: Scene): Promise<Snapshot> {
+  const { git, index, store } = stage;
+  const status = ['status', '--porcelain', '-z', '--no-renames', '--ignored=matching', '-unormal'];
+  const [ignored, { hidden }, head] = await Promise.all([
+    gitFields(git, status, { env: { GIT_OPTIONAL_LOCKS: '0' } }),
+    readIndex(git, [''], { onlyHidden: true }),
+    findCommit(git, 'HEAD'),
   ]);
-  fs.mkdirSync(rehearsalOf(project), { recursive: true });
+  fs.rmSync(store, { recursive: true, force: true });
+  fs.mkdirSync(store);
   const indexStamp = stampAt(index);
-  if (indexStamp !== null) fs.cpSync(index, asItWas(project).env!.GIT_INDEX_FILE!, { preserveTimestamps: true });
+  if (indexStamp !== null) fs.cpSync(index, asItWas(stage).env!.GIT_INDEX_FILE!, { preserveTimestamps: true });
 
   const unseen = ignored
     .flatMap((line) => /^!! (.*)\/$/s.exec(line)?.[1] ?? [])
     .filter((each) => !isWithin(each, scene.own));
-  const { files, directories, repositories } = await survey(git, project, { ...scene, unseen });
-  const disk = new DiskTree(top);
+  const { files, directories, repositories } = await survey(stage, { ...scene, unseen });
+  const disk = new DiskTree(stage.top);
+  const stampOf = (each: string): number | null =>
+    disk.blockerOf(each) === undefined ? stampAt(disk.fileAt(each)) : null;
+  for (const each of hidden) if (stampOf(each) !== null) files.add(each);
   const snapshot: Snapshot = {
-    version: VERSION,
-    time: new Date().toISOString(),
+    ...{ version: VERSION, time: new Date().toISOString(), head, indexStamp },
     ...scene,
     written: [...scene.written],
     unseen: [...unseen, ...repositories],
     directories: [...directories],
-    files: [...files].map((each) => [each, disk.blockerOf(each) === undefined ? stampAt(disk.fileAt(each)) : null]),
-    indexStamp,
+    files: [...files].map((each) => [each, stampOf(each)]),
   };
-  for (const [each, stamp] of snapshot.files) if (stamp !== null) copy(disk.fileAt(each), copyOf(project, each));
-  fs.writeFileSync(`${recordOf(project)}.tmp`, JSON.stringify(snapshot), { flush: true });
-  fs.renameSync(`${recordOf(project)}.tmp`, recordOf(project));
+  for (const [each, stamp] of snapshot.files) if (stamp !== null) copy(disk.fileAt(each), copyOf(stage, each));
+  fs.writeFileSync(path.join(store, 'record'), JSON.stringify(snapshot), { flush: true });
+  move(path.join(store, 'record'), recordOf(project));
   return snapshot;
 }
 
 export function readSnapshot(project: string): Snapshot | undefined {
-  const hint = `Use the forge that wrote it. Otherwise move ${rehearsalOf(project)} away: it has copies of your files.`;
+  const hint =
+    'Use the forge that wrote it. Otherwise remove it, once you have saved the copies of your files in .git/forge-rehearsal.';
   return readJson(recordOf(project), SCHEMA, { hint });
 }
 
-/** The record goes first, so that a half-removed directory is never taken for a whole one. */
-export function discardSnapshot(project: string): void {
+/** The record goes first, so that half of the copies are never taken for all. */
+export function discardSnapshot({ store }: Stage, project: string): void {
   fs.rmSync(recordOf(project), { force: true });
-  fs.rmSync(rehearsalOf(project), { recursive: true, force: true });
+  fs.rmSync(store, { recursive: true, force: true });
 }

@@ -2,15 +2,17 @@
 // written, and a git that is killed leaves no lock on the real one.
 import fs from 'node:fs';
 import path from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { UserError } from 'mach-forge';
-import { type Git, gitFields, type GitOptions, gitPath, ignoredAmong, nulEnded, pathspecsOver } from '../git.js';
+import { stampAt } from '../file-state.js';
+import { findCommit, type Git, gitFields, type GitOptions, gitPath, nulEnded, pathspecsOver } from '../git.js';
 
 /** A mode and a blob's id, as a fingerprint has them. `null` is no entry. */
 export type IndexEntry = string | null;
 
 export interface Staged {
   path: string;
-  /** Absent: the file as it is on disk afterwards, unless it is untracked and git ignores it. */
+  /** Absent: the file as it is on disk afterwards. */
   entry?: IndexEntry;
 }
 
@@ -23,6 +25,9 @@ export interface Staging {
 
 export const STEADY = { ignoresInterrupts: true };
 const NEW_INDEX = 'forge-index-';
+/** An editor runs `git status` whenever files change, and that writes the index too. */
+const ATTEMPTS = 4;
+const PAUSE_MILLISECONDS = 150;
 
 /** Gives a copy of the index that `edit` has changed through the options it is given. */
 export async function buildIndex(index: string, edit: (options: GitOptions) => Promise<void>): Promise<string> {
@@ -41,24 +46,53 @@ export async function buildIndex(index: string, edit: (options: GitOptions) => P
   }
 }
 
-/** Every entry at or below these paths, and perhaps others. Those of a merge in conflict are left out. */
-export async function readEntries(
+export interface Index {
+  /** Those of a merge in conflict are left out. */
+  entries: Map<string, string>;
+  /** The files whose changes git has been told not to see: by assume-unchanged, skip-worktree or a sparse checkout. */
+  hidden: string[];
+}
+
+/** Every entry at or below these paths, and perhaps others. */
+export async function readIndex(
   git: Git,
   paths: readonly string[],
-  options?: GitOptions,
-): Promise<Map<string, string>> {
-  const entries = new Map<string, string>();
-  for (const line of await gitFields(git, ['ls-files', '--stage', '-z', '--', ...pathspecsOver(paths)], options)) {
+  options: GitOptions & { onlyHidden?: boolean } = {},
+): Promise<Index> {
+  const index: Index = { entries: new Map(), hidden: [] };
+  for (const line of await gitFields(
+    git,
+    ['ls-files', '--stage', '-v', '-z', '--', ...pathspecsOver(paths)],
+    options,
+  )) {
     const tab = line.indexOf('\t');
-    if (line[tab - 1] === '0') entries.set(line.slice(tab + 1), line.slice(0, tab - 2));
+    if (line[tab - 1] !== '0') continue;
+    if (line[0] !== 'H') index.hidden.push(line.slice(tab + 1));
+    if (!options.onlyHidden) index.entries.set(line.slice(tab + 1), line.slice(2, tab - 2));
   }
-  return entries;
+  return index;
+}
+
+/** The files in which HEAD differs from what it was. */
+export async function committedSince(git: Git, head: string | undefined): Promise<Set<string>> {
+  const now = await findCommit(git, 'HEAD', STEADY);
+  if (now === undefined || now === head) return new Set();
+  const args = head ? ['diff-tree', '--no-renames', head, now] : ['ls-tree', now];
+  return new Set(await gitFields(git, [args[0]!, '-r', '-z', '--name-only', ...args.slice(1), '--'], STEADY));
+}
+
+/** Those of the paths whose staged content is neither committed nor on disk, and so exists in the index alone. */
+export async function onlyStagedAmong(git: Git, { paths }: Staging): Promise<string[]> {
+  const names = new Set(paths.map((each) => each.path));
+  const args = ['status', '--porcelain', '-z', '--no-renames', '-uno', '--', ...pathspecsOver([...names])];
+  const lines = await gitFields(git, args, { env: { GIT_OPTIONAL_LOCKS: '0' } });
+  return lines.flatMap((line) => (/^[AMT][MTD]/.test(line) && names.has(line.slice(3)) ? line.slice(3) : []));
 }
 
 /** What the index holds for the same paths now. */
 export async function stagedNow(git: Git, staged: readonly Staged[]): Promise<Required<Staged>[]> {
   const paths = staged.map((each) => each.path);
-  const entries = await readEntries(git, paths, STEADY);
+  const { entries } = await readIndex(git, paths, STEADY);
   return paths.map((each) => ({ path: each, entry: entries.get(each) ?? null }));
 }
 
@@ -72,36 +106,28 @@ export async function stageInIndex(
   const given = wanted.filter(({ entry }, index) => entry !== undefined && entry !== current[index]!.entry);
   const fromDisk = wanted.filter(({ entry }) => entry === undefined).map((each) => each.path);
   if (given.length + fromDisk.length === 0) return;
-  const untracked = wanted.filter(({ entry }, index) => entry === undefined && current[index]!.entry === null);
-  const [index, ignored] = await Promise.all([
-    gitPath(git, directory, 'index', STEADY),
-    ignoredAmong(
-      git,
-      directory,
-      untracked.map((each) => each.path),
-      STEADY,
-    ),
-  ]);
-  const built = await buildIndex(index, async (options) => {
-    const update = (flags: string[], lines: string[]): Promise<unknown> =>
-      git(['update-index', '--add', '--remove', '--replace', '-z', ...flags], { ...options, input: nulEnded(lines) });
-    const added = fromDisk.filter((each) => !ignored.has(each));
-    if (fromDisk.length > 0) await update(['--stdin'], added);
-    if (given.length === 0) return;
-    // Mode 0 removes an entry. Its id must be as long as the repository's.
-    const removal = `0 ${current.find(({ entry }) => entry)?.entry!.split(' ')[1]}`;
-    await update(
-      ['--index-info'],
-      given.map((each) => `${each.entry ?? removal}\t${each.path}`),
-    );
+  const index = await gitPath(git, directory, 'index', STEADY);
+  // Mode 0 removes an entry. Its id must be as long as the repository's.
+  const removal = `0 ${current.find(({ entry }) => entry)?.entry!.split(' ')[1]}`;
+  const lines = given.map((each) => `${each.entry ?? removal}\t${each.path}`);
+  const edit = async (options: GitOptions): Promise<void> => {
+    const update = (flag: string, input: string[]): Promise<unknown> =>
+      git(['update-index', '--add', '--remove', '--replace', '-z', flag], { ...options, input: nulEnded(input) });
+    if (fromDisk.length > 0) await update('--stdin', fromDisk);
+    if (lines.length > 0) await update('--index-info', lines);
     // Such an entry says nothing of its file, which git's plumbing would take for changed.
     if (given.some(({ entry }) => entry))
       await git(['update-index', '-q', '--unmerged', '--refresh'], { ...options, accept: [0, 1] });
+  };
+  for (let attempt = 1; attempt <= ATTEMPTS; attempt++) {
+    const stamp = stampAt(index);
+    const built = await buildIndex(index, edit);
+    if (!fs.existsSync(`${index}.lock`) && stampAt(index) === stamp)
+      return fs.existsSync(built) ? fs.renameSync(built, index) : undefined;
+    fs.rmSync(built, { force: true });
+    await sleep(PAUSE_MILLISECONDS);
+  }
+  throw new UserError(`Another git is changing the index of ${directory}.`, {
+    hint: `Let it finish. If it is gone, remove ${index}.lock.`,
   });
-  if (!fs.existsSync(`${index}.lock`) && fs.existsSync(built)) return fs.renameSync(built, index);
-  fs.rmSync(built, { force: true });
-  if (fs.existsSync(`${index}.lock`))
-    throw new UserError(`Another git is changing the index of ${directory}.`, {
-      hint: `Let it finish. If it is gone, remove ${index}.lock.`,
-    });
 }

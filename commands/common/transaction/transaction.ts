@@ -5,7 +5,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { type CommandContext, UserError } from 'mach-forge';
-import { gitIn } from '../git.js';
+import { findCommit, gitIn } from '../git.js';
 import {
   createStateDirectory,
   removeIfUnused,
@@ -20,8 +20,9 @@ import { discard, type Journal, readJournal, stage } from './journal.js';
 import { acquireLock } from './lock.js';
 import { rollBack, rollForward } from './moves.js';
 import { checkPlan, type Plan } from './plan.js';
-import { readSnapshot, rehearsalOf } from './snapshot.js';
-import { stagedNow, stageInIndex, type Staging } from './staging.js';
+import type { Rescue } from './rehearsal.js';
+import { readSnapshot } from './snapshot.js';
+import { committedSince, stagedNow, stageInIndex, type Staging, STEADY } from './staging.js';
 
 export interface TransactionOptions {
   dryRun: boolean;
@@ -34,7 +35,7 @@ const pendingOf = (project: string): string => path.join(project, STATE_DIRECTOR
 /** A command that was cut short. */
 export type Recovered = Pick<Journal, 'command' | 'time'>;
 
-function warnOfEdits({ log }: CommandContext, files: string[], directory: string): void {
+function warnOfEdits({ log }: CommandContext, { files, directory }: Rescue): void {
   const format =
     'warning: these files were edited since, and stay as they are. Their older versions are in {directory}:{list}';
   log.warn('transaction_edits_kept', { files, directory, list: listed(files) }, format);
@@ -48,8 +49,15 @@ async function prepareStaging(
 ): Promise<{ former: Journal['formerStaging']; apply: () => Promise<void> }> {
   const directory = path.join(project, root);
   const git = gitIn(context, directory);
-  const current = await stagedNow(git, paths);
-  return { former: { root, paths: current }, apply: () => stageInIndex(git, directory, paths, current) };
+  const [current, head] = await Promise.all([stagedNow(git, paths), findCommit(git, 'HEAD', STEADY)]);
+  return { former: { root, head, paths: current }, apply: () => stageInIndex(git, directory, paths, current) };
+}
+
+/** Those of the files that it was staging which the user has committed since. */
+async function committedAmong(context: CommandContext, project: string, { formerStaging }: Journal): Promise<string[]> {
+  if (!formerStaging) return [];
+  const committed = await committedSince(gitIn(context, path.join(project, formerStaging.root)), formerStaging.head);
+  return formerStaging.paths.flatMap((each) => (committed.has(each.path) ? each.path : []));
 }
 
 /** Gives the journal of what was taken back, if the command had got that far. */
@@ -60,32 +68,34 @@ async function abandonPending(
 ): Promise<Journal | undefined> {
   const pending = pendingOf(project);
   const journal = readJournal(pending);
-  const files = journal ? rollBack(journal, pending, project, isAfterCrash) : [];
-  if (journal?.head) await moveHeadBack(context, project, journal.head, isAfterCrash);
-  if (journal?.formerStaging) await (await prepareStaging(context, project, journal.formerStaging)).apply();
+  // To take back what has been committed would stage its reversal.
+  const committed = journal && isAfterCrash ? await committedAmong(context, project, journal) : [];
+  const undone = committed.length === 0 ? journal : undefined;
+  const files = undone ? rollBack(undone, pending, project, isAfterCrash) : committed;
+  if (undone?.head) await moveHeadBack(context, project, undone.head, isAfterCrash);
+  if (undone?.formerStaging) await (await prepareStaging(context, project, undone.formerStaging)).apply();
   if (files.length === 0) {
     discard(pending);
   } else {
     const directory = rescueDirectory(project);
     fs.renameSync(pending, directory);
-    warnOfEdits(context, files, directory);
+    warnOfEdits(context, { files, directory });
   }
   return journal;
 }
 
 async function recover(context: CommandContext, project: string): Promise<Recovered | undefined> {
   if (fs.existsSync(pendingOf(project))) return abandonPending(context, project, true);
-  if (!fs.existsSync(rehearsalOf(project))) return undefined;
-  const recovery = await (await import('./rehearsal.js')).recoverRehearsal(context, project);
-  if (!recovery) return undefined;
-  const { edited, rescued, directory, snapshot } = recovery;
-  if (edited.length > 0) warnOfEdits(context, edited, path.join(directory, '.before', 'files'));
-  if (rescued.length > 0) warnOfRescue(context, directory, rescued);
+  const snapshot = readSnapshot(project);
+  if (!snapshot) return undefined;
+  const { edited, rescue } = await (await import('./rehearsal.js')).recoverRehearsal(context, project, snapshot);
+  if (edited.files.length > 0) warnOfEdits(context, edited);
+  if (rescue.files.length > 0) warnOfRescue(context, rescue);
   return snapshot;
 }
 
 /** For files that changed during a rehearsal whose result was not kept. */
-export function warnOfRescue({ log }: CommandContext, directory: string, files: readonly string[]): void {
+export function warnOfRescue({ log }: CommandContext, { files, directory }: Rescue): void {
   const format =
     'warning: these files changed while a script ran, and were put back. The changed ones are in {directory}:{list}';
   log.warn('script_writes_kept', { files, directory, list: listed(files) }, format);
