@@ -1,5 +1,5 @@
 import { Command, CommandArgument, type CommandContext, CommandProvider, formatTable, UserError } from 'mach-forge';
-import { isHalfDone } from './common/transaction/transaction.js';
+import { isHalfDone } from './common/transaction/recovery.js';
 import { count, listed, toJson } from './common/wording.js';
 import { quoteName } from './diff/names.js';
 import { filesAffectedBy } from './patch/patch-file.js';

@@ -5,7 +5,8 @@ import { enclosingRepository, gitIn } from './common/git.js';
 import { lastStanding, planUndo } from './common/transaction/history.js';
 import { nameOf } from './common/transaction/plan.js';
 import { onlyStagedAmong } from './common/transaction/staging.js';
-import { isHalfDone, transact } from './common/transaction/transaction.js';
+import { isHalfDone } from './common/transaction/recovery.js';
+import { transact } from './common/transaction/transaction.js';
 import { hasStateDirectory } from './common/state-directory.js';
 import { listed } from './common/wording.js';
 

@@ -3,8 +3,9 @@ import { CommandArgument, type CommandContext, CommandProvider, SubCommand } fro
 import { DRY_RUN_FLAG, JSON_FLAG, type PlanArgs, showPlan } from './_shared.js';
 import { MANIFEST_ARGUMENT, shortened, showVendoring, warnOfIdlePatterns, withMachExitCodes } from './_vendor.js';
 import { count } from './common/wording.js';
-import { type AddOptions, planAdd } from './vendor/add.js';
+import { planAdd } from './vendor/add.js';
 import { asVendored, locate, MANIFEST_NAME, readLibrary, realPathOf, toTreePath } from './vendor/library.js';
+import type { AddOptions } from './vendor/manifest/create.js';
 import { licencesOf } from './vendor/manifest/schema.js';
 import { inTransaction, startRun } from './vendor/run.js';
 import { planSavePatch } from './vendor/save-patch.js';

@@ -4,7 +4,7 @@ import path from 'node:path';
 import { type CommandContext, UserError } from 'mach-forge';
 import { startProgram } from '../common/programs.js';
 import { readHead } from '../common/transaction/head.js';
-import { isHalfDone } from '../common/transaction/transaction.js';
+import { isHalfDone } from '../common/transaction/recovery.js';
 import { count } from '../common/wording.js';
 import { headFault, lastDownload, readFireForgeState } from '../project/bases.js';
 import { type Config, isFirefox, readConfig, versionOf } from '../project/config.js';

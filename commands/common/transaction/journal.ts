@@ -36,7 +36,6 @@ const SCHEMA = v.object({
   undoes: v.optional(v.number()),
   head: v.optional(v.object({ root: TREE_PATH, before: HEAD, after: HEAD })),
   changes: v.array(v.object({ root: ROOT_PATH, path: TREE_PATH, before: FINGERPRINT, after: FINGERPRINT })),
-  /** What HEAD was, and what the index held, before. */
   formerStaging: v.optional(
     v.object({
       root: ROOT_PATH,

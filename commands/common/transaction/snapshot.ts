@@ -12,7 +12,7 @@ import { ancestorsOf, DiskTree, isWithin } from '../tree-paths.js';
 import { readJson } from '../user-files.js';
 import { COMMIT, ROOT_PATH, TREE_PATH } from './journal.js';
 import { move } from './moves.js';
-import { readIndex, STEADY } from './staging.js';
+import { hiddenFiles, STEADY } from './staging.js';
 
 const VERSION = 1;
 const SCHEMA = v.object({
@@ -111,9 +111,9 @@ function copy(from: string, to: string): void {
 export async function takeSnapshot(stage: Stage, project: string, scene: Scene): Promise<Snapshot> {
   const { git, index, store } = stage;
   const status = ['status', '--porcelain', '-z', '--no-renames', '--ignored=matching', '-unormal'];
-  const [ignored, { hidden }, head] = await Promise.all([
+  const [ignored, hidden, head] = await Promise.all([
     gitFields(git, status, { env: { GIT_OPTIONAL_LOCKS: '0' } }),
-    readIndex(git, [''], { onlyHidden: true }),
+    hiddenFiles(git),
     findCommit(git, 'HEAD'),
   ]);
   fs.rmSync(store, { recursive: true, force: true });

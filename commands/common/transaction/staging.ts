@@ -3,9 +3,9 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { UserError } from 'mach-forge';
+import { type CommandContext, UserError } from 'mach-forge';
 import { stampAt } from '../file-state.js';
-import { findCommit, type Git, gitFields, type GitOptions, gitPath, nulEnded, pathspecsOver } from '../git.js';
+import { findCommit, type Git, gitFields, gitIn, type GitOptions, gitPath, nulEnded, pathspecsOver } from '../git.js';
 
 /** A mode and a blob's id, as a fingerprint has them. `null` is no entry. */
 export type IndexEntry = string | null;
@@ -22,6 +22,9 @@ export interface Staging {
   root: string;
   paths: readonly Staged[];
 }
+
+/** What HEAD was, and what the index held for the same paths, before. */
+export type FormerStaging = { root: string; head?: string; paths: Required<Staged>[] };
 
 export const STEADY = { ignoresInterrupts: true };
 const NEW_INDEX = 'forge-index-';
@@ -54,11 +57,7 @@ export interface Index {
 }
 
 /** Every entry at or below these paths, and perhaps others. */
-export async function readIndex(
-  git: Git,
-  paths: readonly string[],
-  options: GitOptions & { onlyHidden?: boolean } = {},
-): Promise<Index> {
+export async function readIndex(git: Git, paths: readonly string[], options: GitOptions = {}): Promise<Index> {
   const index: Index = { entries: new Map(), hidden: [] };
   for (const line of await gitFields(
     git,
@@ -68,9 +67,15 @@ export async function readIndex(
     const tab = line.indexOf('\t');
     if (line[tab - 1] !== '0') continue;
     if (line[0] !== 'H') index.hidden.push(line.slice(tab + 1));
-    if (!options.onlyHidden) index.entries.set(line.slice(tab + 1), line.slice(2, tab - 2));
+    index.entries.set(line.slice(tab + 1), line.slice(2, tab - 2));
   }
   return index;
+}
+
+/** The `hidden` of the whole index, in a fraction of the memory. */
+export async function hiddenFiles(git: Git): Promise<string[]> {
+  const lines = `\0${(await git(['ls-files', '-v', '-z'])).toString()}`;
+  return [...lines.matchAll(/\0[Sa-z] ([^\0]+)/g)].map(([, file]) => file!);
 }
 
 /** The files in which HEAD differs from what it was. */
@@ -130,4 +135,16 @@ export async function stageInIndex(
   throw new UserError(`Another git is changing the index of ${directory}.`, {
     hint: `Let it finish. If it is gone, remove ${index}.lock.`,
   });
+}
+
+/** Reads what the index holds for the paths, and gives that with the function that stages them. */
+export async function prepareStaging(
+  context: CommandContext,
+  project: string,
+  { root, paths }: Staging,
+): Promise<{ former: FormerStaging; apply: () => Promise<void> }> {
+  const directory = path.join(project, root);
+  const git = gitIn(context, directory);
+  const [current, head] = await Promise.all([stagedNow(git, paths), findCommit(git, 'HEAD', STEADY)]);
+  return { former: { root, head, paths: current }, apply: () => stageInIndex(git, directory, paths, current) };
 }

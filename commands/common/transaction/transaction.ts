@@ -5,104 +5,21 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { type CommandContext, UserError } from 'mach-forge';
-import { findCommit, gitIn } from '../git.js';
-import {
-  createStateDirectory,
-  removeIfUnused,
-  rescueDirectory,
-  scratchOf,
-  STATE_DIRECTORY,
-} from '../state-directory.js';
-import { listed } from '../wording.js';
-import { type HeadMove, moveHead, moveHeadBack, readHead } from './head.js';
+import { gitIn } from '../git.js';
+import { createStateDirectory, removeIfUnused, scratchOf } from '../state-directory.js';
+import { type HeadMove, moveHead, readHead } from './head.js';
 import { enterHistory, pruneHistory } from './history.js';
-import { discard, type Journal, readJournal, stage } from './journal.js';
+import { discard, stage } from './journal.js';
 import { acquireLock } from './lock.js';
-import { rollBack, rollForward } from './moves.js';
+import { rollForward } from './moves.js';
 import { checkPlan, type Plan } from './plan.js';
-import type { Rescue } from './rehearsal.js';
-import { readSnapshot } from './snapshot.js';
-import { committedSince, stagedNow, stageInIndex, type Staging, STEADY } from './staging.js';
+import { abandonPending, isHalfDone, pendingOf, recover, type Recovered } from './recovery.js';
+import { prepareStaging } from './staging.js';
 
 export interface TransactionOptions {
   dryRun: boolean;
   /** Default: the context's root. */
   project?: string;
-}
-
-const pendingOf = (project: string): string => path.join(project, STATE_DIRECTORY, 'pending');
-
-/** A command that was cut short. */
-export type Recovered = Pick<Journal, 'command' | 'time'>;
-
-function warnOfEdits({ log }: CommandContext, { files, directory }: Rescue): void {
-  const format =
-    'warning: these files were edited since, and stay as they are. Their older versions are in {directory}:{list}';
-  log.warn('transaction_edits_kept', { files, directory, list: listed(files) }, format);
-}
-
-/** Reads what the index holds for the paths, and gives that with the function that stages them. */
-async function prepareStaging(
-  context: CommandContext,
-  project: string,
-  { root, paths }: Staging,
-): Promise<{ former: Journal['formerStaging']; apply: () => Promise<void> }> {
-  const directory = path.join(project, root);
-  const git = gitIn(context, directory);
-  const [current, head] = await Promise.all([stagedNow(git, paths), findCommit(git, 'HEAD', STEADY)]);
-  return { former: { root, head, paths: current }, apply: () => stageInIndex(git, directory, paths, current) };
-}
-
-/** Those of the files that it was staging which the user has committed since. */
-async function committedAmong(context: CommandContext, project: string, { formerStaging }: Journal): Promise<string[]> {
-  if (!formerStaging) return [];
-  const committed = await committedSince(gitIn(context, path.join(project, formerStaging.root)), formerStaging.head);
-  return formerStaging.paths.flatMap((each) => (committed.has(each.path) ? each.path : []));
-}
-
-/** Gives the journal of what was taken back, if the command had got that far. */
-async function abandonPending(
-  context: CommandContext,
-  project: string,
-  isAfterCrash: boolean,
-): Promise<Journal | undefined> {
-  const pending = pendingOf(project);
-  const journal = readJournal(pending);
-  // To take back what has been committed would stage its reversal.
-  const committed = journal && isAfterCrash ? await committedAmong(context, project, journal) : [];
-  const undone = committed.length === 0 ? journal : undefined;
-  const files = undone ? rollBack(undone, pending, project, isAfterCrash) : committed;
-  if (undone?.head) await moveHeadBack(context, project, undone.head, isAfterCrash);
-  if (undone?.formerStaging) await (await prepareStaging(context, project, undone.formerStaging)).apply();
-  if (files.length === 0) {
-    discard(pending);
-  } else {
-    const directory = rescueDirectory(project);
-    fs.renameSync(pending, directory);
-    warnOfEdits(context, { files, directory });
-  }
-  return journal;
-}
-
-async function recover(context: CommandContext, project: string): Promise<Recovered | undefined> {
-  if (fs.existsSync(pendingOf(project))) return abandonPending(context, project, true);
-  const snapshot = readSnapshot(project);
-  if (!snapshot) return undefined;
-  const { edited, rescue } = await (await import('./rehearsal.js')).recoverRehearsal(context, project, snapshot);
-  if (edited.files.length > 0) warnOfEdits(context, edited);
-  if (rescue.files.length > 0) warnOfRescue(context, rescue);
-  return snapshot;
-}
-
-/** For files that changed during a rehearsal whose result was not kept. */
-export function warnOfRescue({ log }: CommandContext, { files, directory }: Rescue): void {
-  const format =
-    'warning: these files changed while a script ran, and were put back. The changed ones are in {directory}:{list}';
-  log.warn('script_writes_kept', { files, directory, list: listed(files) }, format);
-}
-
-export function isHalfDone(project: string): boolean {
-  return (readJournal(pendingOf(project)) ?? readSnapshot(project)) !== undefined;
 }
 
 async function checkHead(context: CommandContext, project: string, { root, before }: HeadMove): Promise<void> {
