@@ -157,11 +157,12 @@ export class Vendor {
     const { log } = this.context;
     const { dryRun } = args;
     const { plan, assembly, result, revision, date, drift, unlisted } = update;
-    const patches = update.patches.map(({ path, result: each, fuzz, files }) => ({
+    const patches = update.patches.map(({ path, result: each, fuzz, files, conflicts }) => ({
       patch: path,
       result: each,
       fuzz,
       files,
+      conflicts,
     }));
     const about = { manifest, name: origin.name, result, former: origin.revision, revision, date };
     const summary = showVendoring(this.context, args, plan, assembly, {
@@ -176,10 +177,10 @@ export class Vendor {
         refreshed: `{patch} no longer applies. It merges, and ${dryRun ? 'would be' : 'is'} refreshed.`,
         upstreamed: '{patch} was taken upstream, and is no longer needed.',
         conflict:
-          '{patch} conflicts, and goes. Resolve the markers, and run `forge vendor save-patch`. Its changes are in:{list}',
+          '{patch} conflicts or follows one that does, and is now edits. Settle them, and run `forge vendor save-patch`.{list}',
       }[patch.result];
       const level = patch.result === 'applied' && !patch.fuzz ? 'debug' : 'info';
-      log[level]('vendor_patch', { ...patch, list: patch.files && listed(patch.files) }, format);
+      log[level]('vendor_patch', { ...patch, list: patch.conflicts && listed(patch.conflicts) }, format);
     }
     const format = {
       current: '{name} is at {to} already.',

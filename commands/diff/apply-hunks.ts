@@ -34,13 +34,11 @@ export interface Tally {
   /** How many hunks were placed leniently, and the most fuzz that any needed. */
   loose: number;
   fuzz: number;
-  /** How many matched exactly, but at another line than they say. */
-  moved: number;
   taken: number;
   conflicts: number;
 }
 
-export const emptyTally = (): Tally => ({ loose: 0, fuzz: 0, moved: 0, taken: 0, conflicts: 0 });
+export const emptyTally = (): Tally => ({ loose: 0, fuzz: 0, taken: 0, conflicts: 0 });
 
 function endedLikeNeighbours(text: string, image: Image, index: number): string {
   const neighbour = [index - 1, index, index - 2].map((each) => image.at(each)).find((each) => each?.endsWith('\n'));
@@ -160,7 +158,6 @@ export function applyHunks(source: FileState, mode: Mode, file: FilePatch, lenie
     }
     const expected = sideOf(hunk, '-');
     const index = locate(image, hunk, expected, equals);
-    if (leniency && index !== undefined && index !== hunk.newStart - 1) leniency.tally.moved++;
     if (index !== undefined && wasConverted) write(image, index, hunk, true);
     else if (index !== undefined) image.replace(index, expected.length, sideOf(hunk, '+'));
     offset =
