@@ -10,4 +10,6 @@ export default {
   globalTeardown: '<rootDir>/test/support/tear-down.js',
   testTimeout: 120_000,
   maxWorkers: '100%',
+  // Starting a program costs more the larger the process that starts it, and the tests start thousands.
+  workerIdleMemoryLimit: '1MB',
 };

@@ -78,7 +78,7 @@ void runCommand(['mine'], { driver, providers: [Mine] }).then(({ exitCode }) => 
 describe.each([
   ['npm pack', () => pack(clone)],
   ['a git URL', () => `git+${pathToFileURL(repository)}`],
-])('installed from %s', (_name, source) => {
+])('installed from %s', (name, source) => {
   let cwd;
   beforeAll(() => npm((cwd = directoryWith({ 'package.json': '{}' })), 'install', source(), plugin, 'typescript@7'));
 
@@ -94,11 +94,14 @@ describe.each([
     expect(output('npx', ['--no', 'forge', 'wave', 'there'], { cwd })).toBe('Hello, there!\n');
   });
 
-  test.each([
-    ['6', false, () => require.resolve('typescript/bin/tsc')],
-    ['6', true, () => require.resolve('typescript/bin/tsc')],
-    ['7', false, () => path.join(cwd, 'node_modules/typescript/bin/tsc')],
-  ])(
+  // Both sources have the same declarations, so the slow compiler need see only one.
+  test.each(
+    [
+      ['6', false, () => require.resolve('typescript/bin/tsc')],
+      ['6', true, () => require.resolve('typescript/bin/tsc')],
+      ['7', false, () => path.join(cwd, 'node_modules/typescript/bin/tsc')],
+    ].filter(([version]) => version === '7' || name === 'npm pack'),
+  )(
     'ESM and CommonJS consumers compile with TypeScript %s (experimentalDecorators: %p), and run',
     (_version, experimentalDecorators, tsc) => {
       const compilerOptions = {
