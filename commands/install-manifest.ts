@@ -1,0 +1,69 @@
+import { Command, CommandArgument, type CommandContext, CommandProvider } from 'mach-forge';
+import { DEFINE_HELP, warnerFor } from './_mozbuild.js';
+import { JSON_FLAG } from './_shared.js';
+import { toJson } from './common/wording.js';
+import { install } from './mozbuild/install/install.js';
+import { parseDefine } from './mozbuild/preprocess/defines.js';
+
+interface InstallArgs {
+  directory: string;
+  manifests: string[];
+  track: string;
+  noSymlinks: boolean;
+  defines?: string[];
+  dryRun: boolean;
+  json: boolean;
+}
+
+@CommandProvider
+export class InstallManifest {
+  @Command('install-manifest', {
+    category: 'build',
+    description: 'Fill a directory as install manifests say.',
+    details:
+      'It writes only what is out of date, and removes only what its track file says that an earlier run installed.',
+    examples: [
+      [
+        'forge install-manifest --track obj/bin.track obj/dist/bin obj/faster/install_dist_bin',
+        'Bring dist/bin up to date.',
+      ],
+    ],
+    noAutoLog: true,
+  })
+  @CommandArgument('directory', { type: 'path', help: 'What is filled.' })
+  @CommandArgument('manifests', { nargs: '+', type: 'path', help: 'They are merged.' })
+  @CommandArgument('--track', {
+    type: 'path',
+    required: true,
+    metavar: 'FILE',
+    help: 'Where to record what is installed.',
+  })
+  @CommandArgument('--no-symlinks', { action: 'store_true', help: 'Copy the files that would be linked.' })
+  @CommandArgument('-D', { dest: 'defines', action: 'append', metavar: 'NAME[=VALUE]', help: DEFINE_HELP })
+  @CommandArgument('--dry-run', '-n', {
+    action: 'store_true',
+    help: 'List what would be written and removed, and do neither.',
+  })
+  @CommandArgument(...JSON_FLAG)
+  installManifest(args: InstallArgs, context: CommandContext): void {
+    const { directory, dryRun } = args;
+    const defines = new Map(args.defines?.map(parseDefine));
+    const { kept, written, removed } = install({
+      ...args,
+      defines,
+      copiesLinks: args.noSymlinks,
+      cwd: context.cwd,
+      warn: warnerFor(context),
+    });
+    const lines = [...written.map((each) => `write  ${each}\n`), ...removed.map((each) => `remove ${each}\n`)];
+    if (args.json) context.stdout.write(toJson({ dryRun, kept, written, removed }));
+    else if (dryRun) context.stdout.write(lines.join(''));
+    const level = lines.length > 0 ? 'info' : 'debug';
+    const counts = { directory, kept, written: written.length, removed: removed.length, dryRun };
+    context.log[level](
+      'install_done',
+      counts,
+      `{directory}: {kept} kept, {written} ${dryRun ? 'to write, {removed} to remove' : 'added or updated, {removed} removed'}.`,
+    );
+  }
+}

@@ -1,0 +1,136 @@
+// Install manifests: what a directory is to be filled with. A line is a type, a destination and more, joined by 0x1F.
+import { UserError } from 'mach-forge';
+import { pathFault } from '../../common/tree-paths.js';
+import { readText } from '../../common/user-files.js';
+import type { Define, Defines } from '../preprocess/defines.js';
+
+const VERSION = '5';
+const SEPARATOR = '\x1f';
+
+export type Item =
+  | { kind: 'link' | 'copy'; source: string }
+  | { kind: 'required' | 'optional' }
+  | {
+      kind: 'preprocess';
+      source: string;
+      dependencyFile: string;
+      marker: string;
+      defines: Defines;
+      directivesAreOptional: boolean;
+    }
+  | { kind: 'content'; text: string };
+
+export interface PatternItem {
+  kind: 'pattern';
+  each: 'link' | 'copy';
+  base: string;
+  pattern: string;
+  directory: string;
+}
+
+export interface Entry<Kind = Item | PatternItem> {
+  destination: string;
+  item: Kind;
+  /** The file and the line. */
+  place: string;
+}
+
+/** How many fields follow the destination, by type. */
+const FIELDS: Record<string, number> = { 1: 1, 2: 1, 3: 0, 4: 0, 5: 3, 6: 3, 7: 5, 8: 1 };
+
+function toDefine(value: unknown): Define {
+  if (typeof value === 'number' && Number.isInteger(value)) return BigInt(value);
+  return typeof value === 'string' || typeof value === 'boolean' || value === null ? value : JSON.stringify(value);
+}
+
+function toItem(type: string, fields: readonly string[], fail: (problem: string) => never): Item | PatternItem {
+  const [first = '', second = '', third = '', fourth = '', fifth] = fields;
+  const json = (text: string): unknown => {
+    try {
+      return JSON.parse(text);
+    } catch {
+      return undefined;
+    }
+  };
+  if (type === '1' || type === '2') return { kind: type === '1' ? 'link' : 'copy', source: first };
+  if (type === '3' || type === '4') return { kind: type === '3' ? 'required' : 'optional' };
+  if (type === '5' || type === '6')
+    return { kind: 'pattern', each: type === '5' ? 'link' : 'copy', base: first, pattern: second, directory: third };
+  const value = json(type === '8' ? first : fourth);
+  if (type === '8')
+    return typeof value === 'string' ? { kind: 'content', text: value } : fail('the content is not a JSON string');
+  if (typeof value !== 'object' || value === null || Array.isArray(value)) fail('the defines are not a JSON object');
+  const defines = new Map(Object.entries(value).map(([name, each]) => [name, toDefine(each)]));
+  return {
+    kind: 'preprocess',
+    source: first,
+    dependencyFile: second,
+    marker: third,
+    defines,
+    directivesAreOptional: fifth === '1',
+  };
+}
+
+/** Nothing if there is no such file. */
+export function readManifest(file: string): Entry[] | undefined {
+  const lines = readText(file)?.split(/\r?\n/);
+  if (lines && !/^[1-5]$/.test(lines[0]!.trim()))
+    throw new UserError(`${file}:1: this is no install manifest, or one of a version after ${VERSION}.`);
+  return lines?.flatMap((line, index) => {
+    const place = `${file}:${index + 1}`;
+    const fail = (problem: string): never => {
+      throw new UserError(`${place}: ${problem}.`, { hint: 'Have the manifest written again.' });
+    };
+    const [type = '', destination = '', ...fields] = line.split(SEPARATOR);
+    if (index === 0 || line.trim() === '' || /^-\d+$/.test(type)) return [];
+    if (!/^[1-8]$/.test(type)) fail(`there is no type of entry ${JSON.stringify(type.slice(0, 40))}`);
+    if (fields.length !== FIELDS[type])
+      fail(`an entry of type ${type} has ${FIELDS[type]! + 2} fields, and this has ${fields.length + 2}`);
+    const item = toItem(type, fields, fail);
+    const target = item.kind === 'pattern' ? item.directory.replace(/^\.?$|\/+$/, '') : destination;
+    const fault = item.kind === 'pattern' && target === '' ? undefined : pathFault(target);
+    if (fault) fail(`the destination ${JSON.stringify(target)} ${fault}`);
+    return { destination, item: item.kind === 'pattern' ? { ...item, directory: target } : item, place };
+  });
+}
+
+/** As Python's `json` writes it. */
+function ascii(text: string): string {
+  return JSON.stringify(text).replace(/[^ -~]/g, (each) => `\\u${each.charCodeAt(0).toString(16).padStart(4, '0')}`);
+}
+
+function fieldsOf(item: Item): [type: number, ...fields: string[]] {
+  switch (item.kind) {
+    case 'link':
+    case 'copy':
+      return [item.kind === 'link' ? 1 : 2, item.source];
+    case 'required':
+    case 'optional':
+      return [item.kind === 'required' ? 3 : 4];
+    case 'content':
+      return [8, ascii(item.text)];
+    case 'preprocess': {
+      const pairs = [...item.defines.keys()].sort().map((name) => {
+        const value = item.defines.get(name);
+        return `${ascii(name)}: ${typeof value === 'string' ? ascii(value) : String(value)}`;
+      });
+      return [
+        7,
+        item.source,
+        item.dependencyFile,
+        item.marker,
+        `{${pairs.join(', ')}}`,
+        item.directivesAreOptional ? '1' : '0',
+      ];
+    }
+  }
+}
+
+export function formatEntry(destination: string, item: Item): string {
+  const [type, ...fields] = fieldsOf(item);
+  return [type, destination, ...fields].join(SEPARATOR);
+}
+
+export function formatManifest(items: ReadonlyMap<string, Item>): string {
+  return [VERSION, ...[...items.keys()].sort().map((each) => formatEntry(each, items.get(each)!)), ''].join('\n');
+}

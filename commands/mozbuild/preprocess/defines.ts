@@ -1,0 +1,14 @@
+/** An int is a `bigint`. A boolean and `null` come only from JSON. */
+export type Define = string | bigint | boolean | null;
+export type Defines = ReadonlyMap<string, Define>;
+
+/** As Python prints it. */
+export function textOf(value: Define): string {
+  return value === null ? 'None' : value === true ? 'True' : value === false ? 'False' : String(value);
+}
+
+/** The `NAME` or `NAME=VALUE` of a `-D`. */
+export function parseDefine(word: string): [name: string, value: Define] {
+  const [, name = '', value] = /^([^=]*)(?:=(.*))?$/s.exec(word)!;
+  return [name, value === undefined ? 1n : /^\d+$/.test(value) ? BigInt(value) : value];
+}
