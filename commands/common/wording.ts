@@ -15,4 +15,8 @@ export function toJson(value: unknown): string {
   return `${JSON.stringify(value, undefined, 2)}\n`;
 }
 
+/** JSON with escapes for all but ASCII, as Python writes it. */
+export const asAscii = (json: string): string =>
+  json.replace(/[\x7f-\uffff]/g, (each) => `\\u${each.charCodeAt(0).toString(16).padStart(4, '0')}`);
+
 export const megabytes = (bytes: number): number => Math.ceil(bytes / 1e6);

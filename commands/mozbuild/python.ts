@@ -1,9 +1,10 @@
 // The one place that knows which library parses Python.
 import { UserError } from 'mach-forge';
-import { type ASTNodeUnion, type ExprNode, type Located, parse, type StmtNode, walk } from 'py-ast';
+import { type Arguments, type ASTNodeUnion, type ExprNode, type Located, parse, type StmtNode, walk } from 'py-ast';
 
 export type Expression = ExprNode;
 export type Statement = StmtNode;
+export type Parameters = Arguments;
 export type PythonNode = ASTNodeUnion;
 
 /** Offsets into the text. */

@@ -2,6 +2,7 @@
 import { UserError } from 'mach-forge';
 import { pathFault } from '../../common/tree-paths.js';
 import { readText } from '../../common/user-files.js';
+import { asAscii } from '../../common/wording.js';
 import type { Define, Defines } from '../preprocess/defines.js';
 
 const VERSION = '5';
@@ -94,10 +95,7 @@ export function readManifest(file: string): Entry[] | undefined {
   });
 }
 
-/** As Python's `json` writes it. */
-function ascii(text: string): string {
-  return JSON.stringify(text).replace(/[^ -~]/g, (each) => `\\u${each.charCodeAt(0).toString(16).padStart(4, '0')}`);
-}
+const ascii = (text: string): string => asAscii(JSON.stringify(text));
 
 function fieldsOf(item: Item): [type: number, ...fields: string[]] {
   switch (item.kind) {

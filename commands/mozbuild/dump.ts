@@ -1,0 +1,51 @@
+// An evaluated moz.build as JSON.
+import { pairsOf } from './language/library.js';
+import { Dict, display, isTrue, itemsOf, keyOf, PyObject, Tuple, type Value } from './language/values.js';
+import { type Item, Tree, TypedList } from './reader/containers.js';
+import type { Evaluated } from './reader/reader.js';
+import { RECIPE } from './reader/variables.js';
+
+function plain(value: Value): unknown {
+  if (value instanceof Dict)
+    return Object.fromEntries(pairsOf(value).map(([key, each]) => [display(key), plain(each)]));
+  if (value instanceof PyObject) return value.length === undefined ? display(value) : itemsOf(value).map(plain);
+  return typeof value === 'bigint' ? Number(value) : typeof value === 'string' ? display(value) : value;
+}
+
+function itemAsJson({ value, path }: Item): unknown {
+  if (path === undefined) return plain(value);
+  return value instanceof Tuple ? [path, plain(value.getItem(1n))] : path;
+}
+
+function listAsJson({ type, entries, flags }: TypedList): unknown[] {
+  if (!type.flags) return entries.map(itemAsJson);
+  return entries.map((item) => {
+    const set = [...(flags.get(keyOf(item.value))?.values ?? [])].filter(([, value]) => isTrue(value));
+    return { name: itemAsJson(item), ...Object.fromEntries(set.map(([name, value]) => [name, plain(value)])) };
+  });
+}
+
+/** Nothing for a value that is left out. */
+function valueAsJson(value: Value): unknown {
+  if (value instanceof Tree) {
+    const filled = [...value.walk()].filter(([, list]) => list.length > 0);
+    return filled.length > 0
+      ? Object.fromEntries(filled.map(([directory, list]) => [directory, listAsJson(list)]))
+      : undefined;
+  }
+  if (value === null || value === '' || (value instanceof PyObject && value.length === 0)) return undefined;
+  return value instanceof TypedList ? listAsJson(value) : plain(value);
+}
+
+export function dump({ variables, blocks }: Evaluated): object {
+  const shown = [...variables.values].filter(([name]) => variables.rules.table.get(name) !== RECIPE);
+  return {
+    variables: Object.fromEntries(
+      shown.map(([name, value]) => [name, variables.paths.get(name) ?? valueAsJson(value)]),
+    ),
+    files: blocks.map(({ patterns, values }) => ({
+      patterns,
+      variables: Object.fromEntries([...values].map(([name, value]) => [name, plain(value)])),
+    })),
+  };
+}

@@ -1,0 +1,249 @@
+// The lists and trees of a moz.build, which check what goes into them.
+import path from 'node:path';
+import { didYouMean } from 'mach-forge';
+import { positionOf } from '../language/library.js';
+import { fail, spend } from '../language/limits.js';
+import { methodIn, type Methods } from '../language/parameters.js';
+import {
+  compareText,
+  Dict,
+  indexIn,
+  isList,
+  itemsOf,
+  keyOf,
+  List,
+  PyObject,
+  represent,
+  Sequence,
+  Tuple,
+  typeNameOf,
+  type Value,
+} from '../language/values.js';
+
+/** Where the evaluation is. The directories are from the top of the source. */
+export interface Whereabouts {
+  /** Of the file that is being executed, which may be an included one. */
+  sourceDirectory: string;
+  /** Of the moz.build itself. */
+  objectDirectory: string;
+  /** With no config, a setting is the empty text, which lists then take for an empty list. */
+  hasConfig: boolean;
+}
+
+/** `/from/the/source`, `!/from/the/objects`, or `%/absolute`. */
+export function resolvePath(
+  value: Value,
+  isSource: boolean,
+  { sourceDirectory, objectDirectory }: Whereabouts,
+): string {
+  if (typeof value !== 'string') fail(`a path is a str, and not a ${typeNameOf(value)}.`);
+  const [, kind, rest = ''] = /^([!%]?)(.*)$/s.exec(value)!;
+  if (kind && isSource) fail(`${value} must be a path in the source.`);
+  if (kind === '%' && !path.posix.isAbsolute(rest) && !path.win32.isAbsolute(rest))
+    fail(`${value} must be an absolute path.`);
+  if (kind === '%') return `%${path.posix.normalize(rest)}`;
+  const joined = path.posix.join(rest.startsWith('/') ? '.' : (kind ? objectDirectory : sourceDirectory) || '.', rest);
+  return `${kind}/${joined.replace(/^\.(\/|$)|\/$/g, '')}`;
+}
+
+export interface ListType {
+  isSorted: boolean;
+  /** `path`, `source-path`, `string` or `dict`. Absent for anything. */
+  element?: string;
+  flags?: Record<string, string>;
+  /** An item may be a path and a new name. */
+  renames?: boolean;
+}
+
+export interface Item {
+  /** As it is written. */
+  value: Value;
+  path?: string;
+}
+
+const EMPTY: Record<string, () => Value> = { string: () => '', bool: () => false, dict: () => new Dict() };
+
+/** The flags of one item. */
+export class Flags extends PyObject {
+  readonly typeName = 'set of flags';
+  readonly values = new Map<string, Value>();
+
+  constructor(private readonly types: Record<string, string>) {
+    super();
+  }
+
+  override getAttribute(name: string): Value {
+    const type = this.typeOf(name);
+    if (!this.values.has(name)) this.values.set(name, EMPTY[type]?.() ?? new List([]));
+    return this.values.get(name)!;
+  }
+
+  override setAttribute(name: string, value: Value): void {
+    const [type, given] = [this.typeOf(name), typeNameOf(value)];
+    const fits = type.endsWith('list') ? value instanceof Sequence : given === (type === 'string' ? 'str' : type);
+    if (!fits) fail(`the flag ${name} takes a ${type}, and not a ${given}.`);
+    this.values.set(name, value);
+  }
+
+  private typeOf(name: string): string {
+    const names = Object.keys(this.types);
+    return names.includes(name)
+      ? this.types[name]!
+      : fail(`there is no flag ${name}.`, didYouMean(name, names) ?? `There are: ${names.join(', ')}.`);
+  }
+}
+
+const firstOf = (value: Value): Value => (value instanceof Tuple && value.length! > 0 ? value.getItem(0n) : value);
+
+function checkOrder(values: readonly Value[]): void {
+  const keys = values
+    .map(firstOf)
+    .map((each) =>
+      typeof each === 'string' ? each.toLowerCase() : fail(`a sorted list cannot hold a ${typeNameOf(each)}.`),
+    );
+  const order = keys.map((_, index) => index).sort((a, b) => compareText(keys[a]!, keys[b]!));
+  const index = order.findIndex((each, at) => each !== at);
+  if (index >= 0)
+    fail(
+      `the list is not sorted: at index ${index} it has ${represent(values[index]!)}, where ${represent(values[order[index]!]!)} belongs.`,
+      'Sort it by lower case.',
+    );
+}
+
+const METHODS: Methods<TypedList> = {
+  append: ['value', (self, value) => self.addInPlace(new List([value]))],
+  extend: ['iterable', (self, values) => self.addInPlace(values)],
+  remove: ['value', (self, value) => void self.entries.splice(positionOf(self, value), 1)],
+  pop: ['index?', (self, index = -1n) => self.entries.splice(indexIn(self.entries.length, index), 1)[0]!.value],
+  clear: ['', (self) => void (self.entries.length = 0)],
+};
+
+export class TypedList extends Sequence {
+  readonly typeName = 'list';
+  readonly entries: Item[] = [];
+  readonly flags = new Map<string, Flags>();
+
+  constructor(
+    readonly type: ListType,
+    private readonly whereabouts: Whereabouts,
+  ) {
+    super();
+  }
+
+  items(): readonly Value[] {
+    spend(this.entries.length);
+    return this.entries.map(({ value }) => value);
+  }
+
+  override get length(): number {
+    return this.entries.length;
+  }
+
+  override addInPlace(other: Value): void {
+    const { isSorted, element } = this.type;
+    const holdsPaths = element?.endsWith('path') === true;
+    if ((other === null && !holdsPaths) || (other === '' && !this.whereabouts.hasConfig)) return;
+    if (holdsPaths ? !(other instanceof PyObject) : !isList(other))
+      fail(
+        `only a list can be added to a list, and not a ${typeNameOf(other)}.`,
+        typeof other === 'string' ? 'Put brackets around it.' : undefined,
+      );
+    const values = itemsOf(other);
+    if (isSorted && !(other instanceof TypedList && other.type.isSorted)) checkOrder(values);
+    // Paths that are resolved already stay so, whichever file is being executed now.
+    const isAlike = other instanceof TypedList && other.type.element === element;
+    for (const entry of isAlike ? [...other.entries] : values.map((value) => this.toItem(value)))
+      this.entries.push(entry);
+    if (other instanceof TypedList && this.type.flags)
+      for (const [key, flags] of other.flags) this.flags.set(key, flags);
+  }
+
+  override plus(other: Value): TypedList {
+    const sum = new TypedList(this.type, this.whereabouts);
+    for (const each of [this, other]) sum.addInPlace(each);
+    return sum;
+  }
+
+  override getItem(key: Value): Value {
+    const { flags } = this.type;
+    if (!flags || typeof key === 'bigint') return super.getItem(key);
+    const id = keyOf(key);
+    if (this.flags.has(id)) return this.flags.get(id)!;
+    // It is most often one of the last.
+    const found = this.entries.findLast(
+      ({ value }) => value === key || (value instanceof Tuple && keyOf(value) === id),
+    );
+    if (!found) fail(`${represent(key)} is not in the list, so it has no flags.`, 'Add it first, spelt the same.');
+    return this.flags.set(id, new Flags(flags)).get(id)!;
+  }
+
+  override getAttribute(name: string): Value | undefined {
+    return methodIn(METHODS, this, name);
+  }
+
+  private toItem(value: Value): Item {
+    const { element, renames } = this.type;
+    if (element?.endsWith('path')) {
+      const source = renames && value instanceof Tuple && value.length === 2 ? firstOf(value) : value;
+      return { value, path: resolvePath(source, element === 'source-path', this.whereabouts) };
+    }
+    if (element && typeNameOf(value) !== (element === 'string' ? 'str' : element))
+      fail(`this list takes a ${element}, and not a ${typeNameOf(value)}.`);
+    return { value };
+  }
+}
+
+/** Paths, and named directories that are made when they are first touched. */
+export class Tree extends PyObject {
+  readonly typeName = 'tree of files';
+  readonly own: TypedList;
+  private readonly children = new Map<string, Tree>();
+
+  constructor(
+    private readonly renames: boolean,
+    private readonly whereabouts: Whereabouts,
+  ) {
+    super();
+    this.own = new TypedList({ isSorted: true, element: 'path', renames }, whereabouts);
+  }
+
+  /** Its own first, and then its children's by their names. */
+  *walk(directory: string = ''): Generator<[directory: string, items: TypedList]> {
+    spend(1);
+    yield [directory, this.own];
+    for (const name of [...this.children.keys()].sort(compareText))
+      yield* this.children.get(name)!.walk(directory ? `${directory}/${name}` : name);
+  }
+
+  override items(): readonly Value[] {
+    return this.own.items();
+  }
+
+  override addInPlace(other: Value): void {
+    if (!(other instanceof Tree)) return this.own.addInPlace(other);
+    this.own.addInPlace(other.own);
+    for (const [name, child] of [...other.children]) this.getAttribute(name).addInPlace(child);
+  }
+
+  override getAttribute(name: string): Tree {
+    spend(1);
+    return this.children.get(name) ?? this.children.set(name, new Tree(this.renames, this.whereabouts)).get(name)!;
+  }
+
+  override setAttribute(name: string, value: Value): void {
+    if (this.children.get(name) === value) return;
+    if (this.children.has(name)) fail(`${name} is set already, and cannot be assigned again.`, 'Use +=.');
+    this.getAttribute(name).addInPlace(value);
+  }
+
+  override getItem(key: Value): Tree {
+    return this.getAttribute(nameOf(key));
+  }
+
+  override setItem(key: Value, value: Value): void {
+    this.setAttribute(nameOf(key), value);
+  }
+}
+
+const nameOf = (key: Value): string =>
+  typeof key === 'string' ? key : fail(`the name of a directory is a str, and not a ${typeNameOf(key)}.`);
