@@ -1,8 +1,9 @@
 import { Command, CommandArgument, type CommandContext, CommandProvider, SubCommand } from 'mach-forge';
 import { JSON_FLAG } from './_shared.js';
 import { openReader, topOf } from './_tree.js';
-import { asAscii, toJson } from './common/wording.js';
+import { asAscii } from './common/wording.js';
 import { expandPaths, type FileInfo, fileInformer } from './mozbuild/file-info.js';
+import { toExactJson } from './mozbuild/json.js';
 import { sortedTexts } from './mozbuild/language/values.js';
 import { NO_CONFIG } from './mozbuild/reader/config.js';
 
@@ -43,7 +44,7 @@ export class FileInformation {
     const infos = this.infosOf(args);
     this.print(
       args,
-      () => Object.fromEntries(infos.map(([file, { component }]) => [file, component])),
+      () => new Map(infos.map(([file, { component }]) => [file, component])),
       () => {
         const groups = new Map<string, string[]>();
         for (const [file, { component }] of infos) {
@@ -100,7 +101,7 @@ export class FileInformation {
   private print({ format, json }: InfoArgs, asJson: () => object, asLines: () => string[]): void {
     this.context.stdout.write(
       json || format === 'json'
-        ? asAscii(toJson(asJson()))
+        ? `${asAscii(toExactJson(asJson()))}\n`
         : asLines()
             .map((line) => `${line}\n`)
             .join(''),

@@ -1,8 +1,10 @@
-import { Command, CommandArgument, type CommandContext, CommandProvider } from 'mach-forge';
+import { Command, CommandArgument, type CommandContext, CommandProvider, UserError } from 'mach-forge';
 import { DEFINE_HELP, warnerFor } from './_mozbuild.js';
 import { JSON_FLAG } from './_shared.js';
 import { toJson } from './common/wording.js';
 import { install } from './mozbuild/install/install.js';
+import { type Entry, readManifest } from './mozbuild/install/manifest.js';
+import { wantedBy } from './mozbuild/install/wanted.js';
 import { parseDefine } from './mozbuild/preprocess/defines.js';
 
 interface InstallArgs {
@@ -13,6 +15,12 @@ interface InstallArgs {
   defines?: string[];
   dryRun: boolean;
   json: boolean;
+}
+
+function entriesOf(file: string): Entry[] {
+  const entries = readManifest(file);
+  if (!entries) throw new UserError(`There is no manifest ${file}.`);
+  return entries;
 }
 
 @CommandProvider
@@ -48,13 +56,9 @@ export class InstallManifest {
   installManifest(args: InstallArgs, context: CommandContext): void {
     const { directory, dryRun } = args;
     const defines = new Map(args.defines?.map(parseDefine));
-    const { kept, written, removed } = install({
-      ...args,
-      defines,
-      copiesLinks: args.noSymlinks,
-      cwd: context.cwd,
-      warn: warnerFor(context),
-    });
+    const entries = args.manifests.flatMap(entriesOf);
+    const wanted = wantedBy(entries, { defines, copiesLinks: args.noSymlinks, cwd: context.cwd });
+    const { kept, written, removed } = install({ ...args, wanted, warn: warnerFor(context) });
     const lines = [...written.map((each) => `write  ${each}\n`), ...removed.map((each) => `remove ${each}\n`)];
     if (args.json) context.stdout.write(toJson({ dryRun, kept, written, removed }));
     else if (dryRun) context.stdout.write(lines.join(''));

@@ -11,8 +11,8 @@ import {
 import { JSON_FLAG } from './_shared.js';
 import { openReader, topOf } from './_tree.js';
 import { isWithin } from './common/tree-paths.js';
-import { toJson } from './common/wording.js';
 import { dump } from './mozbuild/dump.js';
+import { toExactJson } from './mozbuild/json.js';
 import { ScriptError, withinLimits } from './mozbuild/language/limits.js';
 import { NO_CONFIG, readConfig } from './mozbuild/reader/config.js';
 import type { Reader } from './mozbuild/reader/reader.js';
@@ -73,7 +73,7 @@ export class Mozbuild {
     const results = args.paths.map((each) =>
       describe(reader, path.relative(top, path.resolve(top, each)).replaceAll(path.sep, '/')),
     );
-    context.stdout.write(toJson(Object.fromEntries(args.paths.map((each, index) => [each, results[index]]))));
+    context.stdout.write(`${toExactJson(new Map(args.paths.map((each, index) => [each, results[index]])))}\n`);
     const errors = results.flatMap((each) => ('error' in each ? [each.error] : []));
     for (const message of errors) context.log.error('mozbuild_failed', { message }, 'error: {message}');
     return Number(errors.length > 0);

@@ -3,8 +3,9 @@ import { buffer } from 'node:stream/consumers';
 import { Command, CommandArgument, type CommandContext, CommandProvider, decodeText, UserError } from 'mach-forge';
 import { DEFINE_HELP, warnerFor } from './_mozbuild.js';
 import { formatDependencies } from './mozbuild/dependency-file.js';
-import { writeOutput } from './mozbuild/outputs.js';
+import { protectInputs, writeOutput } from './mozbuild/outputs.js';
 import { parseDefine } from './mozbuild/preprocess/defines.js';
+import { encode } from './mozbuild/preprocess/encoding.js';
 import { Preprocessor } from './mozbuild/preprocess/preprocessor.js';
 
 /** -D, -U and -F, which take effect in their order. */
@@ -32,23 +33,6 @@ const filter =
   (name: string): Setting =>
   ({ filters }) =>
     filters.add(name);
-
-/** By Python's names for them. */
-function encode(text: string, encoding: string): Buffer {
-  const name = encoding.toLowerCase().replace(/[-_]/g, '');
-  if (name === 'utf8' || name === 'utf8sig') return Buffer.from(name === 'utf8' ? text : `\ufeff${text}`);
-  if (name === 'utf16' || name === 'utf16le') return Buffer.from(name === 'utf16' ? `\ufeff${text}` : text, 'utf16le');
-  if (name === 'utf16be') return Buffer.from(text, 'utf16le').swap16();
-  const highest = name === 'ascii' ? 0x7f : name === 'latin1' || name === 'iso88591' ? 0xff : undefined;
-  if (highest === undefined)
-    throw new UserError(`There is no encoding ${encoding} here.`, {
-      hint: 'It is one of: utf-8, utf-8-sig, utf-16, utf-16-le, utf-16-be, latin-1, ascii.',
-    });
-  for (const character of text)
-    if (character.codePointAt(0)! > highest)
-      throw new UserError(`The output has ${character}, which ${encoding} cannot hold.`);
-  return Buffer.from(text, 'latin1');
-}
 
 @CommandProvider
 export class Preprocess {
@@ -106,7 +90,8 @@ export class Preprocess {
     const bytes = encode(preprocessor.output, args.outputEncoding);
     if (output === undefined) return void context.stdout.write(bytes);
     const target = path.resolve(cwd, output);
-    if (preprocessor.dependencies.has(target)) throw new UserError(`${output} is an input too, and would be lost.`);
+    if (depend === target) throw new UserError('--depend and --output name one file.');
+    protectInputs(depend === undefined ? [target] : [target, depend], preprocessor.dependencies);
     if (depend !== undefined) writeOutput(depend, formatDependencies(output, preprocessor.dependencies));
     writeOutput(target, bytes);
   }

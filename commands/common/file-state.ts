@@ -26,7 +26,7 @@ export function toMode(bits: number): Mode | undefined {
 }
 
 /** Tells, well enough, whether a file has been written or replaced. */
-const stampOf = ({ ino, size, mtimeMs, ctimeMs }: fs.Stats): number =>
+export const stampOf = ({ ino, size, mtimeMs, ctimeMs }: fs.Stats): number =>
   crc32(Float64Array.of(ino, size, mtimeMs, ctimeMs)) | 0;
 
 /** A file that stays on disk, since a tree's worth of them would not fit in memory. `content` reads it anew. */

@@ -6,10 +6,9 @@ import type { Evaluated } from './reader/reader.js';
 import { RECIPE } from './reader/variables.js';
 
 function plain(value: Value): unknown {
-  if (value instanceof Dict)
-    return Object.fromEntries(pairsOf(value).map(([key, each]) => [display(key), plain(each)]));
-  if (value instanceof PyObject) return value.length === undefined ? display(value) : itemsOf(value).map(plain);
-  return typeof value === 'bigint' ? Number(value) : typeof value === 'string' ? display(value) : value;
+  if (value instanceof Dict) return new Map(pairsOf(value).map(([key, each]) => [display(key), plain(each)]));
+  if (value instanceof PyObject) return value.items() === undefined ? display(value) : itemsOf(value).map(plain);
+  return typeof value === 'string' ? display(value) : value;
 }
 
 function itemAsJson({ value, path }: Item): unknown {
@@ -28,10 +27,11 @@ function listAsJson({ type, entries, flags }: TypedList): unknown[] {
 /** Nothing for a value that is left out. */
 function valueAsJson(value: Value): unknown {
   if (value instanceof Tree) {
-    const filled = [...value.walk()].filter(([, list]) => list.length > 0);
-    return filled.length > 0
-      ? Object.fromEntries(filled.map(([directory, list]) => [directory, listAsJson(list)]))
-      : undefined;
+    // `EXPORTS["a/b"]` and `EXPORTS.a.b` are one directory.
+    const filled = new Map<string, unknown[]>();
+    for (const [directory, list] of value.walk())
+      if (list.length > 0) filled.set(directory, [...(filled.get(directory) ?? []), ...listAsJson(list)]);
+    return filled.size > 0 ? filled : undefined;
   }
   if (value === null || value === '' || (value instanceof PyObject && value.length === 0)) return undefined;
   return value instanceof TypedList ? listAsJson(value) : plain(value);

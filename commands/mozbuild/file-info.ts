@@ -7,7 +7,7 @@ import { itemsOf } from './language/values.js';
 import type { FilesBlock } from './reader/files-block.js';
 import { MOZ_BUILD, type Reader } from './reader/reader.js';
 import { USUAL_SCHEDULES } from './reader/symbols.js';
-import { filesMatching, wildcardRegex } from './wildcards.js';
+import { filesMatching, splitPattern, wildcardRegex } from './wildcards.js';
 
 /** Their moz.build files are tests' data. */
 const FIXTURES = ['python/mozbuild/mozbuild/test', 'testing/mozbase/moztest/tests/data'];
@@ -70,8 +70,7 @@ export function fileInformer(
     for (const { block, matches, component, isFinal } of rulesIn(parentOf(file))) {
       if (!matches(file)) continue;
       if (component && !isFrozen) [info.component, isFrozen] = [component, isFinal];
-      for (const each of block.schedules.inclusive.values)
-        if (typeof each === 'string') info.inclusive = [...info.inclusive, each];
+      for (const { value } of block.schedules.inclusive.entries) info.inclusive = [...info.inclusive, value as string];
       info.exclusive = block.schedules.exclusive ?? info.exclusive;
     }
     return info;
@@ -83,10 +82,9 @@ export function expandPaths(top: string, given: readonly string[]): string[] {
   const files = given.flatMap((each) => {
     const name = path.relative(top, path.resolve(top, each)).replaceAll(path.sep, '/');
     if (isWithin(name, '..')) throw new UserError(`${each} is outside ${top}.`);
-    const base = name.includes('*') ? parentOf(name.slice(0, name.indexOf('*'))) : name;
+    const [base, pattern] = name.includes('*') ? splitPattern(name) : [name, '**'];
     if (!fs.existsSync(path.join(top, base))) return [];
     if (!fs.statSync(path.join(top, base)).isDirectory()) return base === name ? name : [];
-    const pattern = base === name ? '**' : name.slice(base ? base.length + 1 : 0);
     return filesMatching(path.join(top, base), pattern).map((file) => joinPaths(base, file));
   });
   return [...new Set(files)];

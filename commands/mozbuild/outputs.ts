@@ -2,6 +2,17 @@
 // keeps it from being written through a symlink into the source.
 import fs from 'node:fs';
 import path from 'node:path';
+import { UserError } from 'mach-forge';
+import { lstatIfPresent } from '../common/file-state.js';
+
+/** Throws if writing an output would replace an input, by whatever name it goes. */
+export function protectInputs(outputs: readonly string[], inputs: Iterable<string>): void {
+  const files = outputs.filter((each) => lstatIfPresent(each)?.isFile());
+  if (files.length === 0) return;
+  const read = new Set([...inputs].filter((each) => fs.existsSync(each)).map((each) => fs.realpathSync.native(each)));
+  const lost = files.find((each) => read.has(fs.realpathSync.native(each)));
+  if (lost !== undefined) throw new UserError(`${lost} is an input too, and would be lost.`);
+}
 
 /** @param make Creates the file under the name that it is given. */
 export function replaceFile(file: string, make: (temporary: string) => void): void {
@@ -22,4 +33,14 @@ export function writeOutput(file: string, content: string | Buffer): void {
   if (stats && ((!stats.isFile() && !stats.isDirectory()) || path.dirname(file) === '/dev'))
     fs.writeFileSync(file, content);
   else replaceFile(file, (temporary) => fs.writeFileSync(temporary, content));
+}
+
+export type Outcome = 'created' | 'updated' | 'unchanged';
+
+/** Leaves a file alone that has this content, since its time decides what else is made again. */
+export function updateOutput(file: string, content: string | Buffer, dryRun: boolean = false): Outcome {
+  const stats = lstatIfPresent(file);
+  if (stats?.isFile() && fs.readFileSync(file).equals(Buffer.from(content))) return 'unchanged';
+  if (!dryRun) writeOutput(file, content);
+  return stats ? 'updated' : 'created';
 }

@@ -14,6 +14,8 @@ export interface Span {
 }
 
 export interface PythonFile {
+  file: string;
+  text: string;
   body: readonly Statement[];
   /** Every node, at any depth. */
   nodes(): PythonNode[];
@@ -26,7 +28,10 @@ export function parsePython(text: string, file: string): PythonFile {
   try {
     module = parse(text);
   } catch (error) {
-    const { message, lineno, col_offset: column = 0 } = error as Error & Partial<Located>;
+    const { message, col_offset: offset } = error as Error & Partial<Located>;
+    // The tokenizer's errors have their place in the message alone.
+    const [, said, saidColumn] = / at line (\d+)(?:, column (\d+))?/.exec(message) ?? [];
+    const [lineno, column] = [(error as Partial<Located>).lineno ?? said, offset ?? Number(saidColumn ?? 0)];
     const place = lineno === undefined ? '' : `:${lineno}:${column + 1}`;
     const reason = error instanceof RangeError ? 'it is nested too deeply' : message.replace(/ at line \d+.*/s, '');
     throw new UserError(`${file}${place}: this is not valid Python: ${reason}.`);
@@ -38,6 +43,8 @@ export function parsePython(text: string, file: string): PythonFile {
     return start + Buffer.from(text.slice(start, start + bytes)).toString('utf8', 0, bytes).length;
   };
   return {
+    file,
+    text,
     body: module.body,
     nodes: () => [...walk(module)],
     spanOf: (node) => ({

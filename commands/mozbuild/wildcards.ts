@@ -1,22 +1,59 @@
 // The patterns of moz.build and of install manifests, where `*` is the only wildcard.
-import { DiskTree } from '../common/tree-paths.js';
+import fs from 'node:fs';
+import { joinPaths, parentOf } from '../common/tree-paths.js';
+import { statOf } from './stamps.js';
 
-const PIECES = /(?<=^|\/)\*\*\/|(?:^|\/)\*\*$|\*+|[^\w/]/gu;
+const escaped = (text: string): string =>
+  text.replace(/[^\w/]/gu, (each) => `\\u{${each.codePointAt(0)!.toString(16)}}`);
 
 /** A pattern also matches all that is below what it matches. */
 export function wildcardRegex(pattern: string): RegExp {
-  const source = pattern.replace(PIECES, (piece, offset: number) => {
-    if (piece === '**/') return '(?:.+/)?';
-    if (piece === '/**') return '(?:/.+)?';
-    if (piece === '**' && offset === 0 && pattern === piece) return '.*';
-    return piece.startsWith('*') ? '[^/]*' : `\\u{${piece.codePointAt(0)!.toString(16)}}`;
-  });
-  return new RegExp(`^${source}(?:/|$)`, 'su');
+  let groups = 0;
+  // The earliest place for a piece is always the best. Never trying a later one keeps many stars from taking for ever.
+  const chained = ([first, ...rest]: readonly string[], gap: string): string =>
+    first! + rest.map((piece) => `(?=(?<g${++groups}>${gap}${piece}))\\k<g${groups}>`).join('');
+  const chunks = pattern
+    .replace(/\/\*\*$/, '')
+    .split(/(?<=^|\/)\*\*\//)
+    .map((chunk) => chunk.split(/\*+/).map(escaped));
+  chunks.at(-1)!.push(`${chunks.at(-1)!.pop()}(?:/|$)`);
+  const sources = chunks.map((pieces) => chained(pieces, '[^/]*?'));
+  return new RegExp(`^${chained(sources, '(?:[^/]+/)*?')}`, 'su');
 }
 
-/** The paths below `base` of the files that match, less those with a name that starts with a dot. */
-export function filesMatching(base: string, pattern: string): string[] {
-  const regex = wildcardRegex(pattern);
-  const isHidden = (each: string): boolean => /(^|\/)\.[^/]*$/.test(each);
-  return new DiskTree(base).filesBelow('', { skips: isHidden }).filter((each) => !isHidden(each) && regex.test(each));
+/** `a/b/c*\/d` gives `a/b` and `c*\/d`. */
+export function splitPattern(pattern: string): [base: string, rest: string] {
+  const base = parentOf(pattern.slice(0, pattern.indexOf('*')));
+  return [base, pattern.slice(base.length).replace(/^\//, '')];
+}
+
+/**
+ * The paths below `base` of the files that match, less those with a name that starts with a dot. Symlinks are followed.
+ *
+ * @param beforeListing Is told of each directory on which the result depends.
+ */
+export function filesMatching(base: string, pattern: string, beforeListing?: (directory: string) => void): string[] {
+  const [regex, files] = [wildcardRegex(pattern), [] as string[]];
+  const leading = pattern.replace(/(^|\/)\*\*(\/.*)?$/s, '');
+  const steps = leading === '' ? [] : leading.split('/').map(wildcardRegex);
+  const visit = (directory: string, depth: number, followed: readonly string[]): void => {
+    const here = joinPaths(base, directory);
+    beforeListing?.(here);
+    if (depth === 0 && !statOf(here)?.isDirectory()) return;
+    for (const entry of fs.readdirSync(here, { withFileTypes: true })) {
+      if (entry.name.startsWith('.') || steps[depth]?.test(entry.name) === false) continue;
+      const [name, link] = [joinPaths(directory, entry.name), entry.isSymbolicLink() && `${here}/${entry.name}`];
+      const kind = link ? statOf(link) : entry;
+      if (kind?.isFile() && regex.test(name)) files.push(name);
+      if (!kind?.isDirectory()) continue;
+      if (!link) visit(name, depth + 1, followed);
+      else {
+        const [from, to] = [`${fs.realpathSync(here)}/`, `${fs.realpathSync(link)}/`];
+        const isCircle = [...followed, from].some((each) => each.startsWith(to));
+        if (!isCircle) visit(name, depth + 1, [...followed, from]);
+      }
+    }
+  };
+  visit('', 0, []);
+  return files;
 }

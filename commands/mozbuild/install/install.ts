@@ -3,18 +3,16 @@ import fs from 'node:fs';
 import { UserError } from 'mach-forge';
 import { lstatIfPresent } from '../../common/file-state.js';
 import { ancestorsOf, DiskTree } from '../../common/tree-paths.js';
-import { readText } from '../../common/user-files.js';
-import { writeOutput } from '../outputs.js';
-import { isUpToDate, make } from './items.js';
+import { protectInputs, updateOutput } from '../outputs.js';
+import { isUpToDate, make, type Surroundings } from './items.js';
 import { type Entry, formatManifest, type Item, readManifest } from './manifest.js';
-import { type Overrides, wantedBy } from './wanted.js';
 
-export interface Installation extends Overrides {
+export interface Installation extends Surroundings {
   directory: string;
-  manifests: readonly string[];
+  /** By destination. */
+  wanted: ReadonlyMap<string, Entry<Item>>;
   track: string;
   dryRun: boolean;
-  warn: (message: string) => void;
 }
 
 export interface Installed {
@@ -23,22 +21,32 @@ export interface Installed {
   removed: string[];
 }
 
-function entriesOf(file: string): Entry[] {
-  const entries = readManifest(file);
-  if (!entries) throw new UserError(`There is no manifest ${file}.`);
-  return entries;
-}
-
 /** Before anything is changed. */
 function checkSources(disk: DiskTree, wanted: Iterable<Entry<Item>>): void {
   for (const { destination, item, place } of wanted) {
     if ('source' in item && !fs.existsSync(item.source))
       throw new UserError(`${place}: there is no source ${item.source} for ${destination}.`);
-    if (item.kind === 'required' && !fs.existsSync(disk.fileAt(destination)))
+    // What lies behind a symlink is not in the directory.
+    if (item.kind === 'required' && (disk.blockerOf(destination) || !fs.existsSync(disk.fileAt(destination))))
       throw new UserError(`${place}: ${disk.fileAt(destination)} is required, and is not there.`, {
         hint: 'Run the step that makes it first.',
       });
   }
+}
+
+const sourcesOf = ({ item }: Entry<Item>): string[] => ('source' in item ? [item.source] : []);
+
+/** A file that an earlier run installed may be the source of another, but not its own. */
+function protectSources(
+  disk: DiskTree,
+  replaced: readonly Entry<Item>[],
+  wanted: Installation['wanted'],
+  tracked: ReadonlyMap<string, Item>,
+): void {
+  const fileOf = ({ destination }: Entry<Item>): string => disk.fileAt(destination);
+  const foreign = replaced.filter(({ destination }) => !tracked.has(destination));
+  protectInputs(foreign.map(fileOf), [...wanted.values()].flatMap(sourcesOf));
+  for (const entry of replaced) if (tracked.has(entry.destination)) protectInputs([fileOf(entry)], sourcesOf(entry));
 }
 
 function remove(disk: DiskTree, destination: string): void {
@@ -63,8 +71,7 @@ function makeRoom(disk: DiskTree, { destination, place }: Entry<Item>): void {
 }
 
 export function install(installation: Installation): Installed {
-  const { directory, manifests, track, dryRun, warn } = installation;
-  const wanted = wantedBy(manifests.flatMap(entriesOf), installation);
+  const { directory, wanted, manifests, track, dryRun } = installation;
   const tracked = new Map(
     (readManifest(track) ?? []).flatMap(({ destination, item }) =>
       item.kind === 'pattern' ? [] : [[destination, item] as const],
@@ -78,13 +85,16 @@ export function install(installation: Installation): Installed {
   const stale = [...wanted.values()].filter(
     ({ destination, item }) =>
       (('source' in item || 'text' in item) && before.blockerOf(destination) !== undefined) ||
-      !isUpToDate(before.fileAt(destination), item, { former: tracked.get(destination), manifests }),
+      !isUpToDate(before.fileAt(destination), item, tracked.get(destination), installation),
   );
   const result = {
     kept: wanted.size - stale.length,
     written: stale.map(({ destination }) => destination),
     removed: obsolete.filter(isThere),
   };
+  const replaced = stale.filter(({ destination }) => before.blockerOf(destination) === undefined);
+  protectSources(before, replaced, wanted, tracked);
+  protectInputs([track], manifests);
   if (dryRun) return result;
 
   try {
@@ -95,14 +105,13 @@ export function install(installation: Installation): Installed {
     const disk = new DiskTree(directory);
     for (const entry of stale) {
       makeRoom(disk, entry);
-      make(disk.fileAt(entry.destination), entry.item, warn);
+      make(disk.fileAt(entry.destination), entry.item, installation);
       tracked.set(entry.destination, entry.item);
     }
     for (const { destination, item } of wanted.values()) tracked.set(destination, item);
   } finally {
     // After a failure too, so that a later run can remove what this one has installed.
-    const text = formatManifest(tracked);
-    if (readText(track) !== text) writeOutput(track, text);
+    updateOutput(track, formatManifest(tracked));
   }
   return result;
 }

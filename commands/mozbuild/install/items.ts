@@ -2,22 +2,31 @@
 import fs from 'node:fs';
 import { lstatIfPresent } from '../../common/file-state.js';
 import { formatDependencies, readDependencies } from '../dependency-file.js';
-import { replaceFile, writeOutput } from '../outputs.js';
-import { Preprocessor } from '../preprocess/preprocessor.js';
+import { protectInputs, replaceFile, writeOutput } from '../outputs.js';
+import { Preprocessor, type Tops } from '../preprocess/preprocessor.js';
+import type { Stamps } from '../stamps.js';
 import { formatEntry, type Item } from './manifest.js';
 
 const LINKS_REFUSED = ['EPERM', 'ENOSYS', 'ENOTSUP'];
 
 export interface Surroundings {
-  /** What the last run installed there. */
-  former: Item | undefined;
   /** Count as dependencies of all that is preprocessed. */
   manifests: readonly string[];
+  /** They decide in place of the files' times, and so notice a source that is replaced by an older one. */
+  stamps?: Stamps;
+  tops?: Tops;
+  warn: (message: string) => void;
 }
 
 const timeOf = (file: string): number => fs.statSync(file, { throwIfNoEntry: false })?.mtimeMs ?? Infinity;
 
-export function isUpToDate(file: string, item: Item, { former, manifests }: Surroundings): boolean {
+/** @param former What the last run installed there. */
+export function isUpToDate(
+  file: string,
+  item: Item,
+  former: Item | undefined,
+  { manifests, stamps }: Surroundings,
+): boolean {
   if (item.kind === 'required' || item.kind === 'optional') return true;
   const stats = lstatIfPresent(file);
   if (stats?.isSymbolicLink()) return item.kind === 'link' && fs.readlinkSync(file) === item.source;
@@ -26,8 +35,10 @@ export function isUpToDate(file: string, item: Item, { former, manifests }: Surr
   const isAsBefore = former !== undefined && formatEntry('', former) === formatEntry('', item);
   if (item.kind === 'preprocess') {
     const dependencies = isAsBefore ? readDependencies(item.dependencyFile) : undefined;
-    return dependencies !== undefined && [...dependencies, ...manifests].every((each) => timeOf(each) <= stats.mtimeMs);
+    const isFresh = stamps?.isUnchanged ?? ((each: string): boolean => timeOf(each) <= stats.mtimeMs);
+    return dependencies !== undefined && [file, ...dependencies, ...manifests].every(isFresh);
   }
+  if (stamps) return item.kind === 'copy' && isAsBefore && [file, item.source].every(stamps.isUnchanged);
   // Setting a time can lose a little of it.
   return item.kind === 'copy' && (isAsBefore || !former) && timeOf(item.source) < stats.mtimeMs + 1;
 }
@@ -38,23 +49,26 @@ function copy(source: string, to: string): void {
   fs.utimesSync(to, atimeMs / 1000, mtimeMs / 1000);
 }
 
-function link(source: string, to: string): void {
+/** False where the system has no symlinks to give. */
+export function tryLink(source: string, to: string): boolean {
   try {
     fs.symlinkSync(source, to);
+    return true;
   } catch (error) {
     if (!LINKS_REFUSED.includes((error as NodeJS.ErrnoException).code!)) throw error;
-    copy(source, to);
+    return false;
   }
 }
 
-export function make(file: string, item: Item, warn: (message: string) => void): void {
+export function make(file: string, item: Item, { stamps, tops, warn }: Surroundings): void {
+  if (item.kind === 'copy') stamps?.take(item.source);
   if (item.kind === 'content') writeOutput(file, item.text);
   if (item.kind === 'link' || item.kind === 'copy')
-    replaceFile(file, (to) => (item.kind === 'link' ? link : copy)(item.source, to));
+    replaceFile(file, (to) => (item.kind === 'link' && tryLink(item.source, to)) || copy(item.source, to));
   if (item.kind !== 'preprocess') return;
-  const preprocessor = new Preprocessor({ ...item, cwd: '/', warn });
-  for (const [name, value] of item.defines) preprocessor.defines.set(name, value);
+  const preprocessor = new Preprocessor({ ...item, cwd: '/', warn, tops, beforeReading: stamps?.take });
   preprocessor.process(item.source);
+  protectInputs([file, item.dependencyFile], preprocessor.dependencies);
   // This one comes first: an output with an older list would seem up to date when it is not.
   writeOutput(item.dependencyFile, formatDependencies(file, preprocessor.dependencies));
   writeOutput(file, preprocessor.output);

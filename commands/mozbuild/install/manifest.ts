@@ -1,9 +1,11 @@
 // Install manifests: what a directory is to be filled with. A line is a type, a destination and more, joined by 0x1F.
+import { parseTree } from 'jsonc-parser';
 import { UserError } from 'mach-forge';
 import { pathFault } from '../../common/tree-paths.js';
 import { readText } from '../../common/user-files.js';
 import { asAscii } from '../../common/wording.js';
-import type { Define, Defines } from '../preprocess/defines.js';
+import { sortedTexts } from '../language/values.js';
+import { type Define, type Defines, toDefine } from '../preprocess/defines.js';
 
 const VERSION = '5';
 const SEPARATOR = '\x1f';
@@ -39,9 +41,13 @@ export interface Entry<Kind = Item | PatternItem> {
 /** How many fields follow the destination, by type. */
 const FIELDS: Record<string, number> = { 1: 1, 2: 1, 3: 0, 4: 0, 5: 3, 6: 3, 7: 5, 8: 1 };
 
-function toDefine(value: unknown): Define {
-  if (typeof value === 'number' && Number.isInteger(value)) return BigInt(value);
-  return typeof value === 'string' || typeof value === 'boolean' || value === null ? value : JSON.stringify(value);
+export function definesIn(json: string): Defines {
+  // `JSON.parse` would round a long number.
+  const pairs = parseTree(json)!.children!.map(({ children: [name, node] = [] }): [string, Define] => {
+    const written = json.slice(node!.offset, node!.offset + node!.length);
+    return [name!.value as string, /^-?\d+$/.test(written) ? BigInt(written) : toDefine(JSON.parse(written))];
+  });
+  return new Map(pairs);
 }
 
 function toItem(type: string, fields: readonly string[], fail: (problem: string) => never): Item | PatternItem {
@@ -61,13 +67,12 @@ function toItem(type: string, fields: readonly string[], fail: (problem: string)
   if (type === '8')
     return typeof value === 'string' ? { kind: 'content', text: value } : fail('the content is not a JSON string');
   if (typeof value !== 'object' || value === null || Array.isArray(value)) fail('the defines are not a JSON object');
-  const defines = new Map(Object.entries(value).map(([name, each]) => [name, toDefine(each)]));
   return {
     kind: 'preprocess',
     source: first,
     dependencyFile: second,
     marker: third,
-    defines,
+    defines: definesIn(fourth),
     directivesAreOptional: fifth === '1',
   };
 }
@@ -91,13 +96,21 @@ export function readManifest(file: string): Entry[] | undefined {
     const target = item.kind === 'pattern' ? item.directory.replace(/^\.?$|\/+$/, '') : destination;
     const fault = item.kind === 'pattern' && target === '' ? undefined : pathFault(target);
     if (fault) fail(`the destination ${JSON.stringify(target)} ${fault}`);
-    return { destination, item: item.kind === 'pattern' ? { ...item, directory: target } : item, place };
+    return { destination, item, place };
   });
 }
 
 const ascii = (text: string): string => asAscii(JSON.stringify(text));
 
-function fieldsOf(item: Item): [type: number, ...fields: string[]] {
+export function formatDefines(defines: Defines): string {
+  const pairs = [...defines.keys()].sort().map((name) => {
+    const value = defines.get(name);
+    return `${ascii(name)}: ${typeof value === 'string' ? ascii(value) : String(value)}`;
+  });
+  return `{${pairs.join(', ')}}`;
+}
+
+function fieldsOf(item: Entry['item']): [type: number, ...fields: string[]] {
   switch (item.kind) {
     case 'link':
     case 'copy':
@@ -107,28 +120,20 @@ function fieldsOf(item: Item): [type: number, ...fields: string[]] {
       return [item.kind === 'required' ? 3 : 4];
     case 'content':
       return [8, ascii(item.text)];
+    case 'pattern':
+      return [item.each === 'link' ? 5 : 6, item.base, item.pattern, item.directory];
     case 'preprocess': {
-      const pairs = [...item.defines.keys()].sort().map((name) => {
-        const value = item.defines.get(name);
-        return `${ascii(name)}: ${typeof value === 'string' ? ascii(value) : String(value)}`;
-      });
-      return [
-        7,
-        item.source,
-        item.dependencyFile,
-        item.marker,
-        `{${pairs.join(', ')}}`,
-        item.directivesAreOptional ? '1' : '0',
-      ];
+      const { source, dependencyFile, marker, defines, directivesAreOptional } = item;
+      return [7, source, dependencyFile, marker, formatDefines(defines), directivesAreOptional ? '1' : '0'];
     }
   }
 }
 
-export function formatEntry(destination: string, item: Item): string {
+export function formatEntry(destination: string, item: Entry['item']): string {
   const [type, ...fields] = fieldsOf(item);
   return [type, destination, ...fields].join(SEPARATOR);
 }
 
-export function formatManifest(items: ReadonlyMap<string, Item>): string {
-  return [VERSION, ...[...items.keys()].sort().map((each) => formatEntry(each, items.get(each)!)), ''].join('\n');
+export function formatManifest(items: ReadonlyMap<string, Entry['item']>): string {
+  return [VERSION, ...sortedTexts([...items.keys()]).map((each) => formatEntry(each, items.get(each)!)), ''].join('\n');
 }

@@ -1,7 +1,7 @@
 // What some manifests ask for, file by file.
 import path from 'node:path';
 import { UserError } from 'mach-forge';
-import { ancestorsOf, joinPaths } from '../../common/tree-paths.js';
+import { ancestorsOf } from '../../common/tree-paths.js';
 import type { Defines } from '../preprocess/defines.js';
 import { filesMatching } from '../wildcards.js';
 import type { Entry, Item } from './manifest.js';
@@ -12,13 +12,15 @@ export interface Overrides {
   copiesLinks: boolean;
   /** For a source with a relative path. */
   cwd: string;
+  /** Is told of each directory that a pattern depends on. */
+  beforeListing?: (directory: string) => void;
 }
 
-function expand({ destination, item, place }: Entry, cwd: string): Entry<Item>[] {
+function expand({ destination, item, place }: Entry, { cwd, beforeListing }: Overrides): Entry<Item>[] {
   if (item.kind !== 'pattern') return [{ destination, item, place }];
   const base = path.resolve(cwd, item.base);
-  return filesMatching(base, item.pattern).map((name) => ({
-    destination: joinPaths(item.directory, name),
+  return filesMatching(base, item.pattern, beforeListing).map((name) => ({
+    destination: path.posix.join(item.directory, name),
     item: { kind: item.each, source: path.join(base, name) },
     place,
   }));
@@ -39,7 +41,7 @@ function overridden(item: Item, { defines, copiesLinks, cwd }: Overrides): Item 
 /** By destination. Throws if two entries want the same place. */
 export function wantedBy(entries: readonly Entry[], overrides: Overrides): Map<string, Entry<Item>> {
   const wanted = new Map<string, Entry<Item>>();
-  for (const { destination, item, place } of entries.flatMap((each) => expand(each, overrides.cwd))) {
+  for (const { destination, item, place } of entries.flatMap((each) => expand(each, overrides))) {
     const rival = wanted.get(destination);
     if (rival) throw new UserError(`${place}: ${destination} is also installed by ${rival.place}.`);
     // The track file could not hold such a name.

@@ -88,7 +88,8 @@ function evaluateCall({ func, args, keywords }: Of<'Call'>, scope: Scope): Value
   return call(callee, values, named);
 }
 
-function constant(value: unknown): Value {
+function constant({ value, quote_style: quote = '' }: { value: unknown; quote_style?: string }): Value {
+  if (/b/i.test(quote)) unsupported('a literal of bytes');
   if (typeof value === 'bigint' || Number.isSafeInteger(value)) return bounded(BigInt(value as number));
   return value === null || typeof value === 'string' || typeof value === 'boolean'
     ? value
@@ -100,7 +101,7 @@ export function evaluate(node: Expression, scope: Scope): Value {
   const of = (each: Expression | null | undefined): Value => (each ? evaluate(each, scope) : null);
   switch (node.nodeType) {
     case 'Constant':
-      return constant(node.value);
+      return constant(node);
     case 'Name':
       return scope.get(node.id);
     case 'List':

@@ -6,6 +6,7 @@ import {
   indexIn,
   isInt,
   isList,
+  itemsOf,
   type Keywords,
   represent,
   toInt,
@@ -14,10 +15,11 @@ import {
   type Value,
 } from './values.js';
 
-function padded(text: string, width: number, fill: string, align: string): string {
-  const room = Math.max(width - [...text].length, 0);
+export function padded(text: string, width: number, fill: string, align: string): string {
+  if (text.length >= 2 * width) return text;
+  const room = Math.max(width - itemsOf(text).length, 0);
   spendOnText(room);
-  if (align === '=') return text.replace(/^-?/, (sign) => sign + fill.repeat(room));
+  if (align === '=') return text.replace(/^[-+]?/, (sign) => sign + fill.repeat(room));
   const before = align === '<' ? 0 : align === '>' ? room : room >> 1;
   return fill.repeat(before) + text + fill.repeat(room - before);
 }

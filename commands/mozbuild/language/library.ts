@@ -7,6 +7,7 @@ import {
   Callable,
   compare,
   Dict,
+  display,
   equals,
   indexIn,
   isTrue,
@@ -94,6 +95,14 @@ const DICT: Methods<Dict> = {
       return value;
     },
   ],
+  popitem: [
+    '',
+    (self) => {
+      const pair = pairsOf(self).at(-1) ?? fail('the dict is empty.');
+      self.delete(pair[0]);
+      return new Tuple(pair);
+    },
+  ],
   keys: ['', (self) => new Series('view', itemsOf(self))],
   values: [
     '',
@@ -177,22 +186,18 @@ function range(first: Value, second: Value | undefined, third: Value = 1n): Seri
   spend(length);
   return new Series(
     'range',
-    Array.from({ length }, (_, index) => start + BigInt(index) * step),
+    Array.from({ length }, (_, index) => bounded(start + BigInt(index) * step)),
   );
 }
 
 function lengthOf(value: Value): bigint {
   const length =
-    typeof value === 'string'
-      ? itemsOf(value).length
-      : value instanceof PyObject && value.typeName !== 'generator'
-        ? value.length
-        : undefined;
+    typeof value === 'string' ? itemsOf(value).length : value instanceof PyObject ? value.length : undefined;
   return BigInt(length ?? fail(`a ${typeNameOf(value)} has no length.`));
 }
 
 /** In a moz.build, `sorted` goes by lower case. */
-const lowered = (item: Value): Value => (typeof item === 'string' ? item.toLowerCase() : item);
+const lowered = (item: Value): Value => (typeof item === 'string' ? display(item).toLowerCase() : item);
 
 export const BUILTINS: ReadonlyMap<string, Value> = new Map(
   [

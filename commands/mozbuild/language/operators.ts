@@ -20,8 +20,13 @@ import {
 
 const LARGEST_INT = 1n << LARGEST_INT_BITS;
 
-export const bounded = (value: bigint): bigint =>
-  value < LARGEST_INT && value > -LARGEST_INT ? value : fail(`an int is over the limit of ${LARGEST_INT_BITS} bits.`);
+export function bounded(value: bigint): bigint {
+  if (BigInt.asIntN(64, value) === value) return value;
+  spendOnText(Number(LARGEST_INT_BITS / 8n));
+  return value < LARGEST_INT && value > -LARGEST_INT
+    ? value
+    : fail(`an int is over the limit of ${LARGEST_INT_BITS} bits.`);
+}
 
 const modulo = (a: bigint, b: bigint): bigint => (b === 0n ? fail('it divides by zero.') : ((a % b) + b) % b);
 
@@ -97,6 +102,10 @@ export function comparison(operator: string, a: Value, b: Value): boolean {
   if (operator === 'Eq' || operator === 'NotEq') return equals(a, b) === (operator === 'Eq');
   if (operator === 'Is' || operator === 'IsNot') return (a === b) === (operator === 'Is');
   if (operator === 'In' || operator === 'NotIn') return contains(b, a) === (operator === 'In');
+  if (a instanceof PySet && b instanceof PySet) {
+    const [part, whole] = operator.startsWith('Lt') ? [a, b] : [b, a];
+    return itemsOf(part).every((each) => whole.has(each)) && (operator.endsWith('E') || part.length < whole.length);
+  }
   const order = compare(a, b);
   return order === 0 ? operator.endsWith('E') : order < 0 === operator.startsWith('Lt');
 }

@@ -1,11 +1,11 @@
 import { UserError } from 'mach-forge';
-import type { Expression, Statement } from '../python.js';
+import type { Expression, PythonFile, Statement } from '../python.js';
 import { assign, evaluate, itemOf, objectOf, unsupported } from './expressions.js';
 import { ScriptFunction } from './functions.js';
 import { attributeOf, call } from './library.js';
 import { fail, ScriptError, spend } from './limits.js';
 import { inPlace } from './operators.js';
-import type { Scope, Source } from './scope.js';
+import { type Globals, Scope, type Source } from './scope.js';
 import { isTrue, itemsOf, NO_KEYWORDS, PyObject, typeNameOf, type Value } from './values.js';
 
 type Of<Kind> = Extract<Statement, { nodeType: Kind }>;
@@ -64,7 +64,8 @@ function define({ name, args: parameters, body, decorator_list: decorators }: Of
   const of = (node: Expression): Value => evaluate(node, scope);
   const run = (inner: Scope): Value => {
     const jump = execute(body, inner);
-    return typeof jump === 'object' ? jump.returned : null;
+    if (typeof jump === 'string') fail(`${name}() has a ${jump} outside a loop.`);
+    return jump?.returned ?? null;
   };
   const decorate = (value: Value, decorator: Value): Value => call(decorator, [value], NO_KEYWORDS);
   scope.set(
@@ -118,7 +119,14 @@ function executeOne(node: Statement, scope: Scope): Jump {
   }
 }
 
-export function execute(body: readonly Statement[], scope: Scope): Jump {
+export function executeFile(source: PythonFile, globals: Globals): void {
+  const scope = new Scope(globals, source);
+  const stray = source.body.find((node) => execute([node], scope));
+  const fault = 'a return stands outside a function, or a break or continue outside a loop.';
+  if (stray) throw new EvaluationError(source, stray.lineno, new ScriptError(fault), scope);
+}
+
+function execute(body: readonly Statement[], scope: Scope): Jump {
   for (const node of body) {
     try {
       const jump = executeOne(node, scope);

@@ -140,6 +140,10 @@ export class Series extends PyObject {
     return this.values;
   }
 
+  override get length(): number | undefined {
+    return this.typeName === 'generator' ? undefined : this.values.length;
+  }
+
   override getItem(key: Value): Value {
     return this.typeName === 'range' ? this.values[indexIn(this.values.length, key)]! : super.getItem(key);
   }
@@ -240,6 +244,10 @@ export function equals(a: Value, b: Value): boolean {
     const others = b.items();
     return isList(a) === isList(b) && a.items().every((each, index) => equals(each, others[index]!));
   }
+  if (a instanceof Series && b instanceof Series && a.typeName === b.typeName && a.typeName !== 'generator')
+    return a.typeName === 'range'
+      ? equals(new Tuple(a.items()), new Tuple(b.items()))
+      : a.items().every((each) => b.has(each));
   if (a instanceof Dict && b instanceof Dict)
     return itemsOf(a).every((key) => b.has(key) && equals(a.getItem(key), b.getItem(key)));
   return a instanceof PySet && b instanceof PySet && itemsOf(a).every((each) => b.has(each));

@@ -12,3 +12,9 @@ export function parseDefine(word: string): [name: string, value: Define] {
   const [, name = '', value] = /^([^=]*)(?:=(.*))?$/s.exec(word)!;
   return [name, value === undefined ? 1n : /^\d+$/.test(value) ? BigInt(value) : value];
 }
+
+/** From a value of JSON. */
+export function toDefine(value: unknown): Define {
+  if (typeof value === 'number' && Number.isInteger(value)) return BigInt(value);
+  return typeof value === 'string' || typeof value === 'boolean' || value === null ? value : JSON.stringify(value);
+}

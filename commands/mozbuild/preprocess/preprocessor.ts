@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { didYouMean, UserError } from 'mach-forge';
 import { readText } from '../../common/user-files.js';
-import { type Define, textOf } from './defines.js';
+import { type Define, type Defines, textOf } from './defines.js';
 import { holds } from './expression.js';
 
 /** In the order in which they run. */
@@ -34,9 +34,20 @@ export interface PreprocessorOptions {
   marker: string;
   /** Takes an input in which there is nothing to do. */
   directivesAreOptional: boolean;
+  defines?: Defines;
   /** For a file that is named by a relative path. */
   cwd: string;
   warn: (message: string) => void;
+  /** In a configured build, `FILE` and the line markers have `$OBJDIR` and `$SRCDIR` for these. */
+  tops?: Tops;
+  beforeReading?: (file: string) => void;
+  /** Is shown each piece of the output, with where it came from. */
+  onOutput?: (text: string, position: Position) => void;
+}
+
+export interface Tops {
+  source: string;
+  objects: string;
 }
 
 interface Branch {
@@ -46,13 +57,13 @@ interface Branch {
   hasElse: boolean;
 }
 
-interface Position {
+export interface Position {
   file: string;
   line: number;
 }
 
 export class Preprocessor {
-  readonly defines = new Map<string, Define>();
+  readonly defines: Map<string, Define>;
   readonly filters = new Set<string>();
   /** Every file that was read. */
   readonly dependencies = new Set<string>();
@@ -66,7 +77,9 @@ export class Preprocessor {
   private hasWorked = false;
   private hasComments = false;
 
-  constructor(private readonly options: PreprocessorOptions) {}
+  constructor(private readonly options: PreprocessorOptions) {
+    this.defines = new Map(options.defines);
+  }
 
   /** @param text Given for standard input, which is no file. */
   process(name: string, text?: string): void {
@@ -90,16 +103,24 @@ export class Preprocessor {
   }
 
   private read(file: string): string {
+    this.options.beforeReading?.(file);
     const isFile = !file.includes('\0') && fs.existsSync(file) && fs.statSync(file).isFile();
     if (!isFile) this.fail('FILE_NOT_FOUND', `there is no file ${file}.`);
     this.dependencies.add(file);
     return readText(file)!;
   }
 
+  private nameOf(file: string): string {
+    const { tops } = this.options;
+    if (!tops) return file;
+    const [top, name] = file.startsWith(tops.objects + path.sep) ? [tops.objects, '$OBJDIR'] : [tops.source, '$SRCDIR'];
+    return file.startsWith(top + path.sep) ? name + file.slice(top.length).replaceAll(path.sep, '/') : file;
+  }
+
   private moveTo(position: Position): void {
     const { file, line } = (this.here = position);
     this.defines
-      .set('FILE', file)
+      .set('FILE', this.nameOf(file))
       .set('LINE', BigInt(line))
       .set('DIRECTORY', file && path.dirname(path.resolve(this.options.cwd, file)));
   }
@@ -251,9 +272,10 @@ export class Preprocessor {
     const [{ file, line: number }, last] = [this.here, this.lastWritten];
     const follows = number === last.line + 1 && (last.file === '' || last.file === file);
     const text = this.filtered(line);
-    const added = (follows || !HAS_LINE_MARKERS.test(file) ? '' : `//@line ${number} "${file}"\n`) + text;
+    const added = (follows || !HAS_LINE_MARKERS.test(file) ? '' : `//@line ${number} "${this.nameOf(file)}"\n`) + text;
     this.checkSize(this.output.length + added.length);
     this.output += added;
+    this.options.onOutput?.(added, this.here);
     this.lastWritten = this.here;
     this.hasWorked ||= text !== line;
   }

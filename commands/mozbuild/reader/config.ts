@@ -6,8 +6,7 @@ import * as v from 'valibot';
 import { readJson, readText } from '../../common/user-files.js';
 import { fail, withinLimits } from '../language/limits.js';
 import { native } from '../language/parameters.js';
-import { Scope } from '../language/scope.js';
-import { execute } from '../language/statements.js';
+import { executeFile } from '../language/statements.js';
 import { Dict, List, type Value } from '../language/values.js';
 import { parsePython } from '../python.js';
 
@@ -56,8 +55,10 @@ function readStatusDirectory(objects: string): Config {
 function readStatusFile(file: string): Config {
   const text = readText(file)!.replaceAll('\r\n', '\n');
   const globals = new Map<string, Value>(WRAPPERS.map((name) => [name, native(name, 'value', (value) => value)]));
-  const assignments = parsePython(text, file).body.filter(({ nodeType }) => nodeType === 'Assign');
-  withinLimits(() => execute(assignments, new Scope(globals, { file, text })));
+  const source = parsePython(text, file);
+  withinLimits(() =>
+    executeFile({ ...source, body: source.body.filter(({ nodeType }) => nodeType === 'Assign') }, globals),
+  );
   const [substs, objects] = [globals.get('substs'), globals.get('topobjdir')];
   if (!(substs instanceof Dict) || typeof objects !== 'string')
     throw new UserError(`${file} is no config.status: it lacks substs or topobjdir.`);

@@ -2,11 +2,12 @@
 import path from 'node:path';
 import { didYouMean } from 'mach-forge';
 import { positionOf } from '../language/library.js';
-import { fail, spend } from '../language/limits.js';
+import { fail, spend, spendOnText } from '../language/limits.js';
 import { methodIn, type Methods } from '../language/parameters.js';
 import {
   compareText,
   Dict,
+  display,
   indexIn,
   isList,
   itemsOf,
@@ -15,6 +16,7 @@ import {
   PyObject,
   represent,
   Sequence,
+  toInt,
   Tuple,
   typeNameOf,
   type Value,
@@ -37,6 +39,7 @@ export function resolvePath(
   { sourceDirectory, objectDirectory }: Whereabouts,
 ): string {
   if (typeof value !== 'string') fail(`a path is a str, and not a ${typeNameOf(value)}.`);
+  spendOnText(4 * value.length);
   const [, kind, rest = ''] = /^([!%]?)(.*)$/s.exec(value)!;
   if (kind && isSource) fail(`${value} must be a path in the source.`);
   if (kind === '%' && !path.posix.isAbsolute(rest) && !path.win32.isAbsolute(rest))
@@ -99,7 +102,7 @@ function checkOrder(values: readonly Value[]): void {
   const keys = values
     .map(firstOf)
     .map((each) =>
-      typeof each === 'string' ? each.toLowerCase() : fail(`a sorted list cannot hold a ${typeNameOf(each)}.`),
+      typeof each === 'string' ? display(each).toLowerCase() : fail(`a sorted list cannot hold a ${typeNameOf(each)}.`),
     );
   const order = keys.map((_, index) => index).sort((a, b) => compareText(keys[a]!, keys[b]!));
   const index = order.findIndex((each, at) => each !== at);
@@ -116,6 +119,14 @@ const METHODS: Methods<TypedList> = {
   remove: ['value', (self, value) => void self.entries.splice(positionOf(self, value), 1)],
   pop: ['index?', (self, index = -1n) => self.entries.splice(indexIn(self.entries.length, index), 1)[0]!.value],
   clear: ['', (self) => void (self.entries.length = 0)],
+  insert: [
+    'index value',
+    (self, index, value) => {
+      self.addInPlace(new List([value]));
+      spend(self.entries.length >> 6);
+      self.entries.splice(Number(toInt(index)), 0, self.entries.pop()!);
+    },
+  ],
 };
 
 export class TypedList extends Sequence {
@@ -143,7 +154,7 @@ export class TypedList extends Sequence {
     const { isSorted, element } = this.type;
     const holdsPaths = element?.endsWith('path') === true;
     if ((other === null && !holdsPaths) || (other === '' && !this.whereabouts.hasConfig)) return;
-    if (holdsPaths ? !(other instanceof PyObject) : !isList(other))
+    if (holdsPaths ? !(other instanceof PyObject) || other instanceof Dict : !isList(other))
       fail(
         `only a list can be added to a list, and not a ${typeNameOf(other)}.`,
         typeof other === 'string' ? 'Put brackets around it.' : undefined,
@@ -175,6 +186,10 @@ export class TypedList extends Sequence {
     );
     if (!found) fail(`${represent(key)} is not in the list, so it has no flags.`, 'Add it first, spelt the same.');
     return this.flags.set(id, new Flags(flags)).get(id)!;
+  }
+
+  override setItem(key: Value, value: Value): void {
+    this.entries[indexIn(this.entries.length, key)] = this.toItem(value);
   }
 
   override getAttribute(name: string): Value | undefined {

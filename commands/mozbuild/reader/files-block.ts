@@ -1,13 +1,15 @@
 // A `with Files(...)` block.
 import { didYouMean } from 'mach-forge';
 import { fail } from '../language/limits.js';
-import { isList, itemsOf, List, PyObject, Sequence, toText, Tuple, type Value } from '../language/values.js';
+import { isList, itemsOf, PyObject, Sequence, toText, Tuple, type Value } from '../language/values.js';
+import { TypedList } from './containers.js';
 
 const NAMES = ['BUG_COMPONENT', 'FINAL', 'SCHEDULES'];
+const NOWHERE = { sourceDirectory: '', objectDirectory: '', hasConfig: true };
 
 class Schedules extends PyObject {
   readonly typeName = 'SCHEDULES';
-  readonly inclusive = new List([]);
+  readonly inclusive = new TypedList({ isSorted: false, element: 'string' }, NOWHERE);
   exclusive: readonly string[] | undefined;
 
   override getAttribute(name: string): Value | undefined {
@@ -15,7 +17,7 @@ class Schedules extends PyObject {
   }
 
   override setAttribute(name: string, value: Value): void {
-    if (name === 'inclusive' && value === this.inclusive) return void itemsOf(value).map(toText);
+    if (name === 'inclusive' && value === this.inclusive) return;
     if (name !== 'exclusive' || !isList(value)) fail('SCHEDULES takes `inclusive += [...]` and `exclusive = [...]`.');
     this.exclusive = itemsOf(value).map(toText);
   }
@@ -39,7 +41,8 @@ export class FilesBlock {
 
   set(name: string, value: Value): void {
     if (this.check(name) === 'SCHEDULES') fail('SCHEDULES cannot be assigned, but its inclusive and exclusive can.');
-    if (this.values.has(name)) fail(`${name} is set already, and cannot be assigned again.`);
+    if (this.values.has(name) && this.values.get(name) !== value)
+      fail(`${name} is set already, and cannot be assigned again.`);
     const isPair =
       value instanceof Sequence && value.length === 2 && itemsOf(value).every((each) => typeof each === 'string');
     if (name === 'FINAL' ? typeof value !== 'boolean' : !isPair)

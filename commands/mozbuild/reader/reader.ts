@@ -5,9 +5,8 @@ import { decodeText, UserError } from 'mach-forge';
 import { joinPaths, parentOf } from '../../common/tree-paths.js';
 import { nested } from '../language/functions.js';
 import { fail, ScriptError, spendOnText, withinLimits } from '../language/limits.js';
-import { Scope, type Source } from '../language/scope.js';
-import { execute } from '../language/statements.js';
-import { parsePython, type Statement } from '../python.js';
+import { executeFile } from '../language/statements.js';
+import { parsePython, type PythonFile } from '../python.js';
 import { type Config, ConfigDict } from './config.js';
 import type { FilesBlock } from './files-block.js';
 import { type Evaluation, Sandbox, type Template } from './sandbox.js';
@@ -44,7 +43,7 @@ const NOTHING: Legacy = { templates: new Map(), exported: new Map() };
 
 export class Reader {
   private readonly results = new Map<string, Evaluated | UserError | undefined>();
-  private readonly included = new Map<string, Source & { body: readonly Statement[] }>();
+  private readonly included = new Map<string, PythonFile>();
   private readonly unknown = new Set<string>();
 
   constructor(private readonly options: ReaderOptions) {}
@@ -80,12 +79,12 @@ export class Reader {
     }
   }
 
-  private parse(file: string): Source & { body: readonly Statement[] } {
+  private parse(file: string): PythonFile {
     const name = path.join(this.options.top, file);
     if (fs.statSync(name).size > LARGEST_FILE) fail(`${file} is over the limit of ${LARGEST_FILE >> 20} MiB.`);
     const text = decodeText(fs.readFileSync(name), file).replace(/\r\n?/g, '\n');
     spendOnText(text.length);
-    return { file, text, body: parsePython(text, file).body };
+    return parsePython(text, file);
   }
 
   private run(file: string, legacy: Legacy): Evaluated {
@@ -113,15 +112,14 @@ export class Reader {
         if (!this.isFile(name)) fail(`there is no file ${name} to include.`);
         const source = this.included.get(name) ?? this.included.set(name, this.parse(name)).get(name)!;
         whereabouts.sourceDirectory = parentOf(name);
-        nested(() => execute(source.body, new Scope(sandbox, source)));
+        nested(() => executeFile(source, sandbox));
         whereabouts.sourceDirectory = outer;
       },
     };
     const sandbox = new Sandbox(evaluation, legacy.templates);
     const { variables } = sandbox;
     for (const [name, from] of legacy.exported) variables.merge(from, [name], true);
-    const source = this.parse(file);
-    execute(source.body, new Scope(sandbox, source));
+    executeFile(this.parse(file), sandbox);
     return {
       variables,
       blocks: evaluation.blocks,

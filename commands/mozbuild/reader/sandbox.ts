@@ -5,8 +5,8 @@ import { fail } from '../language/limits.js';
 import { native } from '../language/parameters.js';
 import type { Globals } from '../language/scope.js';
 import { Block } from '../language/statements.js';
-import { Callable, isTrue, List, toText, type Value } from '../language/values.js';
-import { resolvePath, type Tree } from './containers.js';
+import { Callable, isTrue, toText, type Value } from '../language/values.js';
+import { resolvePath, type Tree, TypedList } from './containers.js';
 import { FilesBlock } from './files-block.js';
 import { ALIASES } from './symbols.js';
 import { type Rules, Variables } from './variables.js';
@@ -82,7 +82,7 @@ export class Sandbox implements Globals {
 
   private specials(): Record<string, () => Value> {
     const { whereabouts, config, topSourceDirectory, topObjectDirectory } = this.evaluation;
-    const discarded = new List([]);
+    const discarded = new TypedList({ isSorted: false, element: 'source-path' }, whereabouts);
     return {
       CONFIG: () => config,
       TOPSRCDIR: () => topSourceDirectory,

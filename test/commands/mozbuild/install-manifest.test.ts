@@ -132,6 +132,8 @@ test.each([
   ['d*', 'docs docs/a.txt docs/b/c.txt'],
   ['**.txt', 'x.txt'],
   ['[*', '[x'],
+  ['**/*.*t', 'docs/a.txt docs/b/c.txt x.txt'],
+  ['**/d*/**/c*', 'docs/b/c.txt'],
 ])('the pattern %s matches %s', (pattern, matches) => {
   expect(
     'a docs docs/a.txt docs/b/c.txt x.txt [x'
@@ -139,4 +141,37 @@ test.each([
       .filter((each) => wildcardRegex(pattern).test(each))
       .join(' '),
   ).toBe(matches);
+});
+
+test('a pattern with many stars gives its answer', () => {
+  expect(wildcardRegex(`${'*a'.repeat(30)}b`).test('a'.repeat(200))).toBe(false);
+  expect(wildcardRegex(`${'**/a/'.repeat(30)}b`).test('a/'.repeat(200))).toBe(false);
+});
+
+test('a pattern follows a symlink to a directory, but not in a circle', async () => {
+  const { manifest, install } = setUp({ 'w/to': { link: '../s/d' }, 'w/up': { link: '.' }, 'w/no': { link: 'none' } });
+  manifest('6|**|~/w|**|');
+  expect((await install()).written).toEqual(['to/b.css']);
+});
+
+test.each([
+  ['a link to itself', '1|mine|~/out/mine', {}],
+  ['a pattern over the directory', '5|*|~/out|m*|', {}],
+  ['a source by way of a symlink', '7|mine|~/alias/mine|~/deps|#|{}|1', { alias: { link: 'out' } }],
+  ['a source that is a symlink to it', '1|mine|~/alias', { alias: { link: 'out/mine' } }],
+  ['a dependency file that is the source', '7|p|~/s/p|~/s/p|#|{}|0', {}],
+  ['a required file behind a symlink', '3|d/b.css\n8|d/new|""', { 'out/d': { link: '../s/d' } }],
+])('nothing is lost to %s', async (_, line, files) => {
+  const { root, manifest, attempt } = setUp({ 'out/mine': 'work', ...files });
+  manifest(line);
+  const before = snapshot(root);
+  expect([await attempt(), snapshot(root)]).toMatchObject([failing(1, /would be lost|is required/), before]);
+});
+
+test('the track file is not written over a manifest', async () => {
+  const { root, manifest } = setUp();
+  manifest('5|*|~/s|*|');
+  expect(await forkAt(root).run('install-manifest', '--track', 'm', 'out', 'm')).toMatchObject(
+    failing(1, /would be lost/),
+  );
 });

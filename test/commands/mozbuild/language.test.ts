@@ -1,7 +1,6 @@
 import fc from 'fast-check';
 import { withinLimits } from '../../../commands/mozbuild/language/limits.js';
-import { Scope } from '../../../commands/mozbuild/language/scope.js';
-import { EvaluationError, execute } from '../../../commands/mozbuild/language/statements.js';
+import { EvaluationError, executeFile } from '../../../commands/mozbuild/language/statements.js';
 import { represent } from '../../../commands/mozbuild/language/values.js';
 import { parsePython } from '../../../commands/mozbuild/python.js';
 import { askPython, describeWith, rounds } from '../../support/programs.js';
@@ -9,7 +8,7 @@ import { askPython, describeWith, rounds } from '../../support/programs.js';
 /** What the program leaves in `r`. */
 function run(text: string) {
   const globals = new Map();
-  withinLimits(() => execute(parsePython(text, 'test').body, new Scope(globals, { file: 'test', text })));
+  withinLimits(() => executeFile(parsePython(text, 'test'), globals));
   return represent(globals.get('r'));
 }
 
@@ -32,6 +31,7 @@ const GRAMMAR = {
     'len(S)',
     'len(L)',
     'S.find(S)',
+    'S.find(S, I)',
     'S.rfind(S)',
     'S.count(S)',
     'L.count(S)',
@@ -63,6 +63,9 @@ const GRAMMAR = {
     ...[
       'S.upper()',
       'S.title()',
+      'S.zfill(I)',
+      'S.ljust(I, S)',
+      'S.rjust(I)',
       'S.capitalize()',
       'S.strip()',
       'S.rstrip(S)',
@@ -130,6 +133,12 @@ const GRAMMAR = {
       '(A + A)',
       '(A < A)',
       'S.startswith((S, S))',
+      'S.startswith(S, I)',
+      '(S.isalpha(), S.isalnum(), S.isspace(), S.isupper(), S.islower())',
+      '(set(L) <= set(L), set(L) > set(L))',
+      'range(I) == range(I, I)',
+      'not (x for x in L)',
+      '{S: I}.popitem()',
       'S.partition(S)',
       'S.rpartition(S)',
       'tuple(range(I, I, I))',
@@ -239,6 +248,13 @@ test.each([
   ['while True: pass', 'the statement while is not a part'],
   ['len = 1', 'is a builtin'],
   ['r = 1.5', 'a float'],
+  ['r = b"a"', 'bytes'],
+  ['r = 1\nif r: return', /test:2: a return stands outside/],
+  ['def f(): break\nf()', 'has a break outside a loop'],
+  ['r = 1\nr = "open', /test:2:1: this is not valid Python/],
+  ['r = ("x" * 9000000).strip("y")', 'steps'],
+  ['f = ("x" * 9000000).lower\nr = [f() for i in range(99)]', 'steps'],
+  ['n = 2\nfor i in range(11): n *= n\nr = range(n, n + 4000000)', 'steps'],
   ['x = 1\ndef f():\n    x += 1\nf()', /test:3: x is read before.*\n {4}x \+= 1\n {2}from test:4/],
   ['l = [1]\nfor x in l:\n    l.append(x)', 'limit of 5000000 steps'],
   ['def f(): f()\nf()', 'nested over 100 deep'],

@@ -117,7 +117,10 @@ describe('the command', () => {
       failing(1, /cannot hold/),
     );
     expect(await run('preprocess', 'plain', '-o', 'out')).toMatchObject(failing(1, /no preprocessor directives/));
-    expect(await run('preprocess', 'a', '-o', 'a')).toMatchObject(failing(1, /is an input too/));
+    fs.symlinkSync('.', `${root}/alias`);
+    for (const outputs of [['a'], ['alias/a'], ['out', '--depend', 'a']])
+      expect(await run('preprocess', 'a', '-o', ...outputs)).toMatchObject(failing(1, /is an input too/));
+    expect(await run('preprocess', 'a', '-o', 'out', '--depend', 'out')).toMatchObject(failing(1, /one file/));
     expect(fs.readFileSync(`${root}/out`, 'hex')).toBe('fffee9000a00');
   });
 });

@@ -80,6 +80,10 @@ test.each([
   ['DIRS = []', /empty value/],
   ['XPI_NAME = None', /takes a string, and not a None/],
   ['CFLAGS += "-O"', /Put brackets/],
+  ['EXPORTS += {"a": 1}', /not a dict/],
+  ['with Files("*"):\n    SCHEDULES.inclusive += "docs"', /Put brackets/],
+  ['DIRS += ["a" * 100000] * 20000', /limit of 5000000 steps/],
+  ['USE_LIBS += ["A" * 100000] * 20000', /limit of 5000000 steps/],
   ['SOURCES += ["a", "_b"]', /at index 0 it has 'a', where '_b' belongs/],
   ['DIRS += ["!a"]', /must be a path in the source/],
   ['SOURCES["a"].flags = []', /not in the list/],
@@ -139,6 +143,15 @@ test('an export hands down its last value, past a file that fails, and may be re
     DEFINES: { A: 1, B: 2 },
     DIST_SUBDIR: 'a',
   });
+});
+
+test('the JSON loses no file, digit or order', async () => {
+  const text =
+    'EXPORTS["a/b"] += ["x"]\nEXPORTS.a.b += ["y"]\nDEFINES["9"] = 12345678901234567891\nDEFINES["1"] = 1\nDIRS += ["a", "b"]\nDIRS.insert(0, "c")\nDIRS[-1] = "d"';
+  const { stdout } = await forkAt(directoryWith({ 'moz.build': text })).ok('mozbuild', 'dump', 'moz.build');
+  expect(stdout.replace(/\s/g, '')).toContain(
+    '{"EXPORTS":{"a/b":["/y","/x"]},"DEFINES":{"9":12345678901234567891,"1":1},"DIRS":["/c","/a","/d"]}',
+  );
 });
 
 test('a project can add variables', async () => {

@@ -1,0 +1,62 @@
+// What a build has looked at. Each file or directory is stamped before it is read, so no later edit can go unnoticed.
+import fs from 'node:fs';
+import { stampOf } from '../common/file-state.js';
+
+export type StampList = readonly (readonly [file: string, stamp: number])[];
+
+const ABSENT = 0;
+/** Two writes within one tick of the file system's clock get the same time. */
+const TICK_MILLISECONDS = { fine: 20, coarse: 2000 };
+
+/** Follows symlinks. Nothing for what cannot be reached. */
+export function statOf(file: string): fs.Stats | undefined {
+  try {
+    return fs.statSync(file, { throwIfNoEntry: false });
+  } catch {
+    return undefined;
+  }
+}
+
+const stampFrom = (stats: fs.Stats | undefined): number => (stats ? stampOf(stats) : ABSENT);
+
+/** Waits for the end of the tick in which the file was written. A write after that gives another stamp. */
+function settledStamp(file: string): number {
+  const stats = statOf(file);
+  if (!stats) return ABSENT;
+  const [age, tick] = [Date.now() - stats.ctimeMs, TICK_MILLISECONDS[stats.ctimeMs % 1000 === 0 ? 'coarse' : 'fine']];
+  if (Math.abs(age) < tick) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, tick - age);
+  return stampFrom(stats);
+}
+
+export const areCurrent = (stamps: StampList): boolean =>
+  stamps.every(([file, stamp]) => stampFrom(statOf(file)) === stamp);
+
+export class Stamps {
+  private readonly taken = new Map<string, number>();
+  private readonly former: ReadonlyMap<string, number>;
+
+  /** @param former Those of the last build that got to its end. */
+  constructor(former: StampList = []) {
+    this.former = new Map(former);
+  }
+
+  get all(): StampList {
+    return [...this.taken];
+  }
+
+  /** The first stamp of a file stays. */
+  readonly take = (file: string): number => this.taken.get(file) ?? this.retake(file);
+
+  /** For a file that the build has written. */
+  readonly retake = (file: string): number => this.taken.set(file, settledStamp(file)).get(file)!;
+
+  readonly isUnchanged = (file: string): boolean => this.take(file) === this.former.get(file);
+
+  of(files: Iterable<string>): StampList {
+    return [...new Set(files)].map((file) => [file, this.take(file)]);
+  }
+
+  match(stamps: StampList): boolean {
+    return stamps.every(([file, stamp]) => this.take(file) === stamp);
+  }
+}
