@@ -1,20 +1,24 @@
-// The source tree that the moz.build commands read.
+// The source tree that the moz.build commands read, and where its configuration is.
 import path from 'node:path';
 import type { CommandContext } from 'mach-forge';
-import { Reader, type ReaderOptions } from './mozbuild/reader/reader.js';
-import { tableWith } from './mozbuild/reader/variables.js';
+import { findObjectDirectory } from './mozbuild/reader/find-config.js';
 import { configNameIn } from './project/config.js';
 import { ENGINE } from './project/engine.js';
+
+export const CONFIG_FLAG = [
+  '--config',
+  {
+    type: 'path',
+    metavar: 'PATH',
+    help: 'A JSON file, an object directory or a config.status. Default: the setting build.config, or the one obj* there is.',
+  },
+] as const;
 
 /** A project's engine, or else the current directory. */
 export const topOf = ({ root, cwd }: CommandContext): string => (configNameIn(root) ? path.join(root, ENGINE) : cwd);
 
-export function openReader(
-  context: CommandContext,
-  options: Pick<ReaderOptions, 'config' | 'isStrict' | 'exports'>,
-): Reader {
-  const table = tableWith(context.settings.section('mozbuild_variables') as Record<string, string>);
-  const warn = (file: string, message: string): void =>
-    context.log.warn('mozbuild_warning', { file, message }, 'WARNING: {message} ({file})');
-  return new Reader({ ...options, top: topOf(context), table, warn });
-}
+export const findConfig = (context: CommandContext, given: string | undefined): string | undefined =>
+  given ?? context.settings.get<string | undefined>('build.config') ?? findObjectDirectory(topOf(context));
+
+export const extraVariables = ({ settings }: CommandContext): Record<string, string> =>
+  settings.section('mozbuild_variables') as Record<string, string>;

@@ -1,6 +1,7 @@
 import { Command, CommandArgument, type CommandContext, CommandProvider, SubCommand } from 'mach-forge';
+import { openReader } from './_reader.js';
 import { JSON_FLAG } from './_shared.js';
-import { openReader, topOf } from './_tree.js';
+import { topOf } from './_tree.js';
 import { asAscii } from './common/wording.js';
 import { expandPaths, type FileInfo, fileInformer } from './mozbuild/file-info.js';
 import { toExactJson } from './mozbuild/json.js';

@@ -17,8 +17,8 @@ interface InstallArgs {
   json: boolean;
 }
 
-function entriesOf(file: string): Entry[] {
-  const entries = readManifest(file);
+function entriesOf(file: string, directory: string): Entry[] {
+  const entries = readManifest(file, directory);
   if (!entries) throw new UserError(`There is no manifest ${file}.`);
   return entries;
 }
@@ -56,7 +56,7 @@ export class InstallManifest {
   installManifest(args: InstallArgs, context: CommandContext): void {
     const { directory, dryRun } = args;
     const defines = new Map(args.defines?.map(parseDefine));
-    const entries = args.manifests.flatMap(entriesOf);
+    const entries = args.manifests.flatMap((file) => entriesOf(file, directory));
     const wanted = wantedBy(entries, { defines, copiesLinks: args.noSymlinks, cwd: context.cwd });
     const { kept, written, removed } = install({ ...args, wanted, warn: warnerFor(context) });
     const lines = [...written.map((each) => `write  ${each}\n`), ...removed.map((each) => `remove ${each}\n`)];

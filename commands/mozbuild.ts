@@ -1,3 +1,4 @@
+import fs from 'node:fs';
 import path from 'node:path';
 import {
   Command,
@@ -8,14 +9,19 @@ import {
   SubCommand,
   UserError,
 } from 'mach-forge';
+import { openReader, openSite } from './_reader.js';
 import { JSON_FLAG } from './_shared.js';
-import { openReader, topOf } from './_tree.js';
+import { CONFIG_FLAG, findConfig, topOf } from './_tree.js';
 import { isWithin } from './common/tree-paths.js';
+import { count, messageWithHint, toJson } from './common/wording.js';
 import { dump } from './mozbuild/dump.js';
 import { toExactJson } from './mozbuild/json.js';
-import { ScriptError, withinLimits } from './mozbuild/language/limits.js';
 import { NO_CONFIG, readConfig } from './mozbuild/reader/config.js';
-import type { Reader } from './mozbuild/reader/reader.js';
+import { limited, type Reader } from './mozbuild/reader/reader.js';
+import { Stamps } from './mozbuild/stamps.js';
+import { survey } from './mozbuild/where/survey.js';
+import { isUrl } from './mozbuild/where/urls.js';
+import { type Packaged, Packaging } from './mozbuild/where/where.js';
 
 @SettingsProvider
 export class MozbuildSettings {
@@ -29,18 +35,26 @@ export class MozbuildSettings {
 }
 
 function describe(reader: Reader, file: string): object {
-  const result = isWithin(file, '..')
-    ? new UserError(`${file} is outside the top of the source.`)
-    : reader.evaluate(file);
-  if (!result) return { error: `There is no file ${file}.` };
-  if (result instanceof UserError) return { error: result.message + (result.hint ? `\nhint: ${result.hint}` : '') };
   try {
-    return withinLimits(() => dump(result));
+    if (isWithin(file, '..')) throw new UserError(`${file} is outside the top of the source.`);
+    const result = reader.evaluate(file) ?? new UserError(`There is no file ${file}.`);
+    if (result instanceof UserError) throw result;
+    return limited(file, () => dump(result));
   } catch (error) {
-    // The stack runs out on a list that holds itself.
-    if (!(error instanceof ScriptError) && (error as Error).name !== 'RangeError') throw error;
-    return { error: `${file}: its values cannot be shown: ${(error as Error).message}` };
+    if (!(error instanceof UserError)) throw error;
+    return { error: messageWithHint(error) };
   }
+}
+
+function formatPackaged({ source, by, place, how, destination, urls, generatedAt, through }: Packaged): string {
+  const rows = [
+    [{ include: 'included in', generator: 'goes into', none: 'source' }[through ?? 'none'], source],
+    ['generated at', generatedAt],
+    ['declared at', `${place} (${by}${how === 'preprocess' ? ', preprocessed' : ''})`],
+    ['lands at', destination],
+    ...urls.map((url) => ['URL', url]),
+  ];
+  return rows.map(([label, value]) => (value ? `${label!.padEnd(14)}${value}\n` : '')).join('');
 }
 
 @CommandProvider
@@ -77,5 +91,49 @@ export class Mozbuild {
     const errors = results.flatMap((each) => ('error' in each ? [each.error] : []));
     for (const message of errors) context.log.error('mozbuild_failed', { message }, 'error: {message}');
     return Number(errors.length > 0);
+  }
+
+  @SubCommand('mozbuild', 'where', {
+    description: 'Tell what packages a file, where it lands and what its URL is, or the reverse.',
+    details: 'With no config it reads every moz.build, whatever DIRS says. It exits 1 if it finds nothing.',
+    examples: [
+      ['forge mozbuild where browser/base/content/browser.js', 'From the source.'],
+      ['forge mozbuild where chrome://browser/content/browser.js', 'Back to the source.'],
+    ],
+    noAutoLog: true,
+  })
+  @CommandArgument('path', {
+    help: 'A source file, a path such as dist/bin/…, or a chrome:, resource: or moz-src: URL.',
+  })
+  @CommandArgument(...CONFIG_FLAG)
+  @CommandArgument(...JSON_FLAG)
+  where(args: { path: string; config?: string; json: boolean }, context: CommandContext): void {
+    const site = openSite(context, findConfig(context, args.config), new Stamps());
+    const { isReal } = site.config;
+    let faults = 0;
+    const layouts = survey(site, (file, { message }) => {
+      faults++;
+      context.log[isReal ? 'warn' : 'debug'](
+        'mozbuild_skipped',
+        { file, message },
+        'warning: {file} is left out: {message}',
+      );
+    });
+    const packaged = new Packaging(site, layouts).find(args.path, context.cwd);
+    context.stdout.write(
+      args.json ? toJson({ configured: isReal, packaged }) : packaged.map(formatPackaged).join('\n'),
+    );
+    if (packaged.length > 0) return;
+    const isKnown =
+      isUrl(args.path) ||
+      /^(dist|_tests)\//.test(args.path) ||
+      [site.tops.source, context.cwd].some((top) => fs.existsSync(path.resolve(top, args.path)));
+    if (!isKnown) throw new UserError(`There is no file ${args.path} in ${site.tops.source}.`);
+    const unread = faults > 0 ? ` ${count(faults, 'declaration')} could not be read: \`forge -v\` tells why.` : '';
+    throw new UserError(`Nothing packages ${args.path}${isReal ? ' in this configuration' : ''}.`, {
+      hint: isReal
+        ? 'A file needs an entry in a jar.mn or a moz.build, in a directory that DIRS reaches.'
+        : `There is no config, so what stands under a condition may be missed. Pass --config.${unread}`,
+    });
   }
 }

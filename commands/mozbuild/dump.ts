@@ -3,7 +3,7 @@ import { pairsOf } from './language/library.js';
 import { Dict, display, isTrue, itemsOf, keyOf, PyObject, Tuple, type Value } from './language/values.js';
 import { type Item, Tree, TypedList } from './reader/containers.js';
 import type { Evaluated } from './reader/reader.js';
-import { RECIPE } from './reader/variables.js';
+import { RECIPE, type Variables } from './reader/variables.js';
 
 function plain(value: Value): unknown {
   if (value instanceof Dict) return new Map(pairsOf(value).map(([key, each]) => [display(key), plain(each)]));
@@ -37,12 +37,13 @@ function valueAsJson(value: Value): unknown {
   return value instanceof TypedList ? listAsJson(value) : plain(value);
 }
 
+export const variableAsJson = ({ paths, values }: Variables, name: string): unknown =>
+  paths.get(name) ?? valueAsJson(values.get(name)!);
+
 export function dump({ variables, blocks }: Evaluated): object {
   const shown = [...variables.values].filter(([name]) => variables.rules.table.get(name) !== RECIPE);
   return {
-    variables: Object.fromEntries(
-      shown.map(([name, value]) => [name, variables.paths.get(name) ?? valueAsJson(value)]),
-    ),
+    variables: Object.fromEntries(shown.map(([name]) => [name, variableAsJson(variables, name)])),
     files: blocks.map(({ patterns, values }) => ({
       patterns,
       variables: Object.fromEntries([...values].map(([name, value]) => [name, plain(value)])),

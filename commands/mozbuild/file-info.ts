@@ -42,6 +42,13 @@ function toRule(block: FilesBlock, home: string): Rule {
   return { block, matches, component, isFinal: values.has('FINAL') };
 }
 
+/** An object directory, or tests' data. */
+export const isNotSource = (top: string, directory: string): boolean =>
+  FIXTURES.includes(directory) ||
+  (directory !== '' &&
+    !directory.includes('/') &&
+    (directory.startsWith('obj') || fs.existsSync(path.join(top, directory, 'config.status'))));
+
 /** @param onFault Is told of each moz.build that fails. Its blocks are left out. */
 export function fileInformer(
   top: string,
@@ -49,16 +56,11 @@ export function fileInformer(
   onFault: (file: string, error: UserError) => void,
 ): (file: string) => FileInfo {
   const known = new Map<string, Rule[]>();
-  const isSkipped = (directory: string): boolean =>
-    FIXTURES.includes(directory) ||
-    (directory !== '' &&
-      !directory.includes('/') &&
-      (directory.startsWith('obj') || fs.existsSync(path.join(top, directory, 'config.status'))));
   const skipped = new Set<string>();
   const rulesIn = (directory: string): Rule[] => {
     if (known.has(directory)) return known.get(directory)!;
     const [above, file] = [directory === '' ? [] : rulesIn(parentOf(directory)), joinPaths(directory, MOZ_BUILD)];
-    if (skipped.has(parentOf(directory)) || isSkipped(directory)) skipped.add(directory);
+    if (skipped.has(parentOf(directory)) || isNotSource(top, directory)) skipped.add(directory);
     const result = skipped.has(directory) ? undefined : reader.evaluate(file);
     if (result instanceof UserError) onFault(file, result);
     const own = result && !(result instanceof UserError) ? result.blocks.map((each) => toRule(each, directory)) : [];

@@ -57,6 +57,7 @@ export class Stamps {
   }
 
   match(stamps: StampList): boolean {
-    return stamps.every(([file, stamp]) => this.take(file) === stamp);
+    // All are taken, since all are about to be read again if one differs.
+    return stamps.filter(([file, stamp]) => this.take(file) !== stamp).length === 0;
   }
 }

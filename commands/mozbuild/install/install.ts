@@ -73,12 +73,13 @@ function makeRoom(disk: DiskTree, { destination, place }: Entry<Item>): void {
 export function install(installation: Installation): Installed {
   const { directory, wanted, manifests, track, dryRun } = installation;
   const tracked = new Map(
-    (readManifest(track) ?? []).flatMap(({ destination, item }) =>
+    (readManifest(track, directory) ?? []).flatMap(({ destination, item }) =>
       item.kind === 'pattern' ? [] : [[destination, item] as const],
     ),
   );
   const before = new DiskTree(directory);
-  checkSources(before, wanted.values());
+  // A build has seen to that already.
+  if (!installation.stamps) checkSources(before, wanted.values());
   const isThere = (each: string): boolean =>
     before.blockerOf(each) === undefined && lstatIfPresent(before.fileAt(each))?.isDirectory() === false;
   const obsolete = [...tracked.keys()].filter((each) => !wanted.has(each));

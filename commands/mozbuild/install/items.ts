@@ -1,5 +1,6 @@
 // One item of a manifest: whether its file is up to date, and making it.
 import fs from 'node:fs';
+import path from 'node:path';
 import { lstatIfPresent } from '../../common/file-state.js';
 import { formatDependencies, readDependencies } from '../dependency-file.js';
 import { protectInputs, replaceFile, writeOutput } from '../outputs.js';
@@ -28,6 +29,8 @@ export function isUpToDate(
   { manifests, stamps }: Surroundings,
 ): boolean {
   if (item.kind === 'required' || item.kind === 'optional') return true;
+  const wasLinked = item.kind === 'link' && former?.kind === 'link' && former.source === item.source;
+  if (wasLinked && stamps?.isUnchanged(path.dirname(file))) return true;
   const stats = lstatIfPresent(file);
   if (stats?.isSymbolicLink()) return item.kind === 'link' && fs.readlinkSync(file) === item.source;
   if (!stats?.isFile()) return false;

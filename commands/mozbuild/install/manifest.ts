@@ -1,4 +1,6 @@
 // Install manifests: what a directory is to be filled with. A line is a type, a destination and more, joined by 0x1F.
+import fs from 'node:fs';
+import path from 'node:path';
 import { parseTree } from 'jsonc-parser';
 import { UserError } from 'mach-forge';
 import { pathFault } from '../../common/tree-paths.js';
@@ -77,8 +79,20 @@ function toItem(type: string, fields: readonly string[], fail: (problem: string)
   };
 }
 
-/** Nothing if there is no such file. */
-export function readManifest(file: string): Entry[] | undefined {
+/** How far a destination may climb out of it. Firefox puts `../updater.ini` into dist/bin/browser. */
+function levelsToBin(directory: string): number {
+  const real = fs.existsSync(directory) ? fs.realpathSync.native(directory) : directory;
+  const below = /.*\/dist\/bin(\/.*)/s.exec(real.replaceAll(path.sep, '/'))?.[1] ?? '';
+  return below.split('/').length - 1;
+}
+
+/**
+ * Nothing if there is no such file.
+ *
+ * @param directory What it is to fill.
+ */
+export function readManifest(file: string, directory: string): Entry[] | undefined {
+  const climb = new RegExp(`^(\\.\\./){0,${levelsToBin(directory)}}`);
   const lines = readText(file)?.split(/\r?\n/);
   if (lines && !/^[1-5]$/.test(lines[0]!.trim()))
     throw new UserError(`${file}:1: this is no install manifest, or one of a version after ${VERSION}.`);
@@ -87,14 +101,15 @@ export function readManifest(file: string): Entry[] | undefined {
     const fail = (problem: string): never => {
       throw new UserError(`${place}: ${problem}.`, { hint: 'Have the manifest written again.' });
     };
-    const [type = '', destination = '', ...fields] = line.split(SEPARATOR);
+    const [type = '', written = '', ...fields] = line.split(SEPARATOR);
     if (index === 0 || line.trim() === '' || /^-\d+$/.test(type)) return [];
     if (!/^[1-8]$/.test(type)) fail(`there is no type of entry ${JSON.stringify(type.slice(0, 40))}`);
     if (fields.length !== FIELDS[type])
       fail(`an entry of type ${type} has ${FIELDS[type]! + 2} fields, and this has ${fields.length + 2}`);
-    const item = toItem(type, fields, fail);
-    const target = item.kind === 'pattern' ? item.directory.replace(/^\.?$|\/+$/, '') : destination;
-    const fault = item.kind === 'pattern' && target === '' ? undefined : pathFault(target);
+    const [item, destination] = [toItem(type, fields, fail), path.posix.normalize(written)];
+    const target =
+      item.kind === 'pattern' ? path.posix.normalize(item.directory).replace(/^\.\/?$|\/$/, '') : destination;
+    const fault = item.kind === 'pattern' && target === '' ? undefined : pathFault(target.replace(climb, ''));
     if (fault) fail(`the destination ${JSON.stringify(target)} ${fault}`);
     return { destination, item, place };
   });

@@ -1,5 +1,6 @@
 // Where names are looked up.
 import { didYouMean } from 'mach-forge';
+import type { Statement } from '../python.js';
 import { fail } from './limits.js';
 import { BUILTINS } from './library.js';
 import type { Value } from './values.js';
@@ -10,6 +11,8 @@ export interface Globals {
   get(name: string): Value | undefined;
   set(name: string, value: Value): unknown;
   keys(): Iterable<string>;
+  /** Is told of each statement before it runs. */
+  enter?(source: Source, statement: Statement): void;
 }
 
 /** A file, for messages. */

@@ -85,6 +85,7 @@ function evaluateAlone(node: Expression, scope: Scope): void {
 
 function executeOne(node: Statement, scope: Scope): Jump {
   spend(1);
+  scope.globals.enter?.(scope.source, node);
   switch (node.nodeType) {
     case 'Expr':
       return void evaluateAlone(node.value, scope);

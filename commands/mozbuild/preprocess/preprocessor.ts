@@ -34,6 +34,8 @@ export interface PreprocessorOptions {
   marker: string;
   /** Takes an input in which there is nothing to do. */
   directivesAreOptional: boolean;
+  /** And does so even if it has comments. */
+  dropsComments?: boolean;
   defines?: Defines;
   /** For a file that is named by a relative path. */
   cwd: string;
@@ -162,7 +164,7 @@ export class Preprocessor {
           'this comment looks like a directive.',
           `Remove the space after the ${marker}, or reword it.`,
         );
-      this.hasComments = true;
+      this.hasComments = !this.options.dropsComments;
     } else if (this.isLive) this.write(line);
   }
 

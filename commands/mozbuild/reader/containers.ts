@@ -3,7 +3,7 @@ import path from 'node:path';
 import { didYouMean } from 'mach-forge';
 import { positionOf } from '../language/library.js';
 import { fail, spend, spendOnText } from '../language/limits.js';
-import { methodIn, type Methods } from '../language/parameters.js';
+import { methodIn, type Methods, native } from '../language/parameters.js';
 import {
   compareText,
   Dict,
@@ -21,6 +21,7 @@ import {
   typeNameOf,
   type Value,
 } from '../language/values.js';
+import type { Origin } from './origin.js';
 
 /** Where the evaluation is. The directories are from the top of the source. */
 export interface Whereabouts {
@@ -30,13 +31,15 @@ export interface Whereabouts {
   objectDirectory: string;
   /** With no config, a setting is the empty text, which lists then take for an empty list. */
   hasConfig: boolean;
+  /** Is set before the first statement runs. */
+  origin?: Origin;
 }
 
 /** `/from/the/source`, `!/from/the/objects`, or `%/absolute`. */
 export function resolvePath(
   value: Value,
   isSource: boolean,
-  { sourceDirectory, objectDirectory }: Whereabouts,
+  { sourceDirectory, objectDirectory }: Pick<Whereabouts, 'sourceDirectory' | 'objectDirectory'>,
 ): string {
   if (typeof value !== 'string') fail(`a path is a str, and not a ${typeNameOf(value)}.`);
   spendOnText(4 * value.length);
@@ -62,6 +65,7 @@ export interface Item {
   /** As it is written. */
   value: Value;
   path?: string;
+  origin: Origin;
 }
 
 const EMPTY: Record<string, () => Value> = { string: () => '', bool: () => false, dict: () => new Dict() };
@@ -71,13 +75,16 @@ export class Flags extends PyObject {
   readonly typeName = 'set of flags';
   readonly values = new Map<string, Value>();
 
-  constructor(private readonly types: Record<string, string>) {
+  constructor(
+    private readonly types: Record<string, string>,
+    private readonly whereabouts: Whereabouts,
+  ) {
     super();
   }
 
   override getAttribute(name: string): Value {
     const type = this.typeOf(name);
-    if (!this.values.has(name)) this.values.set(name, EMPTY[type]?.() ?? new List([]));
+    if (!this.values.has(name)) this.values.set(name, EMPTY[type]?.() ?? this.newList());
     return this.values.get(name)!;
   }
 
@@ -85,7 +92,12 @@ export class Flags extends PyObject {
     const [type, given] = [this.typeOf(name), typeNameOf(value)];
     const fits = type.endsWith('list') ? value instanceof Sequence : given === (type === 'string' ? 'str' : type);
     if (!fits) fail(`the flag ${name} takes a ${type}, and not a ${given}.`);
-    this.values.set(name, value);
+    const isPlain = value instanceof Sequence && !(value instanceof TypedList);
+    this.values.set(name, isPlain ? this.newList().plus(new List([...itemsOf(value)])) : value);
+  }
+
+  private newList(): TypedList {
+    return new TypedList({ isSorted: false }, this.whereabouts);
   }
 
   private typeOf(name: string): string {
@@ -185,7 +197,7 @@ export class TypedList extends Sequence {
       ({ value }) => value === key || (value instanceof Tuple && keyOf(value) === id),
     );
     if (!found) fail(`${represent(key)} is not in the list, so it has no flags.`, 'Add it first, spelt the same.');
-    return this.flags.set(id, new Flags(flags)).get(id)!;
+    return this.flags.set(id, new Flags(flags, this.whereabouts)).get(id)!;
   }
 
   override setItem(key: Value, value: Value): void {
@@ -197,14 +209,14 @@ export class TypedList extends Sequence {
   }
 
   private toItem(value: Value): Item {
-    const { element, renames } = this.type;
+    const [{ element, renames }, origin] = [this.type, this.whereabouts.origin!];
     if (element?.endsWith('path')) {
       const source = renames && value instanceof Tuple && value.length === 2 ? firstOf(value) : value;
-      return { value, path: resolvePath(source, element === 'source-path', this.whereabouts) };
+      return { value, origin, path: resolvePath(source, element === 'source-path', this.whereabouts) };
     }
     if (element && typeNameOf(value) !== (element === 'string' ? 'str' : element))
       fail(`this list takes a ${element}, and not a ${typeNameOf(value)}.`);
-    return { value };
+    return { value, origin };
   }
 }
 
@@ -237,10 +249,17 @@ export class Tree extends PyObject {
   override addInPlace(other: Value): void {
     if (!(other instanceof Tree)) return this.own.addInPlace(other);
     this.own.addInPlace(other.own);
-    for (const [name, child] of [...other.children]) this.getAttribute(name).addInPlace(child);
+    for (const [name, child] of [...other.children]) this.child(name).addInPlace(child);
   }
 
-  override getAttribute(name: string): Tree {
+  override getAttribute(name: string): Value {
+    // Firefox calls it for a name with a dot.
+    return name === '__setattr__'
+      ? native(name, 'name value', (key, value) => this.setItem(key, value))
+      : this.child(name);
+  }
+
+  child(name: string): Tree {
     spend(1);
     return this.children.get(name) ?? this.children.set(name, new Tree(this.renames, this.whereabouts)).get(name)!;
   }
@@ -248,11 +267,11 @@ export class Tree extends PyObject {
   override setAttribute(name: string, value: Value): void {
     if (this.children.get(name) === value) return;
     if (this.children.has(name)) fail(`${name} is set already, and cannot be assigned again.`, 'Use +=.');
-    this.getAttribute(name).addInPlace(value);
+    this.child(name).addInPlace(value);
   }
 
   override getItem(key: Value): Tree {
-    return this.getAttribute(nameOf(key));
+    return this.child(nameOf(key));
   }
 
   override setItem(key: Value, value: Value): void {

@@ -2,12 +2,14 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { decodeText, UserError } from 'mach-forge';
-import { joinPaths, parentOf } from '../../common/tree-paths.js';
+import { isWithin, joinPaths, parentOf } from '../../common/tree-paths.js';
 import { nested } from '../language/functions.js';
 import { fail, ScriptError, spendOnText, withinLimits } from '../language/limits.js';
 import { executeFile } from '../language/statements.js';
+import { toText } from '../language/values.js';
 import { parsePython, type PythonFile } from '../python.js';
-import { type Config, ConfigDict } from './config.js';
+import { statOf } from '../stamps.js';
+import { type Config, ConfigDict, SPIDERMONKEY } from './config.js';
 import type { FilesBlock } from './files-block.js';
 import { type Evaluation, Sandbox, type Template } from './sandbox.js';
 import type { Table, Variables } from './variables.js';
@@ -25,10 +27,11 @@ export interface ReaderOptions {
   /** Whether `export` does anything. */
   exports: boolean;
   warn: (file: string, message: string) => void;
+  beforeReading?: (file: string) => void;
 }
 
 /** What a directory hands down. */
-interface Legacy {
+export interface Legacy {
   templates: ReadonlyMap<string, Template>;
   /** Each exported name, with the variables that have its value. */
   exported: ReadonlyMap<string, Variables>;
@@ -37,9 +40,22 @@ interface Legacy {
 export interface Evaluated extends Legacy {
   variables: Variables;
   blocks: FilesBlock[];
+  /** The file, and those that it includes. */
+  sources: readonly PythonFile[];
 }
 
-const NOTHING: Legacy = { templates: new Map(), exported: new Map() };
+export const NO_LEGACY: Legacy = { templates: new Map(), exported: new Map() };
+
+/** Runs work on the values of a file within the limits, and throws its faults as the user's. */
+export function limited<Result>(file: string, work: () => Result): Result {
+  try {
+    return withinLimits(work);
+  } catch (error) {
+    if (error instanceof ScriptError) throw new UserError(`${file}: ${error.message}`, { hint: error.hint });
+    // The stack runs out on a list that holds itself.
+    throw (error as Error).name === 'RangeError' ? new UserError(`${file}: a value is nested too deeply.`) : error;
+  }
+}
 
 export class Reader {
   private readonly results = new Map<string, Evaluated | UserError | undefined>();
@@ -50,30 +66,34 @@ export class Reader {
 
   /** Nothing if there is no such file. A fault is given back, and not thrown. */
   evaluate(file: string): Evaluated | UserError | undefined {
-    if (!this.results.has(file)) this.results.set(file, this.isFile(file) ? this.attempt(file) : undefined);
+    if (!this.results.has(file)) this.results.set(file, this.attempt(file));
     return this.results.get(file);
+  }
+
+  /** With what is handed to it, whatever lies above it. Nothing if there is no such file. */
+  evaluateAfter(file: string, legacy: Legacy): Evaluated | undefined {
+    return this.isFile(file) ? limited(file, () => this.run(file, legacy)) : undefined;
   }
 
   private isFile(file: string): boolean {
     const name = path.join(this.options.top, file);
-    return !file.includes('\0') && fs.existsSync(name) && fs.statSync(name).isFile();
+    this.options.beforeReading?.(name);
+    return statOf(name)?.isFile() === true;
   }
 
   /** One that fails passes on what it has inherited. */
   private legacyFor(file: string): Legacy {
     const directory = parentOf(file);
-    if (directory === '') return NOTHING;
+    if (directory === '') return NO_LEGACY;
     const above = joinPaths(parentOf(directory), MOZ_BUILD);
     const result = this.evaluate(above);
     return result && !(result instanceof UserError) ? result : this.legacyFor(above);
   }
 
-  private attempt(file: string): Evaluated | UserError {
-    const legacy = this.legacyFor(file);
+  private attempt(file: string): Evaluated | UserError | undefined {
     try {
-      return withinLimits(() => this.run(file, legacy));
+      return this.isFile(file) ? this.evaluateAfter(file, this.legacyFor(file)) : undefined;
     } catch (error) {
-      if (error instanceof ScriptError) return new UserError(`${file}: ${error.message}`, { hint: error.hint });
       if (error instanceof UserError) return error;
       throw error;
     }
@@ -88,7 +108,18 @@ export class Reader {
   }
 
   private run(file: string, legacy: Legacy): Evaluated {
-    const { top, config, table, isStrict, exports } = this.options;
+    const { top, table, isStrict, exports } = this.options;
+    const config = (isWithin(file, SPIDERMONKEY) && this.options.config.spiderMonkey) || this.options.config;
+    const sources = new Set([this.parse(file)]);
+    const include = (name: string, sandbox: Sandbox): void => {
+      if (!this.isFile(name)) fail(`there is no file ${name} to include.`);
+      const source = this.included.get(name) ?? this.included.set(name, this.parse(name)).get(name)!;
+      const outer = whereabouts.sourceDirectory;
+      sources.add(source);
+      whereabouts.sourceDirectory = parentOf(name);
+      nested(() => executeFile(source, sandbox));
+      whereabouts.sourceDirectory = outer;
+    };
     const names = new Set(legacy.exported.keys());
     const whereabouts = { sourceDirectory: parentOf(file), objectDirectory: parentOf(file), hasConfig: config.isReal };
     const warn = (message: string): void => this.options.warn(file, message);
@@ -103,25 +134,25 @@ export class Reader {
               this.unknown.has(name) || (this.unknown.add(name), warn(`forge does not know the variable ${name}.`))
             ),
       export: (name) => {
-        if (names.has(name)) fail(`${name} is exported already.`);
+        // Without DIRS to go by, a directory may inherit what a build would not hand it.
+        if (names.has(name) && (isStrict || config.isReal)) fail(`${name} is exported already.`);
         if (exports && table.has(name)) names.add(name);
       },
       include: (resolved, sandbox) => {
-        const [name, outer] = [resolved.slice(1), whereabouts.sourceDirectory];
+        const name = resolved.slice(1);
         if (name.startsWith('../') || name.includes('\\')) fail(`${name} is outside the top of the source.`);
-        if (!this.isFile(name)) fail(`there is no file ${name} to include.`);
-        const source = this.included.get(name) ?? this.included.set(name, this.parse(name)).get(name)!;
-        whereabouts.sourceDirectory = parentOf(name);
-        nested(() => executeFile(source, sandbox));
-        whereabouts.sourceDirectory = outer;
+        include(name, sandbox);
       },
     };
     const sandbox = new Sandbox(evaluation, legacy.templates);
     const { variables } = sandbox;
     for (const [name, from] of legacy.exported) variables.merge(from, [name], true);
-    executeFile(this.parse(file), sandbox);
+    executeFile([...sources][0]!, sandbox);
+    const hook = config.substs.get('MOZ_BUILD_HOOK')?.();
+    if (hook) include(path.relative(top, path.resolve(top, toText(hook))).replaceAll(path.sep, '/'), sandbox);
     return {
       variables,
+      sources: [...sources],
       blocks: evaluation.blocks,
       templates: sandbox.templates,
       exported: new Map([...names].map((name) => [name, variables])),

@@ -3,11 +3,13 @@ import path from 'node:path';
 import { ScriptFunction } from '../language/functions.js';
 import { fail } from '../language/limits.js';
 import { native } from '../language/parameters.js';
-import type { Globals } from '../language/scope.js';
+import type { Statement } from '../python.js';
+import type { Globals, Source } from '../language/scope.js';
 import { Block } from '../language/statements.js';
 import { Callable, isTrue, toText, type Value } from '../language/values.js';
 import { resolvePath, type Tree, TypedList } from './containers.js';
 import { FilesBlock } from './files-block.js';
+import { Origin } from './origin.js';
 import { ALIASES } from './symbols.js';
 import { type Rules, Variables } from './variables.js';
 
@@ -51,10 +53,14 @@ export class Sandbox implements Globals {
     private readonly evaluation: Evaluation,
     /** It is replaced, and never changed, so that a template or a directory below can keep it. */
     public templates: ReadonlyMap<string, Template>,
-    isTemplate: boolean = false,
+    private readonly isTemplate: boolean = false,
   ) {
     this.variables = new Variables(evaluation, isTemplate);
     for (const [name, get] of Object.entries({ ...this.specials(), ...this.functions() })) this.reserved.set(name, get);
+  }
+
+  enter(source: Source, statement: Statement): void {
+    if (!this.isTemplate) this.evaluation.whereabouts.origin = new Origin(source, statement);
   }
 
   keys(): string[] {
@@ -67,7 +73,7 @@ export class Sandbox implements Globals {
       return this.templates.has(name) ? this.callerOf(this.templates.get(name)!) : this.ordinary.get(name);
     if (!Object.hasOwn(ALIASES, name)) return (this.block ?? this.variables).get(name);
     const [variable, ...directories] = ALIASES[name]!.split('/');
-    return directories.reduce((tree, each) => tree.getAttribute(each), this.variables.get(variable!) as Tree);
+    return directories.reduce((tree, each) => tree.child(each), this.variables.get(variable!) as Tree);
   }
 
   set(name: string, value: Value): void {

@@ -175,3 +175,13 @@ test('the track file is not written over a manifest', async () => {
     failing(1, /would be lost/),
   );
 });
+
+test('a destination may climb as far as dist/bin, and no further', async () => {
+  const { root, manifest } = setUp();
+  const install = () => forkAt(root).run('install-manifest', '--track', 't', 'dist/bin/browser', 'm');
+  manifest('8|../up|"u"', '8|a/../b|"b"');
+  await install();
+  expect([read(root, 'dist/bin/up'), read(root, 'dist/bin/browser/b')]).toEqual(['u', 'b']);
+  manifest('8|../../up|"u"');
+  expect(await install()).toMatchObject(failing(1, /leads outside/));
+});

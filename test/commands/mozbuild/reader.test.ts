@@ -36,11 +36,13 @@ async function dump(files, args = ['d/moz.build'], options = {}) {
 test('variables, aliases, flags, includes and templates give their JSON', async () => {
   const text = `SOURCES += ["B.c", "c.c"]
 SOURCES["c.c"].flags += ["-O2"]
+SOURCES["c.c"].flags += CONFIG["UNSET"]
 Generate("g.h", "g.c", script="gen.py")
 include("sub/more.mozbuild")
 EXPORTS.a["b-c"] += ["!gen.h", "%/abs.h", "../up.h"]
 EXTRA_JS_MODULES.sub += sorted(["b.mjs", "A.mjs"])
 FINAL_TARGET_FILES += [("old", "new")]
+RESOURCE_FILES.__setattr__("a.nib", ["n"])
 TEST_DIRS += ["test"]
 DIRS += ["z", "/a"] if CONFIG["UNSET"] is None else []
 DEFINES["FLAGS"] = COMPILE_FLAGS["OS_CFLAGS"] + COMPILE_FLAGS["STL"]
@@ -63,7 +65,7 @@ with Files("*.c", "sub"):
       SYMBOLS_FILE: '/d/sub/symbols',
       LOCAL_INCLUDES: ['!/d/objects', '/d/sub/here'],
       EXPORTS: { 'a/b-c': ['!/d/gen.h', '%/abs.h', '/up.h'] },
-      FINAL_TARGET_FILES: { '': [['/d/old', 'new']], 'modules/sub': ['/d/A.mjs', '/d/b.mjs'] },
+      FINAL_TARGET_FILES: { '': [['/d/old', 'new']], 'modules/sub': ['/d/A.mjs', '/d/b.mjs'], 'res/a.nib': ['/d/n'] },
       DIRS: ['/d/test', '/d/z', '/a'],
       ...{ DIST_SUBDIR: 'browser', DIST_INSTALL: false, FINAL_TARGET: 'dist/bin/browser' },
     },
@@ -106,7 +108,7 @@ test.each([
   ['export("XPI_NAME")', /is not set/],
   ['error("why")', /:1: why/],
   ['x = [', /d\/moz.build:\d+:\d+: this is not valid Python/],
-  ['CFLAGS += [1]\nx = []\nx.append(x)\nDEFINES["A"] = x', /its values cannot be shown/],
+  ['CFLAGS += [1]\nx = []\nx.append(x)\nDEFINES["A"] = x', /a value is nested too deeply/],
 ])('%j is an error', async (text, message) => {
   expect(await dump({ 'd/moz.build': text }, ['--config', 'c.json', 'd/moz.build'])).toMatchObject({
     exitCode: 1,

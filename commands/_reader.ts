@@ -1,0 +1,38 @@
+// Opens the tree for reading. It loads the evaluator, which a build with nothing to do does without.
+import path from 'node:path';
+import type { CommandContext, LogLevel } from 'mach-forge';
+import { warnerFor } from './_mozbuild.js';
+import { extraVariables, topOf } from './_tree.js';
+import type { Site } from './mozbuild/backend/site.js';
+import { NO_CONFIG, readConfig } from './mozbuild/reader/config.js';
+import { Reader, type ReaderOptions } from './mozbuild/reader/reader.js';
+import { tableWith } from './mozbuild/reader/variables.js';
+import type { Stamps } from './mozbuild/stamps.js';
+
+export function openReader(
+  context: CommandContext,
+  options: Omit<ReaderOptions, 'top' | 'table' | 'warn'>,
+  level: LogLevel = 'warn',
+): Reader {
+  const warn = (file: string, message: string): void =>
+    context.log[level]('mozbuild_warning', { file, message }, 'WARNING: {message} ({file})');
+  return new Reader({ ...options, top: topOf(context), table: tableWith(extraVariables(context)), warn });
+}
+
+export function openSite(context: CommandContext, configPath: string | undefined, stamps: Stamps): Site {
+  const [source, configFiles] = [topOf(context), [] as string[]];
+  const config =
+    configPath === undefined
+      ? NO_CONFIG
+      : readConfig(configPath, (file) => (stamps.take(file), configFiles.push(file)));
+  return {
+    ...{ config, stamps, configStamps: stamps.of(configFiles), warn: warnerFor(context) },
+    tops: { source, objects: path.resolve(source, config.topObjectDirectory || 'obj') },
+    // With no config, the branch for every unsupported platform has its say.
+    reader: openReader(
+      context,
+      { config, isStrict: false, exports: true, beforeReading: stamps.take },
+      config.isReal ? 'warn' : 'debug',
+    ),
+  };
+}

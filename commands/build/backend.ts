@@ -1,0 +1,57 @@
+// From moz.build to install manifests.
+import { createHash } from 'node:crypto';
+import path from 'node:path';
+import type { CommandContext } from 'mach-forge';
+import { acquireLock } from '../common/transaction/lock.js';
+import { FASTER, type Layout, layOut } from '../mozbuild/backend/layout.js';
+import { writeManifests, type Written } from '../mozbuild/backend/manifests.js';
+import { checkTops, type Site } from '../mozbuild/backend/site.js';
+import { traverse, type Visited } from '../mozbuild/backend/traversal.js';
+import { readStored, store } from './record.js';
+
+const DIRECTORIES = 'forge-directories.json';
+
+export interface Backend {
+  directories: readonly Visited[];
+  layout: Layout;
+  read: ReadonlySet<string>;
+  manifests: Written;
+}
+
+export interface BackendOptions {
+  /** What was stored under another is not used. */
+  key: string;
+  dryRun: boolean;
+  /** Reads the unchanged files too. */
+  readsAll?: boolean;
+}
+
+export const digest = (value: unknown): string => createHash('sha1').update(JSON.stringify(value)).digest('hex');
+
+/** Two builds in one object directory take turns. */
+export async function inTurn<Result>(
+  context: CommandContext,
+  site: Site,
+  dryRun: boolean,
+  work: () => Result | Promise<Result>,
+): Promise<Result> {
+  checkTops(site.tops, site.config);
+  const release = dryRun ? undefined : await acquireLock(path.join(site.tops.objects, FASTER, '.lock'), context);
+  try {
+    return await work();
+  } finally {
+    release?.();
+  }
+}
+
+export function runBackend(site: Site, { key, dryRun, readsAll }: BackendOptions): Backend {
+  const [{ objects }, fullKey] = [site.tops, digest([key, site.tops, site.configStamps])];
+  const earlier = readsAll ? undefined : readStored<Visited[]>(objects, DIRECTORIES, fullKey);
+  const { directories, read } = traverse(site, { earlier });
+  if (!dryRun && read.size > 0) store(objects, DIRECTORIES, fullKey, directories);
+  const layout = layOut(
+    site,
+    directories.map(({ contents }) => contents),
+  );
+  return { directories, layout, read, manifests: writeManifests(site, layout, dryRun) };
+}

@@ -1,0 +1,109 @@
+// A JavaScript or TypeScript generator. It has a process of its own, so that --watch runs its newest code.
+import fs from 'node:fs';
+import path from 'node:path';
+import { pathToFileURL } from 'node:url';
+import type { BuildFailure, Loader, Plugin } from 'esbuild';
+import { UserError } from 'mach-forge';
+import { readText } from '../../common/user-files.js';
+import { fileAt } from '../../mozbuild/backend/site.js';
+import { updateOutput } from '../../mozbuild/outputs.js';
+import { type Job, type Runner, runProgram } from './job.js';
+
+/** Calls the function, and leaves what it wrote and returned in two files. Its job arrives on standard input. */
+const CALLER = `
+import fs from 'node:fs';
+const { bundle, name, output, args } = JSON.parse(fs.readFileSync(0, 'utf8'));
+const script = await import(bundle.url);
+const generate = script[name] ?? script.default?.[name];
+const pieces = [];
+const stop = (message) => (console.error(message), process.exit(1));
+if (typeof generate !== 'function') stop('The script exports no function ' + name + '.');
+const result = await generate({ name: output, write: (piece) => void pieces.push(Buffer.from(piece)) }, ...args);
+const isList = result instanceof Set || Array.isArray(result);
+if (result && !isList) stop('The function ' + name + ' returned ' + String(result) + '.');
+fs.writeFileSync(bundle.file + '.out', Buffer.concat(pieces));
+fs.writeFileSync(bundle.file + '.json', JSON.stringify(isList ? [...result].map(String) : []));
+`;
+
+/** Packages stay where they are, and each file still knows its own place. */
+function asIfUnbundled({ site }: Job): Plugin {
+  return {
+    name: 'as-if-unbundled',
+    setup(build) {
+      build.onResolve({ filter: /^[^./]/ }, async ({ path: name, kind, resolveDir, pluginData }) => {
+        if (pluginData === build) return undefined;
+        const found = await build.resolve(name, { kind, resolveDir, pluginData: build });
+        if (!found.path.includes(`${path.sep}node_modules${path.sep}`)) return undefined;
+        return { external: true, path: kind === 'require-call' ? found.path : pathToFileURL(found.path).href };
+      });
+      build.onLoad({ filter: /\.[cm]?[jt]s$/ }, async ({ path: file }) => {
+        site.stamps.take(file);
+        const [filename, dirname, url] = [file, path.dirname(file), pathToFileURL(file).href].map((each) =>
+          JSON.stringify(each),
+        ) as [string, string, string];
+        const define = {
+          __filename: filename,
+          __dirname: dirname,
+          'import.meta.filename': filename,
+          'import.meta.dirname': dirname,
+          'import.meta.url': url,
+        };
+        const loader: Loader = file.endsWith('ts') ? 'ts' : 'js';
+        const { code } = await build.esbuild.transform(readText(file)!, {
+          loader,
+          define,
+          sourcefile: file,
+          sourcemap: 'inline',
+          target: 'node20',
+        });
+        return { contents: code };
+      });
+    },
+  };
+}
+
+/** Gives the files that went into it. */
+async function bundle(job: Job, outfile: string): Promise<string[]> {
+  const { build } = await import('esbuild');
+  const { source } = job.site.tops;
+  const { metafile } = await build({
+    ...{
+      entryPoints: [fileAt(job.site, job.generator.script!)],
+      absWorkingDir: source,
+      outfile,
+      plugins: [asIfUnbundled(job)],
+    },
+    ...{ bundle: true, metafile: true, platform: 'node', format: 'esm', sourcemap: 'inline', logLevel: 'silent' },
+    banner: { js: "const require = (await import('node:module')).createRequire(import.meta.url);" },
+  }).catch((error: BuildFailure) => {
+    const [first] = error.errors ?? [];
+    if (!first) throw error;
+    const { text, location } = (first.detail as BuildFailure | undefined)?.errors?.[0] ?? first;
+    throw new UserError(`${location ? `${location.file}:${location.line}: ` : ''}${text}`);
+  });
+  return Object.keys(metafile.inputs).map((each) => path.resolve(source, each));
+}
+
+export const runInNode: Runner = async (job) => {
+  const { site, generator, output, inputs, cwd } = job;
+  const file = path.join(site.tops.objects, 'faster', '.generator', 'script.mjs');
+  try {
+    const sources = await bundle(job, file);
+    const args = [...inputs, ...generator.flags, ...(generator.isLocalized ? [{ locale: 'en-US' }] : [])];
+    const input = JSON.stringify({
+      bundle: { file, url: pathToFileURL(file).href },
+      name: generator.function,
+      output,
+      args,
+    });
+    const caller = path.join(path.dirname(file), 'call.mjs');
+    fs.writeFileSync(caller, CALLER);
+    await runProgram(job, process.execPath, ['--enable-source-maps', caller], input);
+    const returned = readText(`${file}.json`);
+    if (returned === undefined) throw new UserError('The script ended before its function had returned.');
+    updateOutput(output, fs.readFileSync(`${file}.out`));
+    return [...sources, ...(JSON.parse(returned) as string[]).map((each) => path.resolve(cwd, each))];
+  } finally {
+    fs.rmSync(path.dirname(file), { recursive: true, force: true });
+  }
+};

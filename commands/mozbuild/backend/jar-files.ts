@@ -1,0 +1,68 @@
+// Where the files that a jar.mn lists go.
+import path from 'node:path';
+import { parentOf } from '../../common/tree-paths.js';
+import { type JarEntry, type JarSection, type Line, parseJar } from '../jar.js';
+import { Preprocessor, type PreprocessorOptions } from '../preprocess/preprocessor.js';
+import type { Contents, Placement, Registration } from './contents.js';
+
+const { join } = path.posix;
+
+export interface Jar {
+  /** From the top of the source, as is the directory. */
+  file: string;
+  /** Of its moz.build. */
+  directory: string;
+  finalTarget: string;
+}
+
+function sourcesOf({ source, locale }: JarEntry, { file, directory }: Jar): Pick<Placement, 'source' | 'fallback'> {
+  if (locale) return { source: join('/', locale.directory ?? parentOf(file), 'en-US', source) };
+  const isFromTop = source.startsWith('/');
+  // A leading `..` must survive, to be refused.
+  const from = (start: string): string => `/${join(isFromTop ? '.' : start || '.', source)}`;
+  return { source: from(parentOf(file)), ...(!source.includes('*') && { fallback: `!${from(directory)}` }) };
+}
+
+function contentsOf(section: JarSection, jar: Jar): Pick<Contents, 'placements' | 'registrations'> {
+  const [base, root] =
+    section.base === undefined
+      ? [jar.finalTarget, join('chrome', section.name)]
+      : [join(jar.finalTarget, section.base), path.posix.normalize(section.name)];
+  const manifest = `${root}.manifest`;
+  const registrations = section.registrations.map(({ text, place }): Registration => ({
+    base,
+    manifest,
+    line: text,
+    place,
+  }));
+  if (registrations.length > 0 && manifest !== 'chrome.manifest')
+    registrations.push({ ...registrations[0]!, manifest: 'chrome.manifest', line: `manifest ${manifest}` });
+  return {
+    registrations,
+    placements: section.entries.map((entry) => ({
+      ...{ base, destination: join(root, entry.destination), ...sourcesOf(entry, jar) },
+      ...{ isPreprocessed: entry.isPreprocessed, by: 'jar.mn', place: entry.place },
+    })),
+  };
+}
+
+/** @param options Their `cwd` is the top of the source. */
+export function jarFiles(
+  jar: Jar,
+  options: Omit<PreprocessorOptions, 'marker' | 'directivesAreOptional'>,
+): Pick<Contents, 'placements' | 'registrations'> {
+  const lines: Line[] = [];
+  const preprocessor = new Preprocessor({
+    ...{ ...options, marker: '#', directivesAreOptional: true, dropsComments: true },
+    onOutput: (output, { file, line }) => {
+      const place = `${path.relative(options.cwd, file).replaceAll(path.sep, '/')}:${line}`;
+      for (const text of output.split('\n')) if (text) lines.push({ text, place });
+    },
+  });
+  preprocessor.process(jar.file);
+  const sections = parseJar(lines).map((section) => contentsOf(section, jar));
+  return {
+    placements: sections.flatMap(({ placements }) => placements),
+    registrations: sections.flatMap(({ registrations }) => registrations),
+  };
+}

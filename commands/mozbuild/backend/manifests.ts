@@ -1,0 +1,53 @@
+// The install manifests in `faster/`, under the names that Mozilla's backend gives them.
+import fs from 'node:fs';
+import path from 'node:path';
+import { isWithin } from '../../common/tree-paths.js';
+import { type Entry, formatManifest } from '../install/manifest.js';
+import { type Outcome, updateOutput } from '../outputs.js';
+import { FASTER, flatName, type Landing, type Layout } from './layout.js';
+import type { Site } from './site.js';
+
+export const [BIN, INCLUDE] = ['dist/bin', 'dist/include'] as const;
+
+/** From the top of the objects. */
+export type Written = Record<Outcome | 'removed', string[]>;
+
+export const unifiedName = (root: string): string => `${FASTER}/unified_install_${flatName(root)}`;
+
+/** All that lands below `root`, with destinations from there. */
+export function entriesBelow({ landings }: Layout, root: string): Landing[] {
+  return [...landings.values()]
+    .filter(({ base }) => isWithin(base, root))
+    .map((landing) => {
+      const { base, destination, item } = landing;
+      const rebased = (name: string): string => path.posix.join(base.slice(root.length + 1), name);
+      if (base === root) return landing;
+      return {
+        ...landing,
+        destination: rebased(destination),
+        item: item.kind === 'pattern' ? { ...item, directory: rebased(item.directory) } : item,
+      };
+    });
+}
+
+export function writeManifests({ tops }: Site, layout: Layout, dryRun: boolean): Written {
+  const manifests = new Map<string, Entry[]>([[unifiedName(BIN), entriesBelow(layout, BIN)]]);
+  for (const landing of layout.landings.values()) {
+    if (!isWithin(landing.base, BIN) && landing.base !== INCLUDE) continue;
+    const name = `${FASTER}/install_${flatName(landing.base)}`;
+    (manifests.get(name) ?? manifests.set(name, []).get(name)!).push(landing);
+  }
+  const written: Written = { created: [], updated: [], unchanged: [], removed: [] };
+  for (const [name, entries] of manifests) {
+    const text = formatManifest(new Map(entries.map(({ destination, item }) => [destination, item])));
+    written[updateOutput(path.join(tops.objects, name), text, dryRun)].push(name);
+  }
+  const directory = path.join(tops.objects, FASTER);
+  for (const name of fs.existsSync(directory) ? fs.readdirSync(directory) : []) {
+    if (!/^install_dist_(bin|include)(_|$)/.test(name) || name.endsWith('.track') || manifests.has(`${FASTER}/${name}`))
+      continue;
+    if (!dryRun) fs.rmSync(path.join(directory, name));
+    written.removed.push(`${FASTER}/${name}`);
+  }
+  return written;
+}
