@@ -83,7 +83,7 @@ export class Build {
       json
         ? toJson({ dryRun, objects, read: read.size, mozBuilds, ...manifests })
         : `Read ${count(read.size, 'file')}, of which ${mozBuilds} moz.build.\n` +
-            `Manifests in ${path.join(objects, 'faster')}${dryRun ? ', were this no dry run' : ''}: ${tallies.join(', ')}.\n`,
+            `Manifests in ${this.shown(path.join(objects, 'faster'))}${dryRun ? ' (dry run)' : ''}: ${tallies.join(', ')}.\n`,
     );
   }
 
@@ -119,6 +119,11 @@ export class Build {
       if (isFirst) log.info('build_watching', {}, 'Watching for changes. Ctrl-C stops it.');
       await untilChanged(this.seen(), this.context.signal);
     }
+  }
+
+  private shown(directory: string): string {
+    const near = path.relative(this.context.cwd, directory);
+    return near === '' || near.startsWith('..') ? directory : near;
   }
 
   private requestFor(given: string | undefined, copiesLinks: boolean): Request {
@@ -173,10 +178,11 @@ export class Build {
     const changes = dryRun
       ? '{generated} to generate, {written} to write, {removed} to remove'
       : '{generated} generated, {written} written, {removed} removed';
-    log[failed.length > 0 ? 'error' : 'info'](
+    const level = failed.length > 0 ? 'error' : 'info';
+    log[level](
       'build_done',
-      { objects, ...counts, dryRun },
-      `{objects}: {read} read, ${changes}, {kept} kept${failed.length > 0 ? ', {failed} failed' : ''}.`,
+      { objects, ...counts, dryRun, directory: this.shown(objects) },
+      `{directory}: {read} read, ${changes}, {kept} kept${failed.length > 0 ? ', {failed} failed' : ''}.`,
     );
     return Number(failed.length > 0);
   }

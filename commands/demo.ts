@@ -13,13 +13,19 @@ const FAILING_CHECK = ['vendor', 'check'];
 
 const STEPS: readonly (readonly [remark: string, ...actions: Action[]])[] = [
   ['Fetch the upstream into engine/.', ['download']],
+  ['Build it into obj/dist/bin, as its moz.build says.', ['build', 'faster']],
   ['`start` is a command of this fork, in forge-commands/start.ts. Here is the pristine upstream.', ['start']],
   [
     "`preview` is an alias in the fork's machrc. It shows what the first patch would change.",
     ['preview', '--until', '1'],
   ],
   ['Apply the whole stack. Two of its patches share a file.', ['import']],
-  ['Now it is the fork that runs.', ['start', 'Ada']],
+  [
+    'Build again, which does only what has changed. Now it is the fork that runs.',
+    ['build', 'faster'],
+    ['start', 'Ada'],
+  ],
+  ['Find the source behind a URL.', ['mozbuild', 'where', 'chrome://app/content/logo.txt']],
   ['A second import finds nothing to write.', ['import']],
   [
     'Edit a line that a patch wrote. The edit goes into that patch.',
@@ -38,7 +44,13 @@ const STEPS: readonly (readonly [remark: string, ...actions: Action[]])[] = [
     ['patch', 'blame', 'src/main.mjs'],
   ],
   ['Upstream has a new release. Upgrade to it.', ['config', 'upstream.version', '2.0'], ['download', '--force']],
-  ['See what will become of each patch, and carry them over.', ['rebase', '--dry-run'], ['rebase'], ['start', 'Ada']],
+  [
+    'See what will become of each patch, and carry them over.',
+    ['rebase', '--dry-run'],
+    ['rebase'],
+    ['build', 'faster'],
+    ['start', 'Ada'],
+  ],
   ['Any change can be taken back.', ['reset', '--yes'], ['undo']],
   [
     'Vendor a library. Its moz.yaml is written for you.',

@@ -14,7 +14,7 @@ const env = {
 };
 const npm = (cwd: string, ...args: string[]) => output('npm', args, { cwd, env });
 const pack = (cwd: string) => path.join(cwd, npm(cwd, 'pack', '--silent').trim().split('\n').at(-1));
-const DEMO = /\$ forge import\n[^]*\$ forge start Ada\n/;
+const DEMO = /\$ forge import\n[^]*\$ forge build faster\n\$ forge start Ada\n[^]*lands at +dist\/bin\/chrome/;
 
 let repository, clone, plugin;
 
@@ -39,7 +39,7 @@ test('in a fresh clone, ./forge demo sets itself up and leaves git clean, and an
   expect(forge('demo')).toMatchObject({
     exitCode: 0,
     stdout: expect.stringMatching(DEMO),
-    stderr: expect.stringMatching(/installing[^]*building[^]*Welcome aboard, Ada!/),
+    stderr: expect.stringMatching(/installing[^]*building[^]*a nightly build[^]*Welcome aboard, Ada!/),
   });
   expect(git(clone, 'status', '--porcelain')).toBe('');
   expect(forge('commands').stderr).toBe('');

@@ -6,13 +6,14 @@ import path from 'node:path';
 import { parseArgs } from 'node:util';
 import { dispatch } from './dispatch.mjs';
 import { drift } from './drift.mjs';
+import { faster } from './faster.mjs';
 import { fileInfo } from './file-info.mjs';
 import { writeHistory } from './forks.mjs';
 import { queue, scale } from './queue.mjs';
 import { unpack } from './unpack.mjs';
 import { vendor } from './vendor.mjs';
 
-const SUITES = { dispatch, queue, scale, unpack, drift, vendor, 'file-info': fileInfo };
+const SUITES = { dispatch, queue, scale, unpack, drift, vendor, 'file-info': fileInfo, faster };
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,

@@ -2,7 +2,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
-import type { BuildFailure, Loader, Plugin } from 'esbuild';
+import { build as compile, type BuildFailure, type Loader, type Plugin } from 'esbuild';
 import { UserError } from 'mach-forge';
 import { readText } from '../../common/user-files.js';
 import { fileAt } from '../../mozbuild/backend/site.js';
@@ -64,9 +64,8 @@ function asIfUnbundled({ site }: Job): Plugin {
 
 /** Gives the files that went into it. */
 async function bundle(job: Job, outfile: string): Promise<string[]> {
-  const { build } = await import('esbuild');
   const { source } = job.site.tops;
-  const { metafile } = await build({
+  const { metafile } = await compile({
     ...{
       entryPoints: [fileAt(job.site, job.generator.script!)],
       absWorkingDir: source,

@@ -11,7 +11,6 @@ import { type BackendOptions, digest } from '../backend.js';
 import { readStored, store } from '../record.js';
 import type { Runner } from './job.js';
 import { buildId, preprocess, substitute } from './native.js';
-import { runInNode } from './node.js';
 import { pythonOf, runPython } from './python.js';
 
 const RUNS = 'forge-generated.json';
@@ -19,7 +18,7 @@ const RUNNERS: Record<Exclude<Generator['kind'], 'rule'>, Runner> = {
   preprocess,
   substitute,
   'build-id': buildId,
-  node: runInNode,
+  node: async (job) => (await import('./node.js')).runInNode(job),
   python: runPython,
 };
 

@@ -9,8 +9,6 @@ import { splitPattern } from '../wildcards.js';
 import { type Generator, type Placement, refuse, type Registration } from './contents.js';
 import { itemsIn, namesIn, placeOf } from './declarations.js';
 
-const { basename, join, relative } = path.posix;
-
 /** The base of each tree. Nothing stands for `FINAL_TARGET`. */
 const BASES: Record<string, string | undefined> = {
   EXPORTS: 'dist/include',
@@ -30,7 +28,7 @@ export const finalTargetOf = (variables: Variables): string =>
 
 /** As people write it: `EXTRA_JS_MODULES.sub`. */
 function spelling(variable: string, subdirectory: string): string {
-  const full = join(variable, subdirectory);
+  const full = path.posix.join(variable, subdirectory);
   const [alias, target] = Object.entries(ALIASES).find(([, each]) => isWithin(full, each)) ?? ['', ''];
   return (alias + full.slice(target.length)).replaceAll('/', '.');
 }
@@ -62,7 +60,7 @@ function nameOf(variable: string, { value, path: source }: Item): string {
   // A test's pattern keeps the directories that it is written with.
   if (source!.includes('*'))
     return variable === 'TEST_HARNESS_FILES' && !/^[/!%]/.test(written) ? splitPattern(written)[0] : '';
-  const name = newName ?? basename(source!);
+  const name = newName ?? path.posix.basename(source!);
   return variable.includes('_PP_') ? name.replace(/\.in$/, '') : name;
 }
 
@@ -76,7 +74,7 @@ function placementsOf(variable: string, variables: Variables, isMadeHere: (name:
     const isRenamed = subdirectory === 'defaults/pref' && !BASES[variable] && isApplications(variables.values);
     return entries.map((item): Placement => {
       checkItem(variable, item, isMadeHere);
-      const destination = join(isRenamed ? 'defaults/preferences' : subdirectory, nameOf(variable, item));
+      const destination = path.posix.join(isRenamed ? 'defaults/preferences' : subdirectory, nameOf(variable, item));
       return { base, destination, source: item.path!, isPreprocessed, by, place: placeOf(item) };
     });
   });
@@ -84,11 +82,11 @@ function placementsOf(variable: string, variables: Variables, isMadeHere: (name:
 
 function sourceModules(variables: Variables, directory: string): Placement[] {
   return itemsIn(variables, 'MOZ_SRC_FILES').map((item) => {
-    const below = relative(`/${directory}`, item.path!);
+    const below = path.posix.relative(`/${directory}`, item.path!);
     // One from outside the directory keeps its path all the same.
     const [base, destination] = isWithin(below, '..') ? ['', item.path!.slice(1)] : [directory, below];
     return {
-      base: join('dist/bin/moz-src', base),
+      base: path.posix.join('dist/bin/moz-src', base),
       destination,
       source: item.path!,
       by: 'MOZ_SRC_FILES',
@@ -102,7 +100,7 @@ export function finalFiles(
   directory: string,
   generators: readonly Generator[],
 ): { placements: Placement[]; registrations: Registration[] } {
-  const generated = new Set(generators.flatMap(({ outputs }) => outputs.map((each) => basename(each))));
+  const generated = new Set(generators.flatMap(({ outputs }) => outputs.map((each) => path.posix.basename(each))));
   const products = [...variables.values]
     .filter(([name]) => PRODUCTS.test(name))
     .flatMap(([, value]) => (value instanceof PyObject ? itemsOf(value) : [value]));

@@ -5,8 +5,6 @@ import { type JarEntry, type JarSection, type Line, parseJar } from '../jar.js';
 import { Preprocessor, type PreprocessorOptions } from '../preprocess/preprocessor.js';
 import type { Contents, Placement, Registration } from './contents.js';
 
-const { join } = path.posix;
-
 export interface Jar {
   /** From the top of the source, as is the directory. */
   file: string;
@@ -16,18 +14,18 @@ export interface Jar {
 }
 
 function sourcesOf({ source, locale }: JarEntry, { file, directory }: Jar): Pick<Placement, 'source' | 'fallback'> {
-  if (locale) return { source: join('/', locale.directory ?? parentOf(file), 'en-US', source) };
+  if (locale) return { source: path.posix.join('/', locale.directory ?? parentOf(file), 'en-US', source) };
   const isFromTop = source.startsWith('/');
   // A leading `..` must survive, to be refused.
-  const from = (start: string): string => `/${join(isFromTop ? '.' : start || '.', source)}`;
+  const from = (start: string): string => `/${path.posix.join(isFromTop ? '.' : start || '.', source)}`;
   return { source: from(parentOf(file)), ...(!source.includes('*') && { fallback: `!${from(directory)}` }) };
 }
 
 function contentsOf(section: JarSection, jar: Jar): Pick<Contents, 'placements' | 'registrations'> {
   const [base, root] =
     section.base === undefined
-      ? [jar.finalTarget, join('chrome', section.name)]
-      : [join(jar.finalTarget, section.base), path.posix.normalize(section.name)];
+      ? [jar.finalTarget, path.posix.join('chrome', section.name)]
+      : [path.posix.join(jar.finalTarget, section.base), path.posix.normalize(section.name)];
   const manifest = `${root}.manifest`;
   const registrations = section.registrations.map(({ text, place }): Registration => ({
     base,
@@ -40,7 +38,7 @@ function contentsOf(section: JarSection, jar: Jar): Pick<Contents, 'placements' 
   return {
     registrations,
     placements: section.entries.map((entry) => ({
-      ...{ base, destination: join(root, entry.destination), ...sourcesOf(entry, jar) },
+      ...{ base, destination: path.posix.join(root, entry.destination), ...sourcesOf(entry, jar) },
       ...{ isPreprocessed: entry.isPreprocessed, by: 'jar.mn', place: entry.place },
     })),
   };

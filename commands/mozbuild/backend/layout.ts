@@ -9,8 +9,6 @@ import { splitPattern } from '../wildcards.js';
 import { type Contents, type Generator, type Placement, refuse, type Registration } from './contents.js';
 import { fileAt, type Site } from './site.js';
 
-const { join } = path.posix;
-
 export const FASTER = 'faster';
 
 export interface Landing extends Entry {
@@ -48,14 +46,14 @@ function toLanding(site: Site, placement: Placement, defines: string): Landing {
     const [from, pattern] = splitPattern(resolved);
     const directory = destination === '.' ? '' : destination;
     const item = { kind: 'pattern', each: 'link', base: fileAt(site, `${from}/`), pattern, directory } as const;
-    return { base, by, place, item, destination: join(directory, pattern) };
+    return { base, by, place, item, destination: path.posix.join(directory, pattern) };
   }
   const isGenerated = fallback !== undefined && !exists(site, fileAt(site, resolved));
   const source = existing(site, isGenerated ? fallback : resolved, place);
   if (!isPreprocessed) return { base, destination, by, place, item: { kind: 'link', source } };
   const item = {
     ...({ kind: 'preprocess', source, defines: definesIn(defines), directivesAreOptional: false } as const),
-    dependencyFile: path.join(site.tops.objects, FASTER, '.deps', flatName(join(base, destination))),
+    dependencyFile: path.join(site.tops.objects, FASTER, '.deps', flatName(path.posix.join(base, destination))),
     marker: destination.endsWith('.css') ? '%' : '#',
   };
   return { base, destination, by, place, item };
@@ -65,7 +63,7 @@ function toLanding(site: Site, placement: Placement, defines: string): Landing {
 function chromeManifests(registrations: readonly Registration[]): Landing[] {
   const groups = new Map<string, Registration[]>();
   for (const each of registrations) {
-    const name = join(each.base, each.manifest);
+    const name = path.posix.join(each.base, each.manifest);
     (groups.get(name) ?? groups.set(name, []).get(name)!).push(each);
   }
   return [...groups.values()].map((group) => {
@@ -90,7 +88,7 @@ export function layOut(site: Site, directories: readonly Contents[], onFault?: (
   const [landings, generators] = [new Map<string, Landing>(), new Map<string, Generator>()];
   const land = (landing: Landing): void => {
     const { base, destination, place } = landing;
-    const name = join(base, destination);
+    const name = path.posix.join(base, destination);
     checkInside(name, place);
     const root = base.split('/').slice(0, 2).join('/');
     if (isWithin(destination, '..') && !isWithin(name, root)) refuse(place, `${name} is outside ${root}.`);

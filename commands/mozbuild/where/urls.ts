@@ -1,7 +1,6 @@
 // The URLs by which Gecko knows the files in an object directory.
 import path from 'node:path';
 
-const { dirname, join } = path.posix;
 const HAS_SCHEME = /^[a-z][\w+.-]*:/i;
 
 export interface ChromeManifest {
@@ -23,7 +22,7 @@ function mountsIn({ file, text }: ChromeManifest): Mount[] {
     const [directive = '', name = '', ...rest] = line.trim().split(/\s+/);
     const written = rest[directive === 'skin' || directive === 'locale' ? 1 : 0];
     if (written === undefined) return [];
-    const target = HAS_SCHEME.test(written) ? written : join(dirname(file), written);
+    const target = HAS_SCHEME.test(written) ? written : path.posix.join(path.posix.dirname(file), written);
     if (directive === 'override') return [{ url: name, target, isExact: true }];
     const directory = target.replace(/\/?$/, '/');
     if (directive === 'resource') return [{ url: `resource://${name}/`, target: directory }];

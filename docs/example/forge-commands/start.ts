@@ -9,13 +9,13 @@ export class StartSettings {
 
 @CommandProvider
 export class Start {
-  @Command('start', { category: 'build', description: 'Run the program in engine/.' })
+  @Command('start', { category: 'build', description: 'Run the program that `forge build faster` has made.' })
   @CommandArgument('visitor', { nargs: '?', help: 'Whom to greet, in place of the setting start.visitor.' })
   @CommandArgument('--times', '-t', { type: 'int', default: 1, help: 'How often to run it.' })
   async start(args: { visitor?: string; times: number }, context: CommandContext): Promise<void> {
     const visitor = args.visitor ?? context.settings.get<string>('start.visitor');
     for (let run = 1; run <= args.times; run++) {
-      await context.run(process.execPath, [path.join(context.root, 'engine', 'src', 'main.mjs'), visitor]);
+      await context.run(process.execPath, [path.join(context.root, 'obj', 'dist', 'bin', 'launch.mjs'), visitor]);
     }
   }
 }
