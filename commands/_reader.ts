@@ -1,9 +1,9 @@
 // Opens the tree for reading. It loads the evaluator, which a build with nothing to do does without.
 import path from 'node:path';
 import type { CommandContext, LogLevel } from 'mach-forge';
-import { warnerFor } from './_mozbuild.js';
+import { mozbuildWarner, warnerFor } from './_mozbuild.js';
 import { extraVariables, topOf } from './_tree.js';
-import type { Site } from './mozbuild/backend/site.js';
+import { checkTops, type Site } from './mozbuild/backend/site.js';
 import { NO_CONFIG, readConfig } from './mozbuild/reader/config.js';
 import { Reader, type ReaderOptions } from './mozbuild/reader/reader.js';
 import { tableWith } from './mozbuild/reader/variables.js';
@@ -14,8 +14,7 @@ export function openReader(
   options: Omit<ReaderOptions, 'top' | 'table' | 'warn'>,
   level: LogLevel = 'warn',
 ): Reader {
-  const warn = (file: string, message: string): void =>
-    context.log[level]('mozbuild_warning', { file, message }, 'WARNING: {message} ({file})');
+  const warn = mozbuildWarner(context, level);
   return new Reader({ ...options, top: topOf(context), table: tableWith(extraVariables(context)), warn });
 }
 
@@ -25,9 +24,10 @@ export function openSite(context: CommandContext, configPath: string | undefined
     configPath === undefined
       ? NO_CONFIG
       : readConfig(configPath, (file) => (stamps.take(file), configFiles.push(file)));
+  const tops = { source, objects: path.resolve(source, config.topObjectDirectory || 'obj') };
+  if (config.isReal) checkTops(tops, config);
   return {
-    ...{ config, stamps, configStamps: stamps.of(configFiles), warn: warnerFor(context) },
-    tops: { source, objects: path.resolve(source, config.topObjectDirectory || 'obj') },
+    ...{ config, tops, stamps, configStamps: stamps.of(configFiles), warn: warnerFor(context) },
     // With no config, the branch for every unsupported platform has its say.
     reader: openReader(
       context,

@@ -1,4 +1,5 @@
 // The source tree that the moz.build commands read, and where its configuration is.
+import fs from 'node:fs';
 import path from 'node:path';
 import type { CommandContext } from 'mach-forge';
 import { findObjectDirectory } from './mozbuild/reader/find-config.js';
@@ -16,6 +17,12 @@ export const CONFIG_FLAG = [
 
 /** A project's engine, or else the current directory. */
 export const topOf = ({ root, cwd }: CommandContext): string => (configNameIn(root) ? path.join(root, ENGINE) : cwd);
+
+/** As an absolute path. It is taken from the top, or else from the current directory. */
+export function pathInTree(context: CommandContext, given: string): string {
+  const files = [topOf(context), context.cwd].map((start) => path.resolve(start, given));
+  return files.find((each) => each.startsWith(topOf(context)) && fs.existsSync(each)) ?? files[0]!;
+}
 
 export const findConfig = (context: CommandContext, given: string | undefined): string | undefined =>
   given ?? context.settings.get<string | undefined>('build.config') ?? findObjectDirectory(topOf(context));

@@ -8,10 +8,11 @@ import {
   SubCommand,
   UserError,
 } from 'mach-forge';
+import { mozbuildWarner } from './_mozbuild.js';
 import { JSON_FLAG } from './_shared.js';
 import { CONFIG_FLAG, extraVariables, findConfig, topOf } from './_tree.js';
 import { type Built, readRecord, type Request } from './build/record.js';
-import { untilChanged } from './build/watch.js';
+import { watcher } from './build/watch.js';
 import { stampAt } from './common/file-state.js';
 import { count, listed, messageWithHint, toJson } from './common/wording.js';
 import { objectDirectoryAt, readJsonConfig } from './mozbuild/reader/find-config.js';
@@ -103,6 +104,7 @@ export class Build {
     const { log } = this.context;
     const request = this.requestFor(args.config, args.noSymlinks || process.platform === 'win32');
     if (!args.watch) return this.report(args, await this.once(request, args.dryRun));
+    const untilChanged = watcher(this.context.signal);
     for (let isFirst = true; ; isFirst = false) {
       try {
         const built = await this.once(request, args.dryRun);
@@ -113,11 +115,11 @@ export class Build {
           this.report(args, built);
       } catch (error) {
         // A file can vanish in the middle of a build.
-        if (!(error instanceof UserError || 'syscall' in (error as object)) || this.seen().length === 0) throw error;
+        if (!(error instanceof UserError || 'syscall' in (error as object))) throw error;
         log.error('mozbuild_failed', { message: messageWithHint(error as Error) }, 'error: {message}');
       }
       if (isFirst) log.info('build_watching', {}, 'Watching for changes. Ctrl-C stops it.');
-      await untilChanged(this.seen(), this.context.signal);
+      await untilChanged(this.seen());
     }
   }
 
@@ -138,14 +140,19 @@ export class Build {
   }
 
   private async once(request: Request, dryRun: boolean): Promise<Built> {
+    const config = new Stamps().of([request.config]);
+    this.seen = () => config;
     const record = readRecord(readJsonConfig(request.config)?.topobjdir ?? objectDirectoryAt(request.config), request);
     const current = record?.repeated && areCurrent(record.stamps) ? record : undefined;
     this.seen = () => current?.stamps ?? [];
-    if (current?.forced.length === 0) return current.repeated!;
+    if (current?.forced.length === 0) {
+      for (const { file, message } of current.unknown) mozbuildWarner(this.context)(file, message);
+      return current.repeated!;
+    }
     const stamps = new Stamps(record?.stamps);
     this.seen = () => [...new Map([...(current?.stamps ?? []), ...stamps.all])];
     const [{ openSite }, { buildFaster }] = await Promise.all([import('./_reader.js'), import('./build/faster.js')]);
-    return buildFaster(this.context, openSite(this.context, request.config, stamps), request, dryRun, current);
+    return buildFaster(this.context, openSite(this.context, request.config, stamps), { request, dryRun, current });
   }
 
   private report({ dryRun, json }: BackendArgs, built: Built): number {

@@ -1,7 +1,7 @@
 import { Command, CommandArgument, type CommandContext, CommandProvider, SubCommand } from 'mach-forge';
 import { openReader } from './_reader.js';
 import { JSON_FLAG } from './_shared.js';
-import { topOf } from './_tree.js';
+import { pathInTree, topOf } from './_tree.js';
 import { asAscii } from './common/wording.js';
 import { expandPaths, type FileInfo, fileInformer } from './mozbuild/file-info.js';
 import { toExactJson } from './mozbuild/json.js';
@@ -96,7 +96,12 @@ export class FileInformation {
     const infoOf = fileInformer(top, reader, (file, { message }) =>
       context.log.warn('mozbuild_skipped', { file, message }, 'warning: {file} is left out: {message}'),
     );
-    return sortedTexts(expandPaths(top, paths)).map((file) => [file, infoOf(file)]);
+    return sortedTexts(
+      expandPaths(
+        top,
+        paths.map((each) => pathInTree(context, each)),
+      ),
+    ).map((file) => [file, infoOf(file)]);
   }
 
   private print({ format, json }: InfoArgs, asJson: () => object, asLines: () => string[]): void {

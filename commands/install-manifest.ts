@@ -57,7 +57,7 @@ export class InstallManifest {
     const { directory, dryRun } = args;
     const defines = new Map(args.defines?.map(parseDefine));
     const entries = args.manifests.flatMap((file) => entriesOf(file, directory));
-    const wanted = wantedBy(entries, { defines, copiesLinks: args.noSymlinks, cwd: context.cwd });
+    const wanted = wantedBy(entries, { defines, copiesLinks: args.noSymlinks, cwd: context.cwd, outputs: directory });
     const { kept, written, removed } = install({ ...args, wanted, warn: warnerFor(context) });
     const lines = [...written.map((each) => `write  ${each}\n`), ...removed.map((each) => `remove ${each}\n`)];
     if (args.json) context.stdout.write(toJson({ dryRun, kept, written, removed }));

@@ -11,7 +11,7 @@ import {
 } from 'mach-forge';
 import { openReader, openSite } from './_reader.js';
 import { JSON_FLAG } from './_shared.js';
-import { CONFIG_FLAG, findConfig, topOf } from './_tree.js';
+import { CONFIG_FLAG, findConfig, pathInTree, topOf } from './_tree.js';
 import { isWithin } from './common/tree-paths.js';
 import { count, messageWithHint, toJson } from './common/wording.js';
 import { dump } from './mozbuild/dump.js';
@@ -46,10 +46,21 @@ function describe(reader: Reader, file: string): object {
   }
 }
 
-function formatPackaged({ source, by, place, how, destination, urls, generatedAt, through }: Packaged): string {
+function formatPackaged({
+  source,
+  by,
+  place,
+  how,
+  destination,
+  urls,
+  generatedAt,
+  isAbsent,
+  through,
+}: Packaged): string {
   const rows = [
     [{ include: 'included in', generator: 'goes into', none: 'source' }[through ?? 'none'], source],
     ['generated at', generatedAt],
+    ['warning', isAbsent ? 'the source does not exist, and no moz.build generates it' : undefined],
     ['declared at', `${place} (${by}${how === 'preprocess' ? ', preprocessed' : ''})`],
     ['lands at', destination],
     ...urls.map((url) => ['URL', url]),
@@ -85,7 +96,7 @@ export class Mozbuild {
       exports: true,
     });
     const results = args.paths.map((each) =>
-      describe(reader, path.relative(top, path.resolve(top, each)).replaceAll(path.sep, '/')),
+      describe(reader, path.relative(top, pathInTree(context, each)).replaceAll(path.sep, '/')),
     );
     context.stdout.write(`${toExactJson(new Map(args.paths.map((each, index) => [each, results[index]])))}\n`);
     const errors = results.flatMap((each) => ('error' in each ? [each.error] : []));

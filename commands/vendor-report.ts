@@ -6,7 +6,8 @@ import { toJson } from './common/wording.js';
 import { checkLibraries } from './vendor/check.js';
 import { findManifests, locate, type Location, readLibrary } from './vendor/library.js';
 import { billOfMaterials } from './vendor/sbom.js';
-import { type Failure, inParallel, standingOf, summaryOf } from './vendor/survey.js';
+import { inParallel } from './common/parallel.js';
+import { type Failure, standingOf, summaryOf } from './vendor/survey.js';
 
 const MANIFESTS_ARGUMENT = [
   'manifests',

@@ -1,15 +1,18 @@
 // From moz.build to install manifests.
 import { createHash } from 'node:crypto';
+import fs from 'node:fs';
 import path from 'node:path';
-import type { CommandContext } from 'mach-forge';
+import { type CommandContext, UserError } from 'mach-forge';
 import { acquireLock } from '../common/transaction/lock.js';
 import { FASTER, type Layout, layOut } from '../mozbuild/backend/layout.js';
 import { writeManifests, type Written } from '../mozbuild/backend/manifests.js';
-import { checkTops, type Site } from '../mozbuild/backend/site.js';
+import { type Site } from '../mozbuild/backend/site.js';
 import { traverse, type Visited } from '../mozbuild/backend/traversal.js';
+import { writeOutput } from '../mozbuild/outputs.js';
 import { readStored, store } from './record.js';
 
 const DIRECTORIES = 'forge-directories.json';
+const TOP = 'forge-top.json';
 
 export interface Backend {
   directories: readonly Visited[];
@@ -35,9 +38,16 @@ export async function inTurn<Result>(
   dryRun: boolean,
   work: () => Result | Promise<Result>,
 ): Promise<Result> {
-  checkTops(site.tops, site.config);
+  const { source, objects } = site.tops;
+  const former = readStored<string>(objects, TOP, objects);
+  // From there, all the rest of dist would look obsolete.
+  if (former !== undefined && source.startsWith(former + path.sep))
+    throw new UserError(`${objects} is built from ${former}.`, { hint: 'Run this there.' });
+  // In an engine, it would otherwise end up in a patch.
+  if (!dryRun && !fs.existsSync(objects)) writeOutput(path.join(objects, '.gitignore'), '*\n');
   const release = dryRun ? undefined : await acquireLock(path.join(site.tops.objects, FASTER, '.lock'), context);
   try {
+    if (!dryRun) store(objects, TOP, objects, source);
     return await work();
   } finally {
     release?.();

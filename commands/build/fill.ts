@@ -33,7 +33,13 @@ export function fill(
 ): Filled {
   const { tops, stamps, config, warn } = site;
   const [directory, track] = [path.join(tops.objects, root), path.join(tops.objects, `${unifiedName(root)}.track`)];
-  const overrides = { defines: globalDefines(config), copiesLinks, cwd: tops.source, beforeListing: stamps.take };
+  const overrides = {
+    defines: globalDefines(config),
+    copiesLinks,
+    cwd: tops.source,
+    beforeListing: stamps.take,
+    outputs: tops.objects,
+  };
   const [wanted, unmade] = [wantedBy(entriesBelow(layout, root), overrides), [] as Filled['unmade']];
   for (const { destination, item, place } of wanted.values()) {
     if (

@@ -3,6 +3,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import type { Generator } from '../mozbuild/backend/contents.js';
 import { updateOutput } from '../mozbuild/outputs.js';
+import type { UnknownVariable } from '../mozbuild/reader/reader.js';
 import type { StampList } from '../mozbuild/stamps.js';
 
 const VERSION = 1;
@@ -42,6 +43,8 @@ export interface BuildRecord {
   repeated?: Built;
   /** They run in every build. */
   forced: Generator[];
+  /** Every build warns of them. */
+  unknown: UnknownVariable[];
 }
 
 /** These files only save time, so one that cannot be used counts as absent. */

@@ -5,6 +5,8 @@ import { stampOf } from '../common/file-state.js';
 export type StampList = readonly (readonly [file: string, stamp: number])[];
 
 const ABSENT = 0;
+/** No file has this one. */
+const DOUBTFUL = 0.5;
 /** Two writes within one tick of the file system's clock get the same time. */
 const TICK_MILLISECONDS = { fine: 20, coarse: 2000 };
 
@@ -54,6 +56,18 @@ export class Stamps {
 
   of(files: Iterable<string>): StampList {
     return [...new Set(files)].map((file) => [file, this.take(file)]);
+  }
+
+  /** For files that were named only after they had been read. One that was written in between has no stamp to go by. */
+  ofReadSince(start: number, files: Iterable<string>): StampList {
+    const isDoubtful = (file: string): boolean =>
+      !this.taken.has(file) && (statOf(file)?.ctimeMs ?? 0) > start - TICK_MILLISECONDS.fine;
+    return [...new Set(files)].map((file) => [file, isDoubtful(file) ? DOUBTFUL : this.take(file)]);
+  }
+
+  /** For a file that a dry run would write. */
+  doubt(file: string): void {
+    this.taken.set(file, DOUBTFUL);
   }
 
   match(stamps: StampList): boolean {

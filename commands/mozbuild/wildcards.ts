@@ -1,5 +1,6 @@
 // The patterns of moz.build and of install manifests, where `*` is the only wildcard.
 import fs from 'node:fs';
+import path from 'node:path';
 import { joinPaths, parentOf } from '../common/tree-paths.js';
 import { statOf } from './stamps.js';
 
@@ -27,17 +28,23 @@ export function splitPattern(pattern: string): [base: string, rest: string] {
   return [base, pattern.slice(base.length).replace(/^\//, '')];
 }
 
+export interface Search {
+  /** Is told of each directory on which the result depends. */
+  beforeListing?: (directory: string) => void;
+  /** A directory that is not entered, since each run would find there what the last one has installed. */
+  outputs?: string;
+}
+
 /**
  * The paths below `base` of the files that match, less those with a name that starts with a dot. Symlinks are followed.
- *
- * @param beforeListing Is told of each directory on which the result depends.
  */
-export function filesMatching(base: string, pattern: string, beforeListing?: (directory: string) => void): string[] {
+export function filesMatching(base: string, pattern: string, { beforeListing, outputs }: Search = {}): string[] {
   const [regex, files] = [wildcardRegex(pattern), [] as string[]];
   const leading = pattern.replace(/(^|\/)\*\*(\/.*)?$/s, '');
   const steps = leading === '' ? [] : leading.split('/').map(wildcardRegex);
   const visit = (directory: string, depth: number, followed: readonly string[]): void => {
     const here = joinPaths(base, directory);
+    if (depth > 0 && outputs !== undefined && path.resolve(here) === outputs) return;
     beforeListing?.(here);
     if (depth === 0 && !statOf(here)?.isDirectory()) return;
     for (const entry of fs.readdirSync(here, { withFileTypes: true })) {

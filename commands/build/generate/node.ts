@@ -12,6 +12,7 @@ import { type Job, type Runner, runProgram } from './job.js';
 /** Calls the function, and leaves what it wrote and returned in two files. Its job arrives on standard input. */
 const CALLER = `
 import fs from 'node:fs';
+import { fileURLToPath } from 'node:url';
 const { bundle, name, output, args } = JSON.parse(fs.readFileSync(0, 'utf8'));
 const script = await import(bundle.url);
 const generate = script[name] ?? script.default?.[name];
@@ -21,19 +22,32 @@ if (typeof generate !== 'function') stop('The script exports no function ' + nam
 const result = await generate({ name: output, write: (piece) => void pieces.push(Buffer.from(piece)) }, ...args);
 const isList = result instanceof Set || Array.isArray(result);
 if (result && !isList) stop('The function ' + name + ' returned ' + String(result) + '.');
-fs.writeFileSync(bundle.file + '.out', Buffer.concat(pieces));
-fs.writeFileSync(bundle.file + '.json', JSON.stringify(isList ? [...result].map(String) : []));
+const files = [...(result || [])].map((each) => (each instanceof URL ? fileURLToPath(each) : String(each)));
+const finish = () => {
+  if (pieces.length > 0) fs.writeFileSync(bundle.file + '.out', Buffer.concat(pieces));
+  fs.writeFileSync(bundle.file + '.json', JSON.stringify(files));
+  process.exit(0);
+};
+// A callback may still write, but a timer must not keep it for ever.
+process.on('beforeExit', finish);
+setTimeout(finish, 1000).unref();
 `;
 
 /** Packages stay where they are, and each file still knows its own place. */
-function asIfUnbundled({ site }: Job): Plugin {
+function asIfUnbundled({ site }: Job, packages: string[]): Plugin {
   return {
     name: 'as-if-unbundled',
     setup(build) {
+      // So that --watch sees an import being made, or mended.
+      build.onResolve({ filter: /^\./ }, ({ path: name, resolveDir }) => {
+        site.stamps.of([path.resolve(resolveDir, name), path.dirname(path.resolve(resolveDir, name))]);
+        return undefined;
+      });
       build.onResolve({ filter: /^[^./]/ }, async ({ path: name, kind, resolveDir, pluginData }) => {
         if (pluginData === build) return undefined;
         const found = await build.resolve(name, { kind, resolveDir, pluginData: build });
         if (!found.path.includes(`${path.sep}node_modules${path.sep}`)) return undefined;
+        packages.push(found.path);
         return { external: true, path: kind === 'require-call' ? found.path : pathToFileURL(found.path).href };
       });
       build.onLoad({ filter: /\.[cm]?[jt]s$/ }, async ({ path: file }) => {
@@ -64,13 +78,13 @@ function asIfUnbundled({ site }: Job): Plugin {
 
 /** Gives the files that went into it. */
 async function bundle(job: Job, outfile: string): Promise<string[]> {
-  const { source } = job.site.tops;
+  const [{ source }, packages] = [job.site.tops, [] as string[]];
   const { metafile } = await compile({
     ...{
       entryPoints: [fileAt(job.site, job.generator.script!)],
       absWorkingDir: source,
       outfile,
-      plugins: [asIfUnbundled(job)],
+      plugins: [asIfUnbundled(job, packages)],
     },
     ...{ bundle: true, metafile: true, platform: 'node', format: 'esm', sourcemap: 'inline', logLevel: 'silent' },
     banner: { js: "const require = (await import('node:module')).createRequire(import.meta.url);" },
@@ -80,7 +94,7 @@ async function bundle(job: Job, outfile: string): Promise<string[]> {
     const { text, location } = (first.detail as BuildFailure | undefined)?.errors?.[0] ?? first;
     throw new UserError(`${location ? `${location.file}:${location.line}: ` : ''}${text}`);
   });
-  return Object.keys(metafile.inputs).map((each) => path.resolve(source, each));
+  return [...Object.keys(metafile.inputs).map((each) => path.resolve(source, each)), ...packages];
 }
 
 export const runInNode: Runner = async (job) => {
@@ -97,10 +111,13 @@ export const runInNode: Runner = async (job) => {
     });
     const caller = path.join(path.dirname(file), 'call.mjs');
     fs.writeFileSync(caller, CALLER);
+    const before = site.stamps.retake(output);
     await runProgram(job, process.execPath, ['--enable-source-maps', caller], input);
     const returned = readText(`${file}.json`);
     if (returned === undefined) throw new UserError('The script ended before its function had returned.');
-    updateOutput(output, fs.readFileSync(`${file}.out`));
+    if (fs.existsSync(`${file}.out`)) updateOutput(output, fs.readFileSync(`${file}.out`));
+    // Unless it has written the file by its name.
+    else if (site.stamps.retake(output) === before) updateOutput(output, '');
     return [...sources, ...(JSON.parse(returned) as string[]).map((each) => path.resolve(cwd, each))];
   } finally {
     fs.rmSync(path.dirname(file), { recursive: true, force: true });

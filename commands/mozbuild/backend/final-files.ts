@@ -87,7 +87,7 @@ function sourceModules(variables: Variables, directory: string): Placement[] {
     const [base, destination] = isWithin(below, '..') ? ['', item.path!.slice(1)] : [directory, below];
     return {
       base: path.posix.join('dist/bin/moz-src', base),
-      destination,
+      destination: destination.includes('*') ? splitPattern(destination)[0] : destination,
       source: item.path!,
       by: 'MOZ_SRC_FILES',
       place: placeOf(item),

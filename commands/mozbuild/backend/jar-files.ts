@@ -16,7 +16,7 @@ export interface Jar {
 function sourcesOf({ source, locale }: JarEntry, { file, directory }: Jar): Pick<Placement, 'source' | 'fallback'> {
   if (locale) return { source: path.posix.join('/', locale.directory ?? parentOf(file), 'en-US', source) };
   const isFromTop = source.startsWith('/');
-  // A leading `..` must survive, to be refused.
+  // Joined to the root, it would lose a leading `..`.
   const from = (start: string): string => `/${path.posix.join(isFromTop ? '.' : start || '.', source)}`;
   return { source: from(parentOf(file)), ...(!source.includes('*') && { fallback: `!${from(directory)}` }) };
 }

@@ -1,10 +1,13 @@
 // What all the directories together put where, as the entries of install manifests.
+import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
 import { didYouMean, UserError } from 'mach-forge';
+import { lstatIfPresent } from '../../common/file-state.js';
 import { isWithin, pathFault } from '../../common/tree-paths.js';
 import { definesIn, type Entry } from '../install/manifest.js';
 import { sortedTexts } from '../language/values.js';
+import { statOf } from '../stamps.js';
 import { splitPattern } from '../wildcards.js';
 import { type Contents, type Generator, type Placement, refuse, type Registration } from './contents.js';
 import { fileAt, type Site } from './site.js';
@@ -25,22 +28,34 @@ export interface Layout {
 
 export const flatName = (name: string): string => name.replaceAll('/', '_');
 
-/** Whether it is there depends on its directory alone, so only that is stamped. */
-function exists(site: Site, file: string): boolean {
-  site.stamps.take(path.dirname(file));
-  return fs.existsSync(file);
+/** Whether it is there depends on its directory alone, so only that is stamped, unless it is a symlink. */
+function exists({ stamps }: Site, file: string): boolean {
+  stamps.take(path.dirname(file));
+  const stats = lstatIfPresent(file);
+  return stats?.isSymbolicLink() ? (stamps.take(file), fs.existsSync(file)) : stats !== undefined;
 }
 
 function existing(site: Site, resolved: string, place: string): string {
   const file = fileAt(site, resolved);
   if (!resolved.startsWith('/') || exists(site, file)) return file;
-  const neighbours = fs.statSync(path.dirname(file), { throwIfNoEntry: false })?.isDirectory()
-    ? fs.readdirSync(path.dirname(file))
-    : [];
+  if (lstatIfPresent(file)) refuse(place, `${resolved.slice(1)} is a symlink that leads nowhere.`);
+  const neighbours = statOf(path.dirname(file))?.isDirectory() ? fs.readdirSync(path.dirname(file)) : [];
   refuse(place, `there is no file ${resolved.slice(1)}.`, didYouMean(path.basename(file), neighbours));
 }
 
-function toLanding(site: Site, placement: Placement, defines: string): Landing {
+/** Mozilla's name for it, unless that is taken or too long. */
+function dependencyFileOf({ tops }: Site, name: string, taken: Set<string>): string {
+  const isFree = !taken.has(flatName(name)) && pathFault(flatName(name)) === undefined;
+  taken.add(flatName(name));
+  return path.join(
+    tops.objects,
+    FASTER,
+    '.deps',
+    isFree ? flatName(name) : createHash('sha1').update(name).digest('hex'),
+  );
+}
+
+function toLanding(site: Site, placement: Placement, defines: string, dependencyNames: Set<string>): Landing {
   const { base, destination, source: resolved, fallback, isPreprocessed, by, place } = placement;
   if (resolved.includes('*')) {
     const [from, pattern] = splitPattern(resolved);
@@ -53,7 +68,7 @@ function toLanding(site: Site, placement: Placement, defines: string): Landing {
   if (!isPreprocessed) return { base, destination, by, place, item: { kind: 'link', source } };
   const item = {
     ...({ kind: 'preprocess', source, defines: definesIn(defines), directivesAreOptional: false } as const),
-    dependencyFile: path.join(site.tops.objects, FASTER, '.deps', flatName(path.posix.join(base, destination))),
+    dependencyFile: dependencyFileOf(site, path.posix.join(base, destination), dependencyNames),
     marker: destination.endsWith('.css') ? '%' : '#',
   };
   return { base, destination, by, place, item };
@@ -86,13 +101,16 @@ function checkInside(name: string, place: string): void {
 /** @param onFault Has what is wrong left out, where it would be thrown. */
 export function layOut(site: Site, directories: readonly Contents[], onFault?: (error: UserError) => void): Layout {
   const [landings, generators] = [new Map<string, Landing>(), new Map<string, Generator>()];
+  const dependencyNames = new Set<string>();
   const land = (landing: Landing): void => {
     const { base, destination, place } = landing;
     const name = path.posix.join(base, destination);
     checkInside(name, place);
     const root = base.split('/').slice(0, 2).join('/');
     if (isWithin(destination, '..') && !isWithin(name, root)) refuse(place, `${name} is outside ${root}.`);
-    if (landings.has(name)) refuse(place, `${name} is also installed by ${landings.get(name)!.place}.`);
+    const rival = landings.get(name);
+    const from = rival && 'source' in rival.item ? `, from ${path.relative(site.tops.source, rival.item.source)}` : '';
+    if (rival) refuse(place, `${name} is also installed by ${rival.place}${from}.`);
     landings.set(name, landing);
   };
   const add = (generator: Generator): void => {
@@ -116,7 +134,7 @@ export function layOut(site: Site, directories: readonly Contents[], onFault?: (
   };
   for (const contents of directories) {
     each(contents.generators, add);
-    each(contents.placements, (placement) => land(toLanding(site, placement, contents.defines)));
+    each(contents.placements, (placement) => land(toLanding(site, placement, contents.defines, dependencyNames)));
   }
   each(chromeManifests(directories.flatMap(({ registrations }) => registrations)), land);
   return { landings, generators };

@@ -16,18 +16,17 @@ export const unifiedName = (root: string): string => `${FASTER}/unified_install_
 
 /** All that lands below `root`, with destinations from there. */
 export function entriesBelow({ landings }: Layout, root: string): Landing[] {
-  return [...landings.values()]
-    .filter(({ base }) => isWithin(base, root))
-    .map((landing) => {
-      const { base, destination, item } = landing;
-      const rebased = (name: string): string => path.posix.join(base.slice(root.length + 1), name);
-      if (base === root) return landing;
-      return {
-        ...landing,
-        destination: rebased(destination),
-        item: item.kind === 'pattern' ? { ...item, directory: rebased(item.directory) } : item,
-      };
-    });
+  const start = `${root}/`;
+  return [...landings].flatMap(([name, landing]) => {
+    const { base, item } = landing;
+    if (!name.startsWith(start)) return [];
+    if (base === root) return landing;
+    const rebased =
+      item.kind === 'pattern'
+        ? { ...item, directory: path.posix.join(base, item.directory).slice(start.length) }
+        : item;
+    return { ...landing, destination: name.slice(start.length), item: rebased };
+  });
 }
 
 export function writeManifests({ tops }: Site, layout: Layout, dryRun: boolean): Written {

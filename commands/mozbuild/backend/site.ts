@@ -6,8 +6,8 @@ import { itemsOf, PyObject } from '../language/values.js';
 import type { Defines } from '../preprocess/defines.js';
 import type { Tops } from '../preprocess/preprocessor.js';
 import type { Config } from '../reader/config.js';
-import type { Reader } from '../reader/reader.js';
-import type { StampList, Stamps } from '../stamps.js';
+import { MOZ_BUILD, type Reader } from '../reader/reader.js';
+import { type StampList, type Stamps, statOf } from '../stamps.js';
 
 export interface Site {
   tops: Tops;
@@ -36,10 +36,15 @@ export const globalDefines = (config: Config): Defines => new Map([['AB_CD', loc
 /** A build must write neither over the source, nor into the objects of another tree. */
 export function checkTops({ source, objects }: Tops, { topSourceDirectory }: Config): void {
   const real = (file: string): string => (fs.existsSync(file) ? fs.realpathSync.native(file) : file);
-  if (`${real(source)}${path.sep}`.startsWith(path.join(real(objects), path.sep)))
-    throw new UserError(`The object directory ${objects} holds the source.`, {
-      hint: 'Give the build a directory of its own.',
-    });
+  const isIn = (file: string, directory: string): boolean =>
+    path.join(real(file), path.sep).startsWith(path.join(real(directory), path.sep));
+  const hint = 'Give the build a directory of its own.';
+  if (statOf(objects)?.isDirectory() === false) throw new UserError(`${objects} is no directory.`, { hint });
+  if (isIn(source, objects) || fs.existsSync(path.join(objects, MOZ_BUILD)))
+    throw new UserError(`The object directory ${objects} holds the source.`, { hint });
+  const strays = ['dist', 'dist/bin', 'dist/include'].map((each) => path.join(objects, each));
+  const stray = strays.find((each) => fs.existsSync(each) && isIn(each, source) && !isIn(each, objects));
+  if (stray) throw new UserError(`${stray} leads into the source.`, { hint });
   if (topSourceDirectory !== undefined && real(topSourceDirectory) !== real(source))
     throw new UserError(`${objects} was configured for ${topSourceDirectory}, and not for ${source}.`, {
       hint: 'Run this at the top of that tree, or configure again.',

@@ -5,7 +5,7 @@ import { UserError } from 'mach-forge';
 import { isWithin, joinPaths } from '../../common/tree-paths.js';
 import { variableAsJson } from '../dump.js';
 import { toExactJson } from '../json.js';
-import { type Evaluated, type Legacy, limited, MOZ_BUILD, NO_LEGACY } from '../reader/reader.js';
+import { type Evaluated, type Legacy, limited, MOZ_BUILD, NO_LEGACY, type UnknownVariable } from '../reader/reader.js';
 import type { StampList } from '../stamps.js';
 import { type Contents, refuse } from './contents.js';
 import { itemsIn, placeOf } from './declarations.js';
@@ -25,6 +25,7 @@ export interface Visited {
   bequeaths: string;
   stamps: StampList;
   children: Child[];
+  unknown: UnknownVariable[];
   contents: Contents;
 }
 
@@ -58,6 +59,7 @@ export function traverse(site: Site, { earlier = [], onFault }: TraversalOptions
     for (const file of files) if (fs.existsSync(file)) read.add(file);
     return {
       ...{ directory, inherits, contents, stamps: stamps.of(files), bequeaths: digestOf(inherits, legacy, evaluated) },
+      unknown: evaluated.unknown,
       children: itemsIn(evaluated.variables, 'DIRS').map((item) => ({
         directory: item.path!.slice(1),
         place: placeOf(item),
@@ -87,6 +89,7 @@ export function traverse(site: Site, { earlier = [], onFault }: TraversalOptions
       visited = limited(file, () => describe(directory, inherits, legacy(), result));
     }
     directories.push(visited);
+    for (const each of visited.unknown) reader.warnOf(each);
     for (const child of visited.children) attempt(child, visited.bequeaths, evaluate);
   };
 

@@ -70,6 +70,17 @@ function makeRoom(disk: DiskTree, { destination, place }: Entry<Item>): void {
     );
 }
 
+function put(disk: DiskTree, entry: Entry<Item>, surroundings: Surroundings): void {
+  makeRoom(disk, entry);
+  try {
+    make(disk.fileAt(entry.destination), entry.item, surroundings);
+  } catch (error) {
+    if (!(error instanceof UserError) && !(error as NodeJS.ErrnoException).syscall) throw error;
+    const { message, hint } = error as UserError;
+    throw new UserError(`${message}\n  while installing ${entry.destination}, for ${entry.place}`, { hint });
+  }
+}
+
 export function install(installation: Installation): Installed {
   const { directory, wanted, manifests, track, dryRun } = installation;
   const tracked = new Map(
@@ -98,6 +109,17 @@ export function install(installation: Installation): Installed {
   protectInputs([track], manifests);
   if (dryRun) return result;
 
+  // In case this is killed: these are then its own, and of no known content.
+  const claimed = stale.filter(
+    ({ destination }) => tracked.has(destination) || !lstatIfPresent(before.fileAt(destination)),
+  );
+  if (claimed.length > 0)
+    updateOutput(
+      track,
+      formatManifest(
+        new Map([...tracked, ...claimed.map(({ destination }) => [destination, { kind: 'optional' }] as const)]),
+      ),
+    );
   try {
     // Removals go first, since a new file may need an old one's name for a directory, or the reverse.
     for (const each of result.removed) remove(before, each);
@@ -105,8 +127,7 @@ export function install(installation: Installation): Installed {
     fs.mkdirSync(directory, { recursive: true });
     const disk = new DiskTree(directory);
     for (const entry of stale) {
-      makeRoom(disk, entry);
-      make(disk.fileAt(entry.destination), entry.item, installation);
+      put(disk, entry, installation);
       tracked.set(entry.destination, entry.item);
     }
     for (const { destination, item } of wanted.values()) tracked.set(destination, item);

@@ -3,23 +3,21 @@ import path from 'node:path';
 import { UserError } from 'mach-forge';
 import { ancestorsOf } from '../../common/tree-paths.js';
 import type { Defines } from '../preprocess/defines.js';
-import { filesMatching } from '../wildcards.js';
+import { filesMatching, type Search } from '../wildcards.js';
 import type { Entry, Item } from './manifest.js';
 
-export interface Overrides {
+export interface Overrides extends Search {
   /** Over each entry's own. */
   defines: Defines;
   copiesLinks: boolean;
   /** For a source with a relative path. */
   cwd: string;
-  /** Is told of each directory that a pattern depends on. */
-  beforeListing?: (directory: string) => void;
 }
 
-function expand({ destination, item, place }: Entry, { cwd, beforeListing }: Overrides): Entry<Item>[] {
+function expand({ destination, item, place }: Entry, { cwd, ...search }: Overrides): Entry<Item>[] {
   if (item.kind !== 'pattern') return [{ destination, item, place }];
   const base = path.resolve(cwd, item.base);
-  return filesMatching(base, item.pattern, beforeListing).map((name) => ({
+  return filesMatching(base, item.pattern, search).map((name) => ({
     destination: path.posix.join(item.directory, name),
     item: { kind: item.each, source: path.join(base, name) },
     place,

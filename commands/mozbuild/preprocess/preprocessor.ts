@@ -91,7 +91,7 @@ export class Preprocessor {
     throw new UserError(`${file}: no ${this.hasComments ? 'useful ' : ''}preprocessor directives were found.`, {
       hint: this.hasComments
         ? `Its lines that start with ${this.options.marker} would be dropped. Install it as it is, or choose another marker.`
-        : 'Install it as it is, or pass --silence-missing-directive-warnings.',
+        : 'Install it as it is. `forge preprocess` takes it with --silence-missing-directive-warnings.',
     });
   }
 

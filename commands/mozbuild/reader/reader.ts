@@ -10,6 +10,7 @@ import { toText } from '../language/values.js';
 import { parsePython, type PythonFile } from '../python.js';
 import { statOf } from '../stamps.js';
 import { type Config, ConfigDict, SPIDERMONKEY } from './config.js';
+import type { Whereabouts } from './containers.js';
 import type { FilesBlock } from './files-block.js';
 import { type Evaluation, Sandbox, type Template } from './sandbox.js';
 import type { Table, Variables } from './variables.js';
@@ -37,7 +38,15 @@ export interface Legacy {
   exported: ReadonlyMap<string, Variables>;
 }
 
+export interface UnknownVariable {
+  name: string;
+  /** With the line. */
+  file: string;
+  message: string;
+}
+
 export interface Evaluated extends Legacy {
+  unknown: UnknownVariable[];
   variables: Variables;
   blocks: FilesBlock[];
   /** The file, and those that it includes. */
@@ -60,7 +69,8 @@ export function limited<Result>(file: string, work: () => Result): Result {
 export class Reader {
   private readonly results = new Map<string, Evaluated | UserError | undefined>();
   private readonly included = new Map<string, PythonFile>();
-  private readonly unknown = new Set<string>();
+  /** Those that have been warned of. */
+  readonly unknown = new Map<string, UnknownVariable>();
 
   constructor(private readonly options: ReaderOptions) {}
 
@@ -73,6 +83,13 @@ export class Reader {
   /** With what is handed to it, whatever lies above it. Nothing if there is no such file. */
   evaluateAfter(file: string, legacy: Legacy): Evaluated | undefined {
     return this.isFile(file) ? limited(file, () => this.run(file, legacy)) : undefined;
+  }
+
+  /** Once for each name. */
+  warnOf(variable: UnknownVariable): void {
+    if (this.unknown.has(variable.name)) return;
+    this.unknown.set(variable.name, variable);
+    this.options.warn(variable.file, variable.message);
   }
 
   private isFile(file: string): boolean {
@@ -120,8 +137,12 @@ export class Reader {
       nested(() => executeFile(source, sandbox));
       whereabouts.sourceDirectory = outer;
     };
-    const names = new Set(legacy.exported.keys());
-    const whereabouts = { sourceDirectory: parentOf(file), objectDirectory: parentOf(file), hasConfig: config.isReal };
+    const [names, unknown] = [new Set(legacy.exported.keys()), new Map<string, UnknownVariable>()];
+    const whereabouts: Whereabouts = {
+      sourceDirectory: parentOf(file),
+      objectDirectory: parentOf(file),
+      hasConfig: config.isReal,
+    };
     const warn = (message: string): void => this.options.warn(file, message);
     const evaluation: Evaluation = {
       ...{ table, whereabouts, warn, config: new ConfigDict(config), blocks: [] },
@@ -129,10 +150,15 @@ export class Reader {
       topObjectDirectory: config.topObjectDirectory,
       onUnknown: isStrict
         ? undefined
-        : (name) =>
-            void (
-              this.unknown.has(name) || (this.unknown.add(name), warn(`forge does not know the variable ${name}.`))
-            ),
+        : (name, advice) => {
+            if (unknown.has(name)) return;
+            unknown.set(name, {
+              name,
+              file: whereabouts.origin!.placeOf(name),
+              message: `forge does not know the variable ${name}, and passes over it. ${advice()}`,
+            });
+            this.warnOf(unknown.get(name)!);
+          },
       export: (name) => {
         // Without DIRS to go by, a directory may inherit what a build would not hand it.
         if (names.has(name) && (isStrict || config.isReal)) fail(`${name} is exported already.`);
@@ -153,6 +179,7 @@ export class Reader {
     return {
       variables,
       sources: [...sources],
+      unknown: [...unknown.values()],
       blocks: evaluation.blocks,
       templates: sandbox.templates,
       exported: new Map([...names].map((name) => [name, variables])),

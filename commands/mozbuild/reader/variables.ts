@@ -44,7 +44,7 @@ export interface Rules {
   config: ConfigDict;
   whereabouts: Whereabouts;
   /** Without this, an unknown variable is an error. */
-  onUnknown?: (name: string) => void;
+  onUnknown?: (name: string, advice: () => string) => void;
 }
 
 export class Variables {
@@ -113,13 +113,12 @@ export class Variables {
   private typeOf(name: string): string | undefined {
     const { table, onUnknown } = this.rules;
     if (table.has(name)) return table.get(name);
-    const replacement = Object.hasOwn(REPLACEMENTS, name) ? `Use ${REPLACEMENTS[name]}.` : undefined;
-    if (onUnknown) return void onUnknown(name);
-    const near = didYouMean(name, [...table.keys(), ...Object.keys(ALIASES)]);
-    fail(
-      `there is no variable ${name}.`,
-      replacement ?? near ?? 'If it is a new one, give its type in the [mozbuild_variables] of a machrc.',
-    );
+    const advice = (): string =>
+      (Object.hasOwn(REPLACEMENTS, name)
+        ? `Use ${REPLACEMENTS[name]}.`
+        : didYouMean(name, [...table.keys(), ...Object.keys(ALIASES)])) ??
+      'If it is a new one, give its type in the [mozbuild_variables] of a machrc.';
+    return onUnknown ? void onUnknown(name, advice) : fail(`there is no variable ${name}.`, advice());
   }
 
   private emptyValue(name: string, type: string): Value {

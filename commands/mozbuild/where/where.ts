@@ -23,6 +23,8 @@ export interface Packaged {
   urls: string[];
   /** The place of its generator. */
   generatedAt?: string;
+  /** The source neither exists nor is generated. The compiler may make it. */
+  isAbsent?: true;
   /** Set where the file that was asked about is not the source, but goes into it. */
   through?: 'include' | 'generator';
 }
@@ -36,10 +38,10 @@ interface PackagedFile {
 const slashed = (top: string, file: string): string => path.relative(top, file).replaceAll(path.sep, '/');
 const sourceOf = ({ item }: PackagedFile): string => ('source' in item ? item.source : '');
 
-function filesOf([destination, landing]: [string, Landing]): PackagedFile[] {
+function filesOf([destination, landing]: [string, Landing], outputs: string): PackagedFile[] {
   const { item, base } = landing;
   if (item.kind !== 'pattern') return [{ landing, item, destination }];
-  return filesMatching(item.base, item.pattern).map((name) => ({
+  return filesMatching(item.base, item.pattern, { outputs }).map((name) => ({
     landing,
     item: { kind: 'link', source: path.join(item.base, name) },
     destination: path.posix.join(base, item.directory, name),
@@ -55,7 +57,7 @@ export class Packaging {
     private readonly site: Site,
     layouts: readonly Layout[],
   ) {
-    this.files = layouts.flatMap(({ landings }) => [...landings].flatMap(filesOf));
+    this.files = layouts.flatMap(({ landings }) => [...landings].flatMap((each) => filesOf(each, site.tops.objects)));
     this.generators = new Map(layouts.flatMap(({ generators }) => [...generators]));
     const manifests = this.files
       .filter(({ destination, item }) => item.kind === 'content' || /\/components\/[^/]*\.manifest$/.test(destination))
@@ -122,6 +124,7 @@ export class Packaging {
     return {
       ...{ source: source ? name : null, by: landing.by, place: landing.place, how: item.kind as Packaged['how'] },
       ...{ destination, urls: this.urls.of(destination), generatedAt: this.generators.get(source)?.place },
+      ...(source && !this.generators.has(source) && !fs.existsSync(source) && { isAbsent: true }),
     };
   }
 }

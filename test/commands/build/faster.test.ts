@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import fc from 'fast-check';
 import { snapshot } from '../../support/files.js';
-import { failing } from '../../support/forks.js';
+import { failing, forkAt, forkWith, sabotaged } from '../../support/forks.js';
 import { rounds, start, until } from '../../support/programs.js';
 import { empty, treeWith } from '../../support/trees.js';
 
@@ -133,13 +133,91 @@ test('--watch builds after each change, outlives an error, and stops at Ctrl-C',
     );
   try {
     await said(/Watching/);
-    edit({ 'a/c/i.inc': '#error no\n' });
+    edit({ 'c.json': '{' });
+    await said(/not valid JSON/);
+    edit({ 'c.json': '{"topobjdir": "obj"}', 'a/c/i.inc': '#error no\n' });
     await said(/i.inc:1: ERROR: no/);
     edit({ 'a/c/i.inc': 'mended\n' });
     await said(/ 1 written/);
-    expect([built('p.js'), seen.stderr.match(/ERROR/g).length]).toEqual([expect.stringMatching(/^mended/), 1]);
+    expect([built('p.js'), seen.stderr.match(/error: /g).length]).toEqual([expect.stringMatching(/^mended/), 2]);
   } finally {
     child.kill('SIGINT');
   }
   expect((await ended).exitCode).toBe(130);
+});
+
+test('odd but lawful entries land where they belong, and stay current', async () => {
+  const long = Array(3).fill('d'.repeat(100)).join('/');
+  const { root, build, built, edit, run } = treeWith({
+    'moz.build': `FINAL_TARGET_PP_FILES.a += ["b_c"]
+FINAL_TARGET_PP_FILES.a_b += ["c"]
+FINAL_TARGET_PP_FILES["${long}"] += ["c"]
+FINAL_TARGET_FILES += ["**/*.js", "link"]
+MOZ_SRC_FILES += ["s/*.js"]
+JAR_MANIFESTS += ["jar.mn"]`,
+    ...{
+      b_c: '#literal 1',
+      c: '#literal 2',
+      's/a.js': '',
+      'jar.mn': '[..] bin/up.jar:\n  c',
+      link: { link: 'far/x' },
+      'far/x': '',
+    },
+  });
+  expect((await build()).written.map((each) => each.slice('dist/bin/'.length)).sort()).toEqual([
+    'a/b_c',
+    'a_b/c',
+    `${long}/c`,
+    'link',
+    'moz-src/s/a.js',
+    's/a.js',
+    'up/c',
+  ]);
+  edit({ b_c: '#literal 3' });
+  expect([(await build()).written, built('a/b_c')]).toEqual([['dist/bin/a/b_c'], '3\n']);
+  fs.rmSync(`${root}/far/x`);
+  expect(await run('build', 'faster')).toMatchObject(failing(1, /:4: link is a symlink that leads nowhere/));
+});
+
+test('after kill -9, the next build removes what the last had installed', async () => {
+  const files = {
+    'moz.build': 'FINAL_TARGET_FILES += ["s/*"]',
+    ...empty(...'abcdefghijklmnopqrst'.split('').map((each) => `s/${each}`)),
+  };
+  const { root, build, edit } = treeWith(files);
+  const installed = () => fs.readdirSync(`${root}/obj/dist/bin`).filter((name) => !name.startsWith('.'));
+  expect(sabotaged(root, 'kill', 45, ['build', 'faster', '--config', 'c.json']).signal).toBe('SIGKILL');
+  expect(installed().length).toBeGreaterThan(0);
+  edit({ 'moz.build': '' });
+  await build();
+  expect(installed()).toEqual([]);
+});
+
+test('every build warns of a variable that it does not know', async () => {
+  const { ok, edit } = treeWith({ 'moz.build': '\nEXTRA_JS_MODULE += ["a"]\nFINAL_TARGET_FILES += ["a"]', a: '' });
+  for (const changes of [{}, {}, { other: '' }]) {
+    edit(changes);
+    expect((await ok('build', 'faster')).stderr).toMatch(
+      /EXTRA_JS_MODULE, .*Did you mean `EXTRA_JS_MODULES`.*moz.build:2/,
+    );
+  }
+});
+
+test('a subdirectory is not taken for the top', async () => {
+  const { root, build } = treeWith(TREE);
+  await build();
+  expect(await forkAt(`${root}/b`).run('build', 'faster', '--config', '../c.json')).toMatchObject(
+    failing(1, /is built from/),
+  );
+});
+
+test('in a project the tree is the engine, and objects in there are no edit', async () => {
+  const { ok, json } = forkWith(
+    TREE,
+    {},
+    { 'c.json': '{"topobjdir": "engine/out"}', machrc: '[build]\nconfig = c.json\n' },
+  );
+  const before = await json('status');
+  expect([(await json('build', 'faster')).written.length, await json('status')]).toEqual([7, before]);
+  expect((await ok('file-info', 'missing-bugzilla', 'engine/b/x')).stdout).toBe('b/x\n');
 });

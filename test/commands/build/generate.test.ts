@@ -1,5 +1,5 @@
 import fs from 'node:fs';
-import { read } from '../../support/files.js';
+import { read, write } from '../../support/files.js';
 import { failing, forkAt } from '../../support/forks.js';
 import { describeWith } from '../../support/programs.js';
 import { treeWith } from '../../support/trees.js';
@@ -134,4 +134,101 @@ open(depfile, "w").write("target: ../extra\\n")`,
     edit({ extra: 'new' });
     expect((await build()).generated).toEqual(['out']);
   });
+});
+
+describe('a generated file does not go stale', () => {
+  const COPY =
+    'import fs from "node:fs";\nexport function main(output, input) { output.write(fs.readFileSync(input)); }';
+  const copying = { script: 'g.mjs', inputs: ['in'] };
+
+  test('in a copy of the tree, or in a dry run', async () => {
+    const { root, build } = treeWith({ 'moz.build': installed('out', copying), 'g.mjs': COPY, in: 'old' });
+    await build('--no-symlinks');
+    const copy = forkAt(root).copy();
+    write(copy.root, { in: 'new' });
+    await copy.ok('build', 'faster', '--config', 'c.json');
+    write(root, { in: 'newer' });
+    expect([read(copy.root, 'obj/out'), (await build('--no-symlinks', '-n')).written]).toEqual([
+      'new',
+      ['dist/bin/out'],
+    ]);
+  });
+
+  test('when it includes a later one without saying so', async () => {
+    const text = installed('a', { script: PREPROCESSOR, inputs: ['a.in'] }) + generated('b', copying);
+    const { build, built, edit } = treeWith({
+      'moz.build': text,
+      'a.in': '#include obj/b\n',
+      'g.mjs': COPY,
+      in: 'old',
+    });
+    await build();
+    edit({ in: 'new' });
+    expect([built('a'), (await build()).generated, built('a')]).toEqual(['old', ['a', 'b'], 'new']);
+  });
+
+  test('when a file changes after it was read, or a package changes', async () => {
+    const { build, built, edit } = treeWith({
+      'moz.build': installed('out', { script: 'g.cjs' }),
+      'g.cjs': `const fs = require('fs');
+exports.main = (output) => {
+  const text = fs.readFileSync('../extra', 'utf8');
+  output.write(text + require('package'));
+  if (text === 'old') fs.writeFileSync('../extra', 'new');
+  return [require('url').pathToFileURL('../extra')];
+};`,
+      ...{ extra: 'old', 'node_modules/package/index.js': 'module.exports = 1;' },
+    });
+    await build();
+    expect(built('out')).toBe('new1');
+    edit({ 'node_modules/package/index.js': 'module.exports = 2;' });
+    await build();
+    expect(built('out')).toBe('new2');
+  });
+
+  test('when its generator is gone', async () => {
+    const jar = 'JAR_MANIFESTS += ["jar.mn"]\n';
+    const { build, edit, run } = treeWith({
+      'moz.build': jar + generated('out', copying),
+      'jar.mn': 'j.jar:\n  out',
+      'g.mjs': COPY,
+      in: '',
+    });
+    await build();
+    edit({ 'moz.build': jar });
+    expect(await run('build', 'faster')).toMatchObject(failing(1, /nothing generates it[^]*2 removed/));
+  });
+});
+
+test.each([
+  [
+    'a generator',
+    { 'moz.build': generated('/dist/bin/s/mine', { script: PREPROCESSOR }), 'obj/dist/bin/s': { link: '../../../s' } },
+    /is in the way/,
+  ],
+  [
+    'a dist/bin that is a symlink',
+    { 'moz.build': 'FINAL_TARGET_FILES += [("c.json", "mine")]', 'obj/dist/bin': { link: '../../s' } },
+    /leads into the source/,
+  ],
+  [
+    'objects among the sources',
+    { 'moz.build': generated('mine', { script: PREPROCESSOR }), 's/moz.build': '', 'c.json': '{"topobjdir": "s"}' },
+    /holds the source/,
+  ],
+])('a source is not lost to %s', async (_, files, message) => {
+  const { root, run } = treeWith({ 's/mine': 'work', ...files });
+  expect([await run('build', 'faster'), read(root, 's/mine')]).toMatchObject([failing(1, message), 'work']);
+});
+
+test.each([
+  ['by its name', 'fs.writeFileSync(output.name, "text")'],
+  ['in a callback, with a timer left running', 'fs.stat(".", () => output.write("text")); setInterval(() => {}, 50)'],
+])('a generator may write its output %s', async (_, body) => {
+  const { build, built } = treeWith({
+    'moz.build': installed('out', { script: 'g.mjs' }),
+    'g.mjs': `import fs from 'node:fs';\nexport function main(output) { ${body}; }`,
+  });
+  await build();
+  expect(built('out')).toBe('text');
 });

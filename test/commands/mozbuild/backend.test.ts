@@ -169,7 +169,8 @@ describe('build-backend', () => {
       /js-DD='a b'\/moz.build[^]*top-DD/,
     );
     edit({ 'obj-a/config.status': `${status('top')}topsrcdir = "/elsewhere"` });
-    expect(await run('build-backend')).toMatchObject(failing(1, /configured for \/elsewhere/));
+    for (const argv of [['build-backend'], ['mozbuild', 'where', 'moz.build']])
+      expect(await run(...argv)).toMatchObject(failing(1, /configured for \/elsewhere/));
     edit({ 'obj-b/config.status': '', 'c.json': '{"topobjdir": "."}' });
     expect(await run('build-backend')).toMatchObject(failing(1, /several object directories/));
     expect(await run('build-backend', '--config', 'c.json')).toMatchObject(failing(1, /holds the source/));
