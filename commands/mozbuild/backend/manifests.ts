@@ -14,12 +14,12 @@ export type Written = Record<Outcome | 'removed', string[]>;
 
 export const unifiedName = (root: string): string => `${FASTER}/unified_install_${flatName(root)}`;
 
-/** All that lands below `root`, with destinations from there. */
+/** All that lands below `root`, with destinations from there. `OBJDIR_FILES` are for the tree's own tool. */
 export function entriesBelow({ landings }: Layout, root: string): Landing[] {
   const start = `${root}/`;
   return [...landings].flatMap(([name, landing]) => {
     const { base, item } = landing;
-    if (!name.startsWith(start)) return [];
+    if (!name.startsWith(start) || !isWithin(base, 'dist')) return [];
     if (base === root) return landing;
     const rebased =
       item.kind === 'pattern'
