@@ -247,15 +247,15 @@ describe('plugins', () => {
     const cwd = project({
       ...dependingOn('p'),
       ...plugin('p', {
-        'commands/a.js': printing('build', "'plugin'"),
+        'commands/a.js': printing('assemble', "'plugin'"),
         'commands/b.js': printing('commands', "'shadow'"),
       }),
-      'forge-commands/a.ts': printing('build', "'project'"),
+      'forge-commands/a.ts': printing('assemble', "'project'"),
     });
-    expect([stdoutOf(cwd, 'build'), stdoutOf(cwd, 'commands')]).toEqual(['project', 'shadow']);
-    expect(stdoutOf(cwd, 'forge:commands', '--verbose')).toMatch(/^build +forge-commands.a\.ts$/m);
+    expect([stdoutOf(cwd, 'assemble'), stdoutOf(cwd, 'commands')]).toEqual(['project', 'shadow']);
+    expect(stdoutOf(cwd, 'forge:commands', '--verbose')).toMatch(/^assemble +forge-commands.a\.ts$/m);
     expect(stdoutOf(cwd, 'plugins')).toMatch(
-      /Plugin p@1.0.0:[^]*Shadowed:\n {2}build +forge-commands.a.ts shadows node_modules.*\n {2}commands .* shadows the built-in/,
+      /Plugin p@1.0.0:[^]*Shadowed:\n {2}assemble +forge-commands.a.ts shadows node_modules.*\n {2}commands .* shadows the built-in/,
     );
     expect(JSON.parse(stdoutOf(cwd, 'plugins', '--json')).shadowed).toHaveLength(2);
   });
