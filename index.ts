@@ -2,6 +2,7 @@
 // The public interface. Whatever is exported here keeps working in every later release.
 export type { Environment } from './base/environment.js';
 export { FailedCommandError, UserError, type UserErrorOptions } from './base/errors.js';
+export type { LintFile, LintProblem, LintRule } from './base/lint-rule.js';
 export { didYouMean } from './base/suggest.js';
 export { formatTable, type TableOptions } from './base/table.js';
 export { decodeText } from './base/text.js';

@@ -2,13 +2,14 @@
 import type { CommandContext } from 'mach-forge';
 import { badArgument } from './common/exit-codes.js';
 import { listed } from './common/wording.js';
-import { describeFinding, type Finding, newFindings } from './patch/cross-patch.js';
+import { describeFinding, newFindings } from './patch/cross-patch.js';
 import { CATEGORIES } from './patch/manifest.js';
 import { categoryFault, nameFault } from './patch/naming.js';
 import { labelOf, type Patch } from './patch/patch-file.js';
 import type { Slot } from './patch/queue-writer.js';
-import { type Config, isFirefox } from './project/config.js';
-import { inEngine } from './project/engine.js';
+import { Stack } from './patch/stack.js';
+import { isFirefox, readConfig } from './project/config.js';
+import { hasEngine, inEngine, openEngine } from './project/engine.js';
 
 export const NAME_FLAG = ['--name', '-n', { help: 'Up to 50 letters, digits, spaces, - and _.' }] as const;
 export const CATEGORY_FLAG = [
@@ -40,25 +41,44 @@ export function guardQueue({ log }: CommandContext, faults: readonly string[], i
   log.warn('queue_broken', { faults, list: listed(faults) }, 'warning: this breaks the queue:{list}');
 }
 
-export function crossPatchFaults(config: Config, before: readonly Patch[], after: readonly Patch[]): string[] {
-  return newFindings(before, after, isFirefox(config)).map(describeFinding);
-}
-
-/** A check of the patches that an export is about to write, given the queue as it is and as it will be. */
-type Linter = (config: Config, before: readonly Patch[], after: readonly Patch[]) => Finding[];
-
-/** Every export runs these before it writes. */
-const LINTERS: readonly Linter[] = [(config, before, after) => newFindings(before, after, isFirefox(config))];
-
-export function lintExport(
+export async function crossPatchFaults(
   context: CommandContext,
-  config: Config,
   before: readonly Patch[],
   after: readonly Patch[],
+): Promise<string[]> {
+  const faults = newFindings(before, after, isFirefox(readConfig(context.root)));
+  if (faults.length === 0) return [];
+  const [{ judgeQueueFaults }, { Linter }] = await Promise.all([
+    import('./_lint.js'),
+    import('./firefox/lint/linter.js'),
+  ]);
+  const stack = hasEngine(context.root) ? await Stack.of(openEngine(context), after) : undefined;
+  return judgeQueueFaults(new Linter(context), faults, after, stack)
+    .filter(({ severity }) => severity === 'error')
+    .map(describeFinding);
+}
+
+/** Every export runs this before it writes, with the queue as it is and as it will be. */
+export async function lintExport(
+  context: CommandContext,
+  before: readonly Patch[],
+  after: readonly Slot[],
+  isWritten: (slot: Slot) => boolean,
   flags: { skipLint: boolean; forceUnsafe: boolean },
-): void {
-  const faults = LINTERS.flatMap((lint) => lint(config, before, after)).map(describeFinding);
-  guardQueue(context, faults, flags.skipLint || flags.forceUnsafe);
+): Promise<void> {
+  guardQueue(context, await crossPatchFaults(context, before, after), flags.skipLint || flags.forceUnsafe);
+  if (!after.some(isWritten)) return;
+  const [{ enforce, lintPatches }, { Linter }] = await Promise.all([
+    import('./_lint.js'),
+    import('./firefox/lint/linter.js'),
+  ]);
+  const linter = new Linter(context);
+  const stack = linter.readsFiles ? await Stack.of(openEngine(context), after) : undefined;
+  enforce(
+    context,
+    lintPatches(linter, after, stack, (patch) => isWritten(patch as Slot)),
+    flags.skipLint,
+  );
 }
 
 /** Those whose file has new content. */

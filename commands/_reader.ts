@@ -4,7 +4,7 @@ import type { CommandContext, LogLevel } from 'mach-forge';
 import { mozbuildWarner, warnerFor } from './_mozbuild.js';
 import { extraVariables, topOf } from './_tree.js';
 import { checkTops, type Site } from './mozbuild/backend/site.js';
-import { NO_CONFIG, readConfig } from './mozbuild/reader/config.js';
+import { type Config, NO_CONFIG, readConfig } from './mozbuild/reader/config.js';
 import { Reader, type ReaderOptions } from './mozbuild/reader/reader.js';
 import { tableWith } from './mozbuild/reader/variables.js';
 import type { Stamps } from './mozbuild/stamps.js';
@@ -18,12 +18,13 @@ export function openReader(
   return new Reader({ ...options, top: topOf(context), table: tableWith(extraVariables(context)), warn });
 }
 
-export function openSite(context: CommandContext, configPath: string | undefined, stamps: Stamps): Site {
+/** @param given The path of a configuration, or one that is made up. */
+export function openSite(context: CommandContext, given: string | Config | undefined, stamps: Stamps): Site {
   const [source, configFiles] = [topOf(context), [] as string[]];
   const config =
-    configPath === undefined
-      ? NO_CONFIG
-      : readConfig(configPath, (file) => (stamps.take(file), configFiles.push(file)));
+    typeof given === 'string'
+      ? readConfig(given, (file) => (stamps.take(file), configFiles.push(file)))
+      : (given ?? NO_CONFIG);
   const tops = { source, objects: path.resolve(source, config.topObjectDirectory || 'obj') };
   if (config.isReal) checkTops(tops, config);
   return {

@@ -8,15 +8,20 @@ import {
   SubCommand,
   UserError,
 } from 'mach-forge';
+import { withSource } from './_conditions.js';
 import { mozbuildWarner } from './_mozbuild.js';
 import { JSON_FLAG } from './_shared.js';
 import { CONFIG_FLAG, extraVariables, findConfig, topOf } from './_tree.js';
 import { type Built, readRecord, type Request } from './build/record.js';
 import { watcher } from './build/watch.js';
+import { findBuild, needsConfigure } from './build/tools/objects.js';
+import { hasMach, runTool, toolFor } from './build/tools/tool.js';
+import { badArgument } from './common/exit-codes.js';
 import { stampAt } from './common/file-state.js';
 import { count, listed, messageWithHint, toJson } from './common/wording.js';
 import { objectDirectoryAt, readJsonConfig } from './mozbuild/reader/find-config.js';
 import { areCurrent, type StampList, Stamps } from './mozbuild/stamps.js';
+import { configNameIn } from './project/config.js';
 
 const DRY_RUN_FLAG = [
   '--dry-run',
@@ -43,6 +48,13 @@ export class BuildSettings {
       type: 'path',
       description: 'The configuration to build with: a JSON file, or an object directory.',
     },
+    {
+      name: 'build.compiler_cache',
+      type: 'string',
+      choices: ['none', 'ccache', 'sccache', 'sccache-distributed'],
+      default: 'none',
+      description: 'What `forge build` hands compilation to.',
+    },
   ] as const;
 }
 
@@ -53,9 +65,41 @@ export class Build {
 
   constructor(private readonly context: CommandContext) {}
 
-  @Command('build', { category: 'build', description: 'Build the tree.', noAutoLog: true })
-  build(): Promise<number> {
-    return this.context.dispatch('help', ['build']);
+  @Command('build', {
+    category: 'build',
+    description: "Build the engine with the tree's own tool.",
+    details:
+      'That is the task `build` of the config, or else mach. For Firefox it first writes the branding, the components and the mozconfig. It does not import patches.',
+    conditions: [withSource],
+    examples: [['forge build -j 8', 'All of it.']],
+  })
+  @CommandArgument('--ui', { action: 'store_true', help: 'The same as `forge build faster`.' })
+  @CommandArgument('--jobs', '-j', { type: 'int', metavar: 'N', help: "Default: the config's build.jobs." })
+  @CommandArgument('--brand', { help: "Must be the config's binaryName." })
+  @CommandArgument('rest', { nargs: '...', help: "Passed to the tree's tool." })
+  async build({
+    ui,
+    jobs,
+    brand,
+    rest,
+  }: {
+    ui: boolean;
+    jobs?: number;
+    brand?: string;
+    rest: string[];
+  }): Promise<number> {
+    const { context } = this;
+    const [{ checkBrand, prepare }, { compile }] = await Promise.all([
+      import('./_prepare.js'),
+      import('./_compile.js'),
+    ]);
+    checkBrand(context, brand);
+    if (jobs !== undefined && jobs < 1) badArgument('--jobs must be 1 or more.');
+    if (ui) return context.dispatch('build faster', rest);
+    const tool = await toolFor(context, 'build');
+    await prepare(context);
+    await compile(context, tool, jobs, rest);
+    return 0;
   }
 
   @Command('build-backend', {
@@ -101,9 +145,46 @@ export class Build {
   @CommandArgument(...DRY_RUN_FLAG)
   @CommandArgument(...JSON_FLAG)
   async faster(args: FasterArgs): Promise<number> {
+    const { context } = this;
+    const isFork = configNameIn(context.root) !== undefined;
+    if (isFork && !args.dryRun) await (await import('./_prepare.js')).prepare(context);
+    const request = (): Request => this.requestFor(args.config, args.noSymlinks || process.platform === 'win32');
+    if (args.watch) return this.watch(args, request());
+    // The flags that mach lacks ask for forge's own way.
+    const mayUseMach = isFork && hasMach(context.root) && args.config === undefined && !args.dryRun && !args.json;
+    const built = mayUseMach ? await this.ifCovered(request) : await this.once(request(), args.dryRun);
+    if (mayUseMach) {
+      const [by, reason] = typeof built === 'string' ? ['mach', built] : ['forge', undefined];
+      context.log.info(
+        'build_path',
+        { by, reason },
+        reason ? 'Building with mach, because {reason}' : 'Built natively, without mach.',
+      );
+    }
+    if (typeof built !== 'string') return this.report(args, built);
+    await runTool(context, await toolFor(context, 'build'), ['faster']);
+    return 0;
+  }
+
+  /** Builds, or tells why mach must. */
+  private async ifCovered(request: () => Request): Promise<Built | string> {
+    const top = topOf(this.context);
+    findBuild(top);
+    const config = findConfig(this.context, undefined);
+    if (config === undefined) return 'the tree is not configured.';
+    if (needsConfigure(objectDirectoryAt(config), path.join(top, 'mozconfig')))
+      return 'the configuration is out of date.';
+    try {
+      const built = await this.once(request(), false);
+      return built.missing.length > 0 ? `only it can make these:${listed(built.missing)}` : built;
+    } catch (error) {
+      if (!(error instanceof UserError)) throw error;
+      return `forge cannot build this tree: ${error.message}`;
+    }
+  }
+
+  private async watch(args: FasterArgs, request: Request): Promise<never> {
     const { log } = this.context;
-    const request = this.requestFor(args.config, args.noSymlinks || process.platform === 'win32');
-    if (!args.watch) return this.report(args, await this.once(request, args.dryRun));
     const untilChanged = watcher(this.context.signal);
     for (let isFirst = true; ; isFirst = false) {
       try {

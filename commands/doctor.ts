@@ -1,13 +1,21 @@
-import { Command, CommandArgument, type CommandContext, CommandProvider } from 'mach-forge';
+import fs from 'node:fs';
+import path from 'node:path';
+import { Command, CommandArgument, type CommandContext, CommandProvider, UserError } from 'mach-forge';
+import { inShop, reportFurnace, warnAfterApply } from './_furnace.js';
 import { changedFiles, DRY_RUN_FLAG, JSON_FLAG, showPlan, summarise } from './_shared.js';
 import { transact } from './common/transaction/transaction.js';
-import { listed, toJson } from './common/wording.js';
+import { count, listed, toJson } from './common/wording.js';
+import { applyAll } from './firefox/furnace/apply.js';
+import { FURNACE_FILE } from './firefox/furnace/config.js';
+import { Shop } from './firefox/furnace/shop.js';
 import { type Check, checkUp } from './patch/checkup.js';
 import { planManifestRepair } from './patch/repair-manifest.js';
 import { readConfig, versionOf } from './project/config.js';
+import { hasEngine } from './project/engine.js';
 
 interface DoctorArgs {
   repairPatchesManifest: boolean;
+  repairFurnace: boolean;
   dryRun: boolean;
   json: boolean;
 }
@@ -27,22 +35,58 @@ export class Doctor {
     action: 'store_true',
     help: 'First give patches.json one row for each patch file.',
   })
+  @CommandArgument('--repair-furnace', {
+    action: 'store_true',
+    help: 'First bring the engine back in step with components/.',
+  })
   @CommandArgument(...DRY_RUN_FLAG)
   @CommandArgument(...JSON_FLAG)
   async doctor(args: DoctorArgs): Promise<number> {
     const { context } = this;
     if (args.repairPatchesManifest) await this.repair(args);
-    if (args.repairPatchesManifest && args.dryRun) return 0;
+    if (args.repairFurnace) await this.repairFurnace(args);
+    const hasRepaired = args.repairPatchesManifest || args.repairFurnace;
+    if (hasRepaired && args.dryRun) return 0;
 
     // After a repair, the exit code tells whether the queue can be used, and not whether all is set for a build.
     const softened = (check: Check): Check =>
       check.ok || ESSENTIAL_CHECKS.includes(check.check) ? check : { ...check, ok: true, warning: true };
-    const found = await checkUp(context);
-    const checks = args.repairPatchesManifest ? found.map(softened) : found;
+    const found = [...(await checkUp(context)), ...(await this.furnaceChecks())];
+    const checks = hasRepaired ? found.map(softened) : found;
     const describe = ({ check, ok, warning, message, hint }: Check): string =>
       `${!ok ? 'error' : warning ? 'warn ' : 'ok   '} ${check}: ${message}\n${hint ? `      ${hint}\n` : ''}`;
     context.stdout.write(args.json ? toJson({ checks }) : checks.map(describe).join(''));
     return checks.every(({ ok }) => ok) ? 0 : 1;
+  }
+
+  private async repairFurnace({ dryRun, json }: DoctorArgs): Promise<void> {
+    const { shop, plan } = await inShop(this.context, 'doctor', { dryRun }, (each) => applyAll(each));
+    reportFurnace(shop, { dryRun, json: json && dryRun }, plan);
+    warnAfterApply(shop, dryRun);
+  }
+
+  /** They only warn: a build applies the components anyway. */
+  private async furnaceChecks(): Promise<Check[]> {
+    const { context } = this;
+    if (!hasEngine(context.root) || !fs.existsSync(path.join(context.root, FURNACE_FILE))) return [];
+    const check = { check: 'furnace', ok: true };
+    try {
+      const shop = new Shop(context);
+      await applyAll(shop);
+      const { length } = shop.engine.changes;
+      if (length === 0) return [{ ...check, message: 'the engine is in step with components/' }];
+      return [
+        {
+          ...check,
+          warning: true,
+          message: `the engine differs from components/ in ${count(length, 'file')}`,
+          hint: 'Run `forge doctor --repair-furnace`.',
+        },
+      ];
+    } catch (error) {
+      if (!(error instanceof UserError)) throw error;
+      return [{ ...check, warning: true, message: error.message, hint: error.hint }];
+    }
   }
 
   private async repair(args: DoctorArgs): Promise<void> {

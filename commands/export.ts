@@ -32,7 +32,7 @@ import { filesAffectedBy, labelOf, type Patch } from './patch/patch-file.js';
 import { kindOfQueue } from './patch/queue-writer.js';
 import { refuseDuringRebase } from './patch/rebase/session.js';
 import { toolClassifier } from './project/classes.js';
-import { type Config, readConfig, versionOf } from './project/config.js';
+import { type Config, isFirefox, readConfig, versionOf } from './project/config.js';
 import { enginePath, inEngine, openEngine } from './project/engine.js';
 
 interface ExportArgs extends PlanArgs {
@@ -126,6 +126,8 @@ export class Export {
     const [config, engine] = [readConfig(context.root), openEngine(context)];
     const paths = given?.map((path) => enginePath(context, path)) ?? [''];
     checkNaming(args);
+    if (context.interactive && !args.dryRun && !args.yes && isFirefox(config))
+      await (await import('./_lint.js')).offerHeaders(context, paths);
     const planned = await transact(context, args, async () => {
       refuseDuringRebase(context.root);
       const selection = await selectEdits(context.root, engine, paths);
@@ -140,7 +142,7 @@ export class Export {
         target,
         supersede: args.supersede,
       });
-      lintExport(context, config, queue, result.slots, args);
+      await lintExport(context, queue, result.slots, (slot) => slot === result.patch, args);
       const renumbered = result.slots.filter(({ name, formerName = name }) => formerName !== name).length;
       return renumbered === 0 ||
         (await approve(context, args, `This renumbers ${count(renumbered, 'patch', 'patches')}.`))

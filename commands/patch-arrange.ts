@@ -134,7 +134,7 @@ export class PatchArranging {
       const subject = slots.find(({ ids }) => ids.includes(indexes[0]!));
       // To a patch that imports from it, one that is deleted is like one that comes too late.
       const after = subject ? slots : [...slots, queue[indexes[0]!]!];
-      const faults = crossPatchFaults(config, queue, after).filter(
+      const faults = (await crossPatchFaults(context, queue, after)).filter(
         (fault) => subject ?? fault.startsWith('[forward-import]'),
       );
       guardQueue(context, [...(breakage ? [breakage] : []), ...faults], args.forceUnsafe === true);

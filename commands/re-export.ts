@@ -70,13 +70,15 @@ export class ReExport {
   @CommandArgument(...JSON_FLAG)
   async reExport(args: ReExportArgs): Promise<number> {
     const { context } = this;
-    const [config, engine] = [readConfig(context.root), openEngine(context)];
+    readConfig(context.root);
+    const engine = openEngine(context);
     const planned = await transact(context, args, async () => {
       refuseDuringRebase(context.root);
       const queue = loadQueue(context.root);
       const options = await this.options(queue, args);
       const result = await planReExport(context.root, engine, queue, options);
-      lintExport(context, config, queue, result.slots, args);
+      const rewritten = rewrittenAmong(queue, result.slots);
+      await lintExport(context, queue, result.slots, (slot) => rewritten.includes(slot), args);
       const loss = `The patch will lose these files, whose changes stay in the engine:${listed(result.dropped.map(inEngine))}`;
       return result.dropped.length === 0 || (await approve(context, args, loss))
         ? { ...result, selected: options.selected }

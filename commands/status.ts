@@ -1,15 +1,17 @@
 import { Command, CommandArgument, type CommandContext, CommandProvider, formatTable, UserError } from 'mach-forge';
+import { TextDraft } from './common/text-draft.js';
 import { isHalfDone } from './common/transaction/recovery.js';
 import { count, listed, toJson } from './common/wording.js';
 import { quoteName } from './diff/names.js';
+import { registrationFor } from './firefox/register/rules.js';
 import { filesAffectedBy } from './patch/patch-file.js';
 import { loadQueue } from './patch/queue.js';
 import { isRebasing } from './patch/rebase/session.js';
 import { type FileStatus, readStatus, type Status } from './patch/status.js';
 import { readBases } from './project/bases.js';
 import { toolClassifier } from './project/classes.js';
-import { readConfig } from './project/config.js';
-import { openEngine } from './project/engine.js';
+import { isFirefox, readConfig } from './project/config.js';
+import { ENGINE, openEngine } from './project/engine.js';
 
 interface StatusArgs {
   raw: boolean;
@@ -52,7 +54,8 @@ export class StatusCommand {
     const { root, stdout } = context;
     if ([raw, unmanaged, ownership, json].filter(Boolean).length > 1)
       throw new UserError('Give at most one of --raw, --unmanaged, --ownership and --json.');
-    const classOf = toolClassifier(root, readConfig(root));
+    const config = readConfig(root);
+    const classOf = toolClassifier(root, config);
     const status = await readStatus(context, openEngine(context), {
       isRebasing: isRebasing(root),
       refreshesIndex: true,
@@ -70,6 +73,7 @@ export class StatusCommand {
     else if (raw) stdout.write(files.map(({ file, code }) => `${code}\t${printable(file)}\n`).join(''));
     else this.showGroups(files, unmanaged);
     this.advise(status);
+    if (isFirefox(config)) await this.warnOfUnregistered(config.binaryName, files);
     return 0;
   }
 
@@ -104,6 +108,17 @@ export class StatusCommand {
       ]);
     this.context.stdout.write(formatTable([['Path', 'Patches'], ...rows], { widestCell: 80 }));
     return conflicts.size > 0 ? 1 : 0;
+  }
+
+  private async warnOfUnregistered(binaryName: string, changed: readonly Classified[]): Promise<void> {
+    const added = changed
+      .filter(({ code, file }) => /[?A]/.test(code) && registrationFor(file, binaryName))
+      .map(({ file }) => file);
+    if (added.length === 0) return;
+    const { unregisteredAmong } = await import('./firefox/register/register.js');
+    const files = unregisteredAmong(new TextDraft(this.context.root, ENGINE), binaryName, added);
+    const format = 'warning: nothing packages these new files. `forge register` lists one:{list}';
+    if (files.length > 0) this.context.log.warn('files_unregistered', { files, list: listed(files) }, format);
   }
 
   private advise({ behind, failures, repositories }: Status): void {

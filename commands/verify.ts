@@ -1,7 +1,9 @@
 import { Command, CommandArgument, type CommandContext, CommandProvider } from 'mach-forge';
+import { enforce, judgeQueueFaults, lintPatches } from './_lint.js';
 import { JSON_FLAG } from './_shared.js';
 import { count, toJson } from './common/wording.js';
-import { describeFinding } from './patch/cross-patch.js';
+import { formatFinding, Linter } from './firefox/lint/linter.js';
+import { crossPatchFindings } from './patch/cross-patch.js';
 import { REPAIR_HINT } from './patch/manifest.js';
 import { verifyQueue } from './patch/verify.js';
 import { warnOfUnusedFiles } from './patch/warnings.js';
@@ -20,14 +22,24 @@ export class Verify {
     const { root, log } = context;
     const config = readConfig(root);
     const engine = hasEngine(root) ? openEngine(context) : undefined;
-    const { queue, faults } = await verifyQueue(root, engine, isFirefox(config));
+    const { queue, stack, faults: own } = await verifyQueue(root, engine);
+    const linter = new Linter(context);
+    const findings = [
+      ...judgeQueueFaults(linter, crossPatchFindings(queue, isFirefox(config)), queue, stack),
+      ...lintPatches(linter, queue, stack),
+    ];
+    const [faults, warnings] = [
+      [...own, ...findings.filter(({ severity }) => severity === 'error')],
+      findings.filter(({ severity }) => severity === 'warning'),
+    ];
     const applied = engine !== undefined;
     warnOfUnusedFiles(context, queue);
     context.stdout.write(
       json
-        ? toJson({ ok: faults.length === 0, patches: queue.length, tried: applied, errors: faults })
-        : faults.map((fault) => `ERROR ${describeFinding(fault)}\n`).join(''),
+        ? toJson({ ok: faults.length === 0, patches: queue.length, tried: applied, errors: faults, warnings })
+        : faults.map((fault) => `${formatFinding({ ...fault, severity: 'error' })}\n`).join(''),
     );
+    if (!json) enforce(context, warnings, true);
 
     const amount = count(queue.length, 'patch', 'patches');
     const isRepairable = faults.some(({ rule }) => /manifest|patch-file|files-affected/.test(rule));

@@ -5,7 +5,14 @@ const root = path.dirname(import.meta.dirname);
 
 /** A part may import itself and the parts on the lines above it. Neighbours on one line do not see each other. */
 const FRAMEWORK = [['base'], ['settings', 'logging'], ['core'], ['driver'], ['entry']];
-const COMMANDS = [['common'], ['diff'], ['project'], ['mozbuild'], ['patch', 'vendor', 'build'], ['provider']];
+const COMMANDS = [
+  ['common'],
+  ['diff'],
+  ['project'],
+  ['mozbuild'],
+  ['patch', 'vendor', 'build', 'firefox'],
+  ['provider'],
+];
 
 function partOf(file) {
   const [top, ...rest] = path.relative(root, file).split(path.sep);

@@ -5,6 +5,7 @@ export const Exit = {
   config: 2,
   download: 3,
   git: 4,
+  build: 5,
   patch: 6,
   missingTool: 7,
   badArgument: 8,

@@ -1,6 +1,8 @@
 // Starts the programs that forge pipes data through. `context.run` cannot stream, and loading the library behind it
 // takes half as long as `git status` on a large tree.
 import { type ChildProcessWithoutNullStreams, spawn } from 'node:child_process';
+import fs from 'node:fs';
+import path from 'node:path';
 import { type CommandContext, type Environment, UserError } from 'mach-forge';
 import { Exit } from './exit-codes.js';
 
@@ -23,6 +25,12 @@ export class MissingProgram extends UserError {
       exitCode: Exit.missingTool,
     });
   }
+}
+
+export function findOnPath({ env }: CommandContext, name: string): string | undefined {
+  const directories = (env.PATH ?? env.Path ?? '').split(path.delimiter).filter(Boolean);
+  const suffix = process.platform === 'win32' ? '.exe' : '';
+  return directories.map((directory) => path.resolve(directory, name + suffix)).find((file) => fs.existsSync(file));
 }
 
 export function startProgram(

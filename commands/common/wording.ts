@@ -24,3 +24,17 @@ export const megabytes = (bytes: number): number => Math.ceil(bytes / 1e6);
 /** For an error that is reported, and does not end the command. */
 export const messageWithHint = ({ message, hint }: { message: string; hint?: string | undefined }): string =>
   hint ? `${message}\nhint: ${hint}` : message;
+
+export function tallyOf(findings: readonly { severity: string }[]): {
+  errors: number;
+  warnings: number;
+  tally: string;
+} {
+  const errors = findings.filter(({ severity }) => severity === 'error').length;
+  const warnings = findings.length - errors;
+  return { errors, warnings, tally: `${count(errors, 'error')}, ${count(warnings, 'warning')}` };
+}
+
+/** For a file that a shell reads. */
+export const shellWord = (text: string): string =>
+  /^[\w%+,./:=@-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;

@@ -63,9 +63,16 @@ function hintFor(text: string): string {
     : 'An entry starts with a space, and a section is `NAME.jar:`.';
 }
 
+/** Nothing for a line that is no entry. */
+export function matchEntry(text: string): Record<'star' | 'destination' | 'percent' | 'source', string> | undefined {
+  const [found, star = '', destination = '', percent = '', source = destination.split('/').at(-1)!] =
+    ENTRY.exec(text.trimEnd()) ?? [];
+  return found === undefined ? undefined : { star, destination, percent, source };
+}
+
 function toEntry(line: Line, directory: string | undefined): JarEntry {
-  const [, star, destination = '', percent, source = destination.split('/').at(-1)!] =
-    ENTRY.exec(line.text.trimEnd()) ?? fail(line, 'this is no line of a jar.mn.', hintFor(line.text));
+  const { star, destination, percent, source } =
+    matchEntry(line.text) ?? fail(line, 'this is no line of a jar.mn.', hintFor(line.text));
   if (star && source.includes('*')) fail(line, 'a pattern cannot be preprocessed.', 'Name each file.');
   if (!source.includes('*') && destination.endsWith('/')) fail(line, 'the destination needs the name of the file.');
   return {

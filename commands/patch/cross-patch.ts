@@ -8,6 +8,11 @@ export interface Finding {
   /** A path of the engine. */
   file: string;
   message: string;
+  line: number;
+  /** The index of the patch at fault. */
+  patch: number;
+  /** What it imports. */
+  specifier?: string;
   /** The same for the same fault, whatever the patches are called. */
   key: string;
 }
@@ -39,12 +44,15 @@ export function duplicateCreations(queue: readonly Patch[]): Finding[] {
   return [...duplicated].map(([file, patches]) => ({
     rule,
     file,
+    line: 1,
+    patch: queue.indexOf(patches.at(-1)!),
     key: `${rule} ${file}`,
     message: `it is created by ${patches.map(labelOf).join(' and ')}`,
   }));
 }
 
-function specifiersAddedBy({ lines }: Hunk): string[] {
+/** Each with its line in the file. */
+function specifiersAddedBy({ lines, newStart }: Hunk): [specifier: string, line: number][] {
   const after = lines.filter((line) => line[0] !== '-');
   const code = after
     .map((line) => line.slice(1))
@@ -54,7 +62,9 @@ function specifiersAddedBy({ lines }: Hunk): string[] {
   return [...code.matchAll(SPECIFIER)].flatMap(({ 0: match, 1: specifier, index }) => {
     line += code.slice(counted, (counted = index + match.length)).split('\n').length - 1;
     const isSilenced = after.slice(Math.max(line - 1, 0), line + 1).some((text) => SILENCER.test(text));
-    return after[line]![0] === '+' && !isSilenced ? specifier!.replace(/[?#].*/, '') : [];
+    return after[line]![0] === '+' && !isSilenced
+      ? [[specifier!.replace(/[?#].*/, ''), newStart + line] as [string, number]]
+      : [];
   });
 }
 
@@ -69,7 +79,7 @@ function forwardImports(queue: readonly Patch[], isFirefox: boolean): Finding[] 
   const lastCreator = Math.max(-1, ...[...modules.values()].map((each) => each.at(-1)!.index));
   return queue.slice(0, Math.max(lastCreator, 0)).flatMap((patch, index) =>
     patch.files.flatMap(({ newPath: file = '', hunks }) =>
-      [...new Set(JAVASCRIPT.test(file) ? hunks.flatMap(specifiersAddedBy) : [])].flatMap((specifier) => {
+      [...new Map(JAVASCRIPT.test(file) ? hunks.flatMap(specifiersAddedBy) : [])].flatMap(([specifier, line]) => {
         const isExact = !isFirefox && specifier.startsWith('.');
         const target = path.posix.join(path.posix.dirname(file), specifier);
         const [first] = (modules.get(path.posix.basename(specifier)) ?? []).filter(
@@ -77,7 +87,7 @@ function forwardImports(queue: readonly Patch[], isFirefox: boolean): Finding[] 
         );
         if (!first || first.index <= index) return [];
         const message = `${labelOf(patch)} imports ${specifier} before ${labelOf(queue[first.index]!)} creates it`;
-        return { rule, file, key: `${rule} ${file} ${specifier}`, message };
+        return { rule, file, line, specifier, patch: index, key: `${rule} ${file} ${specifier}`, message };
       }),
     ),
   );
@@ -94,5 +104,5 @@ export function newFindings(before: readonly Patch[], after: readonly Patch[], i
   return found.filter(({ key }) => !known.has(key));
 }
 
-export const describeFinding = ({ rule, file, message }: Omit<Finding, 'key'>): string =>
+export const describeFinding = ({ rule, file, message }: Pick<Finding, 'rule' | 'file' | 'message'>): string =>
   `[${rule}] ${file}: ${message}`;

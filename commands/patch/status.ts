@@ -5,7 +5,7 @@ import { fingerprint, MODES } from '../common/file-state.js';
 import { DiskTree } from '../common/tree-paths.js';
 import { fromLines } from '../diff/model.js';
 import { readChanges, UNTRACKED } from '../project/changes.js';
-import type { Engine } from '../project/engine.js';
+import { type Engine, openEngine } from '../project/engine.js';
 import type { Patch, PatchFailure, QueueEntry } from './patch-file.js';
 import { loadPatch, patchFileNames, patchFileOf, readQueue } from './queue.js';
 import { type AppliedRecord, digestOf, readRecord } from './record.js';
@@ -64,6 +64,14 @@ function isRecordCurrent(root: string, record: AppliedRecord, entries: readonly 
     // The slow way says what is wrong with the file.
     return false;
   }
+}
+
+/** Without asking git. False if the record says that all of the patches, as they are now, were written. */
+export function mayBeBehind(context: CommandContext): boolean {
+  const [record, entries] = [readRecord(context.root), entriesOf(context)];
+  if (!record) return entries.length > 0;
+  const verdicts = isRecordCurrent(context.root, record, entries) && verdictsByRecord(openEngine(context), record);
+  return !verdicts || [...verdicts.values()].some(({ isOurs }) => !isOurs);
 }
 
 /** Without applying a patch. Nothing if a file differs from the record only in ways that git might not count. */

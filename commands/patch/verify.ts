@@ -2,14 +2,14 @@
 import path from 'node:path';
 import { UserError } from 'mach-forge';
 import type { Engine } from '../project/engine.js';
-import { crossPatchFindings, type Finding } from './cross-patch.js';
+import type { Finding } from './cross-patch.js';
 import { listsItsFiles, MANIFEST, manifestFaults, PATCHES, readManifest } from './manifest.js';
 import { labelOf, type Patch, type QueueEntry } from './patch-file.js';
 import { loadPatch, patchFileNames } from './queue.js';
 import { readSeries } from './series.js';
 import { Stack } from './stack.js';
 
-export type Fault = Omit<Finding, 'key'>;
+export type Fault = Pick<Finding, 'rule' | 'file' | 'message'>;
 
 function entriesOf(root: string, faults: Fault[]): QueueEntry[] {
   const names = patchFileNames(root);
@@ -30,8 +30,7 @@ function entriesOf(root: string, faults: Fault[]): QueueEntry[] {
 export async function verifyQueue(
   root: string,
   engine: Engine | undefined,
-  isFirefox: boolean,
-): Promise<{ queue: Patch[]; faults: Fault[] }> {
+): Promise<{ queue: Patch[]; stack: Stack | undefined; faults: Fault[] }> {
   const faults: Fault[] = [];
   const queue = entriesOf(root, faults).map((entry) => loadPatch(root, entry));
   for (const patch of queue.filter(({ row, files }) => row && !listsItsFiles(row, files)))
@@ -40,9 +39,9 @@ export async function verifyQueue(
       file: labelOf(patch),
       message: 'its row lists other files than it touches',
     });
-  faults.push(...crossPatchFindings(queue, isFirefox).map(({ rule, file, message }) => ({ rule, file, message })));
-  const failures = engine ? (await Stack.of(engine, queue)).failures : queue.flatMap(({ fault }) => fault ?? []);
+  const stack = engine && (await Stack.of(engine, queue));
+  const failures = stack ? stack.failures : queue.flatMap(({ fault }) => fault ?? []);
   for (const { isUnreadable, place, reason } of failures)
     faults.push({ rule: isUnreadable ? 'patch-unreadable' : 'patch-does-not-apply', file: place, message: reason });
-  return { queue, faults };
+  return { queue, stack, faults };
 }

@@ -8,6 +8,7 @@ import { pathFault } from '../common/tree-paths.js';
 import { readJson } from '../common/user-files.js';
 
 export const CONFIG_FILES = ['forge.json', 'fireforge.json'];
+export const FIREFOX_ORIGIN = 'https://github.com/mozilla-firefox/firefox';
 export const APP_ID = /^[a-z][a-z0-9]*(\.[a-z][a-z0-9]*)+$/;
 export const FIREFOX_VERSION = /^[1-9]\d{0,2}\.\d+((\.\d+)?(esr)?|b[1-9]\d*)$/;
 export const PRODUCTS = {
@@ -112,11 +113,14 @@ export function notAFork(exitCode: number): UserError {
   });
 }
 
-export function readConfig(root: string): Config {
+/** For the keys that only some commands read, so that a fault in one stops no other. */
+export function readConfigPart<Schema extends v.GenericSchema>(root: string, schema: Schema): v.InferOutput<Schema> {
   const name = configNameIn(root);
   if (name === undefined) throw notAFork(Exit.config);
-  return readJson(path.join(root, name), SCHEMA, { exitCode: Exit.config })!;
+  return readJson(path.join(root, name), schema, { exitCode: Exit.config });
 }
+
+export const readConfig = (root: string): Config => readConfigPart(root, SCHEMA);
 
 /** The upstream version that the fork is meant for. */
 export function versionOf(config: Config): string {

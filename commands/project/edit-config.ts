@@ -12,7 +12,7 @@ const STRING_KEYS = [
   ...['name', 'vendor', 'appId', 'binaryName', 'license', 'wire.subscriptDir', 'firefox.version', 'firefox.product'],
   ...['git', 'ref', 'url', 'version', 'sha256'].map((key) => `upstream.${key}`),
 ];
-const TASK_KEYS = ['build', 'run', 'test', 'package', 'bootstrap'].map((task) => `tasks.${task}`);
+const TASK_KEYS = ['build', 'run', 'test', 'package', 'bootstrap', 'watch'].map((task) => `tasks.${task}`);
 
 export const CONFIG_KEYS = [
   ...STRING_KEYS,
@@ -23,6 +23,7 @@ export const CONFIG_KEYS = [
   'build',
   'wire',
   'tasks',
+  'lint',
 ].sort();
 
 function nameIn(root: string): string {
@@ -70,7 +71,7 @@ export function configChanges(
     for (const [key, value] of settings) {
       const parts = key.split('.');
       if (parts.some((part) => part === '' || part === '__proto__')) badArgument(`${key} is not a key.`);
-      if (!CONFIG_KEYS.includes(key) && !allowsUnknown && value !== undefined)
+      if (!CONFIG_KEYS.includes(key) && !/^lint\.[^.]+$/.test(key) && !allowsUnknown && value !== undefined)
         badArgument(
           `The key ${key} is not known.`,
           `To set it all the same, pass --force. The keys are ${CONFIG_KEYS.join(', ')}.`,

@@ -24,6 +24,8 @@ export interface ProcessOptions {
   output?: 'log' | 'inherit' | 'interactive' | 'capture' | 'bytes';
   /** The level of the records under `log`. Default `info`. */
   level?: LogLevel;
+  /** Under `log`, is shown each line after it has been logged. */
+  onLine?: (line: string, stream: 'stdout' | 'stderr') => void;
   /** Default true: an exit code other than 0 throws a `FailedCommandError` with that code. */
   check?: boolean;
   /** Stops the program, as Ctrl-C does. After Ctrl-C only a program with a signal of its own can still be started. */

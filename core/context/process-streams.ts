@@ -23,7 +23,7 @@ export function stdioFor(context: CommandContext, options: ProcessOptions): Opti
 type Child = Pick<ReturnType<typeof execa>, 'stdin' | 'stdout' | 'stderr'>;
 
 export function connect(child: Child, context: CommandContext, options: ProcessOptions): void {
-  const { input, output = 'log', level = 'info' } = options;
+  const { input, output = 'log', level = 'info', onLine } = options;
   if (hasTerminal(options) && input === undefined && child.stdin) context.stdin.pipe(child.stdin);
   for (const stream of ['stdout', 'stderr'] as const) {
     const source = child[stream];
@@ -31,6 +31,7 @@ export function connect(child: Child, context: CommandContext, options: ProcessO
     if (source && output === 'log') {
       createInterface({ input: source, crlfDelay: Infinity }).on('line', (line) => {
         context.log[level]('process_output', { line, stream }, '{line}');
+        onLine?.(line, stream);
       });
     }
   }

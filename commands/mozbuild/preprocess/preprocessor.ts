@@ -1,8 +1,8 @@
 // Mozilla's line preprocessor. Several inputs may go through one, and share its defines, filters and output.
-import fs from 'node:fs';
 import path from 'node:path';
 import { didYouMean, UserError } from 'mach-forge';
 import { readText } from '../../common/user-files.js';
+import { statOf } from '../stamps.js';
 import { type Define, type Defines, textOf } from './defines.js';
 import { holds } from './expression.js';
 
@@ -43,6 +43,10 @@ export interface PreprocessorOptions {
   /** In a configured build, `FILE` and the line markers have `$OBJDIR` and `$SRCDIR` for these. */
   tops?: Tops;
   beforeReading?: (file: string) => void;
+  /** May give a file's text, in place of that on disk. */
+  textOf?: (file: string) => string | undefined;
+  /** Where not all defines are known: an undefined name stays as it is, and `error` or a missing include does nothing. */
+  isLenient?: boolean;
   /** Is shown each piece of the output, with where it came from. */
   onOutput?: (text: string, position: Position) => void;
 }
@@ -105,11 +109,12 @@ export class Preprocessor {
   }
 
   private read(file: string): string {
-    this.options.beforeReading?.(file);
-    const isFile = !file.includes('\0') && fs.existsSync(file) && fs.statSync(file).isFile();
-    if (!isFile) this.fail('FILE_NOT_FOUND', `there is no file ${file}.`);
+    const { beforeReading, textOf: substitute, isLenient } = this.options;
+    beforeReading?.(file);
+    const text = substitute?.(file) ?? (statOf(file)?.isFile() ? readText(file) : undefined);
+    if (text === undefined && !isLenient) this.fail('FILE_NOT_FOUND', `there is no file ${file}.`);
     this.dependencies.add(file);
-    return readText(file)!;
+    return text ?? '';
   }
 
   private nameOf(file: string): string {
@@ -221,7 +226,7 @@ export class Preprocessor {
       case 'includesubst':
         return this.include(this.filtered(word === 'include' ? args : this.substituted(args, true)));
       default:
-        this.fail('ERROR', args);
+        if (!this.options.isLenient) this.fail('ERROR', args);
     }
   }
 
@@ -248,7 +253,7 @@ export class Preprocessor {
     return text.replace(/@(\w+)@/g, (found, name: string) => {
       const value =
         this.valueOf(name) ??
-        (isStrict
+        (isStrict && !this.options.isLenient
           ? this.fail('UNDEFINED_VAR', `${name} is not defined.`, didYouMean(name, this.defines.keys()))
           : found);
       this.checkSize((size += value.length));

@@ -4,6 +4,7 @@ import path from 'node:path';
 import { UserError } from 'mach-forge';
 import * as v from 'valibot';
 import { readJson, readText } from '../../common/user-files.js';
+import { shellWord } from '../../common/wording.js';
 import { pairsOf } from '../language/library.js';
 import { fail, withinLimits } from '../language/limits.js';
 import { native } from '../language/parameters.js';
@@ -41,9 +42,6 @@ function fromJson(value: unknown): Value {
   if (typeof value !== 'object' || value === null) return value as Value;
   return new Dict(Object.entries(value).map(([key, each]) => [key, fromJson(each)]));
 }
-
-const shellWord = (text: string): string =>
-  /^[\w%+,./:=@-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
 
 function configOf(
   objects: string,

@@ -85,6 +85,11 @@ export class Reader {
     return this.isFile(file) ? limited(file, () => this.run(file, legacy)) : undefined;
   }
 
+  /** As if the file were there, and empty. */
+  blank(file: string): Evaluated {
+    return limited(file, () => this.run(file, this.legacyFor(file), parsePython('', file)));
+  }
+
   /** Once for each name. */
   warnOf(variable: UnknownVariable): void {
     if (this.unknown.has(variable.name)) return;
@@ -124,10 +129,10 @@ export class Reader {
     return parsePython(text, file);
   }
 
-  private run(file: string, legacy: Legacy): Evaluated {
+  private run(file: string, legacy: Legacy, own: PythonFile = this.parse(file)): Evaluated {
     const { top, table, isStrict, exports } = this.options;
     const config = (isWithin(file, SPIDERMONKEY) && this.options.config.spiderMonkey) || this.options.config;
-    const sources = new Set([this.parse(file)]);
+    const sources = new Set([own]);
     const include = (name: string, sandbox: Sandbox): void => {
       if (!this.isFile(name)) fail(`there is no file ${name} to include.`);
       const source = this.included.get(name) ?? this.included.set(name, this.parse(name)).get(name)!;
@@ -173,7 +178,7 @@ export class Reader {
     const sandbox = new Sandbox(evaluation, legacy.templates);
     const { variables } = sandbox;
     for (const [name, from] of legacy.exported) variables.merge(from, [name], true);
-    executeFile([...sources][0]!, sandbox);
+    executeFile(own, sandbox);
     const hook = config.substs.get('MOZ_BUILD_HOOK')?.();
     if (hook) include(path.relative(top, path.resolve(top, toText(hook))).replaceAll(path.sep, '/'), sandbox);
     return {

@@ -3,12 +3,11 @@ import fs from 'node:fs';
 import path from 'node:path';
 import type { CommandContext } from 'mach-forge';
 import { gitIn, gitLine } from '../../common/git.js';
-import { type Config, isFirefox } from '../config.js';
+import { type Config, FIREFOX_ORIGIN, isFirefox } from '../config.js';
 import type { Engine } from '../engine.js';
 import { AUTHOR } from './commit-tree.js';
 
 /** Never fetched. The tree's own `mach bootstrap` wants a remote. */
-const FIREFOX_ORIGIN = 'https://github.com/mozilla-firefox/firefox';
 
 const SETTINGS = `[core]
 \tautocrlf = false

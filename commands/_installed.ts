@@ -1,0 +1,179 @@
+// `forge run --installed`: the fork's front end, on a Firefox that somebody else has compiled.
+import fs from 'node:fs';
+import os from 'node:os';
+import path from 'node:path';
+import { type CommandContext, UserError } from 'mach-forge';
+import { prepare } from './_prepare.js';
+import { openSite } from './_reader.js';
+import { watcher } from './build/watch.js';
+import { isSame, stampAt } from './common/file-state.js';
+import { createStateDirectory } from './common/state-directory.js';
+import { readHead } from './common/transaction/head.js';
+import { acquireLock } from './common/transaction/lock.js';
+import { DiskTree, isWithin } from './common/tree-paths.js';
+import { count, messageWithHint, toJson } from './common/wording.js';
+import { FURNACE_FILE } from './firefox/furnace/config.js';
+import { type Launch, runBrowser } from './firefox/installed/browser.js';
+import { type Carried, Carrier } from './firefox/installed/carry.js';
+import { PrivateCopy } from './firefox/installed/copy.js';
+import { indexOfTree } from './firefox/installed/index-of-tree.js';
+import { findInstallation, type Installation } from './firefox/installed/installation.js';
+import { likelyConfig } from './firefox/installed/platform.js';
+import { BRANDING_MODEL } from './firefox/prepare/branding.js';
+import { readFirefoxConfig } from './firefox/project.js';
+import { Stamps } from './mozbuild/stamps.js';
+import { configNameIn } from './project/config.js';
+import { type EngineEdit, readEdits } from './project/edits.js';
+import { ENGINE, openEngine } from './project/engine.js';
+
+export interface InstalledOptions extends Omit<Launch, 'program' | 'profile'> {
+  path: string | undefined;
+  watch: boolean;
+  noStart: boolean;
+  json: boolean;
+}
+
+export class InstalledRun {
+  private readonly installation: Installation;
+  private readonly home: string;
+  private readonly copy: PrivateCopy;
+  private stamps = new Stamps();
+
+  constructor(
+    private readonly context: CommandContext,
+    private readonly options: InstalledOptions,
+  ) {
+    this.installation = findInstallation(context, options.path, readFirefoxConfig(context.root).firefox.version);
+    this.home = path.join(createStateDirectory(context.root), 'installed');
+    this.copy = new PrivateCopy(this.home, this.installation);
+  }
+
+  async run(): Promise<void> {
+    const profile = fs.mkdtempSync(path.join(os.tmpdir(), 'forge-profile-'));
+    const launch = { ...this.options, profile, program: this.copy.program };
+    try {
+      if (this.options.watch) return await this.watch(launch);
+      this.report(await this.carry());
+      if (!this.options.noStart) await runBrowser(this.context, launch);
+    } finally {
+      fs.rmSync(profile, { recursive: true, force: true, maxRetries: 3 });
+    }
+  }
+
+  private async watch(launch: Launch): Promise<void> {
+    const { context } = this;
+    const untilChanged = watcher(context.signal);
+    const complain = (error: unknown): void => {
+      if (!(error instanceof UserError)) throw error;
+      if (!context.signal.aborted)
+        context.log.error('installed_failed', { message: messageWithHint(error) }, 'error: {message}');
+    };
+    let [stopper, running, last] = [new AbortController(), Promise.resolve(), undefined as Carried | undefined];
+    try {
+      for (let isFirst = true; ; isFirst = false) {
+        const next = await this.carry().catch(complain);
+        const isNews =
+          next &&
+          (last?.overlay.size !== next.overlay.size ||
+            [...next.overlay].some(([name, content]) => !last?.overlay.get(name)?.equals(content)));
+        if (next && (isNews || JSON.stringify(next.skipped) !== JSON.stringify(last?.skipped))) this.report(next);
+        if (isNews && !this.options.noStart) {
+          stopper.abort();
+          await running;
+          running = runBrowser(context, launch, (stopper = new AbortController()).signal).catch(complain);
+        }
+        last = next ?? last;
+        if (isFirst) context.log.info('build_watching', {}, 'Watching for changes. Ctrl-C stops it.');
+        await untilChanged(this.stamps.all);
+      }
+    } finally {
+      stopper.abort();
+      await running;
+    }
+  }
+
+  /** The build's branding starts as a copy, most of which is no change of the fork's. */
+  private async changes(): Promise<EngineEdit[]> {
+    const [engine, own] = [
+      openEngine(this.context),
+      `browser/branding/${readFirefoxConfig(this.context.root).binaryName}`,
+    ];
+    const disk = new DiskTree(engine.directory);
+    const edits = await readEdits(engine, (file) => file !== 'mozconfig');
+    return edits.filter(
+      ({ path: file, after }) =>
+        !isWithin(file, own) || !isSame(after, disk.refer(BRANDING_MODEL + file.slice(own.length))),
+    );
+  }
+
+  private async carry(): Promise<Carried> {
+    const { context, home, copy, options } = this;
+    const [{ root }, engine, earlier] = [context, openEngine(context), this.stamps.all.map(([file]) => file)];
+    const stamps = (this.stamps = new Stamps());
+    const components = path.join(root, 'components');
+    if (options.watch)
+      stamps.of([configNameIn(root)!, FURNACE_FILE, 'components'].map((name) => path.join(root, name)));
+    if (options.watch && fs.existsSync(components))
+      stamps.of(
+        fs.readdirSync(components, { recursive: true, encoding: 'utf8' }).map((name) => path.join(components, name)),
+      );
+    const hasBranding = fs.existsSync(path.join(root, ENGINE, BRANDING_MODEL));
+    await prepare(context, hasBranding ? ['branding', 'furnace'] : ['furnace']).finally(() => stamps.of(earlier));
+
+    const release = await acquireLock(path.join(home, 'lock'), context);
+    try {
+      const start = Date.now();
+      const [edits, head, isNew] = await Promise.all([this.changes(), readHead(engine.git), copy.ensure()]);
+      if (isNew)
+        context.log.info(
+          'installed_copied',
+          { from: this.installation.directory, to: home },
+          'Made a private copy of {from}.',
+        );
+      const site = openSite(context, likelyConfig(this.installation.version), stamps);
+      const index = await indexOfTree(
+        site,
+        engine,
+        path.join(home, 'index.json'),
+        [head?.commit, stampAt(__filename)],
+        edits.map((each) => each.path),
+      );
+      const carrier = new Carrier(site, index, edits, (name) => copy.original(name));
+      const carried = carrier.carry();
+      copy.lay(carried.overlay);
+      const changed = edits.map((each) => path.join(engine.directory, each.path));
+      if (options.watch)
+        for (const [file, stamp] of stamps.ofReadSince(start, [...carrier.targets.watched(), ...changed]))
+          if (stamp !== stamps.take(file)) stamps.doubt(file);
+      return carried;
+    } finally {
+      release();
+    }
+  }
+
+  private report({ carried, skipped, differing }: Carried): void {
+    const [{ log, stdout }, { directory, version }] = [this.context, this.installation];
+    if (this.options.json)
+      stdout.write(
+        toJson({ installation: directory, version, program: this.copy.program, carried, skipped, differing }),
+      );
+    const lines = (items: readonly string[]): string => items.map((each) => `\n  ${each}`).join('');
+    if (differing.length > 0)
+      log.warn(
+        'installed_differs',
+        { files: differing, list: lines(differing) },
+        "warning: the installation's own versions of these are not upstream's, and are replaced:{list}",
+      );
+    if (skipped.length > 0)
+      log.warn(
+        'installed_skipped',
+        { skipped, list: lines(skipped.map(({ file, reason }) => `${file}: ${reason}`)) },
+        'warning: these changes are not carried over:{list}',
+      );
+    log.info(
+      'installed_carried',
+      { version, files: carried },
+      `Carried ${count(carried.length, 'file')} into Firefox {version}.`,
+    );
+  }
+}

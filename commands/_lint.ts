@@ -1,0 +1,119 @@
+// Lints the patches of a queue, for `lint`, `verify` and the exports.
+import { type CommandContext, UserError } from 'mach-forge';
+import { plainFile } from './common/file-state.js';
+import { TextDraft } from './common/text-draft.js';
+import { transact } from './common/transaction/transaction.js';
+import { listed, tallyOf } from './common/wording.js';
+import { chromeImports, lazyImports, staticImports } from './firefox/imports.js';
+import { takesHeader, withHeader } from './firefox/licence.js';
+import { ChangedFile, type Versions } from './firefox/lint/file.js';
+import { type Finding, formatFinding, isSuppressed, Linter } from './firefox/lint/linter.js';
+import type { Finding as QueueFault } from './patch/cross-patch.js';
+import { filesAffectedBy, type Patch } from './patch/patch-file.js';
+import type { Stack } from './patch/stack.js';
+import { readConfig } from './project/config.js';
+import { readEdits } from './project/edits.js';
+import { ENGINE, openEngine } from './project/engine.js';
+
+/** Without a stack, only a file that the patch creates is known. */
+function versionsIn(patch: Patch, index: number, stack: Stack | undefined): Versions[] {
+  if (stack && !stack.steps[index]!.failure)
+    return stack.changesOf(index).map(({ from, to, before, after }) => ({ path: (to ?? from)!, before, after }));
+  const created = new Map(
+    patch.files
+      .filter(({ oldPath, binary }) => oldPath === undefined && !binary)
+      .map(({ newPath, hunks }) => [
+        newPath,
+        hunks.flatMap(({ lines }) => lines.map((line) => line.slice(1))).join(''),
+      ]),
+  );
+  return filesAffectedBy(patch).map((path) => ({
+    path,
+    before: undefined,
+    after: created.has(path) ? plainFile(Buffer.from(created.get(path)!, 'latin1')) : undefined,
+  }));
+}
+
+function ignoresOf({ row }: Patch): string[] {
+  const { lintIgnore } = (row ?? {}) as { lintIgnore?: unknown };
+  return Array.isArray(lintIgnore) ? lintIgnore.map(String) : [];
+}
+
+/** @param stack Has all of the queue on it. */
+export function lintPatches(
+  linter: Linter,
+  queue: readonly Patch[],
+  stack: Stack | undefined,
+  counts: (patch: Patch) => boolean = () => true,
+): Finding[] {
+  return queue.flatMap((patch, index) =>
+    counts(patch) && !patch.fault
+      ? linter.lint({
+          name: patch.name,
+          files: versionsIn(patch, index, stack),
+          ignores: ignoresOf(patch),
+          lineCount: () => patch.bytes.toString('latin1').split('\n').length,
+        })
+      : [],
+  );
+}
+
+/** The hunks alone suggest an import. Where the whole file is known, its syntax tree decides. */
+export function judgeQueueFaults(
+  linter: Linter,
+  faults: readonly QueueFault[],
+  queue: readonly Patch[],
+  stack: Stack | undefined,
+): Finding[] {
+  return faults.flatMap(({ rule, file: path, message, line, patch: index, specifier }) => {
+    const versions = versionsIn(queue[index]!, index, stack).find((each) => each.path === path);
+    const file = versions && ChangedFile.of(versions);
+    const tree = specifier === undefined ? undefined : file?.syntaxTree;
+    const found =
+      tree &&
+      [staticImports, chromeImports, lazyImports]
+        .flatMap((each) => each(tree))
+        .find((each) => each.text.replace(/[?#].*/, '') === specifier && file!.addedLines.has(each.line));
+    const at = found?.line ?? line;
+    const isExcused =
+      (tree && !found) || ignoresOf(queue[index]!).includes(rule) || (file && isSuppressed(file.lines, rule, at));
+    return isExcused ? [] : linter.judge({ rule, file: path, line: at, message });
+  });
+}
+
+/** Gives the changes that add the notices which these findings miss. */
+export function headerFixes(root: string, findings: readonly Finding[]): TextDraft {
+  const [engine, { license }] = [new TextDraft(root, ENGINE), readConfig(root)];
+  for (const file of new Set(findings.filter(({ rule }) => rule === 'missing-license-header').map((each) => each.file)))
+    engine.edit(file, (text) => withHeader(text, license, file));
+  return engine;
+}
+
+/** Tells of the findings, and throws if one is an error. */
+export function enforce({ log }: CommandContext, findings: readonly Finding[], isLenient: boolean): void {
+  const { errors, tally } = tallyOf(findings);
+  for (const each of findings) {
+    const finding: Finding = isLenient ? { ...each, severity: 'warning' } : each;
+    const level = finding.severity === 'error' ? 'error' : 'warn';
+    log[level]('lint_finding', { ...finding, text: formatFinding(finding) }, '{text}');
+  }
+  if (errors > 0 && !isLenient)
+    throw new UserError(`The checks found ${tally}. Nothing was changed.`, {
+      hint: 'To go on all the same, pass --skip-lint.',
+    });
+}
+
+/** Asks whether the new files among these paths are to get their notices, before they are exported. */
+export async function offerHeaders(context: CommandContext, paths: readonly string[]): Promise<void> {
+  const files = await readEdits(openEngine(context), takesHeader, paths);
+  const findings = new Linter(context).lint({ files: files.filter(({ before }) => !before), lineCount: () => 0 });
+  const names = headerFixes(context.root, findings).changes.map(({ path }) => path);
+  if (
+    names.length === 0 ||
+    !(await context.confirm(`These lack the licence notice:${listed(names)}\nAdd it?`, { default: true }))
+  )
+    return;
+  await transact(context, { dryRun: false }, () => ({
+    plan: { command: 'lint --fix', changes: headerFixes(context.root, findings).changes },
+  }));
+}

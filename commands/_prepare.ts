@@ -1,0 +1,70 @@
+// What comes before the tree's own tool: branding, Furnace, the mozconfig, and a look at the patches.
+import type { CommandContext } from 'mach-forge';
+import { inShop, warnAfterApply } from './_furnace.js';
+import { changedFiles, summarise } from './_shared.js';
+import { compilerCacheOf } from './build/tools/compiler-cache.js';
+import { badArgument } from './common/exit-codes.js';
+import { count, listed } from './common/wording.js';
+import { applyAll } from './firefox/furnace/apply.js';
+import { removeStories } from './firefox/furnace/stories.js';
+import { applyBranding } from './firefox/prepare/branding.js';
+import { mozconfigFor } from './firefox/prepare/mozconfig.js';
+import { mayBeBehind, readStatus } from './patch/status.js';
+import { isFirefox, readConfig } from './project/config.js';
+import { openEngine } from './project/engine.js';
+
+export type Step = 'branding' | 'furnace' | 'mozconfig';
+
+export async function warnIfBehind(context: CommandContext): Promise<void> {
+  if (!mayBeBehind(context)) return;
+  const { behind, failures } = await readStatus(context, openEngine(context));
+  const what =
+    failures.length > 0
+      ? `${count(failures.length, 'patch does', 'patches do')} not apply`
+      : `it lacks their changes to ${count(behind.length, 'file')}`;
+  if (behind.length + failures.length > 0)
+    context.log.warn(
+      'engine_behind',
+      { behind: behind.length, failing: failures.length },
+      `warning: the engine is behind the patches: ${what}. Run \`forge import\`.`,
+    );
+}
+
+export function checkBrand({ root }: CommandContext, brand: string | undefined): void {
+  const { binaryName } = readConfig(root);
+  if (brand !== undefined && brand !== binaryName)
+    badArgument(`There is no brand ${brand}.`, binaryName && `This fork's is ${binaryName}.`);
+}
+
+/** It writes only what is out of date, in one transaction. Another upstream than Firefox needs none of it. */
+export async function prepare(
+  context: CommandContext,
+  steps: readonly Step[] = ['branding', 'furnace', 'mozconfig'],
+): Promise<void> {
+  const { root, log } = context;
+  await warnIfBehind(context);
+  if (!isFirefox(readConfig(root))) return;
+  removeStories(root);
+  const { shop, plan, result } = await inShop(context, 'build', { dryRun: false }, async (each) => {
+    const { engine, config } = each;
+    const missing = steps.includes('branding') ? applyBranding(engine, config) : [];
+    if (steps.includes('furnace')) await applyAll(each);
+    const hadOne = engine.read('mozconfig') !== undefined;
+    const isNew =
+      steps.includes('mozconfig') &&
+      engine.setText('mozconfig', mozconfigFor(root, config, compilerCacheOf(context)?.program));
+    // It may have been written in an editor.
+    each.keepsForGood = hadOne && isNew;
+    return missing;
+  });
+  const files = changedFiles(plan);
+  if (files.length > 0)
+    log.info('engine_prepared', { files: files.length, steps }, `Prepared the engine: ${summarise(files)}.`);
+  if (result.length > 0)
+    log.warn(
+      'branding_incomplete',
+      { files: result, list: listed(result) },
+      "warning: these are missing, so they do not have the fork's name:{list}",
+    );
+  warnAfterApply(shop, false);
+}

@@ -1,0 +1,73 @@
+// Changes to one tree, laid over the disk and not yet written. Several steps may edit one file.
+import path from 'node:path';
+import { decodeText, UserError } from 'mach-forge';
+import { encodeLike } from './edit-text.js';
+import { type FileState, isSame, MODES } from './file-state.js';
+import { type Change, nameOf } from './transaction/plan.js';
+import { cachedReader, DiskTree } from './tree-paths.js';
+
+/** With LF line ends, whatever the file has. */
+export const textOf = ({ content }: FileState, name: string): string =>
+  decodeText(content, name).replaceAll('\r\n', '\n');
+
+export class TextDraft {
+  readonly disk: DiskTree;
+  readonly onDisk: (file: string) => FileState | undefined;
+  private readonly written = new Map<string, FileState | undefined>();
+
+  /** @param root A directory of the project, as a plan names it. */
+  constructor(
+    project: string,
+    private readonly root: string,
+  ) {
+    this.disk = new DiskTree(path.join(project, root));
+    this.onDisk = cachedReader(this.disk);
+  }
+
+  /** From the project's root, for messages. */
+  label(file: string): string {
+    return nameOf({ root: this.root, path: file });
+  }
+
+  read(file: string): FileState | undefined {
+    return this.written.has(file) ? this.written.get(file) : this.onDisk(file);
+  }
+
+  write(file: string, state: FileState | undefined): void {
+    this.written.set(file, state);
+  }
+
+  text(file: string): string | undefined {
+    const state = this.read(file);
+    if (state?.mode === MODES.symlink)
+      throw new UserError(`${this.label(file)} is a symlink, which forge would replace.`, {
+        hint: 'Put a copy in its place.',
+      });
+    return state && textOf(state, this.label(file));
+  }
+
+  /** It keeps the file's encoding, mark and line ends. Tells whether that changes anything. */
+  setText(file: string, text: string): boolean {
+    if (text === this.text(file)) return false;
+    const old = this.read(file);
+    const ended = old && decodeText(old.content, file).includes('\r\n') ? text.replaceAll('\n', '\r\n') : text;
+    this.write(file, {
+      mode: old?.mode ?? MODES.file,
+      content: old ? encodeLike(old.content, ended) : Buffer.from(ended),
+    });
+    return true;
+  }
+
+  /** For a file that must exist. */
+  edit(file: string, change: (text: string, label: string) => string, exitCode?: number): boolean {
+    const text = this.text(file);
+    if (text === undefined) throw new UserError(`There is no ${this.label(file)}.`, { exitCode });
+    return this.setText(file, change(text, this.label(file)));
+  }
+
+  get changes(): Change[] {
+    return [...this.written]
+      .map(([file, after]) => ({ root: this.root, path: file, before: this.onDisk(file), after }))
+      .filter(({ before, after }) => !isSame(before, after));
+  }
+}

@@ -1,0 +1,108 @@
+// Brings the engine in step with the components. It compares with the engine's files, and trusts no record for that.
+import { UserError } from 'mach-forge';
+import { addToJar, isInJar, removeFromJar } from '../register/jar.js';
+import { widgetFile } from '../register/rules.js';
+import { type Component, furnaceError } from './config.js';
+import { addElement, removeElement } from './elements.js';
+import { checksumOf, type Shop, stateKeyOf } from './shop.js';
+
+/** A glob packages it. */
+const STRINGS = 'toolkit/locales/en-US/toolkit/global';
+
+/** Tests and stories go into the tree, and not into the browser. */
+export const isPackaged = (name: string): boolean => !/\.(stories|test|spec)\./.test(name);
+
+/** Nothing for a file that its component does not apply. */
+export function placeInEngine(component: Component, name: string): string | undefined {
+  if (name.endsWith('.ftl'))
+    return component.kind === 'custom' && component.localized ? `${STRINGS}/${name}` : undefined;
+  return component.kind === 'override' && component.type === 'css-only' && !name.endsWith('.css')
+    ? undefined
+    : `${component.target}/${name}`;
+}
+
+export const appliedSources = (shop: Shop, component: Component): Map<string, string> =>
+  new Map([...shop.sourcesOf(component)].filter(([name]) => placeInEngine(component, name) !== undefined));
+
+/** @param sources What the component is to have in the engine. With none, it is taken out. */
+async function bringInStep(
+  shop: Shop,
+  component: Component,
+  sources: ReadonlyMap<string, string>,
+  formerNames: readonly string[],
+): Promise<void> {
+  const { engine, checksums } = shop;
+  const fileOf = (name: string): string =>
+    name.endsWith('.ftl') ? `${STRINGS}/${name}` : `${component.target}/${name}`;
+  const names = [...new Set([...sources.keys(), ...formerNames])];
+  const stale = names.filter((name) => engine.text(fileOf(name)) !== sources.get(name) || !sources.has(name));
+  const pristine = await shop.pristine(stale.map(fileOf));
+  const own = shop.sourcesOf(component);
+  for (const name of stale) {
+    const [file, key] = [fileOf(name), stateKeyOf(component, name)];
+    const [before, after] = [engine.text(file), sources.get(name) ?? pristine.get(file)];
+    if (component.kind === 'custom' && sources.has(name) && pristine.has(file))
+      furnaceError(
+        `${component.workspace}/${name} would replace upstream's ${file}.`,
+        'Rename it, or use an override.',
+      );
+    const isKnown =
+      before === undefined ||
+      [after, pristine.get(file), own.get(name)].includes(before) ||
+      checksums.get(key) === checksumOf(before);
+    if (!isKnown) shop.edited.push(engine.label(file));
+    if (after === undefined) engine.write(file, undefined);
+    else engine.setText(file, after);
+    if (after === undefined && !name.endsWith('.ftl') && engine.read(widgetFile(file).manifest))
+      removeFromJar(engine, widgetFile(file));
+    if (!sources.has(name)) checksums.delete(key);
+  }
+  for (const [name, text] of sources) checksums.set(stateKeyOf(component, name), checksumOf(text));
+
+  // What upstream has and does not package is left so.
+  const places = [...sources.keys()]
+    .filter((name) => isPackaged(name) && !name.endsWith('.ftl'))
+    .map((name) => [fileOf(name), widgetFile(fileOf(name))] as const);
+  const unlisted = places.filter(([, place]) => !isInJar(engine.text(place.manifest) ?? '', place));
+  const upstreams = component.kind === 'override' ? await shop.pristine(unlisted.map(([file]) => file)) : pristine;
+  for (const [file, place] of unlisted) if (!upstreams.has(file)) addToJar(engine, place);
+}
+
+export async function applyComponent(shop: Shop, component: Component): Promise<void> {
+  const { kind, tag, workspace, target } = component;
+  if (!shop.project.disk.isDirectory(workspace))
+    furnaceError(`There is no ${workspace}.`, `Bring it back, or run \`forge furnace remove ${tag}\`.`);
+  if (kind === 'override' && !shop.engine.disk.isDirectory(target))
+    furnaceError(
+      `There is no ${shop.engine.label(target)} for ${tag} to override.`,
+      'Upstream may have moved it: mend its basePath.',
+    );
+  const sources = appliedSources(shop, component);
+  shop.hasApplied = true;
+  try {
+    await bringInStep(shop, component, sources, shop.appliedOf(component));
+    if (kind === 'custom')
+      (component.register && sources.has(`${tag}.mjs`) ? addElement : removeElement)(shop.engine, tag);
+  } catch (error) {
+    if (!(error instanceof UserError)) throw error;
+    furnaceError(`${tag} cannot be applied: ${error.message}`, error.hint);
+  }
+}
+
+/** Takes all of it out of the engine. */
+export async function withdrawComponent(shop: Shop, component: Component): Promise<void> {
+  const inEngine = component.kind === 'custom' ? shop.sourcesIn(shop.engine, component.target).keys() : [];
+  // Its directory may be one that others share.
+  const isOwn = (name: string): boolean =>
+    name.startsWith(`${component.tag}.`) || component.target.endsWith(`/${component.tag}`);
+  await bringInStep(shop, component, new Map(), [
+    ...shop.appliedOf(component),
+    ...appliedSources(shop, component).keys(),
+    ...[...inEngine].filter(isOwn),
+  ]);
+  if (component.kind === 'custom') removeElement(shop.engine, component.tag);
+}
+
+export async function applyAll(shop: Shop, components: readonly Component[] = shop.components): Promise<void> {
+  for (const component of components) await applyComponent(shop, component);
+}

@@ -1,0 +1,145 @@
+// The project and its engine, as one Furnace command sees and changes them.
+import { createHash } from 'node:crypto';
+import fs from 'node:fs';
+import path from 'node:path';
+import { type CommandContext, didYouMean, UserError } from 'mach-forge';
+import * as v from 'valibot';
+import { STATE_DIRECTORY } from '../../common/state-directory.js';
+import { TextDraft, textOf } from '../../common/text-draft.js';
+import { type Plan, TOP } from '../../common/transaction/plan.js';
+import { readJson } from '../../common/user-files.js';
+import { readBase } from '../../project/base.js';
+import { FIREFORGE_DIRECTORY } from '../../project/bases.js';
+import { configNameIn, type FirefoxConfig } from '../../project/config.js';
+import { ENGINE, openEngine } from '../../project/engine.js';
+import { readFirefoxConfig } from '../project.js';
+import {
+  type Component,
+  componentsOf,
+  emptyFurnace,
+  type Furnace,
+  FURNACE_FILE,
+  furnaceError,
+  readFurnace,
+  writeJson,
+} from './config.js';
+
+const STATE_FILE = 'furnace-state.json';
+const STATE = v.object({
+  version: v.optional(v.literal(1)),
+  lastApply: v.optional(v.string()),
+  appliedChecksums: v.optional(v.record(v.string(), v.string())),
+});
+
+export const checksumOf = (text: string): string => createHash('sha256').update(text).digest('hex');
+
+export const stateKeyOf = ({ kind, tag }: Component, name: string): string => `${kind}/${tag}/${name}`;
+
+export class Shop {
+  readonly config: FirefoxConfig;
+  readonly furnace: Furnace;
+  readonly hasFurnace: boolean;
+  readonly project: TextDraft;
+  readonly engine: TextDraft;
+  /** Of each file as it was last applied. */
+  readonly checksums: Map<string, string>;
+  readonly lastApply: string | undefined;
+  /** The files that the plan overwrites or removes, with content that is nowhere else. */
+  readonly edited: string[] = [];
+  /** Has the plan's history kept as if there were such files. */
+  keepsForGood = false;
+  hasApplied = false;
+  private readonly state: TextDraft;
+  private readonly formerChecksums: string;
+
+  constructor(readonly context: CommandContext) {
+    const { root, log } = context;
+    const [config, furnace] = [readFirefoxConfig(root), readFurnace(root)];
+    [this.config, this.furnace, this.hasFurnace] = [config, furnace ?? emptyFurnace(), furnace !== undefined];
+    [this.project, this.engine] = [new TextDraft(root, TOP), new TextDraft(root, ENGINE)];
+    this.state = new TextDraft(root, configNameIn(root) === 'fireforge.json' ? FIREFORGE_DIRECTORY : STATE_DIRECTORY);
+    let state: v.InferOutput<typeof STATE> | undefined;
+    try {
+      state = readJson(path.join(root, this.state.label(STATE_FILE)), STATE);
+    } catch (error) {
+      if (!(error instanceof UserError)) throw error;
+      log.warn('state_unreadable', { reason: error.message }, 'warning: passed over: {reason}');
+      this.state.write(`${STATE_FILE}.corrupt`, this.state.read(STATE_FILE));
+      this.state.write(STATE_FILE, undefined);
+    }
+    [this.lastApply, this.checksums] = [state?.lastApply, new Map(Object.entries(state?.appliedChecksums ?? {}))];
+    this.formerChecksums = JSON.stringify([...this.checksums]);
+  }
+
+  get components(): Component[] {
+    return componentsOf(this.furnace);
+  }
+
+  requireFurnace(): this {
+    return this.hasFurnace
+      ? this
+      : furnaceError(`There is no ${FURNACE_FILE}.`, 'Start with `forge furnace create` or `forge furnace override`.');
+  }
+
+  /** One, or with no tag all. A stock tag stands for none. */
+  select(tag: string | undefined): Component[] {
+    const chosen = this.components.filter((each) => tag === undefined || each.tag === tag);
+    if (tag === undefined || chosen.length > 0 || this.furnace.stock.includes(tag)) return chosen;
+    furnaceError(
+      `There is no component ${tag} in ${FURNACE_FILE}.`,
+      didYouMean(
+        tag,
+        this.components.map((each) => each.tag),
+      ),
+    );
+  }
+
+  /** The text of its scripts, styles and strings, by their names. Subdirectories do not count. */
+  sourcesIn(tree: TextDraft, directory: string): Map<string, string> {
+    const names = tree.disk.isDirectory(directory) ? fs.readdirSync(tree.disk.fileAt(directory)).sort() : [];
+    const sources = names
+      .filter((name) => /^[^.].*\.(mjs|css|ftl)$/.test(name))
+      .map((name) => [name, tree.text(`${directory}/${name}`)] as const);
+    return new Map(sources.flatMap(([name, text]) => (text === undefined ? [] : [[name, text]])));
+  }
+
+  sourcesOf({ workspace }: Component): Map<string, string> {
+    return this.sourcesIn(this.project, workspace);
+  }
+
+  /** The names that its last apply had. */
+  appliedOf(component: Component): string[] {
+    const start = stateKeyOf(component, '');
+    return [...this.checksums.keys()].flatMap((key) =>
+      key.startsWith(start) && !/[\\/]/.test(key.slice(start.length)) ? key.slice(start.length) : [],
+    );
+  }
+
+  /** The text of files of the engine, as upstream has them. */
+  async pristine(files: readonly string[], commit?: string): Promise<Map<string, string>> {
+    const base = files.length > 0 ? await readBase(openEngine(this.context), files, { commit }) : undefined;
+    return new Map(
+      files.flatMap((file) => (base!.files.has(file) ? [[file, textOf(base!.files.get(file)!, file)]] : [])),
+    );
+  }
+
+  saveFurnace(): void {
+    writeJson(this.project, FURNACE_FILE, this.furnace);
+  }
+
+  plan(command: string): Plan {
+    const isNews = JSON.stringify([...this.checksums]) !== this.formerChecksums;
+    const lastApply = this.hasApplied && (isNews || !this.lastApply) ? new Date().toISOString() : this.lastApply;
+    if (isNews || lastApply !== this.lastApply)
+      writeJson(this.state, STATE_FILE, {
+        version: 1,
+        lastApply,
+        appliedChecksums: Object.fromEntries(this.checksums),
+      });
+    return {
+      command,
+      changes: [this.project, this.engine, this.state].flatMap(({ changes }) => changes),
+      overwritesEdits: this.keepsForGood || this.edited.length > 0,
+    };
+  }
+}

@@ -1,0 +1,41 @@
+// The stories that show the components in Firefox's Storybook. They exist only while it runs.
+import fs from 'node:fs';
+import path from 'node:path';
+import { ENGINE } from '../../project/engine.js';
+import { elementUrl } from './elements.js';
+import { classNameOf } from './scaffold.js';
+import type { Shop } from './shop.js';
+
+export const STORYBOOK = 'browser/components/storybook';
+const MARKER = '// Written by `forge furnace preview`, which removes it again.\n';
+
+const directoryIn = (root: string): string => path.join(root, ENGINE, STORYBOOK, 'stories', 'furnace');
+
+export function writeStories({ context, components, furnace }: Shop): void {
+  const stories = [...furnace.stock.map((tag) => ({ tag, kind: 'stock' })), ...components];
+  fs.mkdirSync(directoryIn(context.root), { recursive: true });
+  for (const { tag, kind } of stories) {
+    const [file, group] = [
+      path.join(directoryIn(context.root), `${tag}.stories.mjs`),
+      { stock: 'Stock', override: 'Overrides' }[kind] ?? 'Custom',
+    ];
+    const text = `${MARKER}import "${elementUrl(`${tag}.mjs`)}";
+
+export default { title: "Design System/${group}/${classNameOf(tag.replace(/^moz-/, ''))}", component: "${tag}" };
+
+export const Default = () => document.createElement("${tag}");
+`;
+    if (!fs.existsSync(file)) fs.writeFileSync(file, text);
+  }
+}
+
+/** One that somebody else has written stays. */
+export function removeStories(root: string): void {
+  const directory = directoryIn(root);
+  if (!fs.existsSync(directory)) return;
+  for (const entry of fs.readdirSync(directory, { withFileTypes: true })) {
+    const file = path.join(directory, entry.name);
+    if (entry.isFile() && fs.readFileSync(file, 'utf8').startsWith(MARKER)) fs.rmSync(file);
+  }
+  if (fs.readdirSync(directory).length === 0) fs.rmdirSync(directory);
+}

@@ -1,0 +1,114 @@
+// What each directory of an unconfigured engine packages. It is kept, and a directory is read again only after a change.
+import fs from 'node:fs';
+import path from 'node:path';
+import { UserError } from 'mach-forge';
+import { gitFields } from '../../common/git.js';
+import { ancestorsOf, isWithin, joinPaths, parentOf } from '../../common/tree-paths.js';
+import type { Contents } from '../../mozbuild/backend/contents.js';
+import { contentsOf } from '../../mozbuild/backend/directory.js';
+import { fileAt, type Site } from '../../mozbuild/backend/site.js';
+import { isNotSource } from '../../mozbuild/file-info.js';
+import { updateOutput } from '../../mozbuild/outputs.js';
+import { limited, MOZ_BUILD } from '../../mozbuild/reader/reader.js';
+import type { StampList } from '../../mozbuild/stamps.js';
+import type { Engine } from '../../project/engine.js';
+import { isForAnotherPlatform } from './platform.js';
+
+const VERSION = 1;
+const MANIFESTS = [MOZ_BUILD, 'jar.mn'];
+
+export interface Indexed {
+  directory: string;
+  stamps: StampList;
+  contents?: Contents;
+  /** Why it cannot be read. */
+  fault?: string;
+}
+
+interface Stored {
+  key: string;
+  /** Those that have a manifest in the base commit. */
+  tracked: string[];
+  directories: Indexed[];
+}
+
+function readDirectory(site: Site, directory: string): Indexed {
+  const file = joinPaths(directory, MOZ_BUILD);
+  const files = MANIFESTS.map((name) => fileAt(site, `/${joinPaths(directory, name)}`));
+  site.stamps.of(files);
+  try {
+    const result = site.reader.evaluate(file) ?? site.reader.blank(file);
+    if (result instanceof UserError) throw result;
+    files.push(...result.sources.map((each) => fileAt(site, `/${each.file}`)));
+    // A build would hand it down through DIRS.
+    const { values } = result.variables;
+    if (isWithin(directory, 'browser') && !values.has('DIST_SUBDIR')) values.set('DIST_SUBDIR', 'browser');
+    const contents = limited(file, () =>
+      contentsOf(site, result.variables, directory, (each) => (site.stamps.take(each), files.push(each))),
+    );
+    const placements = contents.placements.filter(({ base }) => isWithin(base, 'dist/bin'));
+    const isEmpty = placements.length + contents.registrations.length === 0;
+    return {
+      directory,
+      stamps: site.stamps.of(files),
+      ...(!isEmpty && { contents: { ...contents, placements, generators: [] } }),
+    };
+  } catch (error) {
+    if (!(error instanceof UserError)) throw error;
+    return { directory, stamps: site.stamps.of(files), fault: error.message };
+  }
+}
+
+function readStored(file: string, key: string): Stored | undefined {
+  try {
+    const stored = JSON.parse(fs.readFileSync(file, 'utf8')) as Stored;
+    return stored.key === key ? stored : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/**
+ * @param cache The file that keeps it.
+ * @param validity Changes with the base commit, and with forge.
+ * @param changed The files that differ from that commit.
+ */
+export async function indexOfTree(
+  site: Site,
+  engine: Engine,
+  cache: string,
+  validity: unknown,
+  changed: readonly string[],
+): Promise<Indexed[]> {
+  const key = JSON.stringify([VERSION, engine.directory, validity]);
+  const stored = readStored(cache, key);
+  const directoriesOf = (files: readonly string[]): string[] =>
+    files.filter((each) => MANIFESTS.includes(path.posix.basename(each))).map(parentOf);
+  const counts = (directory: string): boolean =>
+    !isForAnotherPlatform(directory) &&
+    ![...ancestorsOf(directory), directory].some((each) => isNotSource(engine.directory, each));
+  const tracked =
+    stored?.tracked ??
+    [
+      ...new Set(
+        directoriesOf(await gitFields(engine.git, ['ls-files', '-z', '--', ...MANIFESTS.map((name) => `*${name}`)])),
+      ),
+    ].filter(counts);
+  const [known, reread] = [new Map(stored?.directories.map((each) => [each.directory, each])), new Set<string>()];
+  const directories = [...new Set([...tracked, ...directoriesOf(changed).filter(counts)])].sort().map((directory) => {
+    const earlier = known.get(directory);
+    // One that has failed may have done so in a file that is not among its stamps.
+    if (
+      earlier &&
+      !earlier.fault &&
+      !['', ...ancestorsOf(directory)].some((each) => reread.has(each)) &&
+      site.stamps.match(earlier.stamps)
+    )
+      return earlier;
+    const read = readDirectory(site, directory);
+    if (!read.fault || read.fault !== earlier?.fault) reread.add(directory);
+    return read;
+  });
+  if (reread.size > 0) updateOutput(cache, JSON.stringify({ key, tracked, directories } satisfies Stored));
+  return directories;
+}

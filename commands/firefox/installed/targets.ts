@@ -1,0 +1,115 @@
+// Where the files of the engine land in an installation.
+import path from 'node:path';
+import { UserError } from 'mach-forge';
+import { isWithin } from '../../common/tree-paths.js';
+import type { Contents, Placement } from '../../mozbuild/backend/contents.js';
+import { globalDefines, type Site } from '../../mozbuild/backend/site.js';
+import { definesIn } from '../../mozbuild/install/manifest.js';
+import { Preprocessor } from '../../mozbuild/preprocess/preprocessor.js';
+import { filesMatching, splitPattern, wildcardRegex } from '../../mozbuild/wildcards.js';
+
+export interface Target {
+  /** From the top of the engine, and from dist/bin. */
+  source: string;
+  destination: string;
+  /** Its directory's, if it is preprocessed. */
+  defines?: string | undefined;
+  /** The file and the line that declare it. */
+  place?: string;
+}
+
+/** Firefox's habits, for a file that no manifest names. */
+const USUAL: readonly (readonly [source: RegExp, destination: string])[] = [
+  [/^toolkit\/locales\/en-US\/(.+\.ftl)$/, 'localization/en-US/$1'],
+  [/^browser\/locales\/en-US\/(.+\.ftl)$/, 'browser/localization/en-US/$1'],
+  [/^browser\/app\/profile\/firefox\.js$/, 'browser/defaults/preferences/firefox.js'],
+];
+
+export const fromBin = (...parts: string[]): string => path.posix.relative('/dist/bin', path.posix.join('/', ...parts));
+
+export class Targets {
+  /** Those that are no patterns. */
+  readonly all: Target[] = [];
+  private readonly patterns: Placement[] = [];
+
+  constructor(
+    private readonly site: Site,
+    directories: readonly Contents[],
+  ) {
+    for (const { placements, defines } of directories) {
+      for (const each of placements.filter(({ source }) => source.startsWith('/'))) {
+        const { source, base, destination, isPreprocessed, place } = each;
+        if (source.includes('*')) this.patterns.push(each);
+        else
+          this.all.push({
+            source: source.slice(1),
+            destination: fromBin(base, destination),
+            defines: isPreprocessed ? defines : undefined,
+            place,
+          });
+      }
+    }
+  }
+
+  of(file: string): Target[] {
+    const matched = this.patterns.flatMap(({ source, base, destination, place }) => {
+      const [from, pattern] = splitPattern(source.slice(1));
+      const name = file.slice(from ? from.length + 1 : 0);
+      return isWithin(file, from) && wildcardRegex(pattern).test(name)
+        ? { source: file, destination: fromBin(base, destination, name), place }
+        : [];
+    });
+    const found = [...this.all.filter(({ source }) => source === file), ...matched];
+    const usual = USUAL.filter(([pattern]) => pattern.test(file)).map(([pattern, to]) => ({
+      source: file,
+      destination: file.replace(pattern, to),
+      defines: file.endsWith('.js') ? '{}' : undefined,
+    }));
+    return found.length > 0 ? found : usual;
+  }
+
+  /** As absolute paths: every file whose change could be carried over, and the directories in which one could appear. */
+  watched(): string[] {
+    const [{ source: top }, directories] = [this.site.tops, [] as string[]];
+    const matched = this.patterns.flatMap(({ source }) => {
+      const [from, pattern] = splitPattern(source);
+      return filesMatching(path.join(top, from), pattern, { beforeListing: (each) => directories.push(each) }).map(
+        (name) => path.join(top, from, name),
+      );
+    });
+    const named = this.all
+      .flatMap((each) => (each.defines === undefined ? [each.source] : this.preprocess(each).files))
+      .map((each) => path.join(top, each));
+    return [...directories, ...matched, ...named, ...named.map((each) => path.dirname(each))];
+  }
+
+  /**
+   * As far as the defines are known. `text` is absent after a fault.
+   *
+   * @param substitutes The text to take for some files, in place of that on disk.
+   */
+  preprocess(
+    { source, destination, defines = '{}' }: Target,
+    substitutes: ReadonlyMap<string, string> = new Map(),
+  ): { text?: string; fault?: string; files: string[] } {
+    const { tops, config } = this.site;
+    const nameOf = (file: string): string => path.relative(tops.source, file).replaceAll(path.sep, '/');
+    const preprocessor = new Preprocessor({
+      ...{ marker: destination.endsWith('.css') ? '%' : '#', cwd: tops.source, tops, warn: () => undefined },
+      ...{
+        directivesAreOptional: true,
+        dropsComments: true,
+        isLenient: true,
+        textOf: (file) => substitutes.get(nameOf(file)),
+      },
+      defines: new Map([...definesIn(defines), ...globalDefines(config)]),
+    });
+    try {
+      preprocessor.process(source);
+      return { text: preprocessor.output, files: [...preprocessor.dependencies].map(nameOf) };
+    } catch (error) {
+      if (!(error instanceof UserError)) throw error;
+      return { fault: error.message, files: [...preprocessor.dependencies].map(nameOf) };
+    }
+  }
+}

@@ -1,0 +1,70 @@
+// A changed file, as the rules see it. Each part is worked out when a rule first asks for it.
+import type { Program } from 'acorn';
+import { type LintFile, UserError } from 'mach-forge';
+import { type FileState, LARGEST_CONTENT, MODES, sizeOf } from '../../common/file-state.js';
+import { textOf } from '../../common/text-draft.js';
+import { addedLines } from '../../diff/added-lines.js';
+import { type Uses, usesIn } from '../styles.js';
+import { parseAnyhow } from '../syntax.js';
+
+export interface Versions {
+  path: string;
+  before: FileState | undefined;
+  after: FileState | undefined;
+}
+
+export const isScript = (file: string): boolean => /\.(js|mjs|jsm)$/.test(file);
+
+/** A file in a legacy code page is read as well as it can be. */
+function leniently(state: FileState, name: string): string {
+  try {
+    return textOf(state, name);
+  } catch (error) {
+    if (!(error instanceof UserError)) throw error;
+    return state.content.toString('latin1').replaceAll('\r\n', '\n');
+  }
+}
+
+export class ChangedFile implements LintFile {
+  readonly path: string;
+  readonly isNew: boolean;
+  private readonly known: { text?: string; lines?: string[]; added?: Set<number>; tree?: Program; uses?: Uses } = {};
+
+  private constructor(private readonly versions: Versions) {
+    [this.path, this.isNew] = [versions.path, versions.before === undefined];
+  }
+
+  /** Nothing for one that is deleted, a symlink, or huge. */
+  static of(versions: Versions): ChangedFile | undefined {
+    const { after } = versions;
+    return after && after.mode !== MODES.symlink && sizeOf(after) < LARGEST_CONTENT / 16
+      ? new ChangedFile(versions)
+      : undefined;
+  }
+
+  get text(): string {
+    return (this.known.text ??= leniently(this.versions.after!, this.path));
+  }
+
+  get lines(): readonly string[] {
+    return (this.known.lines ??= this.text.split('\n'));
+  }
+
+  get addedLines(): ReadonlySet<number> {
+    const { before } = this.versions;
+    return (this.known.added ??= addedLines(before && leniently(before, this.path), this.text));
+  }
+
+  get syntaxTree(): Program | undefined {
+    return isScript(this.path) ? (this.known.tree ??= parseAnyhow(this.text)) : undefined;
+  }
+
+  /** Throws if it is not valid CSS. */
+  get uses(): Uses {
+    return (this.known.uses ??= usesIn(this.text, this.path));
+  }
+
+  adds(pattern: RegExp): boolean {
+    return pattern.test(this.text) && [...this.addedLines].some((line) => pattern.test(this.lines[line - 1]!));
+  }
+}

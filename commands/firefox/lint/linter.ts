@@ -1,0 +1,172 @@
+// Runs the rules over a patch, with the project's severities and the suppressions in its files.
+import { type CommandContext, didYouMean, type LintProblem, type LintRule, UserError } from 'mach-forge';
+import * as v from 'valibot';
+import { Exit } from '../../common/exit-codes.js';
+import { isFirefox, readConfig, readConfigPart } from '../../project/config.js';
+import { readTokenRules } from '../furnace/config.js';
+import { ChangedFile, type Versions } from './file.js';
+import { firefoxRules, type Rule } from './rules.js';
+
+export const SEVERITIES = ['error', 'warning', 'off'] as const;
+export const WHOLE_PATCH = '(patch)';
+const FIELD = 'lint:';
+const MOST = { files: 5, lines: 300 };
+const SUPPRESSION = /forge-ignore(-file)?:\s*([\w-]+(?:\s*,\s*[\w-]+)*)/;
+/** A file has at most one finding of each. */
+const ONCE = ['relative-import', 'raw-color-value'];
+
+const SETTINGS = v.object({
+  lint: v.optional(v.record(v.string(), v.picklist(SEVERITIES, `must be one of ${SEVERITIES.join(', ')}`))),
+});
+
+const PATCH_RULES: Record<string, Omit<LintRule, 'check'>> = {
+  'duplicate-new-file-creation': { severity: 'error', description: 'No two patches create one file.' },
+  'forward-import': { severity: 'error', description: 'No patch imports a module that a later one creates.' },
+  'large-patch-files': { severity: 'warning', description: `A patch touches at most ${MOST.files} files.` },
+  'large-patch-lines': { severity: 'warning', description: `A patch has at most ${MOST.lines} lines.` },
+  'syntax-error': { severity: 'warning', description: 'A style sheet can be read, so that its rules can run.' },
+};
+
+export interface Finding {
+  rule: string;
+  severity: 'error' | 'warning';
+  /** A path of the engine, or `(patch)`. */
+  file: string;
+  line?: number | undefined;
+  message: string;
+  /** Its file name, where the queue is linted. */
+  patch?: string | undefined;
+}
+
+export interface Subject {
+  name?: string;
+  files: readonly Versions[];
+  /** Of its text. It is asked only if the rule is on. */
+  lineCount: () => number;
+  /** The rules that its row in the manifest turns off. */
+  ignores?: readonly string[];
+}
+
+export function isSuppressed(lines: readonly string[], rule: string, line: number | undefined): boolean {
+  return lines.some((text, index) => {
+    const [, isForFile, names] = (text.includes('forge-ignore') && SUPPRESSION.exec(text)) || [];
+    return (
+      names?.split(/\s*,\s*/).includes(rule) === true &&
+      (isForFile !== undefined || line === undefined || [line, line - 1].includes(index + 1))
+    );
+  });
+}
+
+function pluginRules(context: CommandContext): Record<string, Rule> {
+  const fields = Object.getOwnPropertyNames(context).filter((name) => name.startsWith(FIELD));
+  const rules = fields.map((name): [string, Rule] => {
+    const rule = (context as unknown as Record<string, Partial<LintRule> | undefined>)[name];
+    if (typeof rule?.check !== 'function' || !SEVERITIES.includes(rule.severity!))
+      throw new UserError(`The context field ${name} is no lint rule: it needs a severity and a check.`);
+    // A plugin's rule is not shown binary files.
+    return [
+      name.slice(FIELD.length),
+      { ...(rule as LintRule), check: (file) => (file.text.includes('\0') ? [] : rule.check!(file)) },
+    ];
+  });
+  return Object.fromEntries(rules);
+}
+
+export class Linter {
+  /** With the severities that hold here. */
+  readonly rules: ReadonlyMap<string, Omit<LintRule, 'check'> & Partial<Rule>>;
+
+  constructor(context: CommandContext) {
+    const [config, { lint: severities = {} }] = [readConfig(context.root), readConfigPart(context.root, SETTINGS)];
+    const own = { ...firefoxRules(config, isFirefox(config) ? readTokenRules(context.root) : {}) };
+    if (!isFirefox(config)) for (const rule of Object.values(own)) rule.severity = 'off';
+    const all = Object.entries({ ...own, ...PATCH_RULES, ...pluginRules(context) });
+    const stray = Object.keys(severities).find((name) => !all.some(([known]) => known === name));
+    if (stray !== undefined)
+      throw new UserError(`The config's lint names ${stray}, which is no rule.`, {
+        hint: didYouMean(
+          stray,
+          all.map(([name]) => name),
+        ),
+        exitCode: Exit.config,
+      });
+    this.rules = new Map(
+      all.map(([name, rule]) => [
+        name,
+        { ...rule, severity: Object.hasOwn(severities, name) ? severities[name]! : rule.severity },
+      ]),
+    );
+  }
+
+  /** Whether any rule looks into files. */
+  get readsFiles(): boolean {
+    return [...this.rules.values()].some((rule) => rule.check && rule.severity !== 'off');
+  }
+
+  /** Nothing if its rule is off. */
+  judge(finding: Omit<Finding, 'severity'>): Finding[] {
+    const { severity } = this.rules.get(finding.rule)!;
+    return severity === 'off' ? [] : [{ ...finding, severity }];
+  }
+
+  lint({ name: patch, files: versions, lineCount, ignores = [] }: Subject): Finding[] {
+    const files = versions.flatMap((each) => ChangedFile.of(each) ?? []);
+    const sizes = [
+      ['large-patch-files', () => versions.length, MOST.files, 'files'],
+      ['large-patch-lines', lineCount, MOST.lines, 'lines'],
+    ] as const;
+    const whole = sizes.flatMap(([rule, measure, most, unit]) => {
+      const size = this.rules.get(rule)!.severity === 'off' ? 0 : measure();
+      const isExcused = (): boolean =>
+        files.some(
+          (file) =>
+            file.text.includes(rule) &&
+            isSuppressed(
+              [...file.addedLines].map((line) => file.lines[line - 1]!),
+              rule,
+              undefined,
+            ),
+        );
+      return size > most && !isExcused()
+        ? { rule, file: WHOLE_PATCH, message: `it has ${size} ${unit}, which is over ${most}` }
+        : [];
+    });
+    return [...files.flatMap((file) => this.lintFile(file)), ...whole]
+      .filter(({ rule }) => !ignores.includes(rule))
+      .flatMap((each) => this.judge({ ...each, patch }));
+  }
+
+  private lintFile(file: ChangedFile): Omit<Finding, 'severity'>[] {
+    const found = new Map<string, LintProblem[]>();
+    for (const [name, rule] of this.rules) {
+      try {
+        if (rule.check && rule.severity !== 'off') found.set(name, [...rule.check(file)]);
+      } catch (error) {
+        const [, line, message] =
+          (error instanceof UserError && /^:(\d+): (.*)\.$/s.exec(error.message.slice(file.path.length))) || [];
+        if (message === undefined) throw error;
+        found.set('syntax-error', [{ line: Number(line), message }]);
+      }
+    }
+    return [...found]
+      .flatMap(([rule, problems]) => {
+        const kept = problems.filter(
+          ({ line }) => !file.text.includes('forge-ignore') || !isSuppressed(file.lines, rule, line),
+        );
+        const more =
+          ONCE.includes(rule) && kept.length > 1
+            ? ` (also at ${kept
+                .slice(1, 11)
+                .map(({ line }) => line)
+                .join(', ')})`
+            : '';
+        return kept
+          .slice(0, ONCE.includes(rule) ? 1 : undefined)
+          .map(({ line, message }) => ({ rule, file: file.path, line, message: message + more }));
+      })
+      .sort((a, b) => a.line - b.line);
+  }
+}
+
+export const formatFinding = ({ severity, rule, file, line, message, patch }: Finding): string =>
+  `${severity === 'error' ? 'ERROR ' : ''}[${rule}] ${file}: ${line === undefined ? '' : `line ${line}: `}${message}${patch ? ` (${patch})` : ''}`;

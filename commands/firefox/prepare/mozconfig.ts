@@ -1,0 +1,37 @@
+// engine/mozconfig, from the files in configs/.
+import path from 'node:path';
+import { UserError } from 'mach-forge';
+import { Exit } from '../../common/exit-codes.js';
+import { readText } from '../../common/user-files.js';
+import { shellWord } from '../../common/wording.js';
+import type { FirefoxConfig } from '../../project/config.js';
+
+const PLACEHOLDER = /\$\{(name|vendor|appId|binaryName)\}/g;
+/** A comment, a quoted text, an escaped character or a placeholder. */
+const PIECE = /(?<=^|\s)#.*|'[^']*'|"(?:[^"\\]|\\[^])*"|\\[^]|\$\{\w+\}/g;
+
+/** A mozconfig is a shell script, so each value is escaped for the quotes that it stands in. */
+function filledIn(text: string, config: FirefoxConfig): string {
+  return text.replace(PIECE, (piece) =>
+    piece.replace(PLACEHOLDER, (_, key: 'name' | 'vendor' | 'appId' | 'binaryName') => {
+      const value = config[key];
+      if (piece.startsWith('#')) return value.replace(/\s+/g, ' ');
+      if (piece.startsWith('"')) return value.replace(/[\\"$`]/g, '\\$&');
+      return piece.startsWith("'") ? value.replaceAll("'", "'\\''") : shellWord(value);
+    }),
+  );
+}
+
+/** @param cache The path of ccache or sccache. */
+export function mozconfigFor(root: string, config: FirefoxConfig, cache: string | undefined): string {
+  const [common = '', own] = ['common', process.platform].map((name) =>
+    readText(path.join(root, 'configs', `${name}.mozconfig`), { exitCode: Exit.build }),
+  );
+  if (own === undefined)
+    throw new UserError(`There is no configs/${process.platform}.mozconfig.`, {
+      hint: '`forge setup --force` writes the usual ones.',
+      exitCode: Exit.build,
+    });
+  const parts = [common, own].map((text) => filledIn(text.replaceAll('\r\n', '\n'), config).trimEnd());
+  return `${[...parts, cache && `ac_add_options --with-ccache=${shellWord(cache)}`].filter(Boolean).join('\n\n')}\n`;
+}
