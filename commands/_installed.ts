@@ -93,13 +93,12 @@ export class InstalledRun {
   }
 
   /** The build's branding starts as a copy, most of which is no change of the fork's. */
-  private async changes(): Promise<EngineEdit[]> {
-    const [engine, own] = [
-      openEngine(this.context),
-      `browser/branding/${readFirefoxConfig(this.context.root).binaryName}`,
+  private ownAmong(edits: readonly EngineEdit[]): EngineEdit[] {
+    const { root } = this.context;
+    const [disk, own] = [
+      new DiskTree(path.join(root, ENGINE)),
+      `browser/branding/${readFirefoxConfig(root).binaryName}`,
     ];
-    const disk = new DiskTree(engine.directory);
-    const edits = await readEdits(engine, (file) => file !== 'mozconfig');
     return edits.filter(
       ({ path: file, after }) =>
         !isWithin(file, own) || !isSame(after, disk.refer(BRANDING_MODEL + file.slice(own.length))),
@@ -123,7 +122,11 @@ export class InstalledRun {
     const release = await acquireLock(path.join(home, 'lock'), context);
     try {
       const start = Date.now();
-      const [edits, head, isNew] = await Promise.all([this.changes(), readHead(engine.git), copy.ensure()]);
+      const [edits, head, isNew] = await Promise.all([
+        readEdits(engine, (file) => file !== 'mozconfig'),
+        readHead(engine.git),
+        copy.ensure(),
+      ]);
       if (isNew)
         context.log.info(
           'installed_copied',
@@ -138,7 +141,7 @@ export class InstalledRun {
         [head?.commit, stampAt(__filename)],
         edits.map((each) => each.path),
       );
-      const carrier = new Carrier(site, index, edits, (name) => copy.original(name));
+      const carrier = new Carrier(site, index, this.ownAmong(edits), (name) => copy.original(name));
       const carried = carrier.carry();
       copy.lay(carried.overlay);
       const changed = edits.map((each) => path.join(engine.directory, each.path));

@@ -1,0 +1,266 @@
+import fs from 'node:fs';
+import { read, write } from '../../support/files.js';
+import { CONTENT, elementsScript, firefoxWith, NOTICE, TREE } from '../../support/firefox.js';
+import { failing } from '../../support/forks.js';
+import { commitAll, git } from '../../support/programs.js';
+
+const BUTTON = 'toolkit/content/widgets/moz-button/moz-button.css';
+const [OWN, OVERRIDE] = ['components/custom/moz-own', 'components/overrides/moz-button/moz-button.css'];
+const checksOf = ({ stdout }) =>
+  JSON.parse(stdout).findings.map(({ check, line }) => (line ? `${check}:${line}` : check));
+const setFurnace = (root: string, more: object) =>
+  write(root, { 'furnace.json': JSON.stringify({ ...JSON.parse(read(root, 'furnace.json')), ...more }) });
+
+test.each([false, true])(
+  'a component is made, deployed and removed without a trace (list in a variable: %p)',
+  async (isInVariable) => {
+    const { root, ok, json, text, tree } = firefoxWith({
+      'toolkit/content/customElements.js': elementsScript(isInVariable),
+    });
+    const before = tree();
+    for (const tag of ['moz-own', 'moz-with-a-rather-long-name'])
+      await ok('furnace', 'create', tag, '--localized', '--with-tests', '-d', 'a */ b');
+    expect((await json('furnace', 'validate')).findings).toEqual([]);
+    expect((await ok('furnace')).stderr).toMatch(/have changed since/);
+    await ok('furnace', 'deploy');
+    expect(text('toolkit/content/customElements.js')).toMatch(
+      /button.mjs"\],\n {4}\["moz-own", ".*moz-own.mjs"\],\n[^]*toggle.mjs",\n {4}\],\n {4}\[\n {6}"moz-with-a/,
+    );
+    expect(text('toolkit/locales/en-US/toolkit/global/moz-own.ftl')).toMatch(/^# SPDX[^]*moz-own-label = /);
+    expect(text(`${CONTENT}/test/x/browser.toml`)).toMatch(
+      /"head.js"\]\n\n\["browser_x_own.js"\]\n\n\["browser_x_with_a/,
+    );
+    expect(Object.values(await json('furnace', 'status', 'moz-own'))).not.toContain(false);
+    expect([
+      (await json('furnace', 'apply')).files,
+      (await ok('furnace')).stderr,
+      (await json('lint', 'toolkit/content/widgets')).findings,
+    ]).toEqual([[], '', []]);
+    for (const tag of ['moz-own', 'moz-with-a-rather-long-name']) await ok('furnace', 'remove', tag, '--force');
+    expect([tree(), fs.existsSync(`${root}/${OWN}`)]).toEqual([before, false]);
+    await ok('undo');
+    expect(read(root, 'components/custom/moz-with-a-rather-long-name/moz-with-a-rather-long-name.css')).toMatch(
+      /display: block/,
+    );
+  },
+);
+
+test('an override answers only for what it adds, and is applied again after a reset', async () => {
+  const { root, ok, run, json, text, tree } = firefoxWith();
+  const before = tree();
+  await ok('furnace', 'override', 'moz-button', '-t', 'full');
+  setFurnace(root, { tokenPrefix: '--x-' });
+  write(root, {
+    [OVERRIDE]: `${TREE[BUTTON]}i { left: var(--theirs); color: #fff; top: var(--new) }\n`,
+    'components/overrides/moz-button/moz-button.mjs': `${TREE[BUTTON.replace('css', 'mjs')]}more();\n`,
+  });
+  expect(checksOf(await run('furnace', 'validate', '--json'))).toEqual([
+    'raw-color-value:16',
+    'token-prefix-violation:16',
+  ]);
+  expect([await run('furnace', 'deploy'), tree()]).toMatchObject([failing(9, /2 errors.*Nothing was changed/), before]);
+
+  write(root, {
+    [OVERRIDE]: `${TREE[BUTTON]}i { left: 0 }\n`,
+    'components/overrides/moz-button/moz-button-extra.css': '',
+  });
+  await ok('furnace', 'deploy', 'moz-button');
+  expect([text('toolkit/content/jar.mn'), (await ok('furnace', 'diff', 'moz-button')).stdout]).toEqual([
+    expect.stringContaining('moz-button-extra.css'),
+    expect.stringContaining('+i { left: 0 }'),
+  ]);
+  await ok('reset', '--yes');
+  expect((await run('doctor')).stdout).toMatch(/warn {2}furnace: the engine differs/);
+  await run('doctor', '--repair-furnace');
+  expect([text(BUTTON), (await json('furnace', 'apply')).files]).toEqual([expect.stringContaining('left: 0'), []]);
+  await ok('furnace', 'remove', 'moz-button', '--yes');
+  expect(tree()).toEqual(before);
+});
+
+test('an edit in the engine that apply replaces is named, and undo brings it back', async () => {
+  const { root, ok, put, text } = firefoxWith();
+  await ok('furnace', 'override', 'moz-button', '-t', 'css-only');
+  write(root, { [OVERRIDE]: 'a {}\n' });
+  expect((await ok('furnace', 'apply')).stderr).not.toMatch(/warning/);
+  put({ [BUTTON]: 'mine {}\n' });
+  expect((await ok('furnace', 'apply')).stderr).toMatch(/have edits that are not in components[^]*moz-button.css/);
+  await ok('undo');
+  expect(text(BUTTON)).toBe('mine {}\n');
+});
+
+test('refresh merges three ways, and marks a conflict', async () => {
+  const { root, engine, ok, run, put } = firefoxWith();
+  await ok('furnace', 'override', 'moz-button', '-t', 'css-only');
+  write(root, { [OVERRIDE]: TREE[BUTTON].replace('top: 0', 'top: 1px') });
+  const upgrade = (version: string, next: string, text: string) => {
+    write(root, {
+      '.forge/engine.json': JSON.stringify({
+        version: 1,
+        bases: [{ upstream: version, commit: git(engine, 'rev-parse', 'HEAD').trim() }],
+      }),
+    });
+    put({ [BUTTON]: text });
+    commitAll(engine);
+    return ok('config', 'firefox.version', next);
+  };
+  await upgrade('140.9.0esr', '153.0esr', TREE[BUTTON].replace('#fff', '#eee'));
+  expect(checksOf(await run('furnace', 'validate', '--json'))).toContain('stale-override');
+  await ok('furnace', 'refresh');
+  expect([read(root, OVERRIDE), checksOf(await run('furnace', 'validate', '--json'))]).toEqual([
+    expect.stringMatching(/#eee[^]*top: 1px/),
+    [],
+  ]);
+  await upgrade('153.0esr', '154.0esr', TREE[BUTTON].replace('top: 0', 'top: 2px'));
+  expect((await run('furnace', 'refresh')).exitCode).toBe(9);
+  expect(checksOf(await run('furnace', 'validate', '--json'))).toEqual(['conflict-markers:14']);
+});
+
+describe('validate', () => {
+  const element = (markup: string, more = '') =>
+    `class A extends MozLitElement { ${more}\n render() { return html\`${markup}\`; } }\ncustomElements.define("moz-own", A);`;
+  const FOCUS = 'static shadowRootOptions = { delegatesFocus: true };';
+  const fork = firefoxWith();
+  beforeAll(() => fork.ok('furnace', 'create', 'moz-own'));
+
+  test.each([
+    [
+      {
+        'moz-own.mjs': '// import "./a.mjs"; customElements.define()\nimport a from "../a.mjs";\nclass A extends B {}',
+      },
+      ['relative-import:2', 'no-custom-element-define', 'not-moz-lit-element:3'],
+    ],
+    [
+      { 'moz-own.mjs': element('<div @click=${() =>\n a > b}>\n Hello</div>') },
+      ['no-aria-role:2', 'no-keyboard-handler:2', 'no-delegates-focus:2', 'hardcoded-text:4'],
+    ],
+    [
+      {
+        'moz-own.mjs': element(
+          '<div role="tab" @click=${a} @keyup=${a} data-l10n-id="a"><b>Hello</b></div> × ${b} <!-- Hello -->',
+          FOCUS,
+        ),
+      },
+      [],
+    ],
+    [{ 'moz-own.mjs': element('Hello', '// furnace-ignore: hardcoded-text') }, []],
+    [{ 'moz-own.mjs': '\n(' }, ['syntax-error:2']],
+    [
+      { 'moz-own.css': '#fff { /* #000 */ a: url(#abc) "#abc";\n b: 1px\n RGB(0 0 0); c: var(--x-a, #12345) }' },
+      ['raw-color-value:3', 'missing-token-link'],
+    ],
+    [{ 'other.css': '', 'moz-own-part.css': '', 'a.stories.mjs': '' }, ['filename-mismatch']],
+    [{ 'moz-own.mjs': null, 'moz-own.css': null }, ['missing-mjs', 'missing-css']],
+  ])('%j gives %j', async (files, checks) => {
+    const { root, run } = fork.copy();
+    setFurnace(root, { tokenPrefix: '--x-' });
+    write(`${root}/${OWN}`, files);
+    expect(checksOf(await run('furnace', 'validate', '--json'))).toEqual(checks);
+  });
+
+  test('the engine is judged as it will be', async () => {
+    const { engine, run } = fork.copy();
+    write(engine, {
+      'toolkit/content/customElements.js': elementsScript(true).replace('"old"', '"moz-own"'),
+      'toolkit/content/jar.mn':
+        'toolkit.jar:\n#ifdef A\n content/global/elements/moz-own.mjs (widgets/moz-own/moz-own.mjs)\n#endif\n',
+    });
+    expect(checksOf(await run('furnace', 'validate', '--json'))).toEqual([
+      'wrong-registration-pattern',
+      'missing-jar-mn-mjs',
+    ]);
+  });
+});
+
+test('scan, list and the refusals', async () => {
+  const { root, ok, run, json } = firefoxWith();
+  expect((await ok('furnace', 'list')).stdout).toMatch(/no furnace.json/);
+  expect(await run('furnace', 'validate')).toMatchObject(failing(9, /no furnace.json/));
+  expect((await ok('furnace', 'create', 'my-own', '--compose', 'moz-card', '--no-register')).stderr).toMatch(
+    /does not start with moz-[^]*moz-card is not among/,
+  );
+  expect((await json('furnace', 'scan')).widgets[0]).toEqual({
+    tag: 'moz-button',
+    css: true,
+    ftl: true,
+    registered: true,
+    tracked: null,
+  });
+  expect((await ok('furnace', 'list')).stdout).toMatch(/my-own +custom\n0 stock, 0 overrides, 1 custom/);
+  for (const [args, exitCode] of [
+    ['create', 8],
+    ['create one', 8],
+    ['create moz-button', 9],
+    ['create my-own', 9],
+    ['override moz-button', 8],
+    ['override moz-none -t full', 9],
+    ['override moz-toggle -t css-only', 9],
+    ['diff my-own', 9],
+    ['remove my-own', 9],
+    ['status none', 9],
+  ])
+    expect([args, (await run('furnace', ...args.split(' '))).exitCode]).toEqual([args, exitCode]);
+  setFurnace(root, {
+    custom: { 'my-own': { description: '', targetPath: '../out', register: true, localized: false } },
+  });
+  expect(await run('furnace', 'apply')).toMatchObject(
+    failing(9, /furnace.json:1: custom.my-own.targetPath must be a path inside/),
+  );
+});
+
+describe('tokens', () => {
+  const FILE = 'browser/themes/shared/x-tokens.css';
+  const SHEET =
+    ':root {\n  /* = Colors = */\n  --x-a: red;\n\n  /* =====\n   * Space\n   * ===== */\n  --x-b: 1px\n}\n';
+  const furnace = { 'furnace.json': '{ "tokenPrefix": "--x-", "tokenAllowlist": ["--ok"] }' };
+  const add = (name, value, category, ...more) => [
+    'token',
+    'add',
+    '--category',
+    category,
+    ...(more.length > 0 ? more : ['--mode', 'static']),
+    '--',
+    name,
+    value,
+  ];
+
+  test('one goes last in its category, its dark value into the dark :root, and its rows into the document', async () => {
+    const document = '| Colors | a |\n| | b |\n| Space | c |\n\nNot yet mapped:\n\n| Name |\n\n| override | 2 |\n';
+    const { root, ok, json, text } = firefoxWith(
+      { [FILE]: SHEET },
+      { ...furnace, 'docs/design/SRC_TOKENS.md': document },
+    );
+    await ok(...add('c', '#fff', 'Colors', '--mode', 'override', '--dark-value', '#000', '--description', 'a | b */'));
+    expect(read(root, 'docs/design/SRC_TOKENS.md')).toBe(
+      '| Colors | a |\n| | b |\n|  | `--x-c` | `#fff` | — | override |\n| Space | c |\n\nNot yet mapped:\n\n| Name |\n| `--x-c` | `#fff` | a \\| b */ |\n\n| override | 3 |\n',
+    );
+    await ok(...add('--x-d', 'var(--x-b)', 'space', '--mode', 'override', '--dark-value', '2px'));
+    expect(text(FILE)).toBe(
+      `${SHEET.replace('red;', 'red;\n  /* a | b * / */\n  --x-c: #fff; /* override */').replace('1px', '1px;\n  --x-d: var(--x-b); /* override */')}\n@media (prefers-color-scheme: dark) {\n  :root {\n    --x-c: #000;\n    --x-d: 2px;\n  }\n}\n`,
+    );
+    expect((await json('token', 'add', 'a', '0', '--category', 'Colors', '--mode', 'auto')).added).toBe(false);
+  });
+
+  test.each([
+    [add('--y-a', '0', 'Colors'), 8],
+    [add('a;b', '0', 'Colors'), 8],
+    [add('n', '0; } b { c: d', 'Colors'), 8],
+    [add('n', '0', 'Colors', '--mode', 'override'), 8],
+    [add('n', '0', 'None'), 1],
+  ])('%j is refused', async (args, exitCode) => {
+    expect((await firefoxWith({ [FILE]: SHEET }, furnace).run(...args)).exitCode).toBe(exitCode);
+  });
+
+  test('coverage counts whole files, and the added lines alone', async () => {
+    const { run, json, put } = firefoxWith({}, furnace);
+    put({
+      [FILE]: SHEET,
+      [BUTTON]: `${TREE[BUTTON]}i { a: var(--x-a) var(--ok) }`,
+      'new/dir/a.css': `${NOTICE}i { a: var(--x-a) #000 /* #111 */ }`,
+    });
+    expect(await json('token', 'coverage')).toMatchObject({
+      whole: { tokens: 2, allowed: 1, unknown: 1, rawColors: 2, percent: 40 },
+      added: { percent: 67 },
+    });
+    expect(await run('token', 'coverage', '--threshold', '70')).toMatchObject(failing(1, /67%/));
+  });
+});

@@ -1,0 +1,145 @@
+// What is carried into an installation. The one here is two small archives and a script.
+import fs from 'node:fs';
+import { directoryWith, read, snapshot, write } from '../../support/files.js';
+import { CONTENT, firefoxWith, TREE } from '../../support/firefox.js';
+import { failing } from '../../support/forks.js';
+import { describeWith, output, start, until } from '../../support/programs.js';
+
+const WINDOW = 'browser/chrome/browser/content/browser';
+const UPSTREAM = {
+  'browser/app/profile/firefox.js':
+    '#filter substitution\n// A comment.\npref("a", 1);\npref("gone", 1);\npref("b", "@UNKNOWN@");\n',
+  'browser/components/moz.build': 'EXTRA_COMPONENTS += ["C.manifest"]\nMOZ_SRC_FILES += ["S.sys.mjs"]\n',
+  'browser/components/C.manifest': '# A comment.\ncategory a  b c\n',
+  'browser/components/S.sys.mjs': 'old\n',
+  ...Object.fromEntries(
+    ['linux', 'osx', 'windows'].flatMap((name) => [
+      [`browser/themes/${name}/jar.mn`, 'browser.jar:\n  skin/t.css\n'],
+      [`browser/themes/${name}/t.css`, name],
+    ]),
+  ),
+  [`${CONTENT}/browser-sets.inc`]: '<sets/>\n',
+  [`${CONTENT}/Zeta.js`]: 'old\n',
+};
+
+function installation() {
+  const directory = directoryWith({
+    'application.ini': '[App]\nVersion=140.9.0\n',
+    firefox: {
+      executable: `#!/bin/sh\ncat "$(dirname "$0")/${WINDOW}/Zeta.js"\necho "$@"\n[ -z "$STAY" ] || exec sleep 60\n`,
+    },
+    'browser/defaults/preferences/firefox.js': 'pref("a", 1);\npref("gone", 1);\npref("b", "loose");\n',
+    'browser/dangling': { link: 'none' },
+  });
+  const pack = (archive: string, files) =>
+    output('zip', ['-qr', `${directory}/${archive}`, '.'], { cwd: directoryWith(files) });
+  pack('omni.ja', { 'moz-src/browser/components/S.sys.mjs': 'patched by a distribution\n' });
+  pack('browser/omni.ja', {
+    'chrome.manifest': 'manifest chrome/chrome.manifest\n',
+    'components/components.manifest': 'category a b c\ncategory z z z\n',
+    'defaults/preferences/firefox.js': 'packed',
+    'chrome/browser/skin/t.css': 'linux',
+    'chrome/browser/content/browser/Zeta.js': 'old\n',
+    'chrome/browser/content/browser/browser.xhtml': '<html>\n<html:body>\n<before/>\n<sets/>\n</html:body>\n</html>\n',
+    'chrome/browser/content/browser/browser-main.js': TREE[`${CONTENT}/browser-main.js`],
+  });
+  return directory;
+}
+
+describeWith('zip')('run --installed', () => {
+  const setUp = () => {
+    const [fork, directory] = [firefoxWith(UPSTREAM), installation()];
+    const carry = async () =>
+      JSON.parse((await fork.ok('run', '--installed', directory, '--no-start', '--json')).stdout);
+    return {
+      ...fork,
+      directory,
+      carry,
+      copied: (name) => read(fork.root, '.forge/installed/firefox', name),
+      copy: () => snapshot(`${fork.root}/.forge/installed/firefox`),
+    };
+  };
+
+  test('each kind of change is carried over or named, is taken out again, and never reaches the installation', async () => {
+    const { ok, put, text, directory, carry, copied, copy } = setUp();
+    const installed = snapshot(directory, { times: true });
+    await carry();
+    const pristine = copy();
+    put({
+      [`${CONTENT}/one.js`]: 'one',
+      [`${CONTENT}/one.inc`]: '<one/>\n',
+      'browser/app/profile/firefox.js': `${UPSTREAM['browser/app/profile/firefox.js'].replace('"a", 1', '"a", 2').replace(/.*gone.*/, '')}pref(\n  "new", true);\n`,
+      'browser/components/C.manifest': 'category a b d\n',
+      'browser/components/S.sys.mjs': 'new\n',
+      'browser/modules/x/M.sys.mjs': 'module',
+      'browser/locales/en-US/browser/a.ftl': 'a = b',
+      'browser/base/jar.mn': `${text('browser/base/jar.mn')}% resource mine %mine/\n`,
+      ...{
+        'browser/themes/linux/t.css': 'mine',
+        'browser/themes/osx/t.css': 'other',
+        'a.cpp': '',
+        'browser/modules/Old.sys.mjs': null,
+      },
+    });
+    await ok('wire', 'one', '--dom', `${CONTENT}/one.inc`);
+    await ok('register', 'browser/modules/x/M.sys.mjs');
+    const { skipped, differing } = await carry();
+    expect([skipped.filter(({ file }) => !/branding|configure/.test(file)), differing]).toEqual([
+      [
+        { file: 'a.cpp', reason: 'it takes a real build' },
+        { file: 'browser/modules/Old.sys.mjs', reason: 'it is deleted, and stays in the copy' },
+        { file: 'browser/themes/osx/t.css', reason: expect.stringMatching(/nothing packages it/) },
+      ],
+      ['browser/components/S.sys.mjs'],
+    ]);
+    const expected = {
+      [`${WINDOW}/one.js`]: 'one',
+      [`${WINDOW}/browser.xhtml`]: '<html>\n<html:body>\n<before/>\n<one/>\n<sets/>\n</html:body>\n</html>\n',
+      'browser/defaults/preferences/firefox.js':
+        'pref("a", 1);\npref("b", "loose");\n\npref("a", 2);\npref(\n  "new", true);\n',
+      'browser/components/components.manifest': 'category z z z\ncategory a b d\n',
+      'moz-src/browser/components/S.sys.mjs': 'new\n',
+      'browser/modules/x/M.sys.mjs': 'module',
+      'browser/localization/en-US/browser/a.ftl': 'a = b',
+      'browser/chrome/browser/skin/t.css': 'mine',
+      'browser/chrome/forge.manifest': 'resource mine browser/mine/\n',
+      'browser/chrome.manifest': 'manifest chrome/chrome.manifest\nmanifest chrome/forge.manifest\n',
+    };
+    expect(Object.fromEntries(Object.keys(expected).map((name) => [name, copied(name)]))).toEqual(expected);
+
+    await ok('reset', '--yes');
+    await carry();
+    const filesOf = (all) => Object.entries(all).filter(([name]) => !name.endsWith('/'));
+    expect([filesOf(copy()), snapshot(directory, { times: true })]).toEqual([filesOf(pristine), installed]);
+  });
+
+  test('it needs the same version, and passes arguments on', async () => {
+    const { ok, run, directory } = setUp();
+    const { stdout } = await ok('run', '--installed', `${directory}/firefox`, '--headless', 'about:blank');
+    expect(stdout).toMatch(/^old\n--no-remote --profile .+ --headless about:blank\n$/);
+    expect(fs.existsSync(/--profile (.+) --headless/.exec(stdout)[1])).toBe(false);
+    expect(await run('run', '--installed', directory, '--screenshot', 'a.png')).toMatchObject(
+      failing(5, /before it gave a picture/),
+    );
+    expect(await run('run', '--installed', 'engine')).toMatchObject(failing(8, /no Firefox at/));
+    write(directory, { 'application.ini': 'Version=141.0\n' });
+    expect(await run('run', '--installed', directory)).toMatchObject(failing(1, /140.9.0esr[^]*141.0 in/));
+  });
+
+  test('--watch starts it again after a save', async () => {
+    const { root, put, directory } = setUp();
+    const { child, seen, ended } = start(root, ['run', '--installed', directory, '--watch'], { STAY: '1' });
+    try {
+      for (const [text, next] of [['old', 'new'], ['new', 'newer'], ['newer']]) {
+        await until(
+          () => seen.stdout.includes(`${text}\n`),
+          () => seen.stdout + seen.stderr,
+        );
+        if (next) put({ [`${CONTENT}/Zeta.js`]: `${next}\n` });
+      }
+    } finally {
+      child.kill('SIGINT');
+    }
+    expect([(await ended).exitCode, seen.stdout.match(/--no-remote/g).length <= 3]).toEqual([130, true]);
+  });
+});
