@@ -44,7 +44,7 @@ export function warnAfterApply(shop: Shop, dryRun: boolean): void {
     log.warn(
       'furnace_edits_replaced',
       { files, list: listed(files) },
-      `warning: these have edits that are not in components/, and ${dryRun ? 'would be' : 'were'} replaced. \`forge undo\` brings them back:{list}`,
+      `warning: these have edits that are not in components/, and ${dryRun ? 'would be' : 'were'} replaced or removed. \`forge undo\` brings them back:{list}`,
     );
   if (tags.length > 0)
     log.warn(

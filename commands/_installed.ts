@@ -37,13 +37,16 @@ export class InstalledRun {
   private readonly installation: Installation;
   private readonly home: string;
   private readonly copy: PrivateCopy;
+  private readonly branding: string;
   private stamps = new Stamps();
 
   constructor(
     private readonly context: CommandContext,
     private readonly options: InstalledOptions,
   ) {
-    this.installation = findInstallation(context, options.path, readFirefoxConfig(context.root).firefox.version);
+    const { firefox, binaryName } = readFirefoxConfig(context.root);
+    this.installation = findInstallation(context, options.path, firefox.version);
+    this.branding = `browser/branding/${binaryName}`;
     this.home = path.join(createStateDirectory(context.root), 'installed');
     this.copy = new PrivateCopy(this.home, this.installation);
   }
@@ -94,11 +97,7 @@ export class InstalledRun {
 
   /** The build's branding starts as a copy, most of which is no change of the fork's. */
   private ownAmong(edits: readonly EngineEdit[]): EngineEdit[] {
-    const { root } = this.context;
-    const [disk, own] = [
-      new DiskTree(path.join(root, ENGINE)),
-      `browser/branding/${readFirefoxConfig(root).binaryName}`,
-    ];
+    const [disk, own] = [new DiskTree(path.join(this.context.root, ENGINE)), this.branding];
     return edits.filter(
       ({ path: file, after }) =>
         !isWithin(file, own) || !isSame(after, disk.refer(BRANDING_MODEL + file.slice(own.length))),
@@ -140,8 +139,9 @@ export class InstalledRun {
         path.join(home, 'index.json'),
         [head?.commit, stampAt(__filename)],
         edits.map((each) => each.path),
+        this.branding,
       );
-      const carrier = new Carrier(site, index, this.ownAmong(edits), (name) => copy.original(name));
+      const carrier = new Carrier(site, index, this.ownAmong(edits), copy);
       const carried = carrier.carry();
       copy.lay(carried.overlay);
       const changed = edits.map((each) => path.join(engine.directory, each.path));

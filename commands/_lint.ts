@@ -84,8 +84,16 @@ export function judgeQueueFaults(
 /** Gives the changes that add the notices which these findings miss. */
 export function headerFixes(root: string, findings: readonly Finding[]): TextDraft {
   const [engine, { license }] = [new TextDraft(root, ENGINE), readConfig(root)];
-  for (const file of new Set(findings.filter(({ rule }) => rule === 'missing-license-header').map((each) => each.file)))
-    engine.edit(file, (text) => withHeader(text, license, file));
+  for (const file of new Set(
+    findings.filter(({ rule }) => rule === 'missing-license-header').map((each) => each.file),
+  )) {
+    try {
+      engine.edit(file, (text) => withHeader(text, license, file));
+    } catch (error) {
+      // One that cannot be decoded keeps its finding.
+      if (!(error instanceof UserError)) throw error;
+    }
+  }
   return engine;
 }
 

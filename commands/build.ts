@@ -15,7 +15,7 @@ import { CONFIG_FLAG, extraVariables, findConfig, topOf } from './_tree.js';
 import { type Built, readRecord, type Request } from './build/record.js';
 import { watcher } from './build/watch.js';
 import { findBuild, needsConfigure } from './build/tools/objects.js';
-import { hasMach, runTool, toolFor } from './build/tools/tool.js';
+import { hasMach, runTool, taskFor, toolFor } from './build/tools/tool.js';
 import { badArgument } from './common/exit-codes.js';
 import { stampAt } from './common/file-state.js';
 import { count, listed, messageWithHint, toJson } from './common/wording.js';
@@ -151,18 +151,27 @@ export class Build {
     const request = (): Request => this.requestFor(args.config, args.noSymlinks || process.platform === 'win32');
     if (args.watch) return this.watch(args, request());
     // The flags that mach lacks ask for forge's own way.
-    const mayUseMach = isFork && hasMach(context.root) && args.config === undefined && !args.dryRun && !args.json;
+    const mayUseMach =
+      isFork &&
+      (hasMach(context.root) || taskFor(context.root, 'build') !== undefined) &&
+      args.config === undefined &&
+      !args.dryRun &&
+      !args.json;
     const built = mayUseMach ? await this.ifCovered(request) : await this.once(request(), args.dryRun);
     if (mayUseMach) {
-      const [by, reason] = typeof built === 'string' ? ['mach', built] : ['forge', undefined];
+      const [by, reason] =
+        typeof built === 'string'
+          ? [taskFor(context.root, 'build') ? 'the task' : 'mach', built]
+          : ['forge', undefined];
       context.log.info(
         'build_path',
         { by, reason },
-        reason ? 'Building with mach, because {reason}' : 'Built natively, without mach.',
+        reason ? 'Building with {by}, because {reason}' : 'Built natively, without mach.',
       );
     }
     if (typeof built !== 'string') return this.report(args, built);
-    await runTool(context, await toolFor(context, 'build'), ['faster']);
+    const tool = await toolFor(context, 'build');
+    await runTool(context, tool, tool.isMach ? ['faster'] : []);
     return 0;
   }
 

@@ -112,6 +112,11 @@ export class Export {
           `The build writes these files from the config, so they belong in no patch:${listed(branding)}`,
           { hint: 'Name the files that you want, with `forge export`.' },
         );
+      const applied = files.filter(({ path }) => classOf(path) === 'furnace').map(({ path }) => inEngine(path));
+      const format =
+        'warning: Furnace writes these from components/, so a patch that has them falls behind. `forge export` takes only what you name:{list}';
+      if (applied.length > 0)
+        this.context.log.warn('furnace_exported', { files: applied, list: listed(applied) }, format);
       return files.length > 0 || (args.supersede && patched.length > 0);
     });
   }

@@ -178,6 +178,7 @@ export class FurnaceEdit {
       return;
     const { shop, plan } = await inShop(context, 'furnace remove', args, (each) => removeComponent(each, tag));
     reportFurnace(shop, args, plan, { tag });
+    warnAfterApply(shop, args.dryRun);
   }
 
   private asking<Answer>(what: string, ask: () => Promise<Answer>): Promise<Answer> {

@@ -1,4 +1,12 @@
-import { Command, CommandArgument, type CommandContext, CommandProvider, formatTable, SubCommand } from 'mach-forge';
+import {
+  Command,
+  CommandArgument,
+  type CommandContext,
+  CommandProvider,
+  formatTable,
+  SubCommand,
+  UserError,
+} from 'mach-forge';
 import { DRY_RUN_FLAG, JSON_FLAG, type PlanArgs, showPlan } from './_shared.js';
 import { badArgument } from './common/exit-codes.js';
 import { MODES as FILE_MODES } from './common/file-state.js';
@@ -9,7 +17,7 @@ import { toJson } from './common/wording.js';
 import { addedLines } from './diff/added-lines.js';
 import { readTokenRules } from './firefox/furnace/config.js';
 import { readFirefoxConfig } from './firefox/project.js';
-import { parseStyles, usesIn } from './firefox/styles.js';
+import { parseStyles, type Uses, usesIn } from './firefox/styles.js';
 import { checkValue, fullName, MODES, type Token, tokensFileOf, withToken } from './firefox/tokens/add.js';
 import { type Coverage, coverageOf, totalOf } from './firefox/tokens/coverage.js';
 import { TOKENS_DOCUMENT, withRows } from './firefox/tokens/document.js';
@@ -92,7 +100,7 @@ export class Tokens {
     const files = edits.flatMap(({ path, before, after }) => {
       if (!after || after.mode === FILE_MODES.symlink) return [];
       const text = textOf(after, inEngine(path));
-      const [uses, added] = [usesIn(text, inEngine(path)), addedLines(before && textOf(before, path), text)];
+      const [uses, added] = [this.usesIn(text, path), addedLines(before && textOf(before, path), text)];
       return {
         file: path,
         whole: coverageOf(uses, rules, declared, () => true),
@@ -117,5 +125,15 @@ export class Tokens {
       'error: the added lines are at {percent}%, which is below {threshold}%.',
     );
     return 1;
+  }
+
+  private usesIn(text: string, file: string): Uses {
+    try {
+      return usesIn(text, inEngine(file));
+    } catch (error) {
+      if (!(error instanceof UserError)) throw error;
+      this.context.log.warn('token_sheet_skipped', { message: error.message }, 'warning: not counted: {message}');
+      return { colours: [], variables: [] };
+    }
   }
 }

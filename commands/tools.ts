@@ -72,7 +72,9 @@ export class Tools {
     const { context } = this;
     const tool = await this.builtTool('test');
     const flags = rest.findIndex((each) => each.startsWith('-'));
-    const args = rest.map((each, index) => (tool.isMach && (flags < 0 || index < flags) ? this.testPath(each) : each));
+    const args = rest.map((each, index) =>
+      tool.isMach && (flags < 0 || index < flags || each.startsWith(`${ENGINE}/`)) ? this.testPath(each) : each,
+    );
     const exitCode = build
       ? await context.dispatch(tool.isMach ? 'build faster' : 'build')
       : (await (await preparing()).warnIfBehind(context), 0);

@@ -1,14 +1,16 @@
-import fs from 'node:fs';
 import path from 'node:path';
 import { Command, CommandArgument, type CommandContext, CommandProvider } from 'mach-forge';
 import { DRY_RUN_FLAG, JSON_FLAG, type PlanArgs, showPlan } from './_shared.js';
 import { badArgument } from './common/exit-codes.js';
-import { TextDraft } from './common/text-draft.js';
+import { TextDraft, textOf } from './common/text-draft.js';
 import { transact } from './common/transaction/transaction.js';
 import { joinPaths } from './common/tree-paths.js';
 import { pathInEngine, readFirefoxConfig } from './firefox/project.js';
+import { WINDOW_JAR } from './firefox/register/rules.js';
 import { scriptName, toCall } from './firefox/wire/names.js';
 import { type Edits, unwire, wire, type Wiring } from './firefox/wire/wire.js';
+import { statOf } from './mozbuild/stamps.js';
+import { readBase } from './project/base.js';
 import { ENGINE, inEngine, openEngine } from './project/engine.js';
 
 const NAME_ARGUMENT = ['name', { help: 'The script, without its directory.' }] as const;
@@ -57,8 +59,7 @@ export class Wire {
         : pathInEngine(context, args.subscriptDir);
     const file = joinPaths(directory, `${wiring.name}.js`);
     const absent = [args.dryRun ? undefined : file, wiring.dom].find(
-      (each) =>
-        each !== undefined && !fs.statSync(path.join(context.root, ENGINE, each), { throwIfNoEntry: false })?.isFile(),
+      (each) => each !== undefined && !statOf(path.join(context.root, ENGINE, each))?.isFile(),
     );
     if (absent !== undefined) badArgument(`There is no file ${inEngine(absent)}.`, 'Write it first.');
     return this.carryOut('wire', args, wiring, (engine) => wire(engine, wiring, file, args.after));
@@ -79,9 +80,10 @@ export class Wire {
   @CommandArgument('--dom', { metavar: 'FILE', help: 'A fragment that another tool has included.' })
   @CommandArgument(...DRY_RUN_FLAG)
   @CommandArgument(...JSON_FLAG)
-  unwire(args: WireArgs): Promise<void> {
+  async unwire(args: WireArgs): Promise<void> {
     const wiring = this.wiringOf(args);
-    return this.carryOut('unwire', args, wiring, (engine) => unwire(engine, wiring));
+    const jar = (await readBase(openEngine(this.context), [WINDOW_JAR])).files.get(WINDOW_JAR);
+    await this.carryOut('unwire', args, wiring, (engine) => unwire(engine, wiring, jar ? textOf(jar, WINDOW_JAR) : ''));
   }
 
   private wiringOf({ name, init, destroy, dom }: WireArgs): Wiring {

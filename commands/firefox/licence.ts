@@ -33,8 +33,11 @@ export function headerFor(licence: Licence = 'MPL-2.0', file: string): string {
 }
 
 /** The words of the comments before anything else, however they are wrapped and marked. */
-function openingWords(text: string): string {
-  const comments = /^(?:\s*(?:\/\*[^]*?\*\/|\/\/.*|#.*|@charset .*))*/.exec(text.slice(0, 4096))![0];
+function openingWords(text: string, file: string): string {
+  const comment = file.endsWith('.ftl')
+    ? '#.*'
+    : String.raw`/\*[^]*?\*/|${file.endsWith('.css') ? '@charset .*' : '//.*|#.*'}`;
+  const comments = new RegExp(`^(?:\\s*(?:${comment}))*`).exec(text.slice(0, 4096))![0];
   return comments.replace(/^[ \t]*(\/[/*]+|#+|\*(?!\/))|\*\//gm, ' ').replace(/\s+/g, ' ');
 }
 
@@ -46,10 +49,13 @@ function isStated(words: string, licence: Licence): boolean {
   );
 }
 
-export const hasHeader = (text: string, licence: Licence = 'MPL-2.0'): boolean => isStated(openingWords(text), licence);
+export const hasHeader = (text: string, file: string, licence: Licence): boolean =>
+  isStated(openingWords(text, file), licence);
 
-export const hasAnyHeader = (text: string): boolean =>
-  (Object.keys(NOTICES) as Licence[]).some((each) => hasHeader(text, each));
+export function hasAnyHeader(text: string, file: string): boolean {
+  const words = openingWords(text, file);
+  return (Object.keys(NOTICES) as Licence[]).some((each) => isStated(words, each));
+}
 
 /** Below a `#!` or an `@charset`, which must come first. */
 export const withHeader = (text: string, licence: Licence | undefined, file: string): string =>

@@ -25,6 +25,7 @@ export function toolClassifier(root: string, config: Config): (file: string) => 
     .filter(Boolean);
   return (file) => {
     if (file === 'browser/moz.configure' || isWithin(file, `browser/branding/${config.binaryName}`)) return 'branding';
-    return components.some((directory) => isWithin(file, directory)) ? 'furnace' : undefined;
+    const isStrings = Object.keys(custom).some((tag) => file === `toolkit/locales/en-US/toolkit/global/${tag}.ftl`);
+    return isStrings || components.some((directory) => isWithin(file, directory)) ? 'furnace' : undefined;
   };
 }

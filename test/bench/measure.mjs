@@ -27,7 +27,7 @@ function peakMegabytes(subject, env, scratch) {
   return (Math.max(...fs.readFileSync(file, 'utf8').trim().split('\n').map(Number)) * 1024) / 1e6;
 }
 
-const median = (numbers) => numbers.toSorted((a, b) => a - b)[Math.floor(numbers.length / 2)];
+export const median = (numbers) => numbers.toSorted((a, b) => a - b)[Math.floor(numbers.length / 2)];
 
 /**
  * Runs the subjects in turn, round after round, so that a change in the machine's load touches all alike.

@@ -9,7 +9,8 @@ const FILES = 40_000;
 const PATCHES = 200;
 
 let usual;
-const usualFork = ({ at, repository }) => (usual ??= writeFork(at('fork'), stackOf(repository(), PATCHES), FILES));
+export const usualFork = ({ at, repository }) =>
+  (usual ??= writeFork(at('fork'), stackOf(repository(), PATCHES), FILES));
 
 const command = ({ forge }, { root }, args, more) => ({
   name: `forge ${args.join(' ')}`,

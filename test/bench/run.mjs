@@ -8,12 +8,13 @@ import { dispatch } from './dispatch.mjs';
 import { drift } from './drift.mjs';
 import { faster } from './faster.mjs';
 import { fileInfo } from './file-info.mjs';
+import { installed, lint } from './firefox.mjs';
 import { writeHistory } from './forks.mjs';
 import { queue, scale } from './queue.mjs';
 import { unpack } from './unpack.mjs';
 import { vendor } from './vendor.mjs';
 
-const SUITES = { dispatch, queue, scale, unpack, drift, vendor, 'file-info': fileInfo, faster };
+const SUITES = { dispatch, queue, scale, unpack, drift, vendor, 'file-info': fileInfo, faster, lint, installed };
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,

@@ -1,6 +1,8 @@
 // Brings the engine in step with the components. It compares with the engine's files, and trusts no record for that.
 import { UserError } from 'mach-forge';
-import { addToJar, isInJar, removeFromJar } from '../register/jar.js';
+import { readBase } from '../../project/base.js';
+import { openEngine } from '../../project/engine.js';
+import { addToJar, isInJar, removeFromJar, sourceInJar } from '../register/jar.js';
 import { widgetFile } from '../register/rules.js';
 import { type Component, furnaceError } from './config.js';
 import { addElement, removeElement } from './elements.js';
@@ -24,6 +26,36 @@ export function placeInEngine(component: Component, name: string): string | unde
 export const appliedSources = (shop: Shop, component: Component): Map<string, string> =>
   new Map([...shop.sourcesOf(component)].filter(([name]) => placeInEngine(component, name) !== undefined));
 
+/** After its targetPath has changed, its files are still where its entries say. */
+function clearFormerPlace(shop: Shop, component: Component): void {
+  const { engine, checksums } = shop;
+  for (const name of component.kind === 'custom' ? shop.appliedOf(component) : []) {
+    const place = widgetFile(`${component.target}/${name}`);
+    const former = sourceInJar(engine.text(place.manifest) ?? '', place);
+    const text = former === undefined || former === `${component.target}/${name}` ? undefined : engine.text(former);
+    if (text === undefined || checksumOf(text) !== checksums.get(stateKeyOf(component, name))) continue;
+    engine.write(former!, undefined);
+    removeFromJar(engine, widgetFile(former!));
+  }
+}
+
+function refuseFaults(shop: Shop, component: Component, sources: ReadonlyMap<string, string>): void {
+  for (const [name, text] of sources) {
+    const [own, file] = [`${component.workspace}/${name}`, placeInEngine(component, name)];
+    const rival = shop.components.find(
+      (each) =>
+        each.workspace !== component.workspace &&
+        placeInEngine(each, name) === file &&
+        shop.project.read(`${each.workspace}/${name}`),
+    );
+    if (rival) furnaceError(`${own} and ${rival.workspace}/${name} would both be ${file}.`, 'Rename one.');
+    if (conflictLineIn(text)) furnaceError(`${own}:${conflictLineIn(text)} has a conflict.`, 'Resolve it there.');
+  }
+}
+
+export const conflictLineIn = (text: string): number =>
+  text.split('\n').findIndex((line) => line.startsWith('<<<<<<< ')) + 1;
+
 /** @param sources What the component is to have in the engine. With none, it is taken out. */
 async function bringInStep(
   shop: Shop,
@@ -32,6 +64,7 @@ async function bringInStep(
   formerNames: readonly string[],
 ): Promise<void> {
   const { engine, checksums } = shop;
+  clearFormerPlace(shop, component);
   const fileOf = (name: string): string =>
     name.endsWith('.ftl') ? `${STRINGS}/${name}` : `${component.target}/${name}`;
   const names = [...new Set([...sources.keys(), ...formerNames])];
@@ -80,6 +113,7 @@ export async function applyComponent(shop: Shop, component: Component): Promise<
   const sources = appliedSources(shop, component);
   shop.hasApplied = true;
   try {
+    refuseFaults(shop, component, sources);
     await bringInStep(shop, component, sources, shop.appliedOf(component));
     if (kind === 'custom')
       (component.register && sources.has(`${tag}.mjs`) ? addElement : removeElement)(shop.engine, tag);
@@ -91,16 +125,21 @@ export async function applyComponent(shop: Shop, component: Component): Promise<
 
 /** Takes all of it out of the engine. */
 export async function withdrawComponent(shop: Shop, component: Component): Promise<void> {
-  const inEngine = component.kind === 'custom' ? shop.sourcesIn(shop.engine, component.target).keys() : [];
-  // Its directory may be one that others share.
-  const isOwn = (name: string): boolean =>
-    name.startsWith(`${component.tag}.`) || component.target.endsWith(`/${component.tag}`);
+  const [{ engine }, { kind, tag, target }] = [shop, component];
   await bringInStep(shop, component, new Map(), [
     ...shop.appliedOf(component),
     ...appliedSources(shop, component).keys(),
-    ...[...inEngine].filter(isOwn),
   ]);
-  if (component.kind === 'custom') removeElement(shop.engine, component.tag);
+  if (kind !== 'custom') return;
+  removeElement(engine, tag);
+  // Its directory goes too, unless others share it.
+  const rest = target.endsWith(`/${tag}`) ? engine.disk.filesBelow(target).filter((file) => engine.read(file)) : [];
+  const { files: upstreams } = await readBase(openEngine(shop.context), rest);
+  for (const file of rest.filter((each) => !upstreams.has(each))) {
+    engine.write(file, undefined);
+    removeFromJar(engine, widgetFile(file));
+    shop.edited.push(engine.label(file));
+  }
 }
 
 export async function applyAll(shop: Shop, components: readonly Component[] = shop.components): Promise<void> {

@@ -4,6 +4,7 @@ import { UserError } from 'mach-forge';
 import { isRelative, staticImports } from '../imports.js';
 import { usesIn } from '../styles.js';
 import { callsOf, keyOf, lineOf, nodesOf, parseScript, partsOf } from '../syntax.js';
+import { conflictLineIn } from './apply.js';
 import { isToken, type TokenRules } from './config.js';
 import { markupIn, type Tag } from './markup.js';
 
@@ -110,8 +111,8 @@ function styleFaults(text: string, file: string, rules: TokenRules): Fault[] {
 
 /** @param isMain Whether it is the script that has the component's name. */
 export function faultsIn(text: string, file: string, rules: TokenRules, isMain: boolean): Fault[] {
-  const marker = text.split('\n').findIndex((line) => line.startsWith('<<<<<<< '));
-  if (marker >= 0) return [{ check: 'conflict-markers', line: marker + 1, message: 'a conflict is not resolved' }];
+  if (conflictLineIn(text))
+    return [{ check: 'conflict-markers', line: conflictLineIn(text), message: 'a conflict is not resolved' }];
   try {
     return file.endsWith('.mjs')
       ? scriptFaults(text, file, isMain)

@@ -9,7 +9,7 @@ import { withHeader } from '../licence.js';
 import { appliedSources, isPackaged, withdrawComponent } from './apply.js';
 import { type Component, type Custom, furnaceError, type Override, TAG, WIDGETS, writeJson } from './config.js';
 import { registeredTags } from './elements.js';
-import { addTest, removeTest, scaffoldOf } from './scaffold.js';
+import { addTest, classNameOf, removeTest, scaffoldOf } from './scaffold.js';
 import { checksumOf, type Shop } from './shop.js';
 
 export const tagFault = (tag: string): string | undefined =>
@@ -24,7 +24,7 @@ export function createComponent(
   withTests: boolean,
 ): void {
   const { furnace, project, engine, config } = shop;
-  const fault = tagFault(tag);
+  const fault = classNameOf(tag) === 'MozLitElement' ? `${tag} would be named as its own base class.` : tagFault(tag);
   if (fault) badArgument(fault);
   const [workspace, targetPath] = [`components/custom/${tag}`, `${WIDGETS}/${tag}`];
   const taken = [
@@ -77,10 +77,8 @@ export async function removeComponent(shop: Shop, tag: string): Promise<void> {
   for (const component of shop.select(tag)) {
     await withdrawComponent(shop, component);
     if (component.kind === 'custom') removeTest(shop, tag);
-    for (const file of project.disk.filesBelow(component.workspace)) {
-      project.write(file, undefined);
-      shop.edited.push(file);
-    }
+    for (const file of project.disk.filesBelow(component.workspace)) project.write(file, undefined);
+    shop.keepsForGood = true;
   }
   furnace.stock = furnace.stock.filter((each) => each !== tag);
   for (const group of [furnace.overrides, furnace.custom]) delete group[tag];

@@ -3,7 +3,7 @@ import { addToList, removeFromList } from '../register/list.js';
 import type { ListPlace } from '../register/rules.js';
 import { registrationFor } from '../register/rules.js';
 import { withHeader } from '../licence.js';
-import type { Custom } from './config.js';
+import { type Custom, furnaceError } from './config.js';
 import { elementUrl } from './elements.js';
 import type { Shop } from './shop.js';
 
@@ -63,6 +63,9 @@ async function createWidget(tag) {
 }
 `;
 
+const testFor = (tag: string): string =>
+  `"use strict";\n\nadd_task(async function test_renders() {\n  const element = await createWidget("${tag}");\n  ok(element.shadowRoot, "${tag} has rendered");\n});\n`;
+
 /** The tables of a browser.toml, each with the lines up to the next. */
 const tablesIn = (text: string): string[] => text.split(/^(?=\[)/m);
 const joined = (tables: readonly string[]): string =>
@@ -79,10 +82,9 @@ export function addTest(shop: Shop, tag: string): void {
     engine.setText(`${directory}/${file}`, withHeader(text, config.license, file));
   create('browser.toml', '[DEFAULT]\nsupport-files = ["head.js"]\n');
   create('head.js', HEAD);
-  create(
-    name,
-    `"use strict";\n\nadd_task(async function test_renders() {\n  const element = await createWidget("${tag}");\n  ok(element.shadowRoot, "${tag} has rendered");\n});\n`,
-  );
+  if (engine.read(`${directory}/${name}`))
+    furnaceError(`There is a test ${engine.label(`${directory}/${name}`)} already.`, 'Leave out --with-tests.');
+  create(name, testFor(tag));
   engine.edit(`${directory}/browser.toml`, (text) => {
     const [tables, own] = [tablesIn(text), `[${JSON.stringify(name)}]`];
     const next = tables.findIndex((each) => each.startsWith('["') && each > own);
@@ -96,13 +98,21 @@ export function addTest(shop: Shop, tag: string): void {
 /** With the last test go the directory and its entry. */
 export function removeTest(shop: Shop, tag: string): void {
   const [{ engine }, { directory, name, place }] = [shop, testOf(shop, tag)];
-  if (!engine.read(`${directory}/${name}`)) return;
-  engine.write(`${directory}/${name}`, undefined);
+  const remove = (file: string, scaffolded: string): void => {
+    const text = engine.text(`${directory}/${file}`);
+    if (text !== undefined && text !== withHeader(scaffolded, shop.config.license, file))
+      shop.edited.push(engine.label(`${directory}/${file}`));
+    engine.write(`${directory}/${file}`, undefined);
+  };
+  // Two tags can give one name.
+  if (!engine.text(`${directory}/${name}`)?.includes(tag)) return;
+  remove(name, testFor(tag));
   const tables = tablesIn(engine.text(`${directory}/browser.toml`) ?? '').filter(
     (each) => !each.startsWith(`[${JSON.stringify(name)}]`),
   );
   if (tables.some((each) => /^\[(?!DEFAULT\])/.test(each)))
     return void engine.setText(`${directory}/browser.toml`, joined(tables));
-  for (const file of ['browser.toml', 'head.js']) engine.write(`${directory}/${file}`, undefined);
+  engine.write(`${directory}/browser.toml`, undefined);
+  remove('head.js', HEAD);
   if (engine.read(place.manifest)) removeFromList(engine, place);
 }

@@ -108,7 +108,8 @@ export async function validate(shop: Shop, components: readonly Component[]): Pr
         faults.push(...engineFaults(shop, component));
       } catch (error) {
         if (!(error instanceof UserError)) throw error;
-        faults.push({ check: 'cannot-apply', file, message: error.message });
+        if (!faults.some(({ check }) => check === 'conflict-markers'))
+          faults.push({ check: 'cannot-apply', file, message: error.message });
       }
     }
     if (isBehind(shop, component))

@@ -7,6 +7,8 @@ import { writeOutput } from '../../mozbuild/outputs.js';
 import { screenshotAndQuit } from './marionette.js';
 
 const PATIENCE_SECONDS = 60;
+/** Firefox can hang when it is asked to quit soon after its start. */
+const QUITTING_SECONDS = 10;
 /** Ctrl-C, and a request to end. */
 const STOPPED = [130, 143];
 
@@ -69,7 +71,10 @@ export async function runBrowser(
     })
     .finally(() => ended.abort());
   const picture = screenshot === undefined ? undefined : screenshotAndQuit(profile, ended.signal);
-  picture?.catch((error: unknown) => ended.signal.aborted || failure.abort(error));
+  picture?.then(
+    () => setTimeout(() => failure.abort(), QUITTING_SECONDS * 1000).unref(),
+    (error: unknown) => ended.signal.aborted || failure.abort(error),
+  );
   const [run, shot] = await Promise.allSettled([running, picture]);
   if (screenshot !== undefined && shot.status === 'fulfilled') {
     writeOutput(screenshot, shot.value!);

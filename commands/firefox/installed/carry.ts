@@ -2,11 +2,12 @@
 import path from 'node:path';
 import { MODES } from '../../common/file-state.js';
 import { textOf } from '../../common/text-draft.js';
-import { DiskTree, parentOf, pathFault } from '../../common/tree-paths.js';
+import { DiskTree, isWithin, parentOf, pathFault } from '../../common/tree-paths.js';
 import { addedLines } from '../../diff/added-lines.js';
 import type { Registration } from '../../mozbuild/backend/contents.js';
 import type { Site } from '../../mozbuild/backend/site.js';
 import type { EngineEdit } from '../../project/edits.js';
+import type { PrivateCopy } from './copy.js';
 import type { Indexed } from './index-of-tree.js';
 import { spliced, type Texts, withDirectives, withPreferences } from './splice.js';
 import { fromBin, type Target, Targets } from './targets.js';
@@ -18,7 +19,7 @@ const PREFERENCES = /^greprefs\.js$|(^|\/)defaults\/pref(erences)?\/[^/]+\.js$/;
 const COMPONENTS = /(?<=^|\/)components\/[^/]+\.manifest$/;
 /** A line of a manifest that says nothing by itself. */
 const FILLER =
-  /^\s*(#.*|\]|(EXTRA_JS_MODULES|MOZ_SRC_FILES|FINAL_TARGET_FILES|DIRS)\S* \+= \[|(\[.*\] )?\S+\.jar:)?\s*$/;
+  /^\s*(#(?!\s*(?:if|el|endif|include|define)).*|\]|(EXTRA_JS_MODULES|MOZ_SRC_FILES|FINAL_TARGET_FILES|DIRS)\S* \+= \[|(\[.*\] )?\S+\.jar:)?\s*$/;
 
 export interface Carried {
   /** By their paths in dist/bin. */
@@ -37,12 +38,11 @@ export class Carrier {
   /** For each changed file that has been looked at, why it is not carried over, or nothing. */
   private readonly outcomes = new Map<string, string | undefined>();
 
-  /** @param original Gives a file of the installation. */
   constructor(
     private readonly site: Site,
     private readonly index: readonly Indexed[],
     edits: readonly EngineEdit[],
-    private readonly original: (name: string) => Buffer | undefined,
+    private readonly copy: Pick<PrivateCopy, 'original' | 'hasRoomFor'>,
   ) {
     this.targets = new Targets(
       site,
@@ -97,7 +97,7 @@ export class Carrier {
   private whyNotWhole(edit: EngineEdit, honoured: ReadonlySet<string | undefined>): string | undefined {
     const { path: file, before, after } = edit;
     const fault = this.index.find(({ directory }) => directory === parentOf(file))?.fault;
-    if (fault) return `it cannot be read: ${fault.split('\n')[0]}`;
+    if (fault) return `its directory is left out: ${fault.split('\n')[0]}`;
     const [lines, oldLines] = [after, before].map((each) => (each ? textOf(each, file).split('\n') : [])) as [
       string[],
       string[],
@@ -118,6 +118,9 @@ export class Carrier {
 
   private whyNotAtAll({ path: file, after }: EngineEdit): string {
     if (!after) return 'it is deleted, and stays in the copy';
+    const { directory, fault } =
+      this.index.findLast((each) => each.fault && each.directory !== '' && isWithin(file, each.directory)) ?? {};
+    if (fault && !COMPILED.test(file)) return `${directory} is left out: ${fault.split('\n')[0]}`;
     return COMPILED.test(file) ? 'it takes a real build' : 'nothing packages it as it is, on this platform';
   }
 
@@ -130,10 +133,11 @@ export class Carrier {
   /** @param isNewEntry The fork has added its declaration. */
   private carryTo(target: Target, isNewEntry: boolean): boolean {
     const { source, destination, defines } = target;
-    if (pathFault(destination)) return this.note([source], 'it lands outside the browser');
+    if (pathFault(destination) || !this.copy.hasRoomFor(destination))
+      return this.note([source], `it cannot land at ${destination}`);
     if (defines !== undefined || PREFERENCES.test(destination) || COMPONENTS.test(destination))
       return this.splice(target, isNewEntry);
-    const [edit, packaged] = [this.edits.get(source), this.original(destination)];
+    const [edit, packaged] = [this.edits.get(source), this.copy.original(destination)];
     const state = edit ? edit.after : new DiskTree(this.site.tops.source).read(source);
     if (!state || state.mode === MODES.symlink) return this.note([source], 'it is a symlink');
     if (!packaged && edit?.before && !isNewEntry) return this.note([source], 'the installation does not have it');
@@ -144,13 +148,15 @@ export class Carrier {
   }
 
   private splice(target: Target, isNewEntry: boolean): boolean {
-    const { text: after, fault, files } = this.targets.preprocess(target);
+    const { text: after, fault, files, doubtAbout } = this.targets.preprocess(target);
     const changed = files.filter((each) => this.edits.has(each));
     if (after === undefined) return this.note(changed, `it cannot be preprocessed: ${fault!.split('\n')[0]}`);
     const isComponents = COMPONENTS.test(target.destination);
     const destination = target.destination.replace(COMPONENTS, 'components/components.manifest');
-    const packaged = (this.overlay.get(destination) ?? this.original(destination))?.toString();
-    const isNew = isNewEntry || (this.edits.has(target.source) && !this.edits.get(target.source)!.before);
+    const packaged = (this.overlay.get(destination) ?? this.copy.original(destination))?.toString();
+    const isNew =
+      (isNewEntry && (isComponents || packaged === undefined)) ||
+      (this.edits.has(target.source) && !this.edits.get(target.source)!.before);
     if (packaged === undefined && !isNew) return this.note(changed, 'the installation does not have it');
     const upstream = new Map(
       [...this.edits.values()]
@@ -169,6 +175,14 @@ export class Carrier {
           ? after
           : spliced(texts);
     if (result !== undefined) this.overlay.set(destination, Buffer.from(result));
+    for (const file of result === undefined ? [] : changed) {
+      const edit = this.edits.get(file)!;
+      const lines = edit.after ? textOf(edit.after, file).split('\n') : [];
+      const doubts = [...(edit.after ? this.linesAddedBy(edit) : [])].map((line) =>
+        doubtAbout(file, line, lines[line - 1]!),
+      );
+      this.note([file], doubts.find(Boolean));
+    }
     return this.note(
       changed,
       result === undefined
@@ -184,10 +198,10 @@ export class Carrier {
       path.posix.join(path.posix.dirname(manifest), 'forge.manifest'),
     ];
     const append = (name: string, added: string): void => {
-      const lines = (this.overlay.get(name) ?? this.original(name))?.toString().split('\n').filter(Boolean) ?? [];
+      const lines = (this.overlay.get(name) ?? this.copy.original(name))?.toString().split('\n').filter(Boolean) ?? [];
       this.overlay.set(name, Buffer.from(`${[...new Set([...lines, added])].join('\n')}\n`));
     };
-    if (pathFault(top) || pathFault(fromBin(base, own)) || !this.original(top)) return false;
+    if (pathFault(top) || pathFault(fromBin(base, own)) || !this.copy.original(top)) return false;
     append(top, `manifest ${own}`);
     append(fromBin(base, own), line);
     return true;

@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { UserError } from 'mach-forge';
 import { zipEntries } from '../../common/archive/zip.js';
-import { pathFault } from '../../common/tree-paths.js';
+import { DiskTree, pathFault } from '../../common/tree-paths.js';
 import { readText } from '../../common/user-files.js';
 import { updateOutput } from '../../mozbuild/outputs.js';
 import { Stamps, statOf } from '../../mozbuild/stamps.js';
@@ -90,6 +90,11 @@ export class PrivateCopy {
       statOf(each)?.isFile(),
     );
     return file === undefined ? undefined : fs.readFileSync(file);
+  }
+
+  hasRoomFor(name: string): boolean {
+    const disk = new DiskTree(this.resources);
+    return disk.blockerOf(name) === undefined && !disk.isDirectory(name);
   }
 
   /** Afterwards it differs from the installation in these files alone. What a file was is noted before it changes. */

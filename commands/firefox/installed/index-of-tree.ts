@@ -5,6 +5,7 @@ import { UserError } from 'mach-forge';
 import { gitFields } from '../../common/git.js';
 import { ancestorsOf, isWithin, joinPaths, parentOf } from '../../common/tree-paths.js';
 import type { Contents } from '../../mozbuild/backend/contents.js';
+import { itemsIn } from '../../mozbuild/backend/declarations.js';
 import { contentsOf } from '../../mozbuild/backend/directory.js';
 import { fileAt, type Site } from '../../mozbuild/backend/site.js';
 import { isNotSource } from '../../mozbuild/file-info.js';
@@ -21,6 +22,8 @@ export interface Indexed {
   directory: string;
   stamps: StampList;
   contents?: Contents;
+  /** Its DIRS. */
+  children?: string[];
   /** Why it cannot be read. */
   fault?: string;
 }
@@ -47,10 +50,12 @@ function readDirectory(site: Site, directory: string): Indexed {
       contentsOf(site, result.variables, directory, (each) => (site.stamps.take(each), files.push(each))),
     );
     const placements = contents.placements.filter(({ base }) => isWithin(base, 'dist/bin'));
+    const children = itemsIn(result.variables, 'DIRS').map((each) => each.path!.slice(1));
     const isEmpty = placements.length + contents.registrations.length === 0;
     return {
       directory,
       stamps: site.stamps.of(files),
+      children,
       ...(!isEmpty && { contents: { ...contents, placements, generators: [] } }),
     };
   } catch (error) {
@@ -72,6 +77,7 @@ function readStored(file: string, key: string): Stored | undefined {
  * @param cache The file that keeps it.
  * @param validity Changes with the base commit, and with forge.
  * @param changed The files that differ from that commit.
+ * @param brand The directory of the fork's branding. The others are left out.
  */
 export async function indexOfTree(
   site: Site,
@@ -79,6 +85,7 @@ export async function indexOfTree(
   cache: string,
   validity: unknown,
   changed: readonly string[],
+  brand: string,
 ): Promise<Indexed[]> {
   const key = JSON.stringify([VERSION, engine.directory, validity]);
   const stored = readStored(cache, key);
@@ -110,5 +117,10 @@ export async function indexOfTree(
     return read;
   });
   if (reread.size > 0) updateOutput(cache, JSON.stringify({ key, tracked, directories } satisfies Stored));
-  return directories;
+  const reached = new Set([...tracked, brand, ...directories.flatMap(({ children = [] }) => children)]);
+  return directories
+    .filter(({ directory }) => !directory.startsWith(`${parentOf(brand)}/`) || isWithin(directory, brand))
+    .map((each) =>
+      reached.has(each.directory) ? each : { directory: each.directory, stamps: [], fault: 'no DIRS names it' },
+    );
 }

@@ -55,7 +55,11 @@ export async function screenshotAndQuit(profile: string, signal: AbortSignal): P
     await ask('Marionette:SetContext', { value: 'chrome' });
     await ask('WebDriver:ExecuteAsyncScript', { script: UNTIL_PAINTED, args: [] });
     const { value = '' } = await ask('WebDriver:TakeScreenshot', { full: false });
-    await ask('Marionette:Quit', { flags: ['eAttemptQuit'] });
+    // Its answer would come only once it has quit, which it may never do.
+    await Promise.race([
+      ask('Marionette:Quit', { flags: ['eAttemptQuit'] }),
+      sleep(2000, undefined, { ref: false }),
+    ]).catch(() => undefined);
     return Buffer.from(value, 'base64');
   } finally {
     socket.destroy();

@@ -25,6 +25,7 @@ const OF_A_RELEASE = [
   'MOZ_DATA_REPORTING',
   'MOZ_NORMANDY',
   'MOZ_SANDBOX',
+  'MOZ_WIDEVINE_EME',
   'NS_PRINTING',
   'ACCESSIBILITY',
   'ENABLE_WEBDRIVER',
@@ -51,6 +52,7 @@ export function likelyConfig(version: string): Config {
     ]),
     defines: new Map<string, string | bigint>([
       ['MOZ_BUILD_APP', 'browser'],
+      ['MOZ_APP_VERSION', version],
       ...flags.map((name) => [name, 1n] as const),
     ]),
   };

@@ -18,6 +18,16 @@ export interface Target {
   place?: string;
 }
 
+interface Preprocessed {
+  /** Absent after a fault. */
+  text?: string;
+  fault?: string;
+  /** All that were read. */
+  files: string[];
+  /** Tells why a line of one of them has not arrived as it would in a build. */
+  doubtAbout: (file: string, line: number, text: string) => string | undefined;
+}
+
 /** Firefox's habits, for a file that no manifest names. */
 const USUAL: readonly (readonly [source: RegExp, destination: string])[] = [
   [/^toolkit\/locales\/en-US\/(.+\.ftl)$/, 'localization/en-US/$1'],
@@ -84,18 +94,20 @@ export class Targets {
   }
 
   /**
-   * As far as the defines are known. `text` is absent after a fault.
+   * As far as the defines are known.
    *
    * @param substitutes The text to take for some files, in place of that on disk.
    */
   preprocess(
     { source, destination, defines = '{}' }: Target,
     substitutes: ReadonlyMap<string, string> = new Map(),
-  ): { text?: string; fault?: string; files: string[] } {
+  ): Preprocessed {
     const { tops, config } = this.site;
     const nameOf = (file: string): string => path.relative(tops.source, file).replaceAll(path.sep, '/');
+    const [written, marker] = [new Set<string>(), destination.endsWith('.css') ? '%' : '#'];
     const preprocessor = new Preprocessor({
-      ...{ marker: destination.endsWith('.css') ? '%' : '#', cwd: tops.source, tops, warn: () => undefined },
+      onOutput: (_, { file, line }) => written.add(`${line} ${file}`),
+      ...{ marker, cwd: tops.source, tops, warn: () => undefined },
       ...{
         directivesAreOptional: true,
         dropsComments: true,
@@ -104,12 +116,21 @@ export class Targets {
       },
       defines: new Map([...definesIn(defines), ...globalDefines(config)]),
     });
+    const doubtAbout: Preprocessed['doubtAbout'] = (file, line, text) => {
+      const isExpanded = text.startsWith(`${marker}expand`);
+      if (text.trim() === '' || (text.startsWith(marker) && !isExpanded)) return undefined;
+      if (!written.has(`${line} ${path.join(tops.source, file)}`))
+        return `line ${line} is under a condition that may not hold here`;
+      const names = text.match(isExpanded ? /(?<=__)\w+(?=__)/g : /(?<=@)[A-Z_][A-Z\d_]+(?=@)/g);
+      const unknown = names?.find((name) => !preprocessor.defines.has(name));
+      return unknown && `line ${line} needs ${unknown}, which only a build knows`;
+    };
     try {
       preprocessor.process(source);
-      return { text: preprocessor.output, files: [...preprocessor.dependencies].map(nameOf) };
+      return { text: preprocessor.output, doubtAbout, files: [...preprocessor.dependencies].map(nameOf) };
     } catch (error) {
       if (!(error instanceof UserError)) throw error;
-      return { fault: error.message, files: [...preprocessor.dependencies].map(nameOf) };
+      return { fault: error.message, doubtAbout, files: [...preprocessor.dependencies].map(nameOf) };
     }
   }
 }

@@ -24,7 +24,7 @@ const PATCH_RULES: Record<string, Omit<LintRule, 'check'>> = {
   'forward-import': { severity: 'error', description: 'No patch imports a module that a later one creates.' },
   'large-patch-files': { severity: 'warning', description: `A patch touches at most ${MOST.files} files.` },
   'large-patch-lines': { severity: 'warning', description: `A patch has at most ${MOST.lines} lines.` },
-  'syntax-error': { severity: 'warning', description: 'A style sheet can be read, so that its rules can run.' },
+  'syntax-error': { severity: 'error', description: 'A style sheet can be read, so that its rules can run.' },
 };
 
 export interface Finding {
@@ -144,8 +144,8 @@ export class Linter {
       } catch (error) {
         const [, line, message] =
           (error instanceof UserError && /^:(\d+): (.*)\.$/s.exec(error.message.slice(file.path.length))) || [];
-        if (message === undefined) throw error;
-        found.set('syntax-error', [{ line: Number(line), message }]);
+        if (message === undefined && (error as Error).name !== 'RangeError') throw error;
+        found.set('syntax-error', [{ line: Number(line ?? 1), message: message ?? 'it is nested too deeply' }]);
       }
     }
     return [...found]

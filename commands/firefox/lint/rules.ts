@@ -57,7 +57,7 @@ export function firefoxRules(
       description: "A new script, style sheet or Fluent file starts with the project's licence notice.",
       check: (file) =>
         when(
-          file.isNew && takesHeader(file.path) && !hasHeader(file.text, license),
+          file.isNew && takesHeader(file.path) && !hasHeader(file.text, file.path, license),
           1,
           `it does not start with the notice of ${license}. \`forge lint --fix\` adds it`,
         ),
@@ -66,7 +66,7 @@ export function firefoxRules(
       severity: 'error',
       description: 'A script imports by URL, and not by a relative path.',
       check: (file) =>
-        isScript(file.path) && /(?:from|import\w*)\s*\(?\s*["'`]\.\.?\//.test(file.text)
+        isScript(file.path) && /["'`]\.\.?\//.test(file.text)
           ? [...staticImports(file.syntaxTree!), ...chromeImports(file.syntaxTree!)]
               .filter(isRelative)
               .map(({ text, line }) => ({ line, message: `import ${text} by its chrome: or resource: URL` }))
@@ -128,9 +128,7 @@ export function firefoxRules(
       severity: 'warning',
       description: "The fork's observer topics are named <binaryName>-<noun>-<verb>.",
       check: (file) =>
-        isScript(file.path) &&
-        file.text.includes('Observer') &&
-        mentions(file.text.match(/["'`][^"'`\n]*["'`]/g)?.join() ?? '', binaryName)
+        isScript(file.path) && file.text.includes('Observer') && mentions(file.text, binaryName)
           ? misnamedTopics(file, binaryName)
           : [],
     },
@@ -139,7 +137,7 @@ export function firefoxRules(
       description: 'A changed file has a licence notice.',
       check: (file) =>
         when(
-          !file.isNew && takesHeader(file.path) && !hasAnyHeader(file.text),
+          !file.isNew && takesHeader(file.path) && !hasAnyHeader(file.text, file.path),
           1,
           'it has no licence notice that forge knows',
         ),

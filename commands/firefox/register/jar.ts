@@ -57,7 +57,14 @@ export function addToJar(engine: TextDraft, place: JarPlace, after?: string): bo
   });
 }
 
-export const removeFromJar = (
-  engine: TextDraft,
-  { manifest, destination }: Pick<JarPlace, 'manifest' | 'destination'>,
-): boolean => engine.edit(manifest, (text) => withoutEntries(text, (each) => each.destination === destination));
+/** One with the same destination and another source stays. */
+export const removeFromJar = (engine: TextDraft, place: JarPlace): boolean =>
+  engine.edit(place.manifest, (text) =>
+    withoutEntries(text, (each) => each.destination === place.destination && hasSource(each, place)),
+  );
+
+/** The file of the engine that an entry with this destination takes. */
+export function sourceInJar(text: string, { manifest, destination }: JarPlace): string | undefined {
+  const source = entriesIn(text).find((each) => each.destination === destination)?.source;
+  return source && path.posix.resolve('/', parentOf(manifest), source).slice(1);
+}

@@ -31,9 +31,11 @@ export const PATTERNS = [
   'toolkit/content/widgets/*/*.mjs or .css',
 ];
 
+export const WINDOW_JAR = 'browser/base/jar.mn';
+
 /** A script of the window, wherever its source is. */
 export const windowScript = (name: string, file: string): JarPlace => ({
-  ...{ kind: 'jar', manifest: 'browser/base/jar.mn', spacing: [8, 4] },
+  ...{ kind: 'jar', manifest: WINDOW_JAR, spacing: [8, 4] },
   ...{ destination: `content/browser/${name}`, source: path.posix.relative('/browser/base', `/${file}`) },
 });
 

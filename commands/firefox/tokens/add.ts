@@ -1,6 +1,6 @@
 // A new design token in the fork's style sheet.
 import { UserError } from 'mach-forge';
-import type { AtRule, ChildNode, Container, Node, Root } from 'postcss';
+import type { AtRule, ChildNode, Container, Node, Root, Rule } from 'postcss';
 import { badArgument } from '../../common/exit-codes.js';
 import { lineStartAt, nextLineAt } from '../../common/splice.js';
 import { parseStyles } from '../styles.js';
@@ -19,8 +19,7 @@ export interface Token {
 export const tokensFileOf = (binaryName: string): string => `browser/themes/shared/${binaryName}-tokens.css`;
 
 export function fullName(given: string, prefix: string = '--'): string {
-  if (given === '' || /[\s\p{Cc}{}();!:"'\\]|\*\/|\/\*/u.test(given))
-    badArgument(`${JSON.stringify(given)} cannot be the name of a token.`);
+  if (!/^[\p{L}\p{N}_-]+$/u.test(given)) badArgument(`${JSON.stringify(given)} cannot be the name of a token.`);
   if (given.startsWith('--') && !given.startsWith(prefix)) badArgument(`A token's name must start with ${prefix}.`);
   return given.startsWith('--') ? given : prefix + given;
 }
@@ -48,14 +47,13 @@ export function noteOn({ mode, value }: Token): string {
   return mode === 'override' || value.startsWith('var(--') ? mode : 'static, fork-specific';
 }
 
-function categoryOf(node: ChildNode): string | undefined {
-  if (node.type !== 'comment' || !node.text.startsWith('=')) return undefined;
-  const lines = node.text
-    .split('\n')
-    .slice(0, 6)
-    .map((line) => line.replace(/^[\s*=]+|[\s*=]+$/g, ''));
-  return lines.find(Boolean);
+/** The lines of a comment that heads a category, any of which may name it. */
+function titlesOf(node: ChildNode): string[] {
+  const lines = node.type === 'comment' && node.text.startsWith('=') ? node.text.split('\n').slice(0, 6) : [];
+  return lines.map((line) => line.replace(/^[\s*=]+|[\s*=]+$/g, '')).filter(Boolean);
 }
+
+const categoryOf = (node: ChildNode): string | undefined => titlesOf(node)[0];
 
 const isDark = (node: Node | undefined): boolean =>
   node !== undefined &&
@@ -85,7 +83,9 @@ function withLines(text: string, container: Container, after: ChildNode | undefi
 function withLight(text: string, label: string, root: Root, token: Token): string {
   const comments: ChildNode[] = [];
   root.walkComments((node) => void (categoryOf(node) !== undefined && !isDark(node) && comments.push(node)));
-  const heading = comments.find((each) => categoryOf(each)!.toLowerCase() === token.category.toLowerCase());
+  const named = (fits: (title: string, name: string) => boolean): ChildNode | undefined =>
+    comments.find((each) => titlesOf(each).some((title) => fits(title.toLowerCase(), token.category.toLowerCase())));
+  const heading = named((title, name) => title === name) ?? named((title, name) => title.startsWith(`${name} `));
   const outer = heading?.parent?.type === 'root' ? heading.next() : undefined;
   const container = outer ? (outer.type === 'rule' ? outer : undefined) : (heading?.parent as Container | undefined);
   if (!heading || !container || container.type === 'root')
@@ -106,12 +106,20 @@ function withLight(text: string, label: string, root: Root, token: Token): strin
   ]);
 }
 
-function withDark(text: string, root: Root, line: string): string {
-  const containers: Container[] = [];
+/** Into a block that holds for the dark theme and nothing else, and that comes late enough to win. */
+function withDark(text: string, root: Root, { name, darkValue }: Token): string {
+  const [containers, line] = [[] as Container[], `${name}: ${darkValue};`];
+  const isRootRule = (node: Node | undefined): boolean =>
+    node?.type === 'rule' && /(^|,)\s*:root\s*(,|$)/.test((node as Rule).selector);
+  const isDarkQuery = (node: Node | undefined): boolean =>
+    node?.type === 'atrule' && /^\(\s*prefers-color-scheme\s*:\s*dark\s*\)$/.test((node as AtRule).params);
+  let isPastLight = false;
   root.walk((node) => {
-    const isRootRule = (each: Node | undefined): boolean =>
-      each?.type === 'rule' && /^:root\b/.test((each as { selector?: string }).selector!);
-    if (isDark(node) && (isRootRule(node) || (node.type === 'atrule' && isRootRule(node.parent))))
+    isPastLight ||= node.type === 'decl' && node.prop === name;
+    if (
+      isPastLight &&
+      ((isRootRule(node) && isDarkQuery(node.parent)) || (isDarkQuery(node) && isRootRule(node.parent)))
+    )
       containers.push(node as Container);
   });
   if (containers[0]) return withLines(text, containers[0], undefined, [line]);
@@ -125,10 +133,7 @@ export function withToken(text: string, label: string, token: Token): string {
   root.walkDecls((each) => void (isDeclared ||= each.prop === token.name));
   if (isDeclared) return text;
   const light = withLight(text, label, root, token);
-  const edited =
-    token.darkValue === undefined
-      ? light
-      : withDark(light, parseStyles(light, label), `${token.name}: ${token.darkValue};`);
+  const edited = token.darkValue === undefined ? light : withDark(light, parseStyles(light, label), token);
   parseStyles(edited, label);
   return edited;
 }

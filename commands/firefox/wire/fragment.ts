@@ -8,7 +8,8 @@ import { openConditions } from '../../mozbuild/edit-jar.js';
 const WINDOW = 'browser/base/content/browser.xhtml';
 
 export function includePathOf(file: string): string {
-  if (/\p{Cc}|^\s|\s$|@\w+@/u.test(file)) badArgument(`An #include cannot name ${JSON.stringify(file)}.`);
+  if (file === WINDOW || /\p{Cc}|^\s|\s$|@\w+@/u.test(file))
+    badArgument(`An #include cannot name ${JSON.stringify(file)}.`);
   return path.posix.relative(path.posix.dirname(`/${WINDOW}`), `/${file}`);
 }
 

@@ -1,10 +1,8 @@
 // Hooks a script into the browser's window, and takes it out again.
-import path from 'node:path';
 import { badArgument } from '../../common/exit-codes.js';
 import type { TextDraft } from '../../common/text-draft.js';
-import { entriesIn } from '../../mozbuild/edit-jar.js';
-import { addToJar, removeFromJar } from '../register/jar.js';
-import { windowScript } from '../register/rules.js';
+import { addToJar, removeFromJar, sourceInJar } from '../register/jar.js';
+import { WINDOW_JAR, windowScript } from '../register/rules.js';
 import { parseAnyhow, partsOf } from '../syntax.js';
 import {
   type Hook,
@@ -48,11 +46,13 @@ const guarded = (lines: readonly string[], failure: string): string[] => [
   '}',
 ];
 
+const sourceOf = (engine: TextDraft, name: string): string | undefined =>
+  sourceInJar(engine.text(WINDOW_JAR) ?? '', windowScript(`${name}.js`, ''));
+
 /** The names that a wired script declares, by which a hook with no marker is known to be its own. */
 function namesDeclaredBy(engine: TextDraft, name: string): string[] {
-  const { manifest, destination } = windowScript(`${name}.js`, '');
-  const source = entriesIn(engine.text(manifest) ?? '').find((each) => each.destination === destination)?.source;
-  const text = source && engine.text(path.posix.resolve('/browser/base', source).slice(1));
+  const source = sourceOf(engine, name);
+  const text = source && engine.text(source);
   return parseAnyhow(text ?? '').body.flatMap((node) => {
     if (node.type === 'VariableDeclaration') return node.declarations.map(({ id }) => partsOf(id)[0]!);
     if (node.type === 'FunctionDeclaration' || node.type === 'ClassDeclaration') return node.id.name;
@@ -69,8 +69,12 @@ const belongsTo =
   (hook: Wired): boolean =>
     scriptOf(hook) === undefined ? namesDeclaredBy(engine, name).includes(hook.name) : scriptOf(hook) === name;
 
-/** @param after The name of a script, or of an object. */
-function anchorsFor(engine: TextDraft, after: string): { load: Wired | undefined; init: Wired | undefined } {
+/**
+ * `null` is the top of the method.
+ *
+ * @param after The name of a script, or of an object.
+ */
+function anchorsFor(engine: TextDraft, after: string): { load: Wired | undefined; init: Wired | null | undefined } {
   const name = after.replace(/\.js$/, '');
   const { wired: loads, program } = loadBody(engine.text(MAIN) ?? '', engine.label(MAIN));
   const hooks = engine.read(INIT) ? hookBody(engine.text(INIT)!, engine.label(INIT), 'init').wired : [];
@@ -85,7 +89,12 @@ function anchorsFor(engine: TextDraft, after: string): { load: Wired | undefined
       `Nothing that is wired goes by the name ${after}.`,
       loads.length > 0 ? `There are: ${loads.map((each) => each.name).join(', ')}.` : undefined,
     );
-  return { load, init };
+  const upToIt = load && loads.slice(0, loads.indexOf(load) + 1);
+  return {
+    load,
+    init:
+      init ?? (upToIt && (hooks.findLast((hook) => upToIt.some((each) => belongsTo(engine, each.name)(hook))) ?? null)),
+  };
 }
 
 function addLoad(
@@ -119,7 +128,7 @@ function addHook(
   { name, binaryName }: Wiring,
   hook: Hook,
   call: Call,
-  after: Wired | undefined,
+  after: Wired | null | undefined,
 ): boolean {
   return engine.edit(INIT, (text, label) => {
     const body = hookBody(text, label, hook);
@@ -131,7 +140,7 @@ function addHook(
     // Upstream may have a block of this shape further down, so only those at the top count.
     const earlier = body.wired.findLast(({ node }, index) => body.block.body[index] === node);
     // What was wired last is destroyed first.
-    return withLines(body, hook === 'init' ? (after ?? earlier)?.node : undefined, [
+    return withLines(body, hook === 'init' ? (after === undefined ? earlier : after)?.node : undefined, [
       `// ${binaryName}: ${hook} ${name}.js`,
       ...lines,
     ]);
@@ -151,7 +160,8 @@ export function wire(engine: TextDraft, wiring: Wiring, file: string, after?: st
   };
 }
 
-export function unwire(engine: TextDraft, wiring: Wiring): Edits {
+/** @param pristineJar As upstream has it. An entry that is there stays. */
+export function unwire(engine: TextDraft, wiring: Wiring, pristineJar: string): Edits {
   const { name, dom } = wiring;
   const loads = loadBody(engine.text(MAIN) ?? '', engine.label(MAIN));
   const own = loads.wired.filter((each) => each.name === name);
@@ -166,12 +176,21 @@ export function unwire(engine: TextDraft, wiring: Wiring): Edits {
         ((own.length > 0 || scriptOf(each) !== undefined) && belongsTo(engine, name)(each));
       return withoutBlocks(body, body.wired.filter(goes), () => true);
     });
-  const fragments = [...own.flatMap(fragmentsOf), ...(dom === undefined ? [] : [includePathOf(dom)])];
+  const [source, shared] = [
+    sourceOf(engine, name),
+    loads.wired.filter((each) => !own.includes(each)).flatMap(fragmentsOf),
+  ];
+  const isOurs =
+    own.length > 0 && source !== undefined && sourceInJar(pristineJar, windowScript(`${name}.js`, '')) === undefined;
+  const fragments = [
+    ...own.flatMap(fragmentsOf).filter((each) => !shared.includes(each)),
+    ...(dom === undefined ? [] : [includePathOf(dom)]),
+  ];
   return {
     init: removeHook('init'),
     destroy: removeHook('destroy'),
     ...(fragments.length > 0 && { dom: fragments.map((each) => removeFragment(engine, each)).includes(true) }),
     load: engine.edit(MAIN, () => withoutBlocks(loads, own, (comment) => MARKER.test(comment))),
-    package: own.length > 0 && removeFromJar(engine, windowScript(`${name}.js`, '')),
+    package: isOurs && removeFromJar(engine, windowScript(`${name}.js`, source)),
   };
 }

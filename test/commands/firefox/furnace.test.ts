@@ -264,3 +264,40 @@ describe('tokens', () => {
     expect(await run('token', 'coverage', '--threshold', '70')).toMatchObject(failing(1, /67%/));
   });
 });
+
+test("remove takes only the component's own, and names the edits that go with it", async () => {
+  const { root, ok, run, put, tree } = firefoxWith();
+  const before = tree();
+  await ok('furnace', 'create', 'moz-own', '--with-tests');
+  await ok('furnace', 'apply');
+  write(root, { 'furnace.json': read(root, 'furnace.json').replace('widgets/moz-own', 'widgets/mine/moz-own') });
+  await ok('furnace', 'apply');
+  write(root, { [`${OWN}/moz-button.css`]: '' });
+  expect(await run('furnace', 'apply')).toMatchObject(failing(9, /comes from widgets\/moz-button/));
+  put({ 'toolkit/content/widgets/mine/moz-own/a.svg': '', [`${CONTENT}/test/x/head.js`]: 'mine' });
+  expect([(await ok('furnace', 'remove', 'moz-own', '-y')).stderr, tree()]).toEqual([
+    expect.stringMatching(/have edits[^]*a.svg\n.*head.js/),
+    before,
+  ]);
+});
+
+test.each([
+  [{ [`${OWN}/a.ftl`]: '', 'components/custom/moz-other/a.ftl': '' }, /would both be/],
+  [{ [`${OWN}/moz-own.css`]: '\n<<<<<<< a\n' }, /moz-own.css:2 has a conflict/],
+])('apply refuses %j', async (files, message) => {
+  const { root, ok, run } = firefoxWith();
+  for (const tag of ['moz-own', 'moz-other']) await ok('furnace', 'create', tag, '--localized');
+  write(root, files);
+  expect(await run('furnace', 'apply')).toMatchObject(failing(9, message));
+});
+
+test('a dark value goes only where it holds in the dark, and wins', async () => {
+  const block = (query, selector = ':root') => `@media ${query} { ${selector} { } }\n`;
+  const dark = '(prefers-color-scheme: dark)';
+  const sheet = `${block(dark)}:root {\n  /* ===\n  Tokens\n  Colors of the brand */\n}\n${block(`not ${dark}`)}${block(dark, ':root[private]')}`;
+  const { ok, text } = firefoxWith({ 'browser/themes/shared/x-tokens.css': sheet });
+  await ok('token', 'add', 'a', 'white', '--category', 'Colors', '--mode', 'override', '--dark-value', 'black');
+  expect(text('browser/themes/shared/x-tokens.css')).toMatch(
+    /brand \*\/\n {2}--a: white;[^]*private\] \{ \} \}\n\n@media.*\n {2}:root \{\n {4}--a: black;/,
+  );
+});

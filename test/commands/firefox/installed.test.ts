@@ -113,6 +113,24 @@ describeWith('zip')('run --installed', () => {
     expect([filesOf(copy()), snapshot(directory, { times: true })]).toEqual([filesOf(pristine), installed]);
   });
 
+  test('what would not arrive as in a build is named', async () => {
+    const { put, text, carry, copied } = setUp();
+    put({
+      'browser/app/profile/firefox.js': `${text('browser/app/profile/firefox.js')}pref("live", 1);\n#ifdef DEBUG\npref("dead", 1);\n#endif\n`,
+      [`${CONTENT}/browser.xhtml`]: text(`${CONTENT}/browser.xhtml`).replace(
+        '<before/>',
+        '<before/>\n#expand __UNKNOWN__',
+      ),
+      'browser/base/jar.mn': `${text('browser/base/jar.mn')}  content (content/Zeta.js)\n`,
+      ...{ 'browser/new/moz.build': 'EXTRA_JS_MODULES += ["N.mjs"]', 'browser/new/N.mjs': '' },
+    });
+    const reasons = (await carry()).skipped.map(({ file, reason }) => `${file}: ${reason}`).join('\n');
+    expect(reasons).toMatch(
+      /firefox.js: line 8 is under[^]*xhtml: line 4 needs UNKNOWN[^]*jar.mn: line 12[^]*N.mjs: .*no DIRS names it/,
+    );
+    expect(copied('browser/defaults/preferences/firefox.js')).toContain('"live"');
+  });
+
   test('it needs the same version, and passes arguments on', async () => {
     const { ok, run, directory } = setUp();
     const { stdout } = await ok('run', '--installed', `${directory}/firefox`, '--headless', 'about:blank');

@@ -27,6 +27,10 @@ test.each([
     },
     ['token-prefix-violation:4', 'raw-color-value:4'],
   ],
+  [
+    { 'a.css': '// SPDX-License-Identifier: 0BSD\n', 'b.js': `${NOTICE}import a from /* c */ "./a.js";` },
+    ['missing-license-header:1', 'relative-import:2'],
+  ],
   [{ 'a.css': `${NOTICE}a { color: #fff` }, ['syntax-error:2']],
   [
     { 'old.js': `${OLD['old.js']}mine();\n`, 'bare.js': 'old();\n// X: mine\n' },

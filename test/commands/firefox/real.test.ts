@@ -4,20 +4,19 @@ import { FIREFOX_CONFIG, forkWith } from '../../support/forks.js';
 import { describeWith, FORGE, run } from '../../support/programs.js';
 import { engineFiles, INSTALLED, installedVersion, OFFLINE } from '../../support/real-firefox.js';
 
+/** It tells what it sees when the window closes, which is after the picture. */
 const PROBE = `var Probe = {
   init() {
     dump("SEEN init Probe\\n");
-    this.look().finally(() => window.delayedStartupPromise.then(() => Services.env.get("STAY") || Services.startup.quit(Ci.nsIAppStartup.eAttemptQuit)));
-  },
-  async look() {
-    const [own, button] = ["moz-own", "moz-button"].map(tag => document.createElementNS("http://www.w3.org/1999/xhtml", tag));
-    document.getElementById("navigator-toolbox").append(own, button);
-    const facts = () => [own.shadowRoot?.querySelector("span")?.textContent, button.shadowRoot && getComputedStyle(button).marginLeft];
-    for (let tries = 0; tries < 100 && String(facts()) != "MozOwn,7px"; tries++) await new Promise(resolve => setTimeout(resolve, 50));
-    dump("SEEN " + [Services.prefs.getCharPref("x.new"), document.getElementById("mine")?.localName, ...facts()].join(" ") + "\\n");
+    this.elements = ["moz-own", "moz-button"].map(tag => document.createElementNS("http://www.w3.org/1999/xhtml", tag));
+    document.getElementById("navigator-toolbox").append(...this.elements);
+    setInterval(() => {
+      const [own, button] = this.elements;
+      this.facts = [document.getElementById("mine")?.localName, own.shadowRoot?.querySelector("span")?.textContent, getComputedStyle(button).marginLeft];
+    }, 20);
   },
   stop() {
-    dump("SEEN destroy Probe\\n");
+    dump("SEEN destroy Probe: " + [Services.prefs.getCharPref("x.new"), ...this.facts].join(" ") + "\\n");
   },
 };
 `;
@@ -66,23 +65,30 @@ const SECOND = 'const Second = { say: what => dump(`SEEN ${what} Second\\n`) };'
       await ok('furnace', 'create', 'moz-own', '--localized');
       await ok('furnace', 'override', 'moz-button', '--type', 'css-only');
       write(root, { [styles]: `${read(root, styles)}:host { margin-left: 7px; }\n` });
-      const [program, ...words] = [...OFFLINE, process.execPath, FORGE, 'run', '--installed', INSTALLED, '--headless'];
-      const start = (args, env) =>
-        run(program, [...words, ...args, 'about:blank'], {
-          cwd: root,
-          timeout: 60_000,
-          env: { HOME: directoryWith(), ...env },
-        });
-
-      const { stdout, stderr, exitCode } = start([]);
+      const [program, ...args] = [
+        ...OFFLINE,
+        process.execPath,
+        FORGE,
+        'run',
+        '--installed',
+        INSTALLED,
+        '--headless',
+        '--screenshot',
+        'window.png',
+        'about:blank',
+      ];
+      const { stdout, stderr, exitCode } = run(program, args, {
+        cwd: root,
+        timeout: 100_000,
+        env: { HOME: directoryWith() },
+      });
       expect([stdout.match(/(?<=^SEEN ).*/gm), exitCode]).toEqual([
-        ['init Probe', 'init Second', 'holds popupset MozOwn 7px', 'destroy Second', 'destroy Probe'],
+        ['init Probe', 'init Second', 'destroy Second', 'destroy Probe: holds popupset MozOwn 7px'],
         0,
       ]);
       expect(stdout + stderr).not.toMatch(/Missing chrome or resource URL.*(probe|second|moz-own)|not carried/);
-      expect(start(['--screenshot', 'window.png'], { STAY: '1' }).exitCode).toBe(0);
       const picture = fs.readFileSync(`${root}/window.png`);
       expect([picture.toString('latin1', 1, 4), picture.readUInt32BE(16) > 500]).toEqual(['PNG', true]);
-    }, 150_000);
+    });
   },
 );

@@ -167,3 +167,13 @@ describe('register', () => {
     expect(await run('register', file)).toMatchObject(failing(exitCode, message));
   });
 });
+
+test("unwire leaves upstream's entry, and a fragment that another script has too", async () => {
+  const { ok, text } = firefoxWith({ ...SCRIPTS, [`${CONTENT}/Zeta.js`]: '' });
+  for (const name of ['one', 'Zeta']) await ok('wire', name, '--dom', `${CONTENT}/my.inc`);
+  await ok('wire', 'two', '--init', 'Two.init()');
+  await ok('wire', 'three', '--subscript-dir', 'browser/components/t', '--init', 'Three.init()', '--after', 'one');
+  await ok('unwire', 'Zeta');
+  expect(order(text(`${CONTENT}/browser-init.js`), /typeof (\w+)/g)).toBe('Three Two');
+  expect(text('browser/base/jar.mn') + text(`${CONTENT}/browser.xhtml`)).toMatch(/Zeta.js[^]*#include my.inc/);
+});
