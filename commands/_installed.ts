@@ -14,17 +14,18 @@ import { DiskTree, isWithin } from './common/tree-paths.js';
 import { count, messageWithHint, toJson } from './common/wording.js';
 import { FURNACE_FILE } from './firefox/furnace/config.js';
 import { type Launch, runBrowser } from './firefox/installed/browser.js';
-import { type Carried, Carrier } from './firefox/installed/carry.js';
+import { type Carried, Carrier, MANIFEST } from './firefox/installed/carry.js';
 import { PrivateCopy } from './firefox/installed/copy.js';
 import { indexOfTree } from './firefox/installed/index-of-tree.js';
 import { findInstallation, type Installation } from './firefox/installed/installation.js';
 import { likelyConfig } from './firefox/installed/platform.js';
 import { BRANDING_MODEL } from './firefox/prepare/branding.js';
 import { readFirefoxConfig } from './firefox/project.js';
-import { Stamps } from './mozbuild/stamps.js';
+import { Stamps, statOf } from './mozbuild/stamps.js';
+import { toolClassifier } from './project/classes.js';
 import { configNameIn } from './project/config.js';
-import { type EngineEdit, readEdits } from './project/edits.js';
-import { ENGINE, openEngine } from './project/engine.js';
+import { editsAmong, type EngineEdit, readEdits } from './project/edits.js';
+import { type Engine, ENGINE, openEngine } from './project/engine.js';
 
 export interface InstalledOptions extends Omit<Launch, 'program' | 'profile'> {
   path: string | undefined;
@@ -39,6 +40,8 @@ export class InstalledRun {
   private readonly copy: PrivateCopy;
   private readonly branding: string;
   private stamps = new Stamps();
+  /** When the last round began, if it got to its end, and the files that differed from upstream. */
+  private last: { start: number; changed: string[] } | undefined;
 
   constructor(
     private readonly context: CommandContext,
@@ -104,9 +107,29 @@ export class InstalledRun {
     );
   }
 
+  /** git takes as long to search all of Firefox as Firefox takes to start, so a save of known files does without. */
+  private findEdits(engine: Engine, touched: readonly string[]): Promise<EngineEdit[]> {
+    const [{ root }, { last }] = [this.context, this];
+    const isNew = (file: string): boolean =>
+      !/^\.|[~#]$/.test(path.basename(file)) &&
+      !this.stamps.has(file) &&
+      (statOf(file)?.ctimeMs ?? 0) > (last?.start ?? 0);
+    const inEngine = touched.filter((file) => file.startsWith(engine.directory + path.sep));
+    const hasArrival = inEngine.some(
+      (file) => statOf(file)?.isDirectory() && fs.readdirSync(file).some((name) => isNew(path.join(file, name))),
+    );
+    const paths = inEngine.map((file) => path.relative(engine.directory, file).replaceAll(path.sep, '/'));
+    if (last && !hasArrival && !paths.some((each) => MANIFEST.test(each)))
+      return editsAmong(engine, [...new Set([...last.changed, ...paths])]);
+    const classOf = toolClassifier(root, readFirefoxConfig(root));
+    return readEdits(engine, (file) => file !== 'mozconfig', {
+      known: () => Promise.resolve({ has: (file) => classOf(file) !== undefined }),
+    });
+  }
+
   private async carry(): Promise<Carried> {
     const { context, home, copy, options } = this;
-    const [{ root }, engine, earlier] = [context, openEngine(context), this.stamps.all.map(([file]) => file)];
+    const [{ root }, engine, earlier] = [context, openEngine(context), this.stamps.all];
     const stamps = (this.stamps = new Stamps());
     const components = path.join(root, 'components');
     if (options.watch)
@@ -116,13 +139,14 @@ export class InstalledRun {
         fs.readdirSync(components, { recursive: true, encoding: 'utf8' }).map((name) => path.join(components, name)),
       );
     const hasBranding = fs.existsSync(path.join(root, ENGINE, BRANDING_MODEL));
-    await prepare(context, hasBranding ? ['branding', 'furnace'] : ['furnace']).finally(() => stamps.of(earlier));
+    await prepare(context, hasBranding ? ['branding', 'furnace'] : ['furnace']).finally(() => stamps.match(earlier));
+    const touched = earlier.flatMap(([file, stamp]) => (stamps.take(file) === stamp ? [] : file));
 
     const release = await acquireLock(path.join(home, 'lock'), context);
     try {
       const start = Date.now();
       const [edits, head, isNew] = await Promise.all([
-        readEdits(engine, (file) => file !== 'mozconfig'),
+        this.findEdits(engine, touched).finally(() => (this.last = undefined)),
         readHead(engine.git),
         copy.ensure(),
       ]);
@@ -148,6 +172,7 @@ export class InstalledRun {
       if (options.watch)
         for (const [file, stamp] of stamps.ofReadSince(start, [...carrier.targets.watched(), ...changed]))
           if (stamp !== stamps.take(file)) stamps.doubt(file);
+      this.last = { start, changed: edits.map((each) => each.path) };
       return carried;
     } finally {
       release();

@@ -4,6 +4,7 @@ import { plainFile } from './common/file-state.js';
 import { TextDraft } from './common/text-draft.js';
 import { transact } from './common/transaction/transaction.js';
 import { listed, tallyOf } from './common/wording.js';
+import type { Hunk } from './diff/model.js';
 import { chromeImports, lazyImports, staticImports } from './firefox/imports.js';
 import { takesHeader, withHeader } from './firefox/licence.js';
 import { ChangedFile, type Versions } from './firefox/lint/file.js';
@@ -17,8 +18,14 @@ import { ENGINE, openEngine } from './project/engine.js';
 
 /** Without a stack, only a file that the patch creates is known. */
 function versionsIn(patch: Patch, index: number, stack: Stack | undefined): Versions[] {
+  const hunksOf = (file: string | undefined): Hunk[] | undefined => {
+    const own = patch.files.filter(({ newPath }) => newPath === file);
+    return own.length === 1 ? own[0]!.hunks : undefined;
+  };
   if (stack && !stack.steps[index]!.failure)
-    return stack.changesOf(index).map(({ from, to, before, after }) => ({ path: (to ?? from)!, before, after }));
+    return stack
+      .changesOf(index)
+      .map(({ from, to, before, after }) => ({ path: (to ?? from)!, before, after, hunks: hunksOf(to) }));
   const created = new Map(
     patch.files
       .filter(({ oldPath, binary }) => oldPath === undefined && !binary)
@@ -113,7 +120,7 @@ export function enforce({ log }: CommandContext, findings: readonly Finding[], i
 
 /** Asks whether the new files among these paths are to get their notices, before they are exported. */
 export async function offerHeaders(context: CommandContext, paths: readonly string[]): Promise<void> {
-  const files = await readEdits(openEngine(context), takesHeader, paths);
+  const files = await readEdits(openEngine(context), takesHeader, { within: paths });
   const findings = new Linter(context).lint({ files: files.filter(({ before }) => !before), lineCount: () => 0 });
   const names = headerFixes(context.root, findings).changes.map(({ path }) => path);
   if (

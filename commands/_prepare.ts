@@ -16,7 +16,7 @@ import { openEngine } from './project/engine.js';
 export type Step = 'branding' | 'furnace' | 'mozconfig';
 
 export async function warnIfBehind(context: CommandContext): Promise<void> {
-  if (!mayBeBehind(context)) return;
+  if (!(await mayBeBehind(context))) return;
   const { behind, failures } = await readStatus(context, openEngine(context));
   const what =
     failures.length > 0

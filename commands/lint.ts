@@ -95,11 +95,9 @@ export class Lint {
       given.map((each) => enginePath(context, each)),
       toolClassifier(context.root, readConfig(context.root)),
     ];
-    const files = await readEdits(
-      openEngine(context),
-      (file) => paths.length > 0 || !classOf(file),
-      paths.length > 0 ? paths : undefined,
-    );
+    const files = await readEdits(openEngine(context), (file) => paths.length > 0 || !classOf(file), {
+      within: paths.length > 0 ? paths : undefined,
+    });
     const unchanged = paths.find((each) => !files.some(({ path }) => isWithin(path, each)));
     if (unchanged !== undefined) throw new UserError(`${inEngine(unchanged)} does not differ from upstream.`);
     return linter.lint({ files, lineCount: () => lineCountOf(files) });

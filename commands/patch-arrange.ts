@@ -124,7 +124,7 @@ export class PatchArranging {
     planner: (queue: Patch[], indexes: number[]) => Promise<Arrangement>,
   ): Promise<void> {
     const { context } = this;
-    const config = readConfig(context.root);
+    readConfig(context.root);
     const planned = await transact(context, args, async () => {
       refuseDuringRebase(context.root);
       const queue = loadQueue(context.root);

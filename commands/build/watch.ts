@@ -1,4 +1,7 @@
-// Looks at the stamps again and again. Unlike the system's watchers, that has no limit on directories, and works on shared drives.
+// Waits for a stamp to change. The system's notices only make that quick: they have limits, and shared drives give none.
+// So all stamps are also looked at, again and again.
+import fs from 'node:fs';
+import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { areCurrent, type StampList } from '../mozbuild/stamps.js';
 
@@ -6,16 +9,37 @@ const PAUSE_MILLISECONDS = { shortest: 100, longest: 30_000 };
 /** So that looking takes at most a twentieth of a core. */
 const PAUSE_TO_LOOK = 20;
 
+function listen(stamps: StampList, onChange: () => void): fs.FSWatcher[] {
+  const [known, listeners] = [new Map(stamps), [] as fs.FSWatcher[]];
+  for (const directory of new Set(stamps.map(([file]) => path.dirname(file)))) {
+    const onNotice = (_: string, name: string | null): void => {
+      const files = [directory, path.join(directory, name ?? '')].filter((each) => known.has(each));
+      if (!areCurrent(files.map((each) => [each, known.get(each)!]))) onChange();
+    };
+    try {
+      listeners.push(fs.watch(directory, onNotice).on('error', () => undefined));
+    } catch (error) {
+      if ((error as NodeJS.ErrnoException).code !== 'ENOENT') break;
+    }
+  }
+  return listeners;
+}
+
 /** Gives the function that waits for the next change. */
 export function watcher(signal: AbortSignal): (stamps: StampList) => Promise<void> {
   const { shortest, longest } = PAUSE_MILLISECONDS;
   // An editor saves in several steps. And a build that changes its own inputs must not spin, so this grows until one does not.
   let settling = shortest / 2;
   return async (stamps) => {
-    for (let start = performance.now(); areCurrent(stamps); start = performance.now()) {
+    const noticed = new AbortController();
+    const [listeners, wakes] = [listen(stamps, () => noticed.abort()), AbortSignal.any([signal, noticed.signal])];
+    for (let start = performance.now(); !wakes.aborted && areCurrent(stamps); start = performance.now()) {
       settling = shortest / 2;
-      await sleep(Math.max(shortest, PAUSE_TO_LOOK * (performance.now() - start)), undefined, { signal });
+      await sleep(Math.max(shortest, PAUSE_TO_LOOK * (performance.now() - start)), undefined, { signal: wakes }).catch(
+        () => undefined,
+      );
     }
+    for (const each of listeners) each.close();
     await sleep(settling, undefined, { signal });
     settling = Math.min(2 * settling, longest);
   };

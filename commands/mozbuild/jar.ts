@@ -65,9 +65,10 @@ function hintFor(text: string): string {
 
 /** Nothing for a line that is no entry. */
 export function matchEntry(text: string): Record<'star' | 'destination' | 'percent' | 'source', string> | undefined {
-  const [found, star = '', destination = '', percent = '', source = destination.split('/').at(-1)!] =
-    ENTRY.exec(text.trimEnd()) ?? [];
-  return found === undefined ? undefined : { star, destination, percent, source };
+  const [found, star = '', destination = '', percent = '', source] = ENTRY.exec(text.trimEnd()) ?? ([] as string[]);
+  return found === undefined
+    ? undefined
+    : { star, destination, percent, source: source ?? destination.split('/').at(-1)! };
 }
 
 function toEntry(line: Line, directory: string | undefined): JarEntry {

@@ -54,6 +54,10 @@ export class Stamps {
 
   readonly isUnchanged = (file: string): boolean => this.take(file) === this.former.get(file);
 
+  has(file: string): boolean {
+    return this.taken.has(file);
+  }
+
   of(files: Iterable<string>): StampList {
     return [...new Set(files)].map((file) => [file, this.take(file)]);
   }

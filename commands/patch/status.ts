@@ -5,6 +5,7 @@ import { fingerprint, MODES } from '../common/file-state.js';
 import { DiskTree } from '../common/tree-paths.js';
 import { fromLines } from '../diff/model.js';
 import { readChanges, UNTRACKED } from '../project/changes.js';
+import { editsAmong } from '../project/edits.js';
 import { type Engine, openEngine } from '../project/engine.js';
 import type { Patch, PatchFailure, QueueEntry } from './patch-file.js';
 import { loadPatch, patchFileNames, patchFileOf, readQueue } from './queue.js';
@@ -66,12 +67,14 @@ function isRecordCurrent(root: string, record: AppliedRecord, entries: readonly 
   }
 }
 
-/** Without asking git. False if the record says that all of the patches, as they are now, were written. */
-export function mayBeBehind(context: CommandContext): boolean {
-  const [record, entries] = [readRecord(context.root), entriesOf(context)];
+/** Without searching the engine. False if all of the patches, as they are now, were written, and no file is pristine again. */
+export async function mayBeBehind(context: CommandContext): Promise<boolean> {
+  const [record, entries, engine] = [readRecord(context.root), entriesOf(context), openEngine(context)];
   if (!record) return entries.length > 0;
-  const verdicts = isRecordCurrent(context.root, record, entries) && verdictsByRecord(openEngine(context), record);
-  return !verdicts || [...verdicts.values()].some(({ isOurs }) => !isOurs);
+  const verdicts = isRecordCurrent(context.root, record, entries) && verdictsByRecord(engine, record);
+  if (!verdicts) return true;
+  const edited = [...verdicts].flatMap(([path, { isOurs }]) => (isOurs ? [] : path));
+  return edited.length > 0 && (await editsAmong(engine, edited)).length < edited.length;
 }
 
 /** Without applying a patch. Nothing if a file differs from the record only in ways that git might not count. */

@@ -1,8 +1,8 @@
 // The files of the engine that differ from upstream, with both of their versions.
-import type { FileState } from '../common/file-state.js';
+import { type FileState, isSame } from '../common/file-state.js';
 import { DiskTree } from '../common/tree-paths.js';
 import { readBase } from './base.js';
-import { readChanges } from './changes.js';
+import { type ChangesOptions, readChanges } from './changes.js';
 import type { Engine } from './engine.js';
 
 export interface EngineEdit {
@@ -11,13 +11,22 @@ export interface EngineEdit {
   after: FileState | undefined;
 }
 
-/** Sorted. @param within Only these files and directories. */
+async function versionsOf(engine: Engine, paths: readonly string[]): Promise<EngineEdit[]> {
+  const [base, disk] = [await readBase(engine, paths), new DiskTree(engine.directory)];
+  return paths.toSorted().map((path) => ({ path, before: base.files.get(path), after: disk.refer(path) }));
+}
+
+/** Sorted. */
 export async function readEdits(
   engine: Engine,
   counts: (file: string) => boolean,
-  within?: readonly string[],
+  options: ChangesOptions = {},
 ): Promise<EngineEdit[]> {
-  const paths = [...(await readChanges(engine, { within, refreshesIndex: true })).files.keys()].filter(counts).sort();
-  const [base, disk] = [await readBase(engine, paths), new DiskTree(engine.directory)];
-  return paths.map((path) => ({ path, before: base.files.get(path), after: disk.refer(path) }));
+  const { files } = await readChanges(engine, { ...options, refreshesIndex: true });
+  return versionsOf(engine, [...files.keys()].filter(counts));
+}
+
+/** Byte for byte, and with no search. */
+export async function editsAmong(engine: Engine, paths: readonly string[]): Promise<EngineEdit[]> {
+  return (await versionsOf(engine, paths)).filter(({ before, after }) => !isSame(before, after));
 }

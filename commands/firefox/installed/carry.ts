@@ -12,7 +12,7 @@ import type { Indexed } from './index-of-tree.js';
 import { spliced, type Texts, withDirectives, withPreferences } from './splice.js';
 import { fromBin, type Target, Targets } from './targets.js';
 
-const MANIFEST = /(^|\/)moz\.build$|\.mn$|\.mozbuild$/;
+export const MANIFEST = /(^|\/)moz\.build$|\.mn$|\.mozbuild$/;
 const COMPILED =
   /\.(c|cc|cpp|h|m|mm|rs|idl|webidl|ipdlh?|conf|configure|py|sh)$|(^|\/)(Cargo\.\w+|StaticPrefList\.yaml)$/;
 const PREFERENCES = /^greprefs\.js$|(^|\/)defaults\/pref(erences)?\/[^/]+\.js$/;

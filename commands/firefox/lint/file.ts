@@ -3,7 +3,8 @@ import type { Program } from 'acorn';
 import { type LintFile, UserError } from 'mach-forge';
 import { type FileState, LARGEST_CONTENT, MODES, sizeOf } from '../../common/file-state.js';
 import { textOf } from '../../common/text-draft.js';
-import { addedLines } from '../../diff/added-lines.js';
+import { addedLines, statedLines } from '../../diff/added-lines.js';
+import type { Hunk } from '../../diff/model.js';
 import { type Uses, usesIn } from '../styles.js';
 import { parseAnyhow } from '../syntax.js';
 
@@ -11,6 +12,8 @@ export interface Versions {
   path: string;
   before: FileState | undefined;
   after: FileState | undefined;
+  /** Those that lead from one to the other, if they are at hand. */
+  hunks?: readonly Hunk[] | undefined;
 }
 
 export const isScript = (file: string): boolean => /\.(js|mjs|jsm)$/.test(file);
@@ -51,8 +54,9 @@ export class ChangedFile implements LintFile {
   }
 
   get addedLines(): ReadonlySet<number> {
-    const { before } = this.versions;
-    return (this.known.added ??= addedLines(before && leniently(before, this.path), this.text));
+    const { before, hunks } = this.versions;
+    return (this.known.added ??=
+      (hunks && statedLines(hunks, this.lines)) ?? addedLines(before && leniently(before, this.path), this.text));
   }
 
   get syntaxTree(): Program | undefined {

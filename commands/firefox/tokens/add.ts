@@ -87,7 +87,7 @@ function withLight(text: string, label: string, root: Root, token: Token): strin
     comments.find((each) => titlesOf(each).some((title) => fits(title.toLowerCase(), token.category.toLowerCase())));
   const heading = named((title, name) => title === name) ?? named((title, name) => title.startsWith(`${name} `));
   const outer = heading?.parent?.type === 'root' ? heading.next() : undefined;
-  const container = outer ? (outer.type === 'rule' ? outer : undefined) : (heading?.parent as Container | undefined);
+  const container = outer ? (outer.type === 'rule' ? outer : undefined) : heading?.parent;
   if (!heading || !container || container.type === 'root')
     throw new UserError(`${label} has no category ${token.category}.`, {
       hint:

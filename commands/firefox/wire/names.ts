@@ -32,7 +32,7 @@ export function toCall(given: string): Call {
   } catch {
     refuse();
   }
-  const expression = body.length === 1 && body[0]!.type === 'ExpressionStatement' ? body[0]!.expression : refuse();
+  const expression = body.length === 1 && body[0]!.type === 'ExpressionStatement' ? body[0].expression : refuse();
   const call = expression.type === 'ChainExpression' ? expression.expression : expression;
   const parts = call.type === 'CallExpression' ? partsOf(call.callee) : refuse();
   const text = given.slice(expression.start, expression.end);
