@@ -2,7 +2,7 @@ import { Command, CommandArgument, type CommandContext, CommandProvider } from '
 import { enforce, judgeQueueFaults, lintPatches } from './_lint.js';
 import { JSON_FLAG } from './_shared.js';
 import { count, toJson } from './common/wording.js';
-import { formatFinding, Linter } from './firefox/lint/linter.js';
+import { type Finding, formatFinding, Linter } from './firefox/lint/linter.js';
 import { crossPatchFindings } from './patch/cross-patch.js';
 import { REPAIR_HINT } from './patch/manifest.js';
 import { verifyQueue } from './patch/verify.js';
@@ -22,21 +22,30 @@ export class Verify {
     const { root, log } = context;
     const config = readConfig(root);
     const engine = hasEngine(root) ? openEngine(context) : undefined;
-    const { queue, stack, faults: own } = await verifyQueue(root, engine);
+    const { queue, stack, faults: own, failures } = await verifyQueue(root, engine);
     const linter = new Linter(context);
     const findings = [
       ...judgeQueueFaults(linter, crossPatchFindings(queue, isFirefox(config)), queue, stack),
-      ...lintPatches(linter, queue, stack),
+      // A queue that was exported with --skip-lint has always passed, so these fail it only if the config says so.
+      ...lintPatches(linter, queue, stack).map((each): Finding =>
+        linter.isSetToError(each.rule) ? each : { ...each, severity: 'warning' },
+      ),
     ];
     const [faults, warnings] = [
-      [...own, ...findings.filter(({ severity }) => severity === 'error')],
+      [...own, ...findings.filter(({ severity }) => severity === 'error'), ...failures],
       findings.filter(({ severity }) => severity === 'warning'),
     ];
     const applied = engine !== undefined;
     warnOfUnusedFiles(context, queue);
     context.stdout.write(
       json
-        ? toJson({ ok: faults.length === 0, patches: queue.length, tried: applied, errors: faults, warnings })
+        ? toJson({
+            ok: faults.length === 0,
+            patches: queue.length,
+            tried: applied,
+            errors: faults,
+            ...(warnings.length > 0 && { warnings }),
+          })
         : faults.map((fault) => `${formatFinding({ ...fault, severity: 'error' })}\n`).join(''),
     );
     if (!json) enforce(context, warnings, true);

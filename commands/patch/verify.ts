@@ -4,7 +4,7 @@ import { UserError } from 'mach-forge';
 import type { Engine } from '../project/engine.js';
 import type { Finding } from './cross-patch.js';
 import { listsItsFiles, MANIFEST, manifestFaults, PATCHES, readManifest } from './manifest.js';
-import { labelOf, type Patch, type QueueEntry } from './patch-file.js';
+import { labelOf, type Patch, type PatchFailure, type QueueEntry } from './patch-file.js';
 import { loadPatch, patchFileNames } from './queue.js';
 import { readSeries } from './series.js';
 import { Stack } from './stack.js';
@@ -30,7 +30,7 @@ function entriesOf(root: string, faults: Fault[]): QueueEntry[] {
 export async function verifyQueue(
   root: string,
   engine: Engine | undefined,
-): Promise<{ queue: Patch[]; stack: Stack | undefined; faults: Fault[] }> {
+): Promise<{ queue: Patch[]; stack: Stack | undefined; faults: Fault[]; failures: Fault[] }> {
   const faults: Fault[] = [];
   const queue = entriesOf(root, faults).map((entry) => loadPatch(root, entry));
   for (const patch of queue.filter(({ row, files }) => row && !listsItsFiles(row, files)))
@@ -41,7 +41,10 @@ export async function verifyQueue(
     });
   const stack = engine && (await Stack.of(engine, queue));
   const failures = stack ? stack.failures : queue.flatMap(({ fault }) => fault ?? []);
-  for (const { isUnreadable, place, reason } of failures)
-    faults.push({ rule: isUnreadable ? 'patch-unreadable' : 'patch-does-not-apply', file: place, message: reason });
-  return { queue, stack, faults };
+  const describe = ({ isUnreadable, place, reason }: PatchFailure): Fault => ({
+    rule: isUnreadable ? 'patch-unreadable' : 'patch-does-not-apply',
+    file: place,
+    message: reason,
+  });
+  return { queue, stack, faults, failures: failures.map(describe) };
 }

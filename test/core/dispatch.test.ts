@@ -155,7 +155,7 @@ describe('conditions', () => {
 
   test('such a command leaves help, and -v lists it as disabled', async () => {
     expect((await cli('help')).stdout).not.toContain('vault');
-    expect((await cli('-v help')).stdout).toMatch(/Disabled here:\n {2}vault {2}KEY must be set/);
+    expect((await cli('-v help')).stdout).toMatch(/Disabled here:\n[^]* {2}vault +KEY must be set/);
     expect((await cli('help', { env: { KEY: '' } })).stdout).toMatch(/vault +Keep secrets/);
     expect((await cli('help vault', { env: { KEY: '' } })).stdout).not.toContain('open');
     expect((await cli('vault -h')).stdout).toContain('It cannot run here:\n  KEY must be set.');

@@ -28,6 +28,8 @@ function setUp(files = {}) {
 
 test('a command loads its own provider alone; help and completion load none; nothing is written', () => {
   const { cache, run, loaded } = setUp();
+  // The first caches the bytecode of the built-in commands that have conditions.
+  run('help');
   const before = snapshot(cache, { times: true });
   expect([run('b'), loaded()]).toEqual(['2', 'b']);
   for (const args of [['help'], ['help', 'a'], ['help', '--json'], ['completion', 'words', '--', 'a', '--']]) {

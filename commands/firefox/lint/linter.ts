@@ -76,9 +76,11 @@ export class Linter {
   /** With the severities that hold here. */
   readonly rules: ReadonlyMap<string, Omit<LintRule, 'check'> & Partial<Rule>>;
 
+  private readonly severities: Readonly<Record<string, string>>;
+
   constructor(context: CommandContext) {
     const [config, { lint: severities = {} }] = [readConfig(context.root), readConfigPart(context.root, SETTINGS)];
-    const own = { ...firefoxRules(config, isFirefox(config) ? readTokenRules(context.root) : {}) };
+    const own = firefoxRules(config, isFirefox(config) ? readTokenRules(context.root) : {});
     if (!isFirefox(config)) for (const rule of Object.values(own)) rule.severity = 'off';
     const all = Object.entries({ ...own, ...PATCH_RULES, ...pluginRules(context) });
     const stray = Object.keys(severities).find((name) => !all.some(([known]) => known === name));
@@ -90,6 +92,7 @@ export class Linter {
         ),
         exitCode: Exit.config,
       });
+    this.severities = severities;
     this.rules = new Map(
       all.map(([name, rule]) => [
         name,
@@ -101,6 +104,11 @@ export class Linter {
   /** Whether any rule looks into files. */
   get readsFiles(): boolean {
     return [...this.rules.values()].some((rule) => rule.check && rule.severity !== 'off');
+  }
+
+  /** By the project's config, and not by default. */
+  isSetToError(rule: string): boolean {
+    return this.severities[rule] === 'error';
   }
 
   /** Nothing if its rule is off. */

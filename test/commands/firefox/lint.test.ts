@@ -83,6 +83,8 @@ test('the exports and verify run it, with the severities of the config', async (
   expect(names()).toEqual(['001-ui-a.patch']);
   put({ 'a.js': 'b();\n' });
   expect((await run('re-export', '--all')).exitCode).toBe(1);
+  expect((await json('verify')).warnings).toHaveLength(1);
+  await ok('config', 'lint.missing-license-header', 'error');
   expect(JSON.parse((await run('verify', '--json')).stdout).errors).toMatchObject([
     { rule: 'missing-license-header', file: 'a.js', line: 1, patch: '001-ui-a.patch' },
   ]);
@@ -97,7 +99,7 @@ test('the exports and verify run it, with the severities of the config', async (
     14,
   ]);
   await ok('config', 'lint.missing-license-header', 'warning');
-  expect((await json('verify')).warnings).toHaveLength(1);
+  await ok('re-export', '--all');
   await ok('config', 'lint.missing-licence-header', 'off');
   expect(await run('lint')).toMatchObject(failing(2, /Did you mean `missing-license-header`/));
 });
