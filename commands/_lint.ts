@@ -9,6 +9,7 @@ import { chromeImports, lazyImports, staticImports } from './firefox/imports.js'
 import { takesHeader, withHeader } from './firefox/licence.js';
 import { ChangedFile, type Versions } from './firefox/lint/file.js';
 import { type Finding, formatFinding, isSuppressed, Linter } from './firefox/lint/linter.js';
+import { parseIfValid } from './firefox/syntax.js';
 import type { Finding as QueueFault } from './patch/cross-patch.js';
 import { filesAffectedBy, type Patch } from './patch/patch-file.js';
 import type { Stack } from './patch/stack.js';
@@ -65,7 +66,7 @@ export function lintPatches(
   );
 }
 
-/** The hunks alone suggest an import. Where the whole file is known, its syntax tree decides. */
+/** The hunks alone suggest an import. Where the whole file is known, and valid, its syntax tree decides. */
 export function judgeQueueFaults(
   linter: Linter,
   faults: readonly QueueFault[],
@@ -75,7 +76,7 @@ export function judgeQueueFaults(
   return faults.flatMap(({ rule, file: path, message, line, patch: index, specifier }) => {
     const versions = versionsIn(queue[index]!, index, stack).find((each) => each.path === path);
     const file = versions && ChangedFile.of(versions);
-    const tree = specifier === undefined ? undefined : file?.syntaxTree;
+    const tree = specifier === undefined || !file ? undefined : parseIfValid(file.text);
     const found =
       tree &&
       [staticImports, chromeImports, lazyImports]

@@ -26,15 +26,24 @@ export function parseScript(
   }
 }
 
-/** A script or a module, whatever its faults, and with the preprocessor's lines left out. */
-export function parseAnyhow(text: string): Program {
-  const code = text.replace(/^#(?:[a-z]+(?: .*)?| .*)?$/gm, (line) => ' '.repeat(line.length));
-  try {
-    return parse(code, { ...OPTIONS, sourceType: 'module' });
-  } catch {
-    return parseLoosely(code, { ...OPTIONS, sourceType: 'module' });
+const withoutDirectives = (text: string): string =>
+  text.replace(/^#(?:[a-z]+(?: .*)?| .*)?$/gm, (line) => ' '.repeat(line.length));
+
+/** As a module or else as a script, with the preprocessor's lines left out. Nothing if it is neither. */
+export function parseIfValid(text: string): Program | undefined {
+  for (const sourceType of ['module', 'script'] as const) {
+    try {
+      return parse(withoutDirectives(text), { ...OPTIONS, sourceType });
+    } catch {
+      // The other kind may do.
+    }
   }
+  return undefined;
 }
+
+/** Whatever its faults. */
+export const parseAnyhow = (text: string): Program =>
+  parseIfValid(text) ?? parseLoosely(withoutDirectives(text), { ...OPTIONS, sourceType: 'module' });
 
 /** In the order of the text. */
 export function nodesOf<Type extends AnyNode['type']>(root: Node, ...types: Type[]): NodeOf<Type>[] {
