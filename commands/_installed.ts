@@ -10,7 +10,7 @@ import { isSame, stampAt } from './common/file-state.js';
 import { createStateDirectory } from './common/state-directory.js';
 import { readHead } from './common/transaction/head.js';
 import { acquireLock } from './common/transaction/lock.js';
-import { DiskTree, isWithin } from './common/tree-paths.js';
+import { DiskTree, isWithin, toTreePath } from './common/tree-paths.js';
 import { count, messageWithHint, toJson } from './common/wording.js';
 import { FURNACE_FILE } from './firefox/furnace/config.js';
 import { type Launch, runBrowser } from './firefox/installed/browser.js';
@@ -118,7 +118,7 @@ export class InstalledRun {
     const hasArrival = inEngine.some(
       (file) => statOf(file)?.isDirectory() && fs.readdirSync(file).some((name) => isNew(path.join(file, name))),
     );
-    const paths = inEngine.map((file) => path.relative(engine.directory, file).replaceAll(path.sep, '/'));
+    const paths = inEngine.map((file) => toTreePath(engine.directory, file));
     if (last && !hasArrival && !paths.some((each) => MANIFEST.test(each)))
       return editsAmong(engine, [...new Set([...last.changed, ...paths])]);
     const classOf = toolClassifier(root, readFirefoxConfig(root));

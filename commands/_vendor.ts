@@ -15,9 +15,6 @@ export const MANIFEST_ARGUMENT = [
   { help: 'A moz.yaml, or its directory.', complete: completeManifest },
 ] as const;
 
-export const shortened = (revision: string): string =>
-  /^[\da-f]{40}$/.test(revision) ? revision.slice(0, 12) : revision;
-
 /** Upstream's names and a manifest's text must not steer the terminal. */
 export const printable = (text: string): string =>
   text.replace(/\p{Cc}/gu, (each) => `\\x${each.charCodeAt(0).toString(16).padStart(2, '0')}`);

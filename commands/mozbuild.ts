@@ -12,7 +12,7 @@ import {
 import { openReader, openSite } from './_reader.js';
 import { JSON_FLAG } from './_shared.js';
 import { CONFIG_FLAG, findConfig, pathInTree, topOf } from './_tree.js';
-import { isWithin } from './common/tree-paths.js';
+import { isWithin, toTreePath } from './common/tree-paths.js';
 import { count, messageWithHint, toJson } from './common/wording.js';
 import { dump } from './mozbuild/dump.js';
 import { toExactJson } from './mozbuild/json.js';
@@ -95,9 +95,7 @@ export class Mozbuild {
       isStrict: true,
       exports: true,
     });
-    const results = args.paths.map((each) =>
-      describe(reader, path.relative(top, pathInTree(context, each)).replaceAll(path.sep, '/')),
-    );
+    const results = args.paths.map((each) => describe(reader, toTreePath(top, pathInTree(context, each))));
     context.stdout.write(`${toExactJson(new Map(args.paths.map((each, index) => [each, results[index]])))}\n`);
     const errors = results.flatMap((each) => ('error' in each ? [each.error] : []));
     for (const message of errors) context.log.error('mozbuild_failed', { message }, 'error: {message}');

@@ -7,6 +7,7 @@ import { findBuild } from './build/tools/objects.js';
 import { runTool, type Tool, toolFor } from './build/tools/tool.js';
 import { gitLine } from './common/git.js';
 import { findOnPath } from './common/programs.js';
+import { toTreePath } from './common/tree-paths.js';
 import { FIREFOX_ORIGIN, isFirefox, readConfig } from './project/config.js';
 import { ENGINE, inEngine, openEngine } from './project/engine.js';
 
@@ -171,6 +172,6 @@ export class Tools {
       .map((start) => path.resolve(start, given))
       .find((each) => each.startsWith(engine) && fs.existsSync(each));
     if (!file) throw new UserError(`There is no ${given} in ${ENGINE}/.`);
-    return path.relative(engine, file).replaceAll(path.sep, '/') || '.';
+    return toTreePath(engine, file) || '.';
   }
 }

@@ -1,10 +1,11 @@
 import path from 'node:path';
 import { CommandArgument, type CommandContext, CommandProvider, SubCommand } from 'mach-forge';
 import { DRY_RUN_FLAG, JSON_FLAG, type PlanArgs, showPlan } from './_shared.js';
-import { MANIFEST_ARGUMENT, shortened, showVendoring, warnOfIdlePatterns, withMachExitCodes } from './_vendor.js';
-import { count } from './common/wording.js';
+import { MANIFEST_ARGUMENT, showVendoring, warnOfIdlePatterns, withMachExitCodes } from './_vendor.js';
+import { toTreePath } from './common/tree-paths.js';
+import { count, shortened } from './common/wording.js';
 import { planAdd } from './vendor/add.js';
-import { asVendored, locate, MANIFEST_NAME, readLibrary, realPathOf, toTreePath } from './vendor/library.js';
+import { asVendored, locate, MANIFEST_NAME, readLibrary, realPathOf } from './vendor/library.js';
 import type { AddOptions } from './vendor/manifest/create.js';
 import { licencesOf } from './vendor/manifest/schema.js';
 import { inTransaction, startRun } from './vendor/run.js';

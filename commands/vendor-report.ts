@@ -1,8 +1,8 @@
 import path from 'node:path';
 import { CommandArgument, type CommandContext, CommandProvider, SubCommand } from 'mach-forge';
 import { JSON_FLAG, summarise } from './_shared.js';
-import { completeManifest, printTable, shortened, withMachExitCodes } from './_vendor.js';
-import { toJson } from './common/wording.js';
+import { completeManifest, printTable, withMachExitCodes } from './_vendor.js';
+import { shortened, toJson } from './common/wording.js';
 import { checkLibraries } from './vendor/check.js';
 import { findManifests, locate, type Location, readLibrary } from './vendor/library.js';
 import { billOfMaterials } from './vendor/sbom.js';

@@ -7,8 +7,8 @@ import {
   UserError,
 } from 'mach-forge';
 import { DRY_RUN_FLAG, JSON_FLAG, type PlanArgs } from './_shared.js';
-import { MANIFEST_ARGUMENT, shortened, showVendoring, withMachExitCodes } from './_vendor.js';
-import { listed, toJson } from './common/wording.js';
+import { MANIFEST_ARGUMENT, showVendoring, withMachExitCodes } from './_vendor.js';
+import { listed, shortened, toJson } from './common/wording.js';
 import { Draft } from './vendor/draft.js';
 import { asVendored, locate, readLibrary, type Vendored } from './vendor/library.js';
 import { requireLicenceFile } from './vendor/licence.js';

@@ -65,6 +65,18 @@ export function gitIn(context: CommandContext, directory: string): Git {
   };
 }
 
+export type Setting = readonly [key: string, value: string];
+
+/** For settings that may hold a password, and so must not be on a command line. */
+export function configByEnvironment({ env }: CommandContext, settings: readonly Setting[]): Environment {
+  const first = Number(env.GIT_CONFIG_COUNT ?? 0);
+  const pairs = settings.flatMap(([key, value], index): [string, string][] => [
+    [`GIT_CONFIG_KEY_${first + index}`, key],
+    [`GIT_CONFIG_VALUE_${first + index}`, value],
+  ]);
+  return { ...Object.fromEntries(pairs), GIT_CONFIG_COUNT: String(first + settings.length) };
+}
+
 export async function gitLine(git: Git, args: readonly string[], options?: GitOptions): Promise<string> {
   return (await git(args, options)).toString().replace(/\n$/, '');
 }
@@ -72,6 +84,11 @@ export async function gitLine(git: Git, args: readonly string[], options?: GitOp
 /** For the output of `-z`. */
 export async function gitFields(git: Git, args: readonly string[], options?: GitOptions): Promise<string[]> {
   return (await git(args, options)).toString().split('\0').slice(0, -1);
+}
+
+/** The id of each ref in the output of `ls-remote`. */
+export function listedRefs(output: Buffer): Map<string, string> {
+  return new Map([...output.toString().matchAll(/^([\da-f]{40,64})\t(.+)$/gm)].map(([, id, ref]) => [ref!, id!]));
 }
 
 export const nulEnded = (fields: readonly string[]): string => fields.map((field) => `${field}\0`).join('');

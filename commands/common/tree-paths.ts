@@ -1,5 +1,6 @@
 // Paths inside a tree are relative, and have forward slashes on every platform.
 import fs from 'node:fs';
+import path from 'node:path';
 import { type FileState, lstatIfPresent, readState, referTo } from './file-state.js';
 
 // NTFS ignores dots and spaces at the end of a name, and also knows .git as git~1. HFS+ ignores some code points.
@@ -39,6 +40,9 @@ export function isWithin(treePath: string, directory: string): boolean {
 /** `a` and `b` give `a/b`. Either may be the root. */
 export const joinPaths = (parent: string, child: string): string =>
   parent && child ? `${parent}/${child}` : parent + child;
+
+/** A file of this machine, as a path from `top`. */
+export const toTreePath = (top: string, file: string): string => path.relative(top, file).replaceAll(path.sep, '/');
 
 export interface Walk {
   /** Leaves out a directory unread. */

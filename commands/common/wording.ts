@@ -38,3 +38,7 @@ export function tallyOf(findings: readonly { severity: string }[]): {
 /** For a file that a shell reads. */
 export const shellWord = (text: string): string =>
   /^[\w%+,./:=@-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
+
+/** The start of a hash. Any other revision stays whole. */
+export const shortened = (revision: string): string =>
+  /^[\da-f]{40}$/.test(revision) ? revision.slice(0, 12) : revision;

@@ -2,7 +2,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { UserError } from 'mach-forge';
-import { isWithin, joinPaths, parentOf } from '../common/tree-paths.js';
+import { isWithin, joinPaths, parentOf, toTreePath } from '../common/tree-paths.js';
 import { itemsOf } from './language/values.js';
 import type { FilesBlock } from './reader/files-block.js';
 import { MOZ_BUILD, type Reader } from './reader/reader.js';
@@ -82,7 +82,7 @@ export function fileInformer(
 /** The files that some paths, directories and patterns stand for. One that stands for none is passed over. */
 export function expandPaths(top: string, given: readonly string[]): string[] {
   const files = given.flatMap((each) => {
-    const name = path.relative(top, path.resolve(top, each)).replaceAll(path.sep, '/');
+    const name = toTreePath(top, path.resolve(top, each));
     if (isWithin(name, '..')) throw new UserError(`${each} is outside ${top}.`);
     const [base, pattern] = name.includes('*') ? splitPattern(name) : [name, '**'];
     if (!fs.existsSync(path.join(top, base))) return [];

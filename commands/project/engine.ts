@@ -5,7 +5,7 @@ import { type CommandContext, UserError } from 'mach-forge';
 import { badArgument, Exit } from '../common/exit-codes.js';
 import { type Git, gitIn } from '../common/git.js';
 import { lstatIfPresent } from '../common/file-state.js';
-import { pathFault } from '../common/tree-paths.js';
+import { pathFault, toTreePath } from '../common/tree-paths.js';
 
 export const ENGINE = 'engine';
 
@@ -46,7 +46,7 @@ export function enginePath({ root, cwd }: CommandContext, given: string): string
   const directory = path.join(root, ENGINE);
   const inside = (file: string): string | undefined =>
     [directory, fs.realpathSync(directory)]
-      .map((top) => path.relative(top, file).replaceAll(path.sep, '/'))
+      .map((top) => toTreePath(top, file))
       .find((relative) => relative === '' || pathFault(relative) === undefined);
   const [fromEngine, fromHere] = [path.resolve(directory, given), path.resolve(cwd, given)];
   const isMeantFromHere =

@@ -2,7 +2,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { type CommandContext, UserError } from 'mach-forge';
-import { DiskTree } from '../../common/tree-paths.js';
+import { DiskTree, toTreePath } from '../../common/tree-paths.js';
 import type { Generator } from '../../mozbuild/backend/contents.js';
 import type { Layout } from '../../mozbuild/backend/layout.js';
 import { fileAt, type Site } from '../../mozbuild/backend/site.js';
@@ -56,7 +56,7 @@ export class Runs {
       fs.rmSync(file, { force: true });
       stamps.retake(file);
     }
-    return obsolete.map(([file]) => path.relative(tops.objects, file).replaceAll(path.sep, '/'));
+    return obsolete.map(([file]) => toTreePath(tops.objects, file));
   }
 
   async run(generator: Generator): Promise<void> {

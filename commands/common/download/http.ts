@@ -34,20 +34,28 @@ export class DownloadError extends UserError {
   }
 }
 
-function send(
+export interface Request {
+  method?: string;
+  headers: Record<string, string>;
+  body?: string;
+}
+
+/** Gives the answer, whatever its status. */
+export function send(
   context: CommandContext,
   url: URL,
-  headers: Record<string, string>,
+  { method, headers, body }: Request,
   timeout: number,
 ): Promise<IncomingMessage> {
   return new Promise((resolve, reject) => {
     const options = {
+      method,
       headers: { 'user-agent': 'mach-forge', ...headers },
       agent: proxyAgentFor(url, context.env) ?? false,
       signal: context.signal,
     };
     let response: IncomingMessage | undefined;
-    const request = (url.protocol === 'https:' ? https : http).get(url, options, (answer) =>
+    const request = (url.protocol === 'https:' ? https : http).request(url, options, (answer) =>
       resolve((response = answer)),
     );
     const giveUp = (): void => {
@@ -59,6 +67,7 @@ function send(
     const connecting = timeout > 0 ? setTimeout(giveUp, timeout * 1000) : undefined;
     request.setTimeout(timeout * 1000, giveUp).on('error', reject);
     for (const event of ['response', 'error']) request.once(event, () => clearTimeout(connecting));
+    request.end(body);
   });
 }
 
@@ -74,7 +83,7 @@ export async function get(
   for (let redirects = 0; redirects <= MOST_REDIRECTS; redirects++) {
     if (!/^https?:$/.test(current.protocol))
       throw new DownloadError(url, `forge does not fetch ${current.protocol} URLs`);
-    const response = await send(context, current, headers, timeout);
+    const response = await send(context, current, { headers }, timeout);
     const { statusCode: status = 0, statusMessage, headers: answer } = response;
     if (status === 200 || status === 206) return response;
     response.destroy();
@@ -136,13 +145,15 @@ export async function withRetries<Result>(
 
 const LONGEST_TEXT = 32 << 20;
 
+export async function readBody(url: string, response: IncomingMessage): Promise<string> {
+  let text = '';
+  for await (const chunk of response.setEncoding('utf8')) {
+    if ((text += chunk as string).length > LONGEST_TEXT)
+      throw new DownloadError(url, `it is over the limit of ${LONGEST_TEXT >> 20} MiB`);
+  }
+  return text;
+}
+
 export function fetchText(context: CommandContext, url: string, patience: Patience): Promise<string> {
-  return withRetries(context, url, patience, async () => {
-    let text = '';
-    for await (const chunk of (await get(context, url, patience)).setEncoding('utf8')) {
-      if ((text += chunk as string).length > LONGEST_TEXT)
-        throw new DownloadError(url, `it is over the limit of ${LONGEST_TEXT >> 20} MiB`);
-    }
-    return text;
-  });
+  return withRetries(context, url, patience, async () => readBody(url, await get(context, url, patience)));
 }

@@ -1,7 +1,7 @@
 // Where the files of the engine land in an installation.
 import path from 'node:path';
 import { UserError } from 'mach-forge';
-import { isWithin } from '../../common/tree-paths.js';
+import { isWithin, toTreePath } from '../../common/tree-paths.js';
 import type { Contents, Placement } from '../../mozbuild/backend/contents.js';
 import { globalDefines, type Site } from '../../mozbuild/backend/site.js';
 import { definesIn } from '../../mozbuild/install/manifest.js';
@@ -103,7 +103,7 @@ export class Targets {
     substitutes: ReadonlyMap<string, string> = new Map(),
   ): Preprocessed {
     const { tops, config } = this.site;
-    const nameOf = (file: string): string => path.relative(tops.source, file).replaceAll(path.sep, '/');
+    const nameOf = (file: string): string => toTreePath(tops.source, file);
     const [written, marker] = [new Set<string>(), destination.endsWith('.css') ? '%' : '#'];
     const preprocessor = new Preprocessor({
       onOutput: (_, { file, line }) => written.add(`${line} ${file}`),

@@ -1,6 +1,7 @@
 // Runs the rules over a patch, with the project's severities and the suppressions in its files.
 import { type CommandContext, didYouMean, type LintProblem, type LintRule, UserError } from 'mach-forge';
 import * as v from 'valibot';
+import { fieldsUnder, readField } from '../../common/fields.js';
 import { Exit } from '../../common/exit-codes.js';
 import { isFirefox, readConfig, readConfigPart } from '../../project/config.js';
 import { readTokenRules } from '../furnace/config.js';
@@ -58,16 +59,12 @@ export function isSuppressed(lines: readonly string[], rule: string, line: numbe
 }
 
 function pluginRules(context: CommandContext): Record<string, Rule> {
-  const fields = Object.getOwnPropertyNames(context).filter((name) => name.startsWith(FIELD));
-  const rules = fields.map((name): [string, Rule] => {
-    const rule = (context as unknown as Record<string, Partial<LintRule> | undefined>)[name];
+  const rules = fieldsUnder(context, FIELD).map((name): [string, Rule] => {
+    const rule = readField<LintRule>(context, FIELD + name);
     if (typeof rule?.check !== 'function' || !SEVERITIES.includes(rule.severity!))
-      throw new UserError(`The context field ${name} is no lint rule: it needs a severity and a check.`);
+      throw new UserError(`The context field ${FIELD}${name} is no lint rule: it needs a severity and a check.`);
     // A plugin's rule is not shown binary files.
-    return [
-      name.slice(FIELD.length),
-      { ...(rule as LintRule), check: (file) => (file.text.includes('\0') ? [] : rule.check!(file)) },
-    ];
+    return [name, { ...(rule as LintRule), check: (file) => (file.text.includes('\0') ? [] : rule.check!(file)) }];
   });
   return Object.fromEntries(rules);
 }

@@ -1,6 +1,6 @@
 // Where the files that a jar.mn lists go.
 import path from 'node:path';
-import { parentOf } from '../../common/tree-paths.js';
+import { parentOf, toTreePath } from '../../common/tree-paths.js';
 import { type JarEntry, type JarSection, type Line, parseJar } from '../jar.js';
 import { Preprocessor, type PreprocessorOptions } from '../preprocess/preprocessor.js';
 import type { Contents, Placement, Registration } from './contents.js';
@@ -53,7 +53,7 @@ export function jarFiles(
   const preprocessor = new Preprocessor({
     ...{ ...options, marker: '#', directivesAreOptional: true, dropsComments: true },
     onOutput: (output, { file, line }) => {
-      const place = `${path.relative(options.cwd, file).replaceAll(path.sep, '/')}:${line}`;
+      const place = `${toTreePath(options.cwd, file)}:${line}`;
       for (const text of output.split('\n')) if (text) lines.push({ text, place });
     },
   });

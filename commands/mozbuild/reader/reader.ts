@@ -2,7 +2,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { decodeText, UserError } from 'mach-forge';
-import { isWithin, joinPaths, parentOf } from '../../common/tree-paths.js';
+import { isWithin, joinPaths, parentOf, toTreePath } from '../../common/tree-paths.js';
 import { nested } from '../language/functions.js';
 import { fail, ScriptError, spendOnText, withinLimits } from '../language/limits.js';
 import { executeFile } from '../language/statements.js';
@@ -180,7 +180,7 @@ export class Reader {
     for (const [name, from] of legacy.exported) variables.merge(from, [name], true);
     executeFile(own, sandbox);
     const hook = config.substs.get('MOZ_BUILD_HOOK')?.();
-    if (hook) include(path.relative(top, path.resolve(top, toText(hook))).replaceAll(path.sep, '/'), sandbox);
+    if (hook) include(toTreePath(top, path.resolve(top, toText(hook))), sandbox);
     return {
       variables,
       sources: [...sources],

@@ -2,7 +2,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { UserError } from 'mach-forge';
-import { isWithin } from '../../common/tree-paths.js';
+import { isWithin, toTreePath } from '../../common/tree-paths.js';
 import { readText } from '../../common/user-files.js';
 import type { Landing, Layout } from '../backend/layout.js';
 import { fileAt, globalDefines, type Site } from '../backend/site.js';
@@ -35,7 +35,6 @@ interface PackagedFile {
   destination: string;
 }
 
-const slashed = (top: string, file: string): string => path.relative(top, file).replaceAll(path.sep, '/');
 const sourceOf = ({ item }: PackagedFile): string => ('source' in item ? item.source : '');
 
 function filesOf([destination, landing]: [string, Landing], outputs: string): PackagedFile[] {
@@ -80,7 +79,7 @@ export class Packaging {
     const amongObjects = [file, path.resolve(objects, given)];
     const found = [
       ...this.files.filter((each) => amongObjects.includes(sourceOf(each))).map((each) => this.describe(each)),
-      ...this.landingAt(amongObjects.map((each) => slashed(objects, each))),
+      ...this.landingAt(amongObjects.map((each) => toTreePath(objects, each))),
     ];
     return found.length > 0 ? found : this.madeFrom(file);
   }
@@ -118,9 +117,9 @@ export class Packaging {
 
   private describe(file: PackagedFile): Packaged {
     const [{ landing, item, destination }, source, { tops }] = [file, sourceOf(file), this.site];
-    const name = isWithin(slashed(tops.objects, source), '..')
-      ? slashed(tops.source, source)
-      : `!/${slashed(tops.objects, source)}`;
+    const name = isWithin(toTreePath(tops.objects, source), '..')
+      ? toTreePath(tops.source, source)
+      : `!/${toTreePath(tops.objects, source)}`;
     return {
       ...{ source: source ? name : null, by: landing.by, place: landing.place, how: item.kind as Packaged['how'] },
       ...{ destination, urls: this.urls.of(destination), generatedAt: this.generators.get(source)?.place },

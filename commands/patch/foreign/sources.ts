@@ -4,7 +4,7 @@ import path from 'node:path';
 import { UserError } from 'mach-forge';
 import * as v from 'valibot';
 import { badArgument } from '../../common/exit-codes.js';
-import { pathFault } from '../../common/tree-paths.js';
+import { pathFault, toTreePath } from '../../common/tree-paths.js';
 import { readJson } from '../../common/user-files.js';
 import { type Patch, readable, toPatch } from '../patch-file.js';
 import { inQueueOrder } from '../queue.js';
@@ -95,7 +95,7 @@ export function readForeignStack(source: string, cwd: string, { strip, prefix = 
     entries: readonly (SeriesEntry & { prefix?: string })[],
     more?: Partial<ForeignStack>,
   ): ForeignStack => {
-    const label = path.relative(cwd, directory).replaceAll(path.sep, '/') || '.';
+    const label = toTreePath(cwd, directory) || '.';
     const patches = entries.map(({ prefix: own = '', ...entry }) =>
       under(
         [prefix, own].filter(Boolean).join('/'),
