@@ -3,9 +3,20 @@
 export type { Environment } from './base/environment.js';
 export { FailedCommandError, UserError, type UserErrorOptions } from './base/errors.js';
 export type { LintFile, LintProblem, LintRule } from './base/lint-rule.js';
+export { splitWords } from './base/shell-words.js';
 export { didYouMean } from './base/suggest.js';
 export { formatTable, type TableOptions } from './base/table.js';
 export { decodeText } from './base/text.js';
+export type {
+  AlertReport,
+  HostCheck,
+  Report,
+  ReportedLibrary,
+  Ticket,
+  UpdateOutcome,
+  UpdateReport,
+  UpdateReporter,
+} from './base/update-reporter.js';
 export type { ArgumentOptions } from './core/arguments/options.js';
 export type {
   AskOptions,

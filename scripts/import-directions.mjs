@@ -11,8 +11,12 @@ const COMMANDS = [
   ['project'],
   ['mozbuild'],
   ['patch', 'vendor', 'build', 'firefox'],
+  ['updatebot'],
   ['provider'],
 ];
+
+/** Of the features on the line above it, the bot needs only vendoring. */
+const UNSEEN = { updatebot: ['patch', 'build', 'firefox'] };
 
 function partOf(file) {
   const [top, ...rest] = path.relative(root, file).split(path.sep);
@@ -35,7 +39,8 @@ function faultOf(file, specifier) {
   const lineOf = ({ layers, name }) => layers.findIndex((line) => line.includes(name));
   const unplaced = [from, to].find((part) => lineOf(part) < 0);
   if (unplaced) return `Give ${unplaced.name}/ its place in scripts/import-directions.mjs.`;
-  return from.name === to.name || lineOf(to) < lineOf(from) ? undefined : `${from.name} must not import ${to.name}.`;
+  const isAbove = lineOf(to) < lineOf(from) && !UNSEEN[from.name]?.includes(to.name);
+  return from.name === to.name || isAbove ? undefined : `${from.name} must not import ${to.name}.`;
 }
 
 export const importDirections = {

@@ -12,9 +12,22 @@ import { installed, lint } from './firefox.mjs';
 import { writeHistory } from './forks.mjs';
 import { queue, scale } from './queue.mjs';
 import { unpack } from './unpack.mjs';
+import { updatebot } from './updatebot.mjs';
 import { vendor } from './vendor.mjs';
 
-const SUITES = { dispatch, queue, scale, unpack, drift, vendor, 'file-info': fileInfo, faster, lint, installed };
+const SUITES = {
+  dispatch,
+  queue,
+  scale,
+  unpack,
+  drift,
+  vendor,
+  updatebot,
+  'file-info': fileInfo,
+  faster,
+  lint,
+  installed,
+};
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,

@@ -1,0 +1,24 @@
+// Commits are made from trees, so no hook, editor or signing prompt is involved.
+import { type Git, gitLine } from '../common/git.js';
+
+const FALLBACK = { 'user.name': 'forge updatebot', 'user.email': 'updatebot@forge.invalid' };
+
+const identities = new WeakMap<Git, Promise<Record<string, string>>>();
+
+/** A throwaway runner has no identity of its own. */
+function identityFor(git: Git): Promise<Record<string, string>> {
+  const read = async (): Promise<Record<string, string>> => {
+    const set = await gitLine(git, ['config', '--get-regexp', String.raw`^user\.(name|email)$`], { accept: [0, 1] });
+    return Object.fromEntries(Object.entries(FALLBACK).filter(([key]) => !set.includes(`${key} `)));
+  };
+  return identities.get(git) ?? identities.set(git, read()).get(git)!;
+}
+
+export async function commitTree(git: Git, tree: string, parent: string | undefined, message: string): Promise<string> {
+  const args = ['commit-tree', '--no-gpg-sign', ...(parent ? ['-p', parent] : []), tree];
+  return gitLine(git, args, { input: `${message}\n`, config: await identityFor(git) });
+}
+
+export async function isAncestor(git: Git, ancestor: string, commit: string): Promise<boolean> {
+  return (await gitLine(git, ['rev-list', '-1', '--ignore-missing', ancestor, `^${commit}`, '--'])) === '';
+}

@@ -1,0 +1,129 @@
+// The refs that the bot reads and moves: those of the user's repository, or those of its remote. A ref moves only from
+// the value that the mover saw, which is what keeps two runs, or a run and a person, from overwriting each other.
+import type { CommandContext, Environment } from 'mach-forge';
+import { gitFailure } from '../common/download/git-failure.js';
+import { withRetries } from '../common/download/http.js';
+import { patienceOf } from '../common/download/settings.js';
+import {
+  configByEnvironment,
+  findCommit,
+  type Git,
+  GitError,
+  gitLine,
+  listedRefs,
+  type Setting,
+} from '../common/git.js';
+
+/** A clone that was cut short stays so: it gets this much of what it lacks. */
+const SHALLOW_DEPTH = 50;
+
+export interface Refs {
+  /** By their full names. */
+  read(names: readonly string[]): Promise<Map<string, string>>;
+  /** Makes sure that the repository has a commit which a ref points to. */
+  fetch(commit: string): Promise<void>;
+  /** False if the ref was not at `from`. No commit means no ref. */
+  swap(name: string, from: string | undefined, to: string | undefined): Promise<boolean>;
+}
+
+export const readRef = async (refs: Refs, name: string): Promise<string | undefined> =>
+  (await refs.read([name])).get(name);
+
+/** A failed move may have been made all the same, if only its reply was lost. */
+async function judgeFailure(refs: Refs, [name, from, to]: Parameters<Refs['swap']>, error: unknown): Promise<boolean> {
+  const now = await readRef(refs, name);
+  if (now === from) throw error;
+  return now === to;
+}
+
+export class LocalRefs implements Refs {
+  constructor(private readonly git: Git) {}
+
+  async read(names: readonly string[]): Promise<Map<string, string>> {
+    return listedRefs(await this.git(['for-each-ref', '--format=%(objectname)%09%(refname)', '--', ...names]));
+  }
+
+  fetch(): Promise<void> {
+    return Promise.resolve();
+  }
+
+  swap(name: string, from: string | undefined, to: string | undefined): Promise<boolean> {
+    const args = ['update-ref', '-m', 'updatebot', ...(to ? [name, to] : ['-d', name]), from ?? ''];
+    return this.git(args, { config: { 'core.filesRefLockTimeout': '5000' }, ignoresInterrupts: true }).then(
+      () => true,
+      (error: unknown) => judgeFailure(this, [name, from, to], error),
+    );
+  }
+}
+
+export class RemoteRefs implements Refs {
+  private readonly env: Environment;
+
+  /** @param credentials Settings that let git in. */
+  constructor(
+    private readonly context: CommandContext,
+    private readonly git: Git,
+    private readonly remote: string,
+    credentials: readonly Setting[],
+  ) {
+    const patience: Setting[] = [
+      ['http.lowSpeedLimit', '1'],
+      ['http.lowSpeedTime', String(patienceOf(context).timeout)],
+    ];
+    this.env = {
+      GIT_TERMINAL_PROMPT: '0',
+      LC_ALL: 'C',
+      ...configByEnvironment(context, [...patience, ...credentials]),
+    };
+  }
+
+  async read(names: readonly string[]): Promise<Map<string, string>> {
+    return listedRefs(await this.ask(['ls-remote', this.remote, ...names]));
+  }
+
+  async defaultBranch(): Promise<string | undefined> {
+    const listing = await this.ask(['ls-remote', '--symref', this.remote, 'HEAD']);
+    return /^ref: refs\/heads\/(.+)\tHEAD$/m.exec(listing.toString())?.[1];
+  }
+
+  async fetch(commit: string): Promise<void> {
+    if (await findCommit(this.git, commit)) return;
+    const isShallow = (await gitLine(this.git, ['rev-parse', '--is-shallow-repository'])) === 'true';
+    const quiet = ['--quiet', '--no-tags', '--no-recurse-submodules', '--no-write-fetch-head', '--no-auto-gc'];
+    await this.ask(['fetch', ...quiet, ...(isShallow ? [`--depth=${SHALLOW_DEPTH}`] : []), this.remote, commit]);
+  }
+
+  swap(name: string, from: string | undefined, to: string | undefined): Promise<boolean> {
+    const alone = ['--quiet', '--no-verify', '--no-follow-tags', '--no-signed', '--recurse-submodules=no'];
+    return this.retrying(() =>
+      this.once([
+        'push',
+        ...alone,
+        `--force-with-lease=${name}:${from ?? ''}`,
+        this.remote,
+        `${to ?? ''}:${name}`,
+      ]).then(
+        () => true,
+        (error: unknown) => judgeFailure(this, [name, from, to], error),
+      ),
+    );
+  }
+
+  private ask(args: readonly string[]): Promise<Buffer> {
+    return this.retrying(() => this.once(args));
+  }
+
+  private retrying<Result>(attempt: () => Promise<Result>): Promise<Result> {
+    return withRetries(this.context, this.remote, patienceOf(this.context), attempt);
+  }
+
+  private once(args: readonly string[]): Promise<Buffer> {
+    return this.git(args, { env: this.env }).catch((error: unknown) => {
+      if (!(error instanceof GitError)) throw error;
+      const failure = gitFailure(this.remote, error.stderr);
+      throw Object.assign(failure, {
+        message: `git ${args[0]} failed for the remote ${this.remote}: ${failure.reason}.`,
+      });
+    });
+  }
+}

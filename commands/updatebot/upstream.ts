@@ -1,0 +1,87 @@
+// One library's upstream, as the bot asks it. Nothing is asked twice in a run.
+import { UserError } from 'mach-forge';
+import { withoutCredentials } from '../common/download/http.js';
+import type { Scratch } from '../vendor/held.js';
+import { GitHost } from '../vendor/hosts/git-host.js';
+import { type FileEdit, History, type UpstreamCommit } from '../vendor/hosts/history.js';
+import { type Host, openHost } from '../vendor/hosts/host.js';
+import type { Vendored } from '../vendor/library.js';
+import type { Bot } from './bot.js';
+import type { ListedCommit } from './state/records.js';
+
+/** More would not fit in any report. */
+export const MOST_LISTED = 500;
+const LONGEST_MESSAGE = 2000;
+const MOST_FILES = 40;
+
+export class Upstream {
+  readonly git: GitHost;
+  readonly history: History;
+  private target: Promise<{ host: Host; revision: string }> | undefined;
+  private readonly commits = new Map<string, Promise<string | undefined>>();
+
+  constructor(
+    private readonly bot: Bot,
+    private readonly library: Vendored,
+    private readonly scratch: Scratch,
+  ) {
+    const { repository, vendoring, origin } = library;
+    this.git = new GitHost(bot.context, { repository, vendoring, recorded: origin.revision }, scratch);
+    this.history = new History(this.git);
+  }
+
+  /** What `forge vendor` would update to. */
+  newest(): Promise<{ host: Host; revision: string }> {
+    const ask = async (): Promise<{ host: Host; revision: string }> => {
+      const { bot, library } = this;
+      const repository = needsFiles(library) ? await bot.worktree.at(bot.base.commit) : library.repository;
+      const host = await openHost(bot.wary, { ...library, repository }, this.scratch);
+      return { host, revision: await host.target('HEAD') };
+    };
+    return (this.target ??= ask());
+  }
+
+  /** The commit, if upstream's history has it. */
+  find(revision: string): Promise<string | undefined> {
+    return this.commits.get(revision) ?? this.commits.set(revision, this.history.find(revision)).get(revision)!;
+  }
+
+  /**
+   * The commits of `revision` that the tree lacks, newest first. Nothing if upstream's history lacks either.
+   *
+   * @param beyond Nor those of this revision, if upstream still has it.
+   */
+  async commitsTo(revision: string, beyond?: string): Promise<string[] | undefined> {
+    const [head, own] = [await this.find(revision), await this.find(this.library.origin.revision)];
+    const other = beyond && (await this.find(beyond));
+    return head && own ? this.history.between(head, [own, ...(other ? [other] : [])]) : undefined;
+  }
+
+  unrelated(): never {
+    const { vendoring, origin } = this.library;
+    throw new UserError(`${withoutCredentials(vendoring.url)} has no ${origin.revision} to count commits from.`, {
+      hint: 'Make origin.revision one of its commits or tags.',
+    });
+  }
+
+  /** The first of them, cut down to what a report can use. */
+  async list(ids: readonly string[]): Promise<ListedCommit[]> {
+    const shown = ids.slice(0, MOST_LISTED);
+    const [commits, edits] = [await this.history.describe(shown), await this.history.editsOf(shown)];
+    return commits.map((commit) => toListed(commit, edits.get(commit.id) ?? []));
+  }
+}
+
+/** Its host is a class beside the manifest. */
+export const needsFiles = ({ vendoring }: Vendored): boolean => vendoring['source-hosting'] === 'yaml-dir';
+
+function toListed(commit: UpstreamCommit, edits: readonly FileEdit[]): ListedCommit {
+  const more = edits.length > MOST_FILES ? [`and ${edits.length - MOST_FILES} more`] : [];
+  const { author, message } = commit;
+  return {
+    ...commit,
+    author: author.slice(0, 100),
+    message: message.length > LONGEST_MESSAGE ? `${message.slice(0, LONGEST_MESSAGE)}…` : message,
+    files: [...edits.slice(0, MOST_FILES).map(({ status, path }) => `${status} ${path.slice(0, 300)}`), ...more],
+  };
+}

@@ -1,0 +1,107 @@
+import fs from 'node:fs';
+import { botSection, botWith, BRANCH, later, sh } from '../../support/bots.js';
+import { serveBugzilla } from '../../support/bugzilla.js';
+import { CHECKOUT, directoryWith, write } from '../../support/files.js';
+import { serveGitHub } from '../../support/github.js';
+import { manifestOf } from '../../support/libraries.js';
+import { git, start, until } from '../../support/programs.js';
+
+/** With ROUNDS, every step. */
+const STRIDE = process.env.ROUNDS ? 1 : 3;
+
+test.each([
+  ['GitHub', serveGitHub, 0],
+  ['Bugzilla', serveBugzilla, 1],
+])(
+  'a run that is killed after any change is finished by another machine, with one report on %s',
+  async (_name, serve, offset) => {
+    let kills = 0;
+    for (let step = 1 + ((offset + 2) % STRIDE); ; step += STRIDE, kills++) {
+      const bot = botWith().publish();
+      const service = await serve(bot.home);
+      bot.use(service).upstream.commit({ 'a.c': 'two\n' });
+      const preload = `--require ${JSON.stringify(`${CHECKOUT}/test/support/kill-after.js`)}`;
+      const env = { ...bot.childEnv(), NODE_OPTIONS: preload, KILL_AFTER: String(step) };
+      const { signal, stderr } = await start(bot.root, ['updatebot', 'run'], env).ended;
+      if (!signal) return expect([kills > 2, stderr]).toEqual([true, expect.stringContaining('1 reported')]);
+      later(0.2);
+      expect([step, await bot.onNewRunner().run()]).toMatchObject([step, { exitCode: 0, outcome: 'unchecked' }]);
+      expect([step, bot.onBranch(), service.issues ?? service.bugs]).toMatchObject([
+        step,
+        'two\n',
+        [
+          service.issues
+            ? { comments: [], reviewers: ['keeper'] }
+            : { comments: { length: 2 }, attachments: { length: 1 } },
+        ],
+      ]);
+    }
+  },
+);
+
+test('a task that one run has is left alone by others, until that is killed', async () => {
+  const flags = directoryWith();
+  const check = sh('test -e "$FLAGS/began" || { touch "$FLAGS/began"; sleep 100; }');
+  const bot = botWith()
+    .publish()
+    .use({ settings: { check }, env: { FLAGS: flags, XDG_CACHE_HOME: flags } });
+  const { root } = bot;
+  bot.upstream.commit({ 'a.c': 'two\n' });
+  const { child, ended } = start(root, ['updatebot', 'run'], bot.childEnv());
+  await until(() => fs.existsSync(`${flags}/began`));
+  expect(await bot.run()).toMatchObject({ result: 'busy', exitCode: 0 });
+  child.kill('SIGKILL');
+  await ended;
+  expect(await bot.onNewRunner().run()).toMatchObject({ result: 'busy' });
+  // Its own clone need not wait for the lease.
+  expect(await Object.assign(bot, { root }).run()).toMatchObject({ outcome: 'passed' });
+  expect([git(root, 'worktree', 'list').split('\n').length, fs.readdirSync(`${flags}/forge/updatebot`)]).toEqual([
+    2,
+    [],
+  ]);
+});
+
+test("runs at once on two machines lose none of each other's jobs, and do none twice", async () => {
+  const bot = botWith();
+  const { url, first } = bot.upstream;
+  const manifest = manifestOf(url, first) + botSection([{ type: 'commit-alert' }]);
+  bot.commit({ 'a/moz.yaml': manifest, 'b/moz.yaml': manifest });
+  const hub = await serveGitHub(bot.publish().home);
+  bot.use(hub).upstream.commit({ 'a.c': 'two\n' });
+  const roots = [bot.onNewRunner().root, bot.onNewRunner().root];
+  const ends = await Promise.all(roots.map((root) => start(root, ['updatebot', 'run'], bot.childEnv()).ended));
+  expect(ends).toMatchObject([{ exitCode: 0 }, { exitCode: 0 }]);
+  const { tasks } = JSON.parse((await bot.forge('updatebot', 'status', '--json')).stdout);
+  expect([hub.issues.length, ...tasks.map(({ jobs }) => jobs.map(({ state }) => state).join())]).toEqual([
+    3,
+    'open',
+    'open',
+    'open',
+  ]);
+});
+
+test('a commit that a person pushes during the checks is not overwritten', async () => {
+  const bot = botWith().publish();
+  await bot.after('two\n');
+  const mine = git(bot.home, 'commit-tree', '-p', BRANCH, '-m', 'Mine', `${BRANCH}^{tree}`).trim();
+  bot.use({ settings: { check: sh(`git -C "$REMOTE" branch -f ${BRANCH} ${mine}`) }, env: { REMOTE: bot.home } });
+  expect([(await bot.after('three\n')).result, bot.tip()]).toEqual(['held', mine]);
+  git(bot.home, 'branch', '-m', BRANCH, 'mine');
+  expect([(await bot.run()).result, bot.onBranch()]).toEqual(['reported', 'three\n']);
+});
+
+test('local state moves to a remote that has none, and that of a later version is refused and kept', async () => {
+  const bot = botWith();
+  await bot.after('two\n');
+  expect(await bot.publish().run()).toMatchObject({ result: 'waiting' });
+  await bot.after('three\n');
+  expect((await bot.onNewRunner().jobs()).length).toBe(2);
+
+  git(bot.root, 'fetch', '-q', 'origin', 'refs/forge/updatebot');
+  git(bot.root, 'checkout', '-q', 'FETCH_HEAD');
+  git(write(bot.root, { 'lib.vendoring.json': '{\n"version": 2}' }), 'commit', '-qam', 'Later');
+  git(bot.root, 'push', '-q', 'origin', 'HEAD:refs/forge/updatebot');
+  const tip = bot.tip('refs/forge/updatebot');
+  expect((await bot.after('four\n')).reason).toMatch(/^refs\/forge\/updatebot:lib.vendoring.json:2: version is not 1/);
+  expect(bot.tip('refs/forge/updatebot')).toBe(tip);
+});
