@@ -3,7 +3,7 @@
 import type { CommandContext, Environment } from 'mach-forge';
 import { gitFailure } from '../common/download/git-failure.js';
 import { withRetries } from '../common/download/http.js';
-import { patienceOf } from '../common/download/settings.js';
+import { patienceOf, patienceOfGit } from '../common/download/settings.js';
 import {
   configByEnvironment,
   findCommit,
@@ -66,14 +66,10 @@ export class RemoteRefs implements Refs {
     private readonly remote: string,
     credentials: readonly Setting[],
   ) {
-    const patience: Setting[] = [
-      ['http.lowSpeedLimit', '1'],
-      ['http.lowSpeedTime', String(patienceOf(context).timeout)],
-    ];
     this.env = {
       GIT_TERMINAL_PROMPT: '0',
       LC_ALL: 'C',
-      ...configByEnvironment(context, [...patience, ...credentials]),
+      ...configByEnvironment(context, [...patienceOfGit(context), ...credentials]),
     };
   }
 
