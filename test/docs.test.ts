@@ -30,7 +30,7 @@ function blocksOf(page: string) {
 const FORK_PAGES = ['docs/guide.md', 'docs/patches.md', 'docs/formats.md'];
 
 /** These run in a repository from which https://example.org/paint leads to the sample library. */
-const VENDOR_PAGES = ['docs/vendoring.md', 'docs/moz-yaml.md'];
+const VENDOR_PAGES = ['docs/vendoring.md', 'docs/moz-yaml.md', 'docs/updatebot.md'];
 
 function repositoryWithUpstream() {
   const release = (version: string) =>

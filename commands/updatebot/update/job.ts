@@ -40,6 +40,10 @@ class Progress {
     return this.claim.record.jobs.filter((each) => each !== this.job && !each.fate);
   }
 
+  private get afterChecks(): Job['stage'] {
+    return this.subject.bot.config.submit ? 'submit' : 'report';
+  }
+
   async make(): Promise<Step> {
     const { subject, claim, job } = this;
     const { bot, task } = subject;
@@ -99,7 +103,7 @@ class Progress {
     const hold = branch && (await place(subject, claim, branch, job.commit!));
     if (hold) return this.verdict('held', hold);
     Object.assign(job, { branch, placed: new Date().toISOString() });
-    return isForHost ? 'watch' : 'submit';
+    return isForHost ? 'watch' : this.afterChecks;
   }
 
   async watch(): Promise<Step> {
@@ -116,7 +120,7 @@ class Progress {
       return this.verdict('pending', `${shortened(job.revision)} is on ${job.branch}. ${sentenceOf(job)}`);
     if (failures !== 'no-results') job.failures = [...(job.failures ?? []), ...failures];
     job.outcome = failures === 'no-results' ? failures : outcomeOf(job.failures!);
-    return job.branch === branchOf(subject) ? 'submit' : 'promote';
+    return job.branch === branchOf(subject) ? this.afterChecks : 'promote';
   }
 
   /** From the trial branch to the library's, if it has earned that. */
@@ -130,7 +134,7 @@ class Progress {
     if (hold) return this.verdict('held', hold);
     await removeTrial(subject, job.commit!);
     job.branch = branch;
-    return 'submit';
+    return this.afterChecks;
   }
 
   async submit(): Promise<Step> {
