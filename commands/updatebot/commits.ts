@@ -19,6 +19,30 @@ export async function commitTree(git: Git, tree: string, parent: string | undefi
   return gitLine(git, args, { input: `${message}\n`, config: await identityFor(git) });
 }
 
+/** The parent's files and this one, by one process, since a job records many steps. The name must need no quoting. */
+export function commitFile(
+  git: Git,
+  parent: string | undefined,
+  name: string,
+  text: string,
+  message: string,
+): Promise<string> {
+  const data = (content: string): string => `data ${Buffer.byteLength(content)}\n${content}`;
+  // fast-import needs a ref to commit on, and writes none that it has been told to drop.
+  const ref = 'refs/forge/unused';
+  const lines = [
+    ...[
+      `commit ${ref}`,
+      'mark :1',
+      `committer ${FALLBACK['user.name']} <${FALLBACK['user.email']}> now`,
+      data(message),
+    ],
+    ...(parent ? [`from ${parent}`] : []),
+    ...[`M 100644 inline ${name}`, data(text), '', 'get-mark :1', `reset ${ref}`, '', 'done', ''],
+  ];
+  return gitLine(git, ['fast-import', '--quiet', '--done', '--date-format=now'], { input: lines.join('\n') });
+}
+
 export async function isAncestor(git: Git, ancestor: string, commit: string): Promise<boolean> {
   return (await gitLine(git, ['rev-list', '-1', '--ignore-missing', ancestor, `^${commit}`, '--'])) === '';
 }

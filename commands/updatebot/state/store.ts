@@ -4,10 +4,10 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { type CommandContext, UserError } from 'mach-forge';
 import type { GenericSchema, InferOutput } from 'valibot';
 import { readObjects } from '../../common/git-objects.js';
-import { type Git, gitFields, gitLine, nulEnded } from '../../common/git.js';
+import { type Git, gitFields } from '../../common/git.js';
 import { checkJson } from '../../common/user-files.js';
 import { toJson } from '../../common/wording.js';
-import { commitTree } from '../commits.js';
+import { commitFile } from '../commits.js';
 import { LocalRefs, readRef, type Refs } from '../refs.js';
 
 const MOST_RACES = 50;
@@ -17,7 +17,7 @@ interface Snapshot {
   tip?: string;
   /** What was read. A remote that has no state yet starts from the local one. */
   commit?: string;
-  files: Map<string, { id: string; text: string }>;
+  files: Map<string, string>;
 }
 
 export class Store {
@@ -43,13 +43,13 @@ export class Store {
     const entries = commit ? await gitFields(git, ['ls-tree', '-z', '--full-tree', commit]) : [];
     const ids = entries.map((entry) => /^\d+ \w+ (\w+)\t(.*)/s.exec(entry)!.slice(1) as [id: string, name: string]);
     const objects = await readObjects(git, [...new Set(ids.map(([id]) => id))]);
-    const files = new Map(ids.map(([id, name]) => [name, { id, text: objects.get(id)!.content.toString() }]));
+    const files = new Map(ids.map(([id, name]) => [name, objects.get(id)!.content.toString()]));
     this.snapshot = { tip, commit, files };
   }
 
   /** A copy, as it was last read or written. */
   read<Schema extends GenericSchema>(name: string, schema: Schema): InferOutput<Schema> | undefined {
-    const text = this.snapshot.files.get(name)?.text;
+    const text = this.snapshot.files.get(name);
     if (text === undefined) return undefined;
     const result = checkJson(text, schema);
     if (!result.fault) return result.value;
@@ -70,11 +70,9 @@ export class Store {
     for (let races = 0; races < MOST_RACES; races++) {
       const [{ tip, commit: parent, files: before }, value] = [this.snapshot, next()];
       const text = value && toJson(value);
-      if (text === undefined || text === before.get(name)?.text) return;
-      const id = await gitLine(git, ['hash-object', '-w', '--stdin'], { input: text });
-      const files = new Map(before).set(name, { id, text });
-      const input = nulEnded([...files].map(([each, file]) => `100644 blob ${file.id}\t${each}`));
-      const commit = await commitTree(git, await gitLine(git, ['mktree', '-z'], { input }), parent, message);
+      if (text === undefined || text === before.get(name)) return;
+      const commit = await commitFile(git, parent, name, text, message);
+      const files = new Map(before).set(name, text);
       if (await this.refs.swap(this.ref, tip, commit)) return void (this.snapshot = { tip: commit, commit, files });
       await sleep(Math.random() * 50 * races, undefined, { signal: this.context.signal });
       await this.load();
