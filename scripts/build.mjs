@@ -1,15 +1,21 @@
-// Builds dist/. With --no-types it leaves out the declarations, which take longer than all the rest.
+// Builds dist/. With --no-types it leaves out the declarations, which only an editor and a
+// package need. With --if-stale it does nothing if dist/ is whole and current.
 import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import { bundleAlone, bundleCommands, bundleFramework, bundleLibraries, root } from './bundles.mjs';
-import { sourceStamps } from './checkout.js';
+import { isCurrent, sourceStamps } from './checkout.js';
 import { licenceNotices } from './licences.mjs';
 
 const require = createRequire(import.meta.url);
 const withTypes = !process.argv.includes('--no-types');
+/** Tells that the declarations are as new as the rest. */
+const TYPES_MARK = '.with-types';
+
+if (process.argv.includes('--if-stale') && isCurrent() && fs.existsSync(path.join(root, 'dist', TYPES_MARK)))
+  process.exit();
 
 function providersIn(directory, prefix) {
   const names = fs.readdirSync(path.join(root, directory)).filter((name) => /^[^_.].*\.ts$/.test(name));
@@ -86,6 +92,7 @@ async function buildInto(directory) {
     path.join(directory, 'types'),
   ];
   execFileSync(process.execPath, tsc, { cwd: root, stdio: 'inherit' });
+  write(TYPES_MARK, '');
 }
 
 // Built aside and moved into place, so that a failed build leaves the last good one.

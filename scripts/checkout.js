@@ -70,6 +70,8 @@ function takeLock() {
   }
 }
 
+const isCurrent = () => [STAMP, LIBRARIES_STAMP].every(isBuilt);
+
 /** Installs and builds what is missing or stale, and tells whether all is well. */
 function makeReady() {
   if (!process.features.require_module) {
@@ -80,12 +82,10 @@ function makeReady() {
   try {
     const install = ['ci', '--include=dev', '--ignore-scripts', '--no-audit', '--no-fund', '--loglevel=error'];
     if (!isInstalled() && !step('installing dependencies', 'npm', install)) return false;
-    return (
-      [STAMP, LIBRARIES_STAMP].every(isBuilt) || step('building', process.execPath, ['scripts/build.mjs', '--no-types'])
-    );
+    return isCurrent() || step('building', process.execPath, ['scripts/build.mjs', '--no-types']);
   } finally {
     fs.rmSync(LOCK, { force: true });
   }
 }
 
-module.exports = { makeReady, sourceStamps };
+module.exports = { isCurrent, makeReady, sourceStamps };

@@ -82,19 +82,21 @@ describe.each([
   let cwd;
   beforeAll(() => npm((cwd = directoryWith({ 'package.json': '{}' })), 'install', source(), plugin, 'typescript@7'));
 
-  test('forge demo runs, and leaves nothing behind', () => {
-    const TMPDIR = directoryWith();
-    expect(output('npx', ['--no', 'forge', 'demo'], { cwd, env: { TMPDIR, NODE_DISABLE_COMPILE_CACHE: '1' } })).toMatch(
-      DEMO,
-    );
-    expect(fs.readdirSync(TMPDIR)).toEqual([]);
-  });
+  // Both sources give the same files, so what is slow need see only one.
+  if (name === 'npm pack') {
+    test('forge demo runs, and leaves nothing behind', () => {
+      const TMPDIR = directoryWith();
+      expect(
+        output('npx', ['--no', 'forge', 'demo'], { cwd, env: { TMPDIR, NODE_DISABLE_COMPILE_CACHE: '1' } }),
+      ).toMatch(DEMO);
+      expect(fs.readdirSync(TMPDIR)).toEqual([]);
+    });
+  }
 
   test('a separately packed plugin runs', () => {
     expect(output('npx', ['--no', 'forge', 'wave', 'there'], { cwd })).toBe('Hello, there!\n');
   });
 
-  // Both sources have the same declarations, so the slow compiler need see only one.
   test.each(
     [
       ['6', false, () => require.resolve('typescript/bin/tsc')],
