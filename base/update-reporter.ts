@@ -9,6 +9,7 @@ export type UpdateOutcome =
   | 'no-results'
   | 'new-failures'
   | 'build-failed'
+  | 'could-not-push'
   | 'could-not-patch'
   | 'could-not-vendor';
 
@@ -77,7 +78,8 @@ export interface HostCheck {
   name: string;
   /** Runs with the same name and group are attempts at the same thing. */
   group?: string;
-  result: 'pending' | 'passed' | 'failed';
+  /** One that was cancelled counts against an update, but shows no fault in the base. */
+  result: 'pending' | 'passed' | 'failed' | 'cancelled';
   url?: string;
 }
 

@@ -26,7 +26,7 @@ const LIBRARY_FLAG = [
   {
     action: 'append',
     metavar: 'NAME',
-    help: 'Only this one: its name, manifest or directory. It can be repeated.',
+    help: 'Only this one: its name, manifest or directory.',
     complete: completeManifest,
   },
 ] as const;

@@ -32,4 +32,7 @@ export interface Settings {
    * settings.section('hosts'); // { staging: 'stage.example.org' }
    */
   section(name: string): Record<string, SettingValue>;
+
+  /** For a section that is yours alone: throws a `UserError` if a file sets an option there that nobody declares. */
+  refuseUnknown(section: string): void;
 }

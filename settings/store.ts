@@ -116,6 +116,16 @@ export class SettingsStore implements Settings {
     return Object.fromEntries(entries.filter((entry): entry is [string, SettingValue] => entry[1] !== undefined));
   }
 
+  refuseUnknown(section: string): void {
+    for (const [option, { file, line }] of this.sections.get(section) ?? []) {
+      const name = `${section}.${option}`;
+      if (!this.find(name))
+        throw new UserError(`${file}:${line}: there is no setting ${name}.`, {
+          hint: didYouMean(name, this.declarations.keys()),
+        });
+    }
+  }
+
   private require(name: string): Found {
     const found = this.find(name);
     if (found) return found;

@@ -1,4 +1,5 @@
 // What one run of the bot works with.
+import fs from 'node:fs';
 import path from 'node:path';
 import { type CommandContext, type UpdateReporter, UserError } from 'mach-forge';
 import { enclosingRepository, gitLine } from '../common/git.js';
@@ -46,10 +47,17 @@ async function urlOf({ git }: Repository, remote: string): Promise<string> {
   throw new UserError(`This repository has no remote named ${remote}.`, { hint: 'Add it, or set updatebot.remote.' });
 }
 
+const hasMachrc = (directory: string): boolean =>
+  ['machrc', '.machrc'].some((name) => fs.existsSync(path.join(directory, name)));
+
 export async function openHome(context: CommandContext): Promise<Home> {
   const config = readBotConfig(context);
   const top = enclosingRepository(context.cwd);
   if (!top) throw new UserError('This is not a git repository.', { hint: 'Run the command inside one.' });
+  if (hasMachrc(top) && !hasMachrc(context.root))
+    throw new UserError(`The settings in ${top} do not hold in ${context.root}.`, {
+      hint: 'Run the bot from there, or with -C.',
+    });
   const repository = repositoryAt(context, top);
   const { git } = repository;
   const remoteUrl = config.remote && (await urlOf(repository, config.remote));
@@ -82,7 +90,7 @@ async function baseOf({ config, repository, refs }: Home): Promise<Base> {
   const commit = await readRef(refs, `refs/heads/${branch}`);
   if (!commit)
     throw new UserError(`There is no commit on the branch ${branch}${config.remote ? ` of ${config.remote}` : ''}.`, {
-      hint: config.base ? 'Check the setting updatebot.base.' : 'The bot reads only what is committed.',
+      hint: config.base ? 'Check the setting updatebot.base.' : 'The bot reads only the manifests that are committed.',
     });
   await refs.fetch(commit);
   return { branch, commit };
@@ -91,10 +99,10 @@ async function baseOf({ config, repository, refs }: Home): Promise<Base> {
 export async function openBot(context: CommandContext): Promise<Bot> {
   const home = await openHome(context);
   const { git, directory } = home.repository;
-  // One after the other, since two fetches would contend for a shallow clone's lock.
   const [base, common] = await Promise.all([
-    baseOf(home).then(async (found) => (await home.store.load(), found)),
+    baseOf(home),
     gitLine(git, ['rev-parse', '--git-common-dir']),
+    home.store.load(),
   ]);
   const runs = new Runs(path.resolve(directory, common));
   let reporter: Promise<UpdateReporter> | undefined;

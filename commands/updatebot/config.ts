@@ -41,6 +41,8 @@ function commandSetting(context: CommandContext, name: string): Words | undefine
 
 export function readBotConfig(context: CommandContext): BotConfig {
   const { settings } = context;
+  // A misspelt `check` would let every update pass.
+  settings.refuseUnknown('updatebot');
   const [name, reporter] = [settings.get<string>('updatebot.name'), settings.get<string>('updatebot.reporter')];
   if (!/^\w[\w-]*$/.test(name))
     throw new UserError('The setting updatebot.name may have only letters, digits, `-` and `_`.');

@@ -14,14 +14,16 @@ import {
   type Setting,
 } from '../common/git.js';
 
-/** A clone that was cut short stays so: it gets this much of what it lacks. */
-const SHALLOW_DEPTH = 50;
+/** A clone that was cut short stays so: it gets this much of what it lacks, and the second when that is too little. */
+const DEPTHS = { usual: 50, deep: 5000 };
 
 export interface Refs {
   /** By their full names. */
   read(names: readonly string[]): Promise<Map<string, string>>;
   /** Makes sure that the repository has a commit which a ref points to. */
   fetch(commit: string): Promise<void>;
+  /** Gives a shallow clone more of their history. */
+  deepen(commits: readonly string[]): Promise<void>;
   /** False if the ref was not at `from`. No commit means no ref. */
   swap(name: string, from: string | undefined, to: string | undefined): Promise<boolean>;
 }
@@ -47,6 +49,10 @@ export class LocalRefs implements Refs {
     return Promise.resolve();
   }
 
+  deepen(): Promise<void> {
+    return Promise.resolve();
+  }
+
   swap(name: string, from: string | undefined, to: string | undefined): Promise<boolean> {
     const args = ['update-ref', '-m', 'updatebot', ...(to ? [name, to] : ['-d', name]), from ?? ''];
     return this.git(args, { config: { 'core.filesRefLockTimeout': '5000' }, ignoresInterrupts: true }).then(
@@ -58,6 +64,7 @@ export class LocalRefs implements Refs {
 
 export class RemoteRefs implements Refs {
   private readonly env: Environment;
+  private queue: Promise<unknown> = Promise.resolve();
 
   /** @param credentials Settings that let git in. */
   constructor(
@@ -83,10 +90,11 @@ export class RemoteRefs implements Refs {
   }
 
   async fetch(commit: string): Promise<void> {
-    if (await findCommit(this.git, commit)) return;
-    const isShallow = (await gitLine(this.git, ['rev-parse', '--is-shallow-repository'])) === 'true';
-    const quiet = ['--quiet', '--no-tags', '--no-recurse-submodules', '--no-write-fetch-head', '--no-auto-gc'];
-    await this.ask(['fetch', ...quiet, ...(isShallow ? [`--depth=${SHALLOW_DEPTH}`] : []), this.remote, commit]);
+    if (!(await findCommit(this.git, commit))) await this.download([commit], DEPTHS.usual);
+  }
+
+  deepen(commits: readonly string[]): Promise<void> {
+    return this.download(commits, DEPTHS.deep);
   }
 
   swap(name: string, from: string | undefined, to: string | undefined): Promise<boolean> {
@@ -103,6 +111,17 @@ export class RemoteRefs implements Refs {
         (error: unknown) => judgeFailure(this, [name, from, to], error),
       ),
     );
+  }
+
+  /** One at a time, since each takes a shallow clone's lock. */
+  private download(commits: readonly string[], depth: number): Promise<void> {
+    const quiet = ['--quiet', '--no-tags', '--no-recurse-submodules', '--no-write-fetch-head', '--no-auto-gc'];
+    const fetched = this.queue.then(async () => {
+      const isShallow = (await gitLine(this.git, ['rev-parse', '--is-shallow-repository'])) === 'true';
+      await this.ask(['fetch', ...quiet, ...(isShallow ? [`--depth=${depth}`] : []), this.remote, ...commits]);
+    });
+    this.queue = fetched.catch(() => undefined);
+    return fetched;
   }
 
   private ask(args: readonly string[]): Promise<Buffer> {

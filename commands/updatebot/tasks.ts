@@ -53,7 +53,7 @@ export async function findCandidates({ repository: { git }, base }: Bot): Promis
 export function tasksOf({ context, repository }: Bot, { path, content }: Candidate): BotTask[] {
   const source = decodeText(content, path);
   // A manifest that does not ask for the bot is not the bot's to complain of.
-  if (!/^["']?updatebot\b/m.test(source)) return [];
+  if (!/^["']?updatebot\b|^\s*maintainer-phab:/im.test(source)) return [];
   const library = toLibrary(context, { repository, path, label: path }, source);
   const specs = library.manifest.updatebot?.tasks?.filter(({ enabled }) => enabled ?? true) ?? [];
   return specs.map((spec) => ({ library: asVendored(library), spec, slug: slugOf(path) }));

@@ -57,6 +57,15 @@ export class Upstream {
     return head && own ? this.history.between(head, [own, ...(other ? [other] : [])]) : undefined;
   }
 
+  /** Nor if the history cannot be read: an upstream that is no git repository still has updates. */
+  commitsIfKnown(revision: string, beyond?: string): Promise<string[] | undefined> {
+    return this.commitsTo(revision, beyond).catch((error: unknown) => {
+      this.bot.context.signal.throwIfAborted();
+      if (error instanceof UserError) return undefined;
+      throw error;
+    });
+  }
+
   unrelated(): never {
     const { vendoring, origin } = this.library;
     throw new UserError(`${withoutCredentials(vendoring.url)} has no ${origin.revision} to count commits from.`, {

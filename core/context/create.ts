@@ -71,7 +71,11 @@ export function createContext(session: Session, { streams, env, prompts }: Host)
     get signal(): AbortSignal {
       return interrupts.watch();
     },
-    settings: { get: settings.get.bind(settings), section: settings.section.bind(settings) },
+    settings: {
+      get: settings.get.bind(settings),
+      section: settings.section.bind(settings),
+      refuseUnknown: settings.refuseUnknown.bind(settings),
+    },
     log: log.logger,
     progress: log.progress.bind(log),
     run: async (file: string, args: readonly string[] = [], options: ProcessOptions = {}) =>

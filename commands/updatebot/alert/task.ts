@@ -25,6 +25,8 @@ async function unseenCommits({ task, upstream }: Subject, { seen }: TaskRecord, 
 
 async function decide(subject: Subject, record: TaskRecord): Promise<Verdict & { hasNotes?: boolean }> {
   const { bot, task, upstream, isForced } = subject;
+  // The record is the caller's copy.
+  if (isForced) record.seen = undefined;
   const revision = await upstream.git.headOf(task.spec.branch);
   const current = { result: 'current', reason: 'Upstream has no new commit.', revision } as const;
   if (revision === record.seen?.commit || isSameRevision(task.library.origin.revision, revision)) return current;

@@ -1,11 +1,14 @@
 // Reads the host's own checks. They take longer than a run, so each run looks once.
 import type { HostCheck } from 'mach-forge';
 import type { Bot } from '../bot.js';
+import { Refusal } from '../reporters/service.js';
 import type { Failure, Job } from '../state/records.js';
 import { stateOf } from '../work.js';
 import { classify, type Tally } from './classify.js';
 
 const HOUR_MILLISECONDS = 3_600_000;
+/** Until then, a quick check may have ended before the others have begun. */
+const SETTLING_MILLISECONDS = 5 * 60_000;
 
 /** The attempts at each check. */
 function grouped(checks: readonly HostCheck[]): HostCheck[][] {
@@ -19,7 +22,7 @@ function grouped(checks: readonly HostCheck[]): HostCheck[][] {
 
 function talliesOf(checks: readonly HostCheck[]): Tally[] {
   return grouped(checks).flatMap((attempts) => {
-    const failed = attempts.filter(({ result }) => result === 'failed');
+    const failed = attempts.filter(({ result }) => result !== 'passed');
     const { name, url } = failed.at(-1) ?? {};
     return name === undefined
       ? []
@@ -27,16 +30,30 @@ function talliesOf(checks: readonly HostCheck[]): Tally[] {
   });
 }
 
-export async function checkByHost(bot: Bot, job: Job): Promise<Failure[] | 'pending' | 'no-results'> {
+type Reading = Failure[] | 'pending' | 'no-results';
+
+export async function checkByHost(bot: Bot, job: Job): Promise<Reading> {
+  const age = Date.now() - Date.parse(job.placed!);
+  if (age < SETTLING_MILLISECONDS) return 'pending';
+  const isLate = age >= bot.config.waitHours * HOUR_MILLISECONDS;
+  try {
+    return await read(bot, job, isLate);
+  } catch (error) {
+    if (!isLate || !(error instanceof Refusal)) throw error;
+    job.facts!.error = bot.secrets.hide(error.message);
+    return 'no-results';
+  }
+}
+
+async function read(bot: Bot, job: Job, isLate: boolean): Promise<Reading> {
   const reporter = await bot.reporter();
   const checks = await reporter.checks!(job.commit!);
-  const isLate = Date.now() - Date.parse(job.placed!) >= bot.config.waitHours * HOUR_MILLISECONDS;
   if (checks.length === 0 || checks.some(({ result }) => result === 'pending'))
     return isLate ? 'no-results' : 'pending';
 
   const tallies = talliesOf(checks);
   if (tallies.length === 0) return [];
-  const ofBase = (await reporter.checks!(job.base!)).filter(({ result }) => result !== 'pending');
+  const ofBase = (await reporter.checks!(job.base!)).filter(({ result }) => result === 'passed' || result === 'failed');
   const known = new Set(talliesOf(ofBase).flatMap(({ name, failed, total }) => (failed === total ? name : [])));
   // The host's own count of attempts tells whether this was done, so a lost reply cannot start it twice.
   const deservesAnother = tallies.some(({ name, total }) => total === 1 && !known.has(name));

@@ -23,7 +23,7 @@ const PATCH_RESULTS: Readonly<Record<string, string>> = {
   applied: 'applies',
   refreshed: 'no longer applied, and was refreshed by a merge',
   upstreamed: 'was taken upstream, and is removed',
-  conflict: '**conflicts**, or follows one that does',
+  conflict: '**conflicts**',
 };
 
 function failuresOf({ failures = [] }: Job, most: number): string[] {
@@ -72,6 +72,7 @@ function patchLines({ patches }: Facts): string[] {
       : conflicts.length > 0
         ? `: ${conflicts.slice(0, FEW).map(code).join(', ')}`
         : '';
+    if (result === 'conflict' && conflicts.length === 0) return `${code(path)} merges, but follows one that conflicts.`;
     return `${code(path)} ${PATCH_RESULTS[result]}${detail}.`;
   });
 }

@@ -76,13 +76,18 @@ export class Bugzilla implements UpdateReporter {
   async supersede({ id }: Ticket, successor: Ticket): Promise<void> {
     const body = `A later update takes the place of this one: bug ${successor.id}.`;
     if ((await this.api.commentsOf(id)).some((text) => text.startsWith(body))) return;
-    await this.api.change(id, { dupe_of: Number(successor.id), comment: { body } });
+    const closing = this.api.change(id, { dupe_of: Number(successor.id), comment: { body } });
+    await this.api.ifAllowed(closing, `bug ${id} cannot be closed`);
   }
 
   async affects({ id }: Ticket, release: string): Promise<void> {
     const field = `cf_status_firefox${release}`;
     // Only Mozilla's Bugzilla has the field, and only for Firefox's versions.
-    if ((await this.api.bugOf(id, field))?.[field] === '---') await this.api.change(id, { [field]: 'affected' });
+    if ((await this.api.bugOf(id, field))?.[field] !== '---') return;
+    await this.api.ifAllowed(
+      this.api.change(id, { [field]: 'affected' }),
+      `bug ${id} cannot be marked as affecting ${release}`,
+    );
   }
 
   private async fileOnce(report: Report, fields: object, people: People = {}): Promise<Ticket> {

@@ -56,7 +56,7 @@ export class GitHubApi extends Service {
       isCounted: (method) => method !== 'GET',
       pauseAfter,
       complaintIn,
-      hint: "GITHUB_TOKEN must be valid, and allowed to write contents, pull requests and issues. In Actions, the repository's settings must also let workflows create pull requests.",
+      hint: "GITHUB_TOKEN must be valid, and allowed to write contents, pull requests and issues, and for host_checks to read checks. In Actions, the repository's settings must also let workflows create pull requests.",
     });
     this.repository = repository;
   }

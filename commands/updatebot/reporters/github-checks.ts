@@ -1,7 +1,7 @@
 // GitHub has three kinds of result for a commit: check runs, the workflow runs that own some of them, and statuses.
 import type { HostCheck } from 'mach-forge';
 import * as v from 'valibot';
-import { type GitHubApi, isRefusal } from './github-api.js';
+import { type GitHubApi } from './github-api.js';
 
 const RUN = {
   id: v.number(),
@@ -19,8 +19,11 @@ type WorkflowRun = v.InferOutput<typeof WORKFLOW_RUN>;
 function resultOf({ status, conclusion }: Pick<WorkflowRun, 'status' | 'conclusion'>): HostCheck['result'] | undefined {
   if (status !== 'completed' || conclusion === 'action_required') return 'pending';
   if (conclusion === 'skipped') return undefined;
+  if (conclusion === 'cancelled' || conclusion === 'stale') return 'cancelled';
   return conclusion === 'success' || conclusion === 'neutral' ? 'passed' : 'failed';
 }
+
+const isBad = (result: HostCheck['result'] | undefined): boolean => result === 'failed' || result === 'cancelled';
 
 async function workflowRunsOf(api: GitHubApi, commit: string): Promise<WorkflowRun[]> {
   const runs: WorkflowRun[] = [];
@@ -41,8 +44,8 @@ export async function checksOf(api: GitHubApi, commit: string): Promise<HostChec
   for (const run of workflows) {
     const [result, group] = [resultOf(run), String(run.check_suite_id)];
     // A workflow that cannot start has no check run to fail.
-    const isUntold = result === 'failed' && !checks.some((each) => each.group === group && each.result === 'failed');
-    if (result === 'pending' || isUntold)
+    const isUntold = isBad(result) && !checks.some((each) => each.group === group && isBad(each.result));
+    if (result && (result === 'pending' || isUntold))
       checks.push({ id: run.id, name: run.name ?? 'workflow', group, result, url: run.html_url ?? undefined });
   }
   const statuses: HostCheck[] = [];
@@ -62,14 +65,14 @@ export async function checksOf(api: GitHubApi, commit: string): Promise<HostChec
 
 export async function rerunFailed(api: GitHubApi, commit: string): Promise<boolean> {
   let hasStarted = false;
-  for (const { id } of (await workflowRunsOf(api, commit)).filter((run) => resultOf(run) === 'failed')) {
-    try {
-      await api.call({ method: 'POST', path: `actions/runs/${id}/rerun-failed-jobs`, body: {}, schema: v.unknown() });
-      hasStarted = true;
-    } catch (error) {
-      if (!isRefusal(error, 403, 404, 409, 422)) throw error;
-      api.warn(`the failed checks cannot be run again. ${error.message}`);
-    }
+  for (const { id } of (await workflowRunsOf(api, commit)).filter((run) => isBad(resultOf(run)))) {
+    const rerun = api.call({
+      method: 'POST',
+      path: `actions/runs/${id}/rerun-failed-jobs`,
+      body: {},
+      schema: v.unknown(),
+    });
+    if (await api.ifAllowed(rerun, 'the failed checks cannot be run again')) hasStarted = true;
   }
   return hasStarted;
 }

@@ -104,14 +104,11 @@ export class GitHub implements UpdateReporter {
     // A pull request stays: it is the library's one, and the next update that has a branch goes there.
     if ((await this.api.call({ path, schema: ISSUE })).pull_request) return;
     const body = `Superseded by #${successor.id}.`;
-    await this.commentOnce(id, {}, body, (each) => each.body === body);
-    await this.api.call({
-      method: 'PATCH',
-      path,
-      body: { state: 'closed', state_reason: 'not_planned' },
-      schema: ISSUE,
-      isRepeatable: true,
-    });
+    const closed = { state: 'closed', state_reason: 'not_planned' };
+    const closing = this.commentOnce(id, {}, body, (each) => each.body === body).then(() =>
+      this.api.call({ method: 'PATCH', path, body: closed, schema: ISSUE, isRepeatable: true }),
+    );
+    await this.api.ifAllowed(closing, `issue ${id} cannot be closed`);
   }
 
   checks(commit: string): Promise<HostCheck[]> {
@@ -196,18 +193,9 @@ export class GitHub implements UpdateReporter {
 
   private async requestReview({ number }: Issue, name: string): Promise<void> {
     const body = name.startsWith('#') ? { team_reviewers: [name.slice(1)] } : { reviewers: [name] };
-    try {
-      await this.api.call({
-        method: 'POST',
-        path: `pulls/${number}/requested_reviewers`,
-        body,
-        schema: v.unknown(),
-        isRepeatable: true,
-      });
-    } catch (error) {
-      if (!isRefusal(error, 403, 404, 422)) throw error;
-      this.api.warn(`${name} cannot be asked for a review. ${error.message}`);
-    }
+    const path = `pulls/${number}/requested_reviewers`;
+    const request = this.api.call({ method: 'POST', path, body, schema: v.unknown(), isRepeatable: true });
+    await this.api.ifAllowed(request, `${name} cannot be asked for a review`);
   }
 
   /** A draft is the one thing in a public repository that only its maintainers can read. */

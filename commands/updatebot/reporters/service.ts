@@ -102,6 +102,18 @@ export class Service {
     }
   }
 
+  /** For what is not worth holding a job up. Tells whether it was done. */
+  async ifAllowed(call: Promise<unknown>, otherwise: string): Promise<boolean> {
+    try {
+      await call;
+      return true;
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error;
+      this.warn(`${otherwise}. ${error.message}`);
+      return false;
+    }
+  }
+
   warn(message: string): void {
     this.home.context.log.warn('updatebot_warning', { message: this.home.secrets.hide(message) }, 'warning: {message}');
   }

@@ -2,7 +2,7 @@
 import { UserError } from 'mach-forge';
 import type { Bot } from '../bot.js';
 import type { BotTask } from '../tasks.js';
-import { RECORD, type TaskRecord, trimmed } from './records.js';
+import { RECORD, type TaskRecord, trimmed, unfinishedOf } from './records.js';
 
 const LEASE_MILLISECONDS = 10 * 60_000;
 const RENEWAL_MILLISECONDS = 3 * 60_000;
@@ -41,6 +41,9 @@ export class Claim {
     bot.leases.add(fileOf(task));
     await bot.store.change(fileOf(task), `Start on ${fileOf(task)}`, () => {
       const record = recordOf(bot, task);
+      const job = unfinishedOf(record);
+      // Somebody's Ctrl-C says nothing about the update.
+      if (job?.attempts && record.lease && bot.runs.wasStopped(record.lease.run)) job.attempts--;
       return busyUntil(bot, record) ? undefined : { ...record, lease: leaseFor(bot) };
     });
     if (recordOf(bot, task).lease?.run === bot.runs.id) return new Claim(bot, task);
@@ -50,6 +53,13 @@ export class Claim {
 
   save(): Promise<void> {
     return this.write('Record a step of', structuredClone(this.record), true);
+  }
+
+  /** After an error, so it starts from what was last saved. */
+  countSetback(key: string): Promise<void> {
+    const saved = recordOf(this.bot, this.task);
+    for (const job of saved.jobs) if (job.key === key) job.setbacks = (job.setbacks ?? 0) + 1;
+    return this.write('Note an error in', saved, true);
   }
 
   /** @param keepsEdits Not after an error, which may have left them half made. */

@@ -45,7 +45,8 @@ const FAILURE = v.object({
 
 const OUTCOMES = [
   ...(['pending', 'passed', 'unchecked', 'known-failures', 'intermittent-failures', 'no-results'] as const),
-  ...(['new-failures', 'build-failed', 'could-not-patch', 'could-not-vendor', 'alerted'] as const),
+  ...(['new-failures', 'build-failed', 'could-not-push', 'could-not-patch', 'could-not-vendor'] as const),
+  ...(['abandoned', 'alerted'] as const),
 ];
 
 /** Each is the next thing to do. An alert has only the last two. */
@@ -66,7 +67,9 @@ const JOB = v.object({
   ticket: v.optional(v.object({ id: v.string(), url: v.string() })),
   /** Changes whenever the library's files in the base do. */
   inputs: v.optional(v.string()),
+  /** How many runs have set out to make it, and how many have ended in an error. */
   attempts: v.optional(v.number()),
+  setbacks: v.optional(v.number()),
   base: v.optional(COMMIT),
   commit: v.optional(COMMIT),
   subjectPrefix: v.optional(v.string()),

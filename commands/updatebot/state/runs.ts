@@ -42,10 +42,17 @@ export class Runs {
     return this.ended().map(idOf);
   }
 
+  /** Whether that run was stopped in good order, as by Ctrl-C. */
+  wasStopped(id: string): boolean {
+    return this.ended().some((owner) => idOf(owner) === id && this.hasLeft(owner));
+  }
+
+  private hasLeft(owner: string): boolean {
+    return Boolean(fs.statSync(path.join(this.directory, owner), { throwIfNoEntry: false })?.size);
+  }
+
   private ended(): string[] {
     const owners = fs.existsSync(this.directory) ? fs.readdirSync(this.directory) : [];
-    const saysSo = (owner: string): boolean =>
-      Boolean(fs.statSync(path.join(this.directory, owner), { throwIfNoEntry: false })?.size);
-    return owners.filter((owner) => OWNER.test(owner) && (saysSo(owner) || !isAlive(owner)));
+    return owners.filter((owner) => OWNER.test(owner) && (this.hasLeft(owner) || !isAlive(owner)));
   }
 }

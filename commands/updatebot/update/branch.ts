@@ -1,4 +1,5 @@
 // A library's branch. The bot moves it only from a commit that it put there itself.
+import { DownloadError } from '../../common/download/http.js';
 import { gitFields, gitLine } from '../../common/git.js';
 import { isAncestor } from '../commits.js';
 import { readRef } from '../refs.js';
@@ -18,10 +19,11 @@ export async function tipOf({ bot }: Subject, branch: string): Promise<string | 
 }
 
 /** Also after a squash: whatever it has changed since the two parted is the same in the base. */
-async function isMerged({ bot: { repository, base } }: Subject, tip: string): Promise<boolean> {
+async function isMerged({ bot: { repository, base, refs } }: Subject, tip: string): Promise<boolean> {
   const changedFrom = (commit: string): Promise<string[]> =>
     gitFields(repository.git, ['diff-tree', '-r', '-z', '--name-only', '--no-renames', commit, tip]);
-  const fork = await gitLine(repository.git, ['merge-base', base.commit, tip], { accept: [0, 1] });
+  const forkOf = (): Promise<string> => gitLine(repository.git, ['merge-base', base.commit, tip], { accept: [0, 1] });
+  const fork = (await forkOf()) || (await refs.deepen([base.commit, tip]).then(forkOf));
   if (!fork) return false;
   const [own, differing] = [await changedFrom(fork), new Set(await changedFrom(base.commit))];
   return fork === tip || (own.length > 0 && !own.some((path) => differing.has(path)));
@@ -47,19 +49,21 @@ export async function reasonToHold(
   return `${branch} has commits that the bot did not make. Merge it, or rename or delete it.`;
 }
 
-/** Gives the reason if the branch must stay. */
+/** Why the branch must stay, or what the remote has against the commit. */
+export type Obstacle = { hold: string } | { refusal: string };
+
 export async function place(
   subject: Subject,
   claim: Claim,
   branch: string,
   commit: string,
-): Promise<string | undefined> {
+): Promise<Obstacle | undefined> {
   const { refs, repository, config } = subject.bot;
   const { tips } = claim.record;
   const tip = await tipOf(subject, branch);
   if (tip && tips.includes(commit) && (await isAncestor(repository.git, commit, tip))) return undefined;
   const hold = await reasonToHold(subject, claim.record, branch, tip);
-  if (hold) return hold;
+  if (hold) return { hold };
   // A squash keeps a person's changes, but not the commits.
   if (tip && !tips.includes(tip) && !(await isAncestor(repository.git, tip, subject.bot.base.commit)))
     await refs.swap(`refs/forge/${config.name}-kept/${tip}`, undefined, tip);
@@ -70,7 +74,15 @@ export async function place(
     commit,
   ];
   await claim.save();
-  return (await refs.swap(`refs/heads/${branch}`, tip, commit)) ? undefined : `${branch} has just been moved.`;
+  try {
+    return (await refs.swap(`refs/heads/${branch}`, tip, commit))
+      ? undefined
+      : { hold: `${branch} has just been moved.` };
+  } catch (error) {
+    // The remote has just taken the state, so it is this push that it objects to.
+    if (!(error instanceof DownloadError && /remote rejected/.test(error.reason))) throw error;
+    return { refusal: subject.bot.secrets.hide(error.reason).slice(0, 4000) };
+  }
 }
 
 /** It stays if somebody has added to it. */

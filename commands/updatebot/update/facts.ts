@@ -1,6 +1,5 @@
 // What a report says of an update, beyond what vendoring it has told.
 import path from 'node:path';
-import { UserError } from 'mach-forge';
 import { diffCommits, readObjects } from '../../common/git-objects.js';
 import { gitLine } from '../../common/git.js';
 import { joinPaths } from '../../common/tree-paths.js';
@@ -39,18 +38,11 @@ export async function licenceChangesOf({ bot, task }: Subject, { base, commit }:
 
 /** @param last The job before this one. */
 export async function upstreamCommitsOf(
-  { bot, upstream }: Subject,
+  { upstream }: Subject,
   job: Job,
   last: Job | undefined,
 ): Promise<Facts['upstream']> {
-  try {
-    const ids = await upstream.commitsTo(job.revision);
-    const fresh = last && (await upstream.commitsTo(job.revision, last.revision));
-    return ids && { count: ids.length, fresh: fresh?.length, list: await upstream.list(ids) };
-  } catch (error) {
-    bot.context.signal.throwIfAborted();
-    // An upstream that is no git repository still has updates.
-    if (error instanceof UserError) return undefined;
-    throw error;
-  }
+  const ids = await upstream.commitsIfKnown(job.revision);
+  const fresh = last && (await upstream.commitsIfKnown(job.revision, last.revision));
+  return ids && { count: ids.length, fresh: fresh?.length, list: await upstream.list(ids) };
 }

@@ -3,32 +3,23 @@
 import { findCommit } from '../../common/git.js';
 import { shortened } from '../../common/wording.js';
 import { outcomeOf } from '../checks/classify.js';
-import { checkByCommand } from '../checks/command.js';
 import { checkByHost } from '../checks/host.js';
 import { updateReport } from '../report/update.js';
 import type { Claim } from '../state/claim.js';
 import type { Job } from '../state/records.js';
 import { adopt, checked, stateOf, type Subject, ticketOf, type Verdict } from '../work.js';
 import { branchOf, place, reasonToHold, removeTrial, tipOf, trialBranchOf } from './branch.js';
-import { diffstatOf, licenceChangesOf, upstreamCommitsOf } from './facts.js';
-import { inputsOf } from './inputs.js';
-import { commitUpdate, type Made, makeUpdate, reword } from './make.js';
-import { isGood, rankOf, sentenceOf } from './outcomes.js';
+import { reword } from './make.js';
+import { rankOf, sentenceOf } from './outcomes.js';
+import { prepare } from './prepare.js';
 import { submit, withdraw } from './review.js';
-
-/** After so many runs, a fault that may pass counts as the update's. One more that is cut short gives the update up. */
-const MOST_ATTEMPTS = 3;
-const GIVEN_UP: Made = {
-  result: 'could-not-vendor',
-  patches: [],
-  warnings: [],
-  error: `${MOST_ATTEMPTS} runs were cut short while they made or checked this update.`,
-};
 
 /** The next stage, or why there is none in this run. */
 type Step = Job['stage'] | Verdict;
 
 class Progress {
+  hasWarnings = false;
+
   constructor(
     private readonly subject: Subject,
     private readonly claim: Claim,
@@ -45,65 +36,16 @@ class Progress {
   }
 
   async make(): Promise<Step> {
-    const { subject, claim, job } = this;
-    const { bot, task } = subject;
-    const attempts = (job.attempts = (job.attempts ?? 0) + 1);
-    Object.assign(job, { base: bot.base.commit, from: task.library.origin.revision, inputs: await inputsOf(subject) });
-    Object.assign(job, { commit: undefined, branch: undefined, failures: undefined, outcome: 'pending' });
-    await claim.save();
-    const params = {
-      manifest: task.library.path,
-      library: task.library.origin.name,
-      revision: job.revision,
-      to: shortened(job.revision),
-    };
-    bot.context.log.info('updatebot_making', params, 'Updating {library} to {to}');
-    const made =
-      attempts > MOST_ATTEMPTS ? GIVEN_UP : await makeUpdate(subject, job.revision, attempts === MOST_ATTEMPTS);
-    if (made.result === 'spurious') return this.forget();
-
-    const { patches, warnings, error, output } = made;
-    const last = claim.record.jobs.findLast((each) => each !== job);
-    const upstream = await upstreamCommitsOf(subject, job, last);
-    const facts = (job.facts = {
-      upstream,
-      diffstat: [],
-      patches,
-      licences: [],
-      warnings,
-      error,
-      output,
-    } as NonNullable<Job['facts']>);
-    if (made.result !== 'made') return ((job.outcome = made.result), 'place');
-    job.commit = await commitUpdate(subject, job, made.trees);
-    [facts.diffstat, facts.licences] = [await diffstatOf(subject, job), await licenceChangesOf(subject, job)];
-    const check = await checkByCommand(subject, job).catch(async (error: unknown) => {
-      // A fault in the settings does not count against the update.
-      if (!bot.context.signal.aborted) {
-        Object.assign(job, { attempts: attempts - 1, commit: undefined, facts: undefined });
-        await claim.save();
-      }
-      throw error;
-    });
-    [job.failures, facts.output] = [check?.failures, check?.output];
-    job.outcome = check ? outcomeOf(check.failures) : 'unchecked';
-    if (bot.config.usesHostChecks && isGood(job)) job.outcome = 'pending';
-    return 'place';
+    return (await prepare(this.subject, this.claim, this.job)) ? 'place' : this.forget();
   }
 
   async place(): Promise<Step> {
-    const { subject, claim, job } = this;
-    const isOutranked = await this.isOutranked();
-    const isForHost = job.outcome === 'pending';
-    const branch =
-      !job.commit || (isOutranked && !isForHost) ? undefined : isOutranked ? trialBranchOf(subject) : branchOf(subject);
-    const tip = branch && (await tipOf(subject, branch));
-    if (job.commit && !(await this.hasCommit())) return this.remakeUnlessHeld(branch, tip);
-    await this.reserve();
-    const hold = branch && (await place(subject, claim, branch, job.commit!));
-    if (hold) return this.verdict('held', hold);
-    Object.assign(job, { branch, placed: new Date().toISOString() });
-    return isForHost ? 'watch' : this.afterChecks;
+    const { subject, job } = this;
+    const own = (await this.isOutranked()) ? undefined : branchOf(subject);
+    const branch = job.commit && (own ?? (job.outcome === 'pending' ? trialBranchOf(subject) : undefined));
+    const detour = await this.moveTo(branch);
+    job.placed = new Date(Date.now()).toISOString();
+    return detour ?? (job.outcome === 'pending' ? 'watch' : this.afterChecks);
   }
 
   async watch(): Promise<Step> {
@@ -125,16 +67,11 @@ class Progress {
 
   /** From the trial branch to the library's, if it has earned that. */
   async promote(): Promise<Step> {
-    const { subject, claim, job } = this;
-    const branch = (await this.isOutranked()) ? undefined : branchOf(subject);
+    const { subject, job } = this;
     await tipOf(subject, trialBranchOf(subject));
-    const tip = branch && (await tipOf(subject, branch));
-    if (branch && !(await this.hasCommit())) return this.remakeUnlessHeld(branch, tip);
-    const hold = branch && (await place(subject, claim, branch, job.commit!));
-    if (hold) return this.verdict('held', hold);
-    await removeTrial(subject, job.commit!);
-    job.branch = branch;
-    return this.afterChecks;
+    const detour = await this.moveTo((await this.isOutranked()) ? undefined : branchOf(subject));
+    if (!detour) await removeTrial(subject, job.commit!);
+    return detour ?? this.afterChecks;
   }
 
   async submit(): Promise<Step> {
@@ -157,12 +94,13 @@ class Progress {
       const own = ticketOf(bot, other);
       const isShared = [job, ...rivals].some((each) => each.ticket?.id === own?.id);
       const state = await stateOf(bot, other);
-      if (own && !isShared && state === 'open') await reporter.supersede?.(own, ticket);
       if (state === 'open') await withdraw(subject, other);
+      if (own && !isShared && state === 'open') await reporter.supersede?.(own, ticket);
       other.fate = state === 'open' ? 'superseded' : 'closed';
       await claim.save();
     }
-    Object.assign(job, { facts: undefined, attempts: undefined });
+    this.hasWarnings = job.facts!.warnings.length > 0;
+    Object.assign(job, { facts: undefined, attempts: undefined, setbacks: undefined });
     return 'done';
   }
 
@@ -200,12 +138,23 @@ class Progress {
     return (await findCommit(this.subject.bot.repository.git, this.job.commit!)) !== undefined;
   }
 
-  /** The commit was made in a clone that is gone. */
-  private async remakeUnlessHeld(branch: string | undefined, tip: string | undefined): Promise<Step> {
-    const hold = branch && (await reasonToHold(this.subject, this.claim.record, branch, tip));
-    if (hold) return this.verdict('held', hold);
-    this.job.attempts = 0;
-    return 'make';
+  /** Puts the commit on a branch, or on none. Gives what comes instead of the next stage, if anything does. */
+  private async moveTo(branch: string | undefined): Promise<Step | undefined> {
+    const { subject, claim, job } = this;
+    const tip = branch && (await tipOf(subject, branch));
+    if (job.commit && (branch || !job.placed) && !(await this.hasCommit())) {
+      // It was made in a clone that is gone.
+      const hold = branch && (await reasonToHold(subject, claim.record, branch, tip));
+      job.attempts = 0;
+      return hold ? this.verdict('held', hold) : 'make';
+    }
+    await this.reserve();
+    const obstacle = branch ? await place(subject, claim, branch, job.commit!) : undefined;
+    if (obstacle && 'hold' in obstacle) return this.verdict('held', obstacle.hold);
+    if (obstacle) [job.outcome, job.facts!.error] = ['could-not-push', obstacle.refusal];
+    job.branch = obstacle ? undefined : branch;
+    for (const each of this.earlier) if (each.branch === job.branch) each.branch = undefined;
+    return undefined;
   }
 
   private async reserve(): Promise<void> {
@@ -234,12 +183,18 @@ export async function advance(subject: Subject, claim: Claim, job: Job): Promise
   adopt(subject.bot, job);
   const progress = new Progress(subject, claim, job);
   while (job.stage !== 'done') {
-    const step = await progress[job.stage]();
+    const step = await progress[job.stage]().catch(async (error: unknown) => {
+      await claim.countSetback(job.key).catch(() => undefined);
+      throw error;
+    });
     if (typeof step !== 'string') return step;
     job.stage = step;
     // That stage records itself, and giving up the lease records the last.
     if (step !== 'make' && step !== 'done') await claim.save();
   }
   const where = job.branch ? `is on ${job.branch}` : 'is on no branch';
-  return progress.verdict('reported', `${shortened(job.revision)} ${where}. ${sentenceOf(job)}`);
+  return progress.verdict(
+    'reported',
+    `${shortened(job.revision)} ${where}. ${sentenceOf(job)}${progress.hasWarnings ? ' Read the warnings in the report.' : ''}`,
+  );
 }

@@ -59,7 +59,10 @@ class Pass {
     const warn: Logger['warn'] = (action, params = {}, format) => {
       const { message, list } = params as { message?: string; list?: string };
       if (action === 'vendor_doubtful') this.warnings.push(message!);
-      if (action === 'vendor_drift') this.warnings.push(`It overwrites committed edits that are in no patch:${list}`);
+      if (action === 'vendor_drift')
+        this.warnings.push(
+          `It overwrites committed edits that are in no patch. To keep them, run \`forge vendor save-patch\` on the base, and commit:${list}`,
+        );
       wary.log.debug(action, params, format);
     };
     const onLine = (line: string): void => void (this.lines.push(line) > KEPT_LINES && this.lines.shift());

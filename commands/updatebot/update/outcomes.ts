@@ -4,7 +4,7 @@ import type { Job } from '../state/records.js';
 const GOOD = 3;
 
 /** An update takes the place only of one that ranks no higher. */
-const OUTCOMES: Record<UpdateOutcome, { rank: number; sentence: string }> = {
+const OUTCOMES: Record<UpdateOutcome | 'abandoned', { rank: number; sentence: string }> = {
   passed: { rank: GOOD, sentence: 'The checks pass.' },
   unchecked: { rank: GOOD, sentence: 'It vendors cleanly, and no check is configured.' },
   'known-failures': { rank: GOOD, sentence: 'All that fails also fails without it.' },
@@ -14,6 +14,8 @@ const OUTCOMES: Record<UpdateOutcome, { rank: number; sentence: string }> = {
   pending: { rank: 1, sentence: "The host's checks have not ended." },
   'new-failures': { rank: 1, sentence: 'It has new failures.' },
   'build-failed': { rank: 1, sentence: 'It does not build.' },
+  'could-not-push': { rank: 0, sentence: 'The remote refuses its commits.' },
+  abandoned: { rank: 0, sentence: 'It was given up.' },
   'could-not-patch': { rank: 0, sentence: 'The local patches do not apply to it.' },
   'could-not-vendor': { rank: 0, sentence: 'It could not be vendored.' },
 };

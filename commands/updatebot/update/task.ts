@@ -6,9 +6,12 @@ import { releaseOf, requireRelease } from '../release.js';
 import { type Job, type TaskRecord, unfinishedOf } from '../state/records.js';
 import { newJob, stateOf, type Subject, type TaskKind, ticketOf, type Verdict } from '../work.js';
 import { branchOf, reasonToHold, removeTrial, tipOf } from './branch.js';
+import { giveUp, reasonToGiveUp } from './give-up.js';
 import { inputsOf } from './inputs.js';
 import { advance } from './job.js';
 import { rankOf, sentenceOf } from './outcomes.js';
+
+const countedIn = ({ jobs }: TaskRecord): Job[] => jobs.filter(({ outcome }) => outcome !== 'abandoned');
 
 /** The jobs whose revision the tree has now, and which do not know it yet. */
 const landedAmong = ({ task }: Subject, { jobs }: TaskRecord): Job[] =>
@@ -24,17 +27,19 @@ async function carriedOver({ bot, upstream }: Subject, { jobs }: TaskRecord): Pr
 
 /** Why a revision that has been tried is not tried again. It is, once the library's files have changed. */
 async function reasonNotToRepeat(subject: Subject, record: TaskRecord, revision: string): Promise<Verdict | undefined> {
-  const job = record.jobs.findLast((each) => each.revision === revision);
+  const job = countedIn(record).findLast((each) => each.revision === revision);
   const spurious = record.spurious.find((each) => each.revision === revision);
   if (!job && !spurious) return undefined;
   const inputs = await inputsOf(subject);
   if (spurious?.inputs === inputs)
     return { result: 'current', reason: `Nothing that is vendored changes with ${shortened(revision)}.`, revision };
   if (!job) return undefined;
+  // A comment on another update's pull request is closed with that, by nobody's choice.
+  const isGuest = !job.branch && record.jobs.some((each) => each !== job && each.ticket?.id === job.ticket?.id);
   const isDeclined = async (): Promise<boolean> =>
-    job.fate !== undefined || (rankOf(job) > 0 && (await stateOf(subject.bot, job)) !== 'open');
+    job.fate !== undefined || (rankOf(job) > 0 && !isGuest && (await stateOf(subject.bot, job)) !== 'open');
   if (job.inputs !== inputs && !(await isDeclined())) return undefined;
-  const reason = `${shortened(revision)} has had its job. ${job.fate === 'landed' ? 'It landed, and was taken back.' : sentenceOf(job)}`;
+  const reason = `${shortened(revision)} has had its job, which only --force repeats. ${job.fate === 'landed' ? 'It landed, and was taken back.' : sentenceOf(job)}`;
   return { result: 'waiting', reason, revision, outcome: job.outcome, branch: job.branch, url: job.ticket?.url };
 }
 
@@ -43,7 +48,7 @@ async function decide(subject: Subject, record: TaskRecord): Promise<Verdict> {
   const [{ revision }, own] = [await upstream.newest(), task.library.origin.revision];
   if (isSameRevision(own, revision)) return { result: 'current', reason: `It is at ${shortened(revision)}.`, revision };
   const waiting = (reason: string): Verdict => ({ result: 'waiting', reason, revision });
-  const latest = record.jobs.at(-1);
+  const latest = countedIn(record).at(-1);
   if (!isForced) {
     const repeat = await reasonNotToRepeat(subject, record, revision);
     if (repeat) return repeat;
@@ -61,6 +66,12 @@ async function decide(subject: Subject, record: TaskRecord): Promise<Verdict> {
       if ((await stateOf(bot, job)) === 'landed')
         return waiting(`${shortened(job.revision)} has landed, and has yet to reach ${bot.base.branch}.`);
   }
+  if ((await upstream.commitsIfKnown(revision))?.length === 0)
+    return {
+      result: 'current',
+      reason: `${shortened(revision)} has no commit that ${shortened(own)} lacks.`,
+      revision,
+    };
   const branch = branchOf(subject);
   const hold = await reasonToHold(subject, record, branch, await tipOf(subject, branch));
   if (hold) return { result: 'held', reason: `Upstream is at ${shortened(revision)}, but ${hold}`, revision, branch };
@@ -74,10 +85,15 @@ async function decide(subject: Subject, record: TaskRecord): Promise<Verdict> {
 
 export const updates: TaskKind = {
   async look(subject, record) {
-    const { revision, stage } = unfinishedOf(record) ?? {};
-    if (revision) {
-      const what = stage === 'watch' ? "has the host's checks to read" : 'is not finished';
-      return { result: 'due', reason: `The update to ${shortened(revision)} ${what}.`, revision };
+    const job = unfinishedOf(record);
+    if (job) {
+      const reason = await reasonToGiveUp(subject, job);
+      const what = reason
+        ? `is over, since ${reason}`
+        : job.stage === 'watch'
+          ? "has the host's checks to read"
+          : 'is not finished';
+      return { result: 'due', reason: `The update to ${shortened(job.revision)} ${what}.`, revision: job.revision };
     }
     const hasNotes = landedAmong(subject, record).length > 0 || (await carriedOver(subject, record)) !== undefined;
     return { ...(await decide(subject, record)), hasNotes };
@@ -89,6 +105,8 @@ export const updates: TaskKind = {
       if (job.stage !== 'done' && job.commit) await removeTrial(subject, job.commit);
       Object.assign(job, { fate: 'landed', stage: 'done', facts: undefined });
     }
+    const begun = unfinishedOf(record);
+    if (begun && (await reasonToGiveUp(subject, begun))) await giveUp(subject, record, begun);
     const unfinished = unfinishedOf(record);
     const resumed = unfinished && (await advance(subject, claim, unfinished));
     if (resumed && unfinishedOf(record)) return resumed;

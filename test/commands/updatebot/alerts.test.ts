@@ -43,6 +43,7 @@ test('the filter of extensions takes only the commits that touch such a file', a
   bot.says('Empty', {});
   bot.says('Removal', { 'a.c': null });
   expect(messagesIn(bot.report(await bot.run()))).toEqual(['Removal', 'Header']);
+  expect(messagesIn(bot.report(await bot.run('--force')))).toEqual(['Removal', 'Header']);
 });
 
 test('a security alert is in a private file, and neither the log nor the state says which commits it is about', async () => {

@@ -47,6 +47,15 @@ test('a library has one pull request, which is edited in place, and on which a f
   expect(hub.requests.filter(({ url, body }) => JSON.stringify([url, body]).includes(TOKEN))).toEqual([]);
 });
 
+test('an update that failed behind a good one gets its own pull request once that is merged', async () => {
+  const { bot, hub } = await onGitHub({}, { check: CHECK, retries: 0 });
+  await bot.after('two\n');
+  await bot.after('broken\n');
+  git(bot.home, 'branch', '-f', 'main', BRANCH);
+  hub.issues[0].state = 'closed';
+  expect(await bot.run()).toMatchObject({ outcome: 'new-failures', url: 'https://hub.example/o/r/2' });
+});
+
 test('updates that cannot be vendored share one issue, which the next good one closes', async () => {
   const { bot, hub } = await onGitHub({ tasks: [{ type: 'vendoring', cc: ['friend', 'a@example.org'] }] });
   bot.upstream.commit({ LICENSE: null });
@@ -61,11 +70,13 @@ test('updates that cannot be vendored share one issue, which the next good one c
 
 test("the host's checks are read on later runs, run again once, and tried aside while a good update is open", async () => {
   const { bot, hub } = await onGitHub({}, { host_checks: true });
-  hub.finish(bot.tip('main'), { old: 'failure', flaky: 'success' });
+  hub.finish(bot.tip('main'), { old: 'failure', flaky: 'cancelled' });
   expect(await bot.after('two\n')).toMatchObject({ result: 'pending' });
   const [[pull], good] = [hub.issues, bot.tip()];
   expect(pull.reviewers).toEqual([]);
   hub.finish(good, { build: 'success', old: 'failure', flaky: 'failure', other: 'skipped' });
+  expect(await bot.run()).toMatchObject({ result: 'pending' });
+  later(1);
   hub.faults.push({ on: /rerun-failed-jobs/, reply: 'lose' });
   expect([(await bot.run()).result, (await bot.run()).result]).toEqual(['failed', 'pending']);
   hub.finish(good, { old: 'failure', flaky: 'success' });
@@ -75,15 +86,17 @@ test("the host's checks are read on later runs, run again once, and tried aside 
 
   await bot.after('three\n');
   hub.statuses[bot.tip(`${BRANCH}.trial`)] = [{ context: 'ci/build', state: 'error' }];
+  later(2);
   expect(await bot.run()).toMatchObject({ outcome: 'build-failed' });
   expect([bot.tip(), bot.tip(`${BRANCH}.trial`), pull.comments.length]).toEqual([good, '', 1]);
 
   await bot.after('four\n');
-  later(25);
+  later(27);
+  hub.faults.push({ on: /check-runs/, reply: [403, { message: 'Resource not accessible' }] });
   expect([(await bot.run()).outcome, bot.tip()]).toEqual(['no-results', good]);
-  later(0);
   await bot.after('five\n');
   hub.finish(bot.tip(`${BRANCH}.trial`), { build: 'success' });
+  later(28);
   expect(await bot.onNewRunner().run()).toMatchObject({ outcome: 'passed', branch: BRANCH });
   expect([bot.onBranch(), hub.issues.length]).toEqual(['five\n', 1]);
 });

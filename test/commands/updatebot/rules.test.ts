@@ -31,6 +31,8 @@ test.each([
   ['Fix a heap-buffer-overflow in inflate', true],
   ['Avoid use after free', true],
   ['Found by OSS-Fuzz', true],
+  ['Fix a bug that dereferences NULL', true],
+  ['Prevent stack exhaustion', true],
   ['Update the README', false],
   ['Add a DOS makefile', false],
   ['Fuzzy matching for names', false],

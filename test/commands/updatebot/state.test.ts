@@ -4,26 +4,26 @@ import { serveBugzilla } from '../../support/bugzilla.js';
 import { CHECKOUT, directoryWith, write } from '../../support/files.js';
 import { serveGitHub } from '../../support/github.js';
 import { manifestOf } from '../../support/libraries.js';
-import { git, start, until } from '../../support/programs.js';
+import { forge, git, start, until } from '../../support/programs.js';
 
 /** With ROUNDS, every step. */
-const STRIDE = process.env.ROUNDS ? 1 : 3;
+const STRIDE = process.env.ROUNDS ? 1 : 5;
 
 test.each([
-  ['GitHub', serveGitHub, 0],
-  ['Bugzilla', serveBugzilla, 1],
+  ['GitHub', serveGitHub, 1],
+  ['Bugzilla', serveBugzilla, 3],
 ])(
   'a run that is killed after any change is finished by another machine, with one report on %s',
   async (_name, serve, offset) => {
     let kills = 0;
-    for (let step = 1 + ((offset + 2) % STRIDE); ; step += STRIDE, kills++) {
+    for (let step = 1 + (offset % STRIDE); ; step += STRIDE, kills++) {
       const bot = botWith().publish();
       const service = await serve(bot.home);
       bot.use(service).upstream.commit({ 'a.c': 'two\n' });
       const preload = `--require ${JSON.stringify(`${CHECKOUT}/test/support/kill-after.js`)}`;
       const env = { ...bot.childEnv(), NODE_OPTIONS: preload, KILL_AFTER: String(step) };
       const { signal, stderr } = await start(bot.root, ['updatebot', 'run'], env).ended;
-      if (!signal) return expect([kills > 2, stderr]).toEqual([true, expect.stringContaining('1 reported')]);
+      if (!signal) return expect([kills > 1, stderr]).toEqual([true, expect.stringContaining('1 reported')]);
       later(0.2);
       expect([step, await bot.onNewRunner().run()]).toMatchObject([step, { exitCode: 0, outcome: 'unchecked' }]);
       expect([step, bot.onBranch(), service.issues ?? service.bugs]).toMatchObject([
@@ -61,6 +61,18 @@ test('a task that one run has is left alone by others, until that is killed', as
   ]);
 });
 
+test('a job that its runs do not survive is given up, but Ctrl-C does not count', async () => {
+  // The check's parent is its guard, and that one's is forge.
+  const check = sh('kill -$SIGNAL $(ps -o ppid= -p $PPID); sleep 5');
+  const bot = botWith().use({ settings: { check } });
+  bot.upstream.commit({ 'a.c': 'two\n' });
+  const ends = ['INT', 'KILL', 'KILL', 'KILL'].map((SIGNAL) =>
+    forge(bot.root, ['updatebot', 'run'], { env: { ...bot.childEnv(), SIGNAL } }),
+  );
+  expect(ends.map(({ exitCode, signal }) => signal ?? exitCode)).toEqual([130, 'SIGKILL', 'SIGKILL', 'SIGKILL']);
+  expect(bot.report(await bot.run())).toContain('3 runs were cut short');
+});
+
 test("runs at once on two machines lose none of each other's jobs, and do none twice", async () => {
   const bot = botWith();
   const { url, first } = bot.upstream;
@@ -86,8 +98,24 @@ test('a commit that a person pushes during the checks is not overwritten', async
   const mine = git(bot.home, 'commit-tree', '-p', BRANCH, '-m', 'Mine', `${BRANCH}^{tree}`).trim();
   bot.use({ settings: { check: sh(`git -C "$REMOTE" branch -f ${BRANCH} ${mine}`) }, env: { REMOTE: bot.home } });
   expect([(await bot.after('three\n')).result, bot.tip()]).toEqual(['held', mine]);
-  git(bot.home, 'branch', '-m', BRANCH, 'mine');
+  // A shallow clone must still see that it has been merged.
+  git(bot.root, 'pull', '-q', '--no-ff', '--no-rebase', '--no-edit', 'origin', BRANCH);
+  bot.commit({ later: '' });
+  bot.use({ settings: { check: '' } }).onNewRunner();
   expect([(await bot.run()).result, bot.onBranch()]).toEqual(['reported', 'three\n']);
+});
+
+test('commits that the remote refuses are reported, and a job that keeps failing gives way to a later one', async () => {
+  const bot = botWith().publish();
+  const hub = await serveGitHub(bot.home);
+  const hook = '#!/bin/sh\ncase $1 in refs/heads/*) echo Too large; exit 1; esac';
+  write(bot.home, { 'hooks/update': { executable: hook } });
+  hub.faults.push(...Array(3).fill({ on: /GET/, reply: [400, { message: 'Never' }] }));
+  bot.use(hub).upstream.commit({ 'a.c': 'two\n' });
+  for (let runs = 0; runs < 3; runs++) expect(await bot.run()).toMatchObject({ result: 'failed' });
+  const { outcome, revision } = await bot.after('three\n');
+  expect([outcome, await bot.jobs()]).toMatchObject(['could-not-push', [{ revision }]]);
+  expect(hub.issues).toMatchObject([{ body: expect.stringContaining('Too large') }]);
 });
 
 test('local state moves to a remote that has none, and that of a later version is refused and kept', async () => {

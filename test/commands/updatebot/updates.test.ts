@@ -82,7 +82,7 @@ test('a patch that conflicts is reported, and the revision is tried again once t
   bot.commit({ 'lib/ours.patch': patchOf('a.c', TEXT, withLines(TEXT, { a20: 'ours' })) });
   const mended = await bot.run();
   expect(bot.onBranch()).toBe(withLines(theirs, { a20: 'ours' }));
-  expect(bot.report(mended)).toMatch(/overwrites committed edits that are in no patch:\n {2}lib\/a.c/);
+  expect(bot.report(mended)).toMatch(/overwrites committed edits that are in no patch.*:\n {2}lib\/a.c/);
   expect(fs.readdirSync(`${bot.root}/.forge/updatebot`)).toEqual(['lib.md']);
 });
 
@@ -184,6 +184,32 @@ test('a build that fails is no failed test, and a command that cannot start is n
   expect((await bot.jobs())[0].failures).toMatchObject([{ name: 'check', failed: 1, total: 2 }]);
 });
 
+test.each([
+  ['crashes after a known failure', 'echo not ok 1 old; grep -q one lib/a.c && exit 1; kill -SEGV $$', 'check'],
+  ['fails under another name each time', 'grep -q one lib/a.c || { echo not ok 1 pid $$; exit 1; }', 'check'],
+  [
+    'has one more failure of a known name',
+    'echo not ok 1 eq; grep -q one lib/a.c || echo not ok 2 eq; exit 1',
+    'eq (2)',
+  ],
+  ['is no longer there', 'grep -q one lib/a.c || no-such-program', 'check'],
+])('a check that %s is a new failure', async (_how, check, name) => {
+  const bot = botWith().use({ settings: { check: sh(check), retries: 1 } });
+  expect(bot.report(await bot.after('two\n'))).toContain(`### New failures\n\n- \`${name}\` failed 2 of 2 times\n\n`);
+});
+
+test('a job that the tree has overtaken is dropped, and the bot never takes a library back', async () => {
+  const bot = botWith().use({ settings: { check: 'no-such-program', retries: 0 } });
+  const { revision } = await bot.run('-n');
+  expect(await bot.after('two\n')).toMatchObject({ result: 'failed' });
+  const third = bot.upstream.commit({ 'a.c': 'three\n' });
+  bot.commit({ 'lib/a.c': 'three\n', 'lib/moz.yaml': read(bot.root, 'lib/moz.yaml').replace(revision, third) });
+  git(bot.upstream.directory, 'branch', 'ahead');
+  git(bot.upstream.directory, 'reset', '-q', '--hard', 'HEAD^');
+  expect(await bot.run()).toMatchObject({ result: 'current', reason: expect.stringContaining('has no commit that') });
+  expect([await bot.jobs(), bot.tip()]).toEqual([[], '']);
+});
+
 test('no token reaches a script, a check, a report, the state or the log', async () => {
   const [secret, other] = ['ghp_secretsecretsecret', 'npm_0123456789abcdef'];
   const seen = directoryWith();
@@ -234,6 +260,7 @@ test("one library's failure does not stop the rest, and shards and names choose 
     'a gone/moz.yaml': manifest('gone', `${url}-not`),
     'b/moz.yaml': manifest('invalid', url, { frequency: 'often' }),
     'c/moz.yaml': manifest('off', url, { enabled: 'no' }),
+    'c2/moz.yaml': manifest('misspelt').replace('updatebot:', 'updatbot:'),
     'd/moz.yaml': 'not: [for the bot',
     'é/f/moz.yaml': SAVED_AS['UTF-16LE with CRLF'](manifest('windows', url, { enabled: 'Yes' })),
   });
@@ -241,7 +268,13 @@ test("one library's failure does not stop the rest, and shards and names choose 
   const { tasks, exitCode, stderr } = await bot.all();
   expect([exitCode, ...tasks.map(({ manifest: name, result }) => `${name} ${result}`)]).toEqual([
     1,
-    ...['a gone/moz.yaml failed', 'b/moz.yaml failed', 'lib/moz.yaml reported', 'é/f/moz.yaml reported'],
+    ...[
+      'a gone/moz.yaml failed',
+      'b/moz.yaml failed',
+      'c2/moz.yaml failed',
+      'lib/moz.yaml reported',
+      'é/f/moz.yaml reported',
+    ],
   ]);
   expect(stderr).toMatch(
     /error: gone: .*cannot be fetched[^]*error: b\/moz.yaml:\d+:\d+: updatebot.tasks\[0\].frequency/,
@@ -249,7 +282,7 @@ test("one library's failure does not stop the rest, and shards and names choose 
 
   const chosen = async (...flags) => (await bot.all('-n', ...flags)).tasks.map((each) => each.manifest);
   const shards = [await chosen('--shard', '1/2'), await chosen('--shard', '2/2')];
-  expect([shards.flat().sort(), shards.map(({ length }) => length < 4)]).toEqual([
+  expect([shards.flat().sort(), shards.map(({ length }) => length < 5)]).toEqual([
     tasks.map((each) => each.manifest),
     [true, true],
   ]);
@@ -258,6 +291,14 @@ test("one library's failure does not stop the rest, and shards and names choose 
     /no library windoes[^]*Did you mean `windows`/,
   );
   expect(await bot.forge('updatebot', 'run', '--shard', '0/2')).toMatchObject({ exitCode: 2 });
+});
+
+test('settings that would be passed over stop it', async () => {
+  const bot = botWith({ files: { machrc: '[updatebot]\nchek = make\n' } });
+  expect((await bot.forge('updatebot', 'run')).stderr).toMatch(
+    /machrc:2: there is no setting updatebot.chek.\nhint: .*updatebot.check/,
+  );
+  expect((await bot.forge('-C', 'lib', 'updatebot', 'run')).stderr).toMatch(/The settings in .* do not hold in .*lib/);
 });
 
 test.each([
