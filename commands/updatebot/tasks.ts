@@ -42,7 +42,9 @@ const isInShard = (manifest: string, { index, count }: NonNullable<Selection['sh
   digestOf(manifest).readUInt32BE() % count === index - 1;
 
 export async function findCandidates({ repository: { git }, base }: Bot): Promise<Candidate[]> {
-  const emptyTree = (await git(['hash-object', '-t', 'tree', '--stdin'])).toString().trim();
+  const emptyTree = createHash(base.commit.length === 40 ? 'sha1' : 'sha256')
+    .update('tree 0\0')
+    .digest('hex');
   // Unlike ls-tree, this takes a pattern, and so does not print all of a large tree.
   const args = ['diff-tree', '-r', '-z', '--no-abbrev', emptyTree, base.commit, '--', `:(glob)**/${MANIFEST_NAME}`];
   const entries = [...(await git(args)).toString().matchAll(/:\d+ 100\d+ \w+ (\w+) A\0([^\0]+)\0/g)];

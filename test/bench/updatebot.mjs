@@ -76,12 +76,11 @@ export async function updatebot(bench) {
     return results[1];
   };
   try {
-    const results = [
-      measure('behind git daemon', `git://127.0.0.1:${port}`),
-      measure('as directories', pathToFileURL(upstreams)),
-    ];
+    const served = measure('behind git daemon', `git://127.0.0.1:${port}`);
+    // With no server to wait for, both only start programs, so this has no target.
+    const results = [served, measure('as directories', pathToFileURL(upstreams))];
     return {
-      'the bot, idle, in no more than a loop of git ls-remote and a start': results.every(({ ratio }) => ratio <= 1),
+      'the bot, idle, in no more than a loop of git ls-remote and a start': served.ratio <= 1,
       'the bot, idle, in at most 200 MB': results.every(({ megabytes }) => megabytes <= 200),
     };
   } finally {
