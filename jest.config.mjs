@@ -11,5 +11,5 @@ export default {
   testTimeout: 120_000,
   maxWorkers: '100%',
   // Starting a program costs more the larger the process that starts it, and the tests start thousands.
-  workerIdleMemoryLimit: '120MB',
+  workerIdleMemoryLimit: '1MB',
 };

@@ -46,7 +46,7 @@ async function buildInto(directory) {
     bundleAlone(directory, 'native-import', 'driver/compile/native-import.ts'),
     bundleAlone(directory, 'pino', 'logging/pino.ts'),
     ...bundleLibraries(directory),
-    ...bundleCommands(directory, forkCommands),
+    bundleCommands(directory, forkCommands),
   ]);
 
   fs.chmodSync(path.join(directory, 'forge.js'), 0o755);

@@ -111,9 +111,9 @@ export function bundleAlone(directory, name, source, options) {
 
 /**
  * Each in one file with all that it needs, since a run pays for every file that it loads. The framework stays outside,
- * as a plugin has it.
+ * as a plugin has it. One call makes them all, and so parses each source once.
  */
 export function bundleCommands(directory, providers) {
   const plugins = [redirect({ 'mach-forge': 'index.js' }), cheapBuiltIns];
-  return Object.entries(providers).map(([name, source]) => bundleAlone(directory, name, source, { plugins }));
+  return bundleFile(undefined, { entryPoints: providers, outdir: directory, plugins });
 }

@@ -75,35 +75,36 @@ const driver = new Forge({ context: { extra: () => 7 } });
 void runCommand(['mine'], { driver, providers: [Mine] }).then(({ exitCode }) => console.log(exitCode));
 `;
 
-describe.each([
-  ['npm pack', () => pack(clone)],
-  ['a git URL', () => `git+${pathToFileURL(repository)}`],
-])('installed from %s', (name, source) => {
+// npm clones it, builds it and packs it, so this also shows that a tarball works.
+describe('installed from a git URL', () => {
   let cwd;
-  beforeAll(() => npm((cwd = directoryWith({ 'package.json': '{}' })), 'install', source(), plugin, 'typescript@7'));
+  beforeAll(() =>
+    npm(
+      (cwd = directoryWith({ 'package.json': '{}' })),
+      'install',
+      `git+${pathToFileURL(repository)}`,
+      plugin,
+      'typescript@7',
+    ),
+  );
 
-  // Both sources give the same files, so what is slow need see only one.
-  if (name === 'npm pack') {
-    test('forge demo runs, and leaves nothing behind', () => {
-      const TMPDIR = directoryWith();
-      expect(
-        output('npx', ['--no', 'forge', 'demo'], { cwd, env: { TMPDIR, NODE_DISABLE_COMPILE_CACHE: '1' } }),
-      ).toMatch(DEMO);
-      expect(fs.readdirSync(TMPDIR)).toEqual([]);
-    });
-  }
+  test('forge demo runs, and leaves nothing behind', () => {
+    const TMPDIR = directoryWith();
+    expect(output('npx', ['--no', 'forge', 'demo'], { cwd, env: { TMPDIR, NODE_DISABLE_COMPILE_CACHE: '1' } })).toMatch(
+      DEMO,
+    );
+    expect(fs.readdirSync(TMPDIR)).toEqual([]);
+  });
 
   test('a separately packed plugin runs', () => {
     expect(output('npx', ['--no', 'forge', 'wave', 'there'], { cwd })).toBe('Hello, there!\n');
   });
 
-  test.each(
-    [
-      ['6', false, () => require.resolve('typescript/bin/tsc')],
-      ['6', true, () => require.resolve('typescript/bin/tsc')],
-      ['7', false, () => path.join(cwd, 'node_modules/typescript/bin/tsc')],
-    ].filter(([version]) => version === '7' || name === 'npm pack'),
-  )(
+  test.each([
+    ['6', false, () => require.resolve('typescript/bin/tsc')],
+    ['6', true, () => require.resolve('typescript/bin/tsc')],
+    ['7', false, () => path.join(cwd, 'node_modules/typescript/bin/tsc')],
+  ])(
     'ESM and CommonJS consumers compile with TypeScript %s (experimentalDecorators: %p), and run',
     (_version, experimentalDecorators, tsc) => {
       const compilerOptions = {

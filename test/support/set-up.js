@@ -29,6 +29,8 @@ module.exports = () => {
   delete process.env.NODE_EXTRA_CA_CERTS;
   fs.writeFileSync(
     process.env.GIT_CONFIG_GLOBAL,
-    '[user]\nname = Test\nemail = test@example.invalid\n[init]\ndefaultBranch = main\n',
+    '[user]\nname = Test\nemail = test@example.invalid\n[init]\ndefaultBranch = main\n' +
+      // Each would start two more programs after every commit, fetch and push.
+      '[maintenance]\nauto = false\n[receive]\nautogc = false\n',
   );
 };

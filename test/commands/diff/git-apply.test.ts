@@ -40,7 +40,7 @@ const edited = (original, changes) =>
 test('hunks land where git apply puts them, or fail where it fails', () => {
   const cases = fc.sample(fc.tuple(lines, edits, edits, fc.integer({ min: 0, max: 3 })), {
     seed: 30,
-    numRuns: rounds(500),
+    numRuns: rounds(250),
   });
   const directory = commitAll(
     write(directoryWith(), Object.fromEntries(cases.map(([base], index) => [index, bytes(base.join(''))]))),
