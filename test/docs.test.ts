@@ -6,7 +6,7 @@ import { splitWords } from '../base/shell-words.js';
 import { LINK_TO_FORGE, typeErrorsIn } from './support/compiler.js';
 import { CHECKOUT, directoryWith, read, write } from './support/files.js';
 import { upstreamWith } from './support/libraries.js';
-import { FORGE, forge, git, run } from './support/programs.js';
+import { FORGE, forge, git, run, sourceFiles } from './support/programs.js';
 
 const PAGES = [
   'README.md',
@@ -87,10 +87,9 @@ test.each(PAGES.filter((page) => blocksOf(page).some(({ language }) => /^(ts|js|
 );
 
 test('the table of actions lists what the source logs, and nothing else', () => {
-  const sources = git(CHECKOUT, 'ls-files', '--cached', '--others', '--exclude-standard', '*.ts', ':!test', ':!docs')
-    .trim()
-    .split('\n');
-  const code = sources.map((file) => read(CHECKOUT, file).replace(/^\s*(\/?\*|\/\/).*/gm, '')).join('');
+  const code = sourceFiles()
+    .map((file) => read(CHECKOUT, file).replace(/^\s*(\/?\*|\/\/).*/gm, ''))
+    .join('');
   const logged = code.matchAll(/(?:\b(?:log|logger)(?:\.(?:debug|info|warn|error)|\[level\])\(\s*|_ACTION = )'(\w+)'/g);
   const listed = read(CHECKOUT, 'docs/logging.md')
     .split('## Actions')[1]

@@ -1,5 +1,5 @@
 // The jobs in the state, for `updatebot status`.
-import type { Home } from './bot.js';
+import type { Home } from './home.js';
 import { type Job, RECORD, type TaskRecord } from './state/records.js';
 
 export interface JobStatus extends Pick<Job, 'created' | 'from' | 'revision' | 'outcome' | 'branch' | 'commit'> {

@@ -2,12 +2,21 @@
 // changed. The second is many times longer, and is read only for help, for completion, and to bring the index up to date.
 import fs from 'node:fs';
 import { writeAtomically } from '../../base/files.js';
+import type { Environment } from '../../base/environment.js';
 import type { CommandInfo, Summary } from '../../core/declarations/descriptions.js';
 import { checksum, type Stamps } from './stamps.js';
 
 const VERSION = 1;
 
 /** What indexing one provider gave. */
+export interface IndexPlace {
+  directory: string;
+  buildId: string;
+  /** What providers see while they are indexed. */
+  cwd: string;
+  env: Environment;
+}
+
 export interface IndexEntry {
   file: string;
   /** The sources, and every other file whose change or arrival could change the result. Empty for "try again". */

@@ -2,23 +2,22 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { loadEntry } from '../../base/entries.js';
-import type { Environment } from '../../base/environment.js';
 import { messageOf, UserError } from '../../base/errors.js';
 import type { CommandInfo, Summary } from '../../core/declarations/descriptions.js';
 import type { ProviderModule } from '../../core/declarations/module.js';
 import type { Origin, Provider } from '../../core/routing/registry.js';
 import { nativeHost } from '../compile/native-host.js';
 import type { Failure, FoundFile } from '../discovery.js';
-import { type Brief, digestOf, type IndexEntry, readEntries, readOverview, writeIndex } from './index-file.js';
+import {
+  type Brief,
+  digestOf,
+  type IndexEntry,
+  type IndexPlace,
+  readEntries,
+  readOverview,
+  writeIndex,
+} from './index-file.js';
 import { checksumOfFile, currentStamp, type Stamps } from './stamps.js';
-
-export interface IndexPlace {
-  directory: string;
-  buildId: string;
-  /** What providers see while they are indexed. */
-  cwd: string;
-  env: Environment;
-}
 
 function cannotLoad(file: string, error: unknown): UserError {
   return new UserError(`${file} cannot be loaded: ${messageOf(error)}`, { cause: error });

@@ -6,8 +6,7 @@ import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { entryFile } from '../../base/entries.js';
-import type { IndexEntry } from './index-file.js';
-import type { IndexPlace } from './provider-index.js';
+import type { IndexEntry, IndexPlace } from './index-file.js';
 
 export interface Job {
   files: readonly string[];

@@ -1,5 +1,5 @@
-import { CHECKOUT } from '../support/files.js';
-import { output } from '../support/programs.js';
+import { CHECKOUT, directoryWith } from '../support/files.js';
+import { output, sourceFiles } from '../support/programs.js';
 
 const CASES = [
   ['driver/run.ts', "import '../core/session.js';", true],
@@ -14,6 +14,8 @@ const CASES = [
   ['commands/patch/queue.ts', "import '../diff/parse.js';", true],
   ['commands/diff/parse.ts', "import '../patch/queue.js';", false],
   ['commands/patch/queue.ts', "import '../_shared.js';", false],
+  ['commands/updatebot/run.ts', "import '../vendor/run.js';", true],
+  ['commands/updatebot/run.ts', "import '../patch/queue.js';", false],
 ];
 
 test("the project's ESLint configuration enforces the import directions", () => {
@@ -22,4 +24,18 @@ test("the project's ESLint configuration enforces the import directions", () => 
       .then((results) => console.log(JSON.stringify(results.map(([{ messages }]) => messages.map(({ ruleId }) => ruleId)))));`;
   const results = JSON.parse(output(process.execPath, ['-e', script, JSON.stringify(CASES)], { cwd: CHECKOUT }));
   expect(results).toEqual(CASES.map(([, , isAllowed]) => (isAllowed ? [] : ['forge/import-directions'])));
+});
+
+test('no source file imports itself, by any route', () => {
+  const script = `import('./scripts/import-cycles.mjs').then(({ importCycles }) =>
+    console.log(JSON.stringify(JSON.parse(process.argv[1]).map((each) => importCycles(...each)))));`;
+  const sample = directoryWith({ 'a.ts': "import type { B } from './d/b.js';", 'd/b.ts': "await import('../a.js');" });
+  const cases = [
+    [sample, ['a.ts', 'd/b.ts']],
+    [CHECKOUT, sourceFiles()],
+  ];
+  expect(JSON.parse(output(process.execPath, ['-e', script, JSON.stringify(cases)], { cwd: CHECKOUT }))).toEqual([
+    [['d/b.ts', 'a.ts']],
+    [],
+  ]);
 });

@@ -29,6 +29,12 @@ export const forge = (cwd: string, args: string[], options = {}) =>
 
 export const git = (cwd: string, ...args: string[]) => output('git', args, { cwd });
 
+/** The product's own, committed or not. */
+export const sourceFiles = () =>
+  git(CHECKOUT, 'ls-files', '--cached', '--others', '--exclude-standard', '*.ts', ':!test', ':!docs')
+    .trim()
+    .split('\n');
+
 export function commitAll(directory: string) {
   git(directory, 'init', '-q');
   git(directory, 'add', '--all', '--force');

@@ -1,7 +1,7 @@
 // Bugzilla's REST interface.
 import { UserError } from 'mach-forge';
 import * as v from 'valibot';
-import type { Home } from '../bot.js';
+import type { Home } from '../home.js';
 import { textSetting } from '../config.js';
 import { tokenOf } from '../secrets.js';
 import { Refusal, type Reply, Service, serviceUrl } from './service.js';

@@ -1,6 +1,6 @@
 import { didYouMean, type UpdateReporter, UserError } from 'mach-forge';
 import { fieldsUnder, readField } from '../../common/fields.js';
-import type { Home } from '../bot.js';
+import type { Home } from '../home.js';
 import { Bugzilla } from './bugzilla.js';
 import { GitHub } from './github.js';
 import { MarkdownFiles } from './markdown.js';

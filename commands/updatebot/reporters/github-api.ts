@@ -1,7 +1,7 @@
 // GitHub's REST interface, for one repository.
 import { UserError } from 'mach-forge';
 import * as v from 'valibot';
-import type { Home } from '../bot.js';
+import type { Home } from '../home.js';
 import { tokenOf } from '../secrets.js';
 import { apiOf, repositoryOf } from './github-place.js';
 import { type Call, Refusal, type Reply, Service, serviceUrl } from './service.js';

@@ -9,7 +9,7 @@ import {
   UserError,
 } from 'mach-forge';
 import * as v from 'valibot';
-import type { Home } from '../bot.js';
+import type { Home } from '../home.js';
 import { fit, paragraphs } from '../report/text.js';
 import { GitHubApi, isRefusal } from './github-api.js';
 import { checksOf, rerunFailed } from './github-checks.js';

@@ -4,7 +4,7 @@ import path from 'node:path';
 import type { AlertReport, Report, Ticket, UpdateReport, UpdateReporter } from 'mach-forge';
 import { createStateDirectory, STATE_DIRECTORY } from '../../common/state-directory.js';
 import { toTreePath } from '../../common/tree-paths.js';
-import type { Home } from '../bot.js';
+import type { Home } from '../home.js';
 
 const LONGEST = 4 << 20;
 
