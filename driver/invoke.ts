@@ -47,7 +47,13 @@ export async function invoke(reading: Reading, onStart: (command: string) => voi
   const command = await commandOf(reading);
   onStart(command.definition.name);
   const context = contextOf(session);
-  const start = (): Promise<number> => execute(session, command, context);
+  const isAlone = reading.expansion.words.length === 0 && !options.help && run.config.withForkCommands;
+  const start = async (): Promise<number> => {
+    const exitCode = await execute(session, command, context);
+    if (!isAlone) return exitCode;
+    context.stdout.write('\n');
+    return context.dispatch(`${driver.name}:next`);
+  };
   if (!options.debugCommand && !options.profileCommand) return start();
   return (await import('./inspect.js')).inspected(options, command.definition.name, context, start);
 }

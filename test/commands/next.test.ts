@@ -1,0 +1,32 @@
+import { directoryWith } from '../support/files.js';
+import { changing, forkAt } from '../support/forks.js';
+import { treeWith } from '../support/libraries.js';
+
+const firstStep = async ({ json }) => (await json('next')).steps[0].command;
+
+test('a fork is led from its download to its rebase', async () => {
+  const config = '{ "upstream": { "url": "source/{version}", "version": "1" } }';
+  const files = { 'source/1/a': 'one\n', 'source/2/a': 'two\n', 'patches/001-a.patch': changing('a', 'one', 'ours') };
+  const fork = forkAt(directoryWith({ 'forge.json': config, ...files }));
+  const steps = [await firstStep(fork)];
+  for (const line of ['download', 'import', 'config upstream.version 2', 'download --force', 'rebase']) {
+    await fork.run(...line.split(' '));
+    steps.push(await firstStep(fork));
+  }
+  expect(steps.map((each) => each.replace('forge ', ''))).toEqual([
+    'download',
+    'import',
+    'status',
+    'download --force',
+    'rebase',
+    'rebase --continue',
+  ]);
+});
+
+test('forge alone ends with the advice, even in a broken project, and help does not', async () => {
+  const broken = forkAt(directoryWith({ 'forge.json': '{' }));
+  expect((await broken.ok()).stdout).toMatch(/^Usage: [^]*\n\n.*forge.json:1: .*\n {2}forge doctor .*\n$/);
+  expect((await broken.ok('--help')).stdout).not.toContain('forge doctor');
+  expect(await firstStep(forkAt(directoryWith()))).toBe('forge new-command NAME');
+  expect(await firstStep(treeWith({ 'a/moz.yaml': '' }))).toBe('forge vendor outdated');
+});
