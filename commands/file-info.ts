@@ -27,6 +27,7 @@ export class FileInformation {
   @Command('file-info', {
     category: 'build',
     description: 'Tell what the Files blocks of moz.build say about files.',
+    examples: [['forge file-info bugzilla-component dom/base', 'Where bugs in those files go.']],
     noAutoLog: true,
   })
   fileInfo(): Promise<number> {
@@ -59,6 +60,7 @@ export class FileInformation {
 
   @SubCommand('file-info', 'missing-bugzilla', {
     description: 'List the files that have no Bugzilla component.',
+    examples: [['forge file-info missing-bugzilla dom', 'Below one directory.']],
     noAutoLog: true,
   })
   @CommandArgument(...PATHS_ARGUMENT)
@@ -75,6 +77,7 @@ export class FileInformation {
 
   @SubCommand('file-info', 'schedules', {
     description: 'List the groups of tasks that a change to these files schedules.',
+    examples: [['forge file-info schedules dom/base/Element.cpp', 'For one file.']],
     noAutoLog: true,
   })
   @CommandArgument(...PATHS_ARGUMENT)

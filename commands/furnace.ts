@@ -31,6 +31,7 @@ export class Furnace {
     category: 'firefox',
     description: "Restyle Firefox's widgets, and add your own.",
     details: 'They live in components/, and are applied to the engine. Alone, it is `furnace status`.',
+    examples: [['forge furnace list', 'The components of this fork.']],
   })
   furnace(): Promise<number> {
     return this.context.dispatch('furnace status');

@@ -70,7 +70,12 @@ function formatPackaged({
 
 @CommandProvider
 export class Mozbuild {
-  @Command('mozbuild', { category: 'build', description: 'Look into moz.build files.', noAutoLog: true })
+  @Command('mozbuild', {
+    category: 'build',
+    description: 'Look into moz.build files.',
+    examples: [['forge mozbuild dump browser', 'What one moz.build says.']],
+    noAutoLog: true,
+  })
   mozbuild(_args: object, context: CommandContext): Promise<number> {
     return context.dispatch('help', ['mozbuild']);
   }

@@ -28,7 +28,11 @@ import { ENGINE, inEngine, openEngine } from './project/engine.js';
 export class Tokens {
   constructor(private readonly context: CommandContext) {}
 
-  @Command('token', { category: 'firefox', description: "Keep the fork's design tokens." })
+  @Command('token', {
+    category: 'firefox',
+    description: "Keep the fork's design tokens.",
+    examples: [['forge token coverage', 'How much of your CSS uses them.']],
+  })
   token(): Promise<number> {
     return this.context.dispatch('help', ['token']);
   }

@@ -30,6 +30,7 @@ export class VendorReports {
   @SubCommand('vendor', 'list', {
     description: 'List the libraries in the tree.',
     details: 'It needs no network, and exits 1 if a manifest is not valid.',
+    examples: [['forge vendor list --json', 'With their URLs and directories.']],
   })
   @CommandArgument(...MANIFESTS_ARGUMENT)
   @CommandArgument(...JSON_FLAG)
@@ -49,6 +50,7 @@ export class VendorReports {
   @SubCommand('vendor', 'outdated', {
     description: "Compare each library's revision with upstream's newest.",
     details: 'It changes nothing, and exits 1 only if an upstream cannot be asked or a manifest is not valid.',
+    examples: [['forge vendor outdated', 'Every library in the tree.']],
   })
   @CommandArgument(...MANIFESTS_ARGUMENT)
   @CommandArgument(...JSON_FLAG)

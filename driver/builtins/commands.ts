@@ -24,6 +24,7 @@ export class Commands {
     category: 'devenv',
     description: 'Print the name of every command, one a line.',
     details: 'With --verbose, each is followed by the file that declares it.',
+    examples: [['forge commands --verbose', 'Each with its file.']],
     noAutoLog: true,
   })
   @Command('mach-commands', { hidden: true, noAutoLog: true, description: "mach's name for `commands`." })

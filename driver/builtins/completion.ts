@@ -15,6 +15,7 @@ export class Completion {
     category: 'devenv',
     description: 'Print a script that completes commands in your shell.',
     details: 'The first lines of the script say where it goes. It asks for the commands each time, so install it once.',
+    examples: [['eval "$(forge completion bash)"', 'For ~/.bashrc.']],
     noAutoLog: true,
   })
   @Command('mach-completion', { hidden: true, noAutoLog: true, description: "mach's name for `completion`." })

@@ -39,6 +39,10 @@ export class Help {
     category: 'devenv',
     description: 'List the commands, or explain one.',
     details: 'With -v, the list also has the commands that cannot run here, and why.',
+    examples: [
+      ['forge help settings set', "One sub-command's arguments."],
+      ['forge help --json', 'All commands, for a program.'],
+    ],
     noAutoLog: true,
   })
   @CommandArgument('command', { nargs: '*', help: 'A command, and perhaps its sub-command.' })

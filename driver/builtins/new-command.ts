@@ -50,6 +50,10 @@ export class NewCommand {
   @Command('new-command', {
     category: 'devenv',
     description: 'Start a command of your own, in this project or as a plugin.',
+    examples: [
+      ['forge new-command deploy', 'One file in this project.'],
+      ['forge new-command deploy --plugin', 'A package to publish.'],
+    ],
     noAutoLog: true,
   })
   @CommandArgument('name', { type: commandName, help: 'What the user will type.' })

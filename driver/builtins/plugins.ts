@@ -45,6 +45,7 @@ export class Plugins {
   @Command('plugins', {
     category: 'devenv',
     description: 'Show where commands come from, which are shadowed, and what failed to load.',
+    examples: [['forge plugins', 'When a command is missing, or is not the one you expect.']],
     noAutoLog: true,
   })
   @CommandArgument(...JSON_FLAG)

@@ -62,6 +62,7 @@ export class SettingsCommands {
     ...COMMON,
     category: 'devenv',
     description: 'Show and change machrc settings.',
+    examples: [['forge settings --list', 'Every setting that is declared.']],
     order: 'declaration',
   })
   @CommandArgument('--list', { action: 'store_true', help: 'One line for each setting.' })
@@ -93,7 +94,11 @@ export class SettingsCommands {
     return invalid.length > 0 ? 1 : 0;
   }
 
-  @SubCommand('settings', 'get', { ...COMMON, description: "Print a setting's value. Exits 1 when it has none." })
+  @SubCommand('settings', 'get', {
+    ...COMMON,
+    description: "Print a setting's value. Exits 1 when it has none.",
+    examples: [['forge settings get forge.metrics', 'For a script.']],
+  })
   @CommandArgument(...NAME)
   @CommandArgument(...JSON_FLAG)
   get({ name, json }: { name: string; json: boolean }): number {
@@ -108,6 +113,7 @@ export class SettingsCommands {
     ...COMMON,
     description: 'Set a value, keeping the comments and layout of the file.',
     details: 'It goes to the file that --settings names, or else the one that sets it now, or else your own.',
+    examples: [['forge settings set alias.h help --project', "An alias, in the project's machrc."]],
   })
   @CommandArgument(...NAME)
   @CommandArgument('value', { help: 'Put -- before it if it starts with a dash.' })
@@ -140,7 +146,11 @@ export class SettingsCommands {
     }
   }
 
-  @SubCommand('settings', 'unset', { ...COMMON, description: 'Remove a value from the file that sets it.' })
+  @SubCommand('settings', 'unset', {
+    ...COMMON,
+    description: 'Remove a value from the file that sets it.',
+    examples: [['forge settings unset alias.h', 'Take it out again.']],
+  })
   @CommandArgument(...NAME)
   @CommandArgument(...USER_FLAG)
   @CommandArgument(...PROJECT_FLAG)

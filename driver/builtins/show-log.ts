@@ -12,6 +12,7 @@ export class ShowLog {
     category: 'devenv',
     description: 'Replay the log of the last command that ran in this project.',
     details: 'The global options for logs apply, so -v shows the debug records that the run did not.',
+    examples: [['forge show-log -v', 'After a failure: with every program that it ran.']],
     noAutoLog: true,
   })
   @CommandArgument('--json', { action: 'store_true', help: "Print the records of every level, in mach's JSON format." })
