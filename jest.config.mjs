@@ -1,6 +1,19 @@
+/** They start thousands of programs, and take three quarters of the time. CI runs them, and so does `npm run test:all`. */
+const SLOW = [
+  'packaging',
+  'docs',
+  'core/context',
+  'driver/(index|providers|terminal)',
+  'commands/(download-force|rebase|common/transaction|diff/git-apply|firefox/real)',
+  'commands/vendor/(all-or-nothing|hosts|patches)',
+  'commands/updatebot/(bugzilla|github|state|updates)',
+];
+const runsAll = Boolean(process.env.CI) || process.env.npm_lifecycle_event !== 'test';
+
 export default {
   roots: ['<rootDir>/test'],
   testMatch: ['**/*.test.ts'],
+  testPathIgnorePatterns: runsAll ? [] : SLOW.map((name) => `/test/${name}\\.test\\.ts$`),
   transform: { '\\.ts$': '<rootDir>/test/support/transform.js' },
   // Sources name each other by the .js that they compile to.
   moduleNameMapper: { '^(\\.\\.?/.*)\\.js$': '$1' },
