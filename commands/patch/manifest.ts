@@ -23,7 +23,7 @@ export const ROW = v.looseObject({
   filesAffected: v.array(v.string()),
 });
 
-const SCHEMA = v.looseObject({ version: v.literal(1, 'must be 1'), patches: v.array(ROW) });
+export const SCHEMA = v.looseObject({ version: v.literal(1, 'must be 1'), patches: v.array(ROW) });
 
 export type Row = v.InferOutput<typeof ROW>;
 export type Manifest = v.InferOutput<typeof SCHEMA>;

@@ -72,8 +72,8 @@ const UPSTREAM = v.union(
   'must have "git" and "ref", or "url" and "version"',
 );
 
-const FIREFOX_FORK = v.object({ firefox: FIREFOX, ...BRANDING, ...COMMON });
-const OTHER_FORK = v.object({ upstream: UPSTREAM, ...v.partial(v.object(BRANDING)).entries, ...COMMON });
+export const FIREFOX_FORK = v.object({ firefox: FIREFOX, ...BRANDING, ...COMMON });
+export const OTHER_FORK = v.object({ upstream: UPSTREAM, ...v.partial(v.object(BRANDING)).entries, ...COMMON });
 const NEITHER = v.custom<never>(() => false, 'must be an object with "upstream" or "firefox"');
 
 const SCHEMA = v.lazy((input) => {

@@ -11,7 +11,7 @@ import { findPython } from '../../project/python.js';
 import { OutputReader } from './output.js';
 
 const WORDS = 'must be a list of a program and its arguments';
-const TASKS = v.object({
+export const TASKS = v.object({
   tasks: v.optional(v.record(v.string(), v.pipe(v.array(v.string(), WORDS), v.minLength(1, WORDS)))),
 });
 /** Ctrl-C, and a request to end. */

@@ -35,7 +35,7 @@ const CUSTOM = v.object({
   localized: v.boolean(),
   composes: v.optional(v.array(v.string())),
 });
-const SCHEMA = v.object({
+export const SCHEMA = v.object({
   version: v.literal(1, 'must be 1'),
   componentPrefix: v.string(),
   tokenPrefix: v.optional(v.string()),

@@ -16,7 +16,7 @@ const SUPPRESSION = /forge-ignore(-file)?:\s*([\w-]+(?:\s*,\s*[\w-]+)*)/;
 /** A file has at most one finding of each. */
 const ONCE = ['relative-import', 'raw-color-value'];
 
-const SETTINGS = v.object({
+export const LINT_SETTINGS = v.object({
   lint: v.optional(v.record(v.string(), v.picklist(SEVERITIES, `must be one of ${SEVERITIES.join(', ')}`))),
 });
 
@@ -76,7 +76,7 @@ export class Linter {
   private readonly severities: Readonly<Record<string, string>>;
 
   constructor(context: CommandContext) {
-    const [config, { lint: severities = {} }] = [readConfig(context.root), readConfigPart(context.root, SETTINGS)];
+    const [config, { lint: severities = {} }] = [readConfig(context.root), readConfigPart(context.root, LINT_SETTINGS)];
     const own = firefoxRules(config, isFirefox(config) ? readTokenRules(context.root) : {});
     if (!isFirefox(config)) for (const rule of Object.values(own)) rule.severity = 'off';
     const all = Object.entries({ ...own, ...PATCH_RULES, ...pluginRules(context) });

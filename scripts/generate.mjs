@@ -1,0 +1,45 @@
+// Writes the committed files that are made from the source: the command reference, the JSON Schemas, and the record of the
+// public interface. With --check it writes nothing, and exits 1 if one is out of date. It needs a full build.
+import { execFileSync } from 'node:child_process';
+import fs from 'node:fs';
+import os from 'node:os';
+import path from 'node:path';
+import { root } from './bundles.mjs';
+import { promisesIn } from './generate/promises.mjs';
+import { referenceOf } from './generate/reference.mjs';
+import { schemas } from './generate/schemas.mjs';
+
+const PROMISES = 'test/promises/interface.txt';
+
+/** In a directory with no commands of its own, and with nobody's settings. */
+function readHelp() {
+  const cwd = fs.mkdtempSync(path.join(os.tmpdir(), 'forge-generate-'));
+  const env = { ...process.env, XDG_CONFIG_HOME: cwd, MOZBUILD_STATE_PATH: cwd, MACHRC: undefined };
+  try {
+    fs.writeFileSync(path.join(cwd, 'package.json'), '{}');
+    return JSON.parse(
+      execFileSync(process.execPath, [path.join(root, 'dist/forge.js'), 'help', '--json'], { cwd, env }),
+    );
+  } finally {
+    fs.rmSync(cwd, { recursive: true });
+  }
+}
+
+const read = (name) => (fs.existsSync(path.join(root, name)) ? fs.readFileSync(path.join(root, name), 'utf8') : '');
+
+const help = readHelp();
+const [promised, offered] = [read(PROMISES).split('\n').filter(Boolean), new Set(promisesIn(help))];
+const files = {
+  'docs/reference.md': referenceOf(help),
+  ...(await schemas()),
+  // It only grows: to change a line, edit it by hand, and say in the commit why no program can notice.
+  [PROMISES]: `${[...new Set([...promised, ...offered])].sort().join('\n')}\n`,
+};
+
+const faults = promised.filter((line) => !offered.has(line)).map((line) => `This was promised, and is gone: ${line}`);
+for (const [name, text] of Object.entries(files).filter(([each, wanted]) => read(each) !== wanted)) {
+  if (process.argv.includes('--check')) faults.push(`${name} is out of date. Run \`npm run generate\`.`);
+  else fs.writeFileSync(path.join(root, name), text);
+}
+for (const fault of faults) console.error(fault);
+process.exitCode = Number(faults.length > 0);
