@@ -10,6 +10,7 @@ import { FORGE, forge, git, run, sourceFiles } from './support/programs.js';
 
 const PAGES = [
   'README.md',
+  'CONTRIBUTING.md',
   ...fs
     .readdirSync(path.join(CHECKOUT, 'docs'))
     .filter((name) => name.endsWith('.md'))
