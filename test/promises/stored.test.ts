@@ -110,11 +110,9 @@ test('a journal of version 3 puts the index back, and moz.yaml is read', async (
   expect([read(root, 'lib/a.c'), git(root, 'status', '--porcelain')]).toEqual([VENDORED, '']);
 });
 
-test('engine.json knows the download, and the base that the patches were made for', async () => {
-  const { root, engine, run } = forkAt(lay('upgraded'));
-  const { patches } = JSON.parse((await run('rebase', '--json')).stdout);
-  expect(patches.map(({ result }) => result)).toEqual(['merged', 'conflict']);
-  expect(JSON.parse(read(root, '.forge/rebase.json')).from).toBe(OLD_BASE);
+test('engine.json knows the download, and that the patches were made for another', async () => {
+  const { engine, run } = forkAt(lay('upgraded'));
+  expect((await run('import')).stderr).toContain('Upstream has changed since the patches were made');
   git(engine, 'commit', '-q', '--allow-empty', '-m', 'Stray');
   const { stdout, stderr } = await run('doctor');
   expect(stdout + stderr).toContain('but ade71bc9bd was downloaded');
