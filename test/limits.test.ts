@@ -1,0 +1,99 @@
+// The limits of docs/limits.md that are cheap to reach, and that no other test does.
+import { Command, CommandProvider } from 'mach-forge';
+import { runCommand } from 'mach-forge/testing';
+import { directoryWith, type Files } from './support/files.js';
+import { CONFIG, creating, failing } from './support/forks.js';
+import { FORGE, run } from './support/programs.js';
+import { serve } from './support/server.js';
+
+/** In a process of its own, so that a limit that is lost fails one test and takes nothing else down. */
+const capped = (files: Files, command: string) =>
+  run(process.execPath, ['--max-old-space-size=256', FORGE, ...command.split(' ')], {
+    cwd: directoryWith({ 'forge.json': CONFIG, ...files }),
+    timeout: 30_000,
+    killSignal: 'SIGKILL',
+  });
+
+function expectRefusal({ exitCode, stdout, stderr }, message: RegExp) {
+  expect(stdout + stderr).toMatch(message);
+  expect(stderr).not.toMatch(/^ +at /m);
+  expect(exitCode).toBeGreaterThan(0);
+}
+
+const times = (length: number, make: (index: number) => unknown) => Array.from({ length }, (_, index) => make(index));
+const nest = (depth: number) => '['.repeat(depth) + ']'.repeat(depth);
+const includes = (depth: number) =>
+  Object.fromEntries(times(depth + 1, (n) => [`f${n}`, n < depth ? `#include f${n + 1}\n` : '']));
+
+const APPLY = 'patch apply --path . --patches p.patch';
+const GET = 'config upstream.ref';
+const VERIFY = 'vendor moz.yaml --verify';
+const DEEP_CONFIG = { 'forge.json': CONFIG.replace(/}$/, `, "deep": ${nest(20_000)} }`) };
+const ALIAS_BOMB = `a0: &a0 [x]\n${times(30, (n) => `a${n + 1}: &a${n + 1} [${`*a${n},`.repeat(9)}]\n`).join('')}`;
+
+test.each([
+  ['includes 100 deep', includes(100), 'preprocess f0'],
+  ['deep JSON that forge only reads', DEEP_CONFIG, GET],
+])('%s: taken', (_, files, command) => {
+  expect(capped(files, command).exitCode).toBe(0);
+});
+
+test.each([
+  ['a name of 256 bytes', { 'p.patch': creating('n'.repeat(256), 'a') }, APPLY, /is too long/],
+  ['a path of 4,097 characters', { 'p.patch': creating(`${'d/'.repeat(2048)}a`, 'a') }, APPLY, /is too long/],
+  ['a long header', { 'p.patch': creating('n'.repeat(30_000), 'a') }, APPLY, /header is over 20000 bytes/],
+  [
+    'a huge count',
+    { 'p.patch': '--- a/a\n+++ b/a\n@@ -1,99999999999 +1 @@\n-a\n+b\n' },
+    APPLY,
+    /ends inside this hunk/,
+  ],
+  ['includes 101 deep', includes(101), 'preprocess f0', /INCLUDE_LIMIT/],
+  ['an alias bomb', { 'moz.yaml': ALIAS_BOMB }, VERIFY, /not valid YAML.*alias/],
+  ['deep YAML', { 'moz.yaml': `x: ${nest(2000)}` }, VERIFY, /not valid YAML|too deep/],
+])('%s: refused', (_, files, command, message) => {
+  expectRefusal(capped(files, command), message);
+});
+
+// jsonc-parser, which finds the line of a fault and edits the text, runs out of stack.
+test.failing.each([
+  ['wrong', { 'forge.json': '['.repeat(20_000) }, GET],
+  ['to be edited', DEEP_CONFIG, `${GET} 2.0`],
+])('deep JSON that is %s: refused', (_, files, command) => {
+  expectRefusal(capped(files, command), /^error: .*forge\.json/);
+});
+
+test('a download follows 10 redirects, and no more', async () => {
+  const server = await serve({});
+  server.faults.push(...times(20, () => ({ location: '/a.tar.gz' })));
+  const cwd = directoryWith({
+    'forge.json': JSON.stringify({ upstream: { url: `${server.origin}/a.tar.gz`, version: '1' } }),
+  });
+  const result = await runCommand(['download'], { cwd }).finally(server.close);
+  expect([result, server.requests.length]).toMatchObject([failing(3, /redirect/), 11]);
+});
+
+describe("a command's own", () => {
+  @CommandProvider
+  class Deep {
+    @Command('log', { category: 'misc', description: 'Logs a deep list.' })
+    log(_, { log }) {
+      log.info('deep', { list: JSON.parse(nest(20_000)) }, 'Deep');
+    }
+
+    @Command('again', { category: 'misc', description: 'Dispatches itself.' })
+    again(_, { dispatch }) {
+      return dispatch('again');
+    }
+  }
+  const runDeep = (name: string) => runCommand([name], { cwd: directoryWith(), providers: [Deep] });
+
+  test('params are cut off 64 deep', async () => {
+    const { params } = (await runDeep('log')).records.find(({ action }) => action === 'deep');
+    expect(JSON.stringify(params.list)).toMatch(/^\[{64}"\[too deep\]"\]{64}$/);
+  });
+
+  test('dispatches end 100 deep', async () => {
+    expect(await runDeep('again')).toMatchObject(failing(1, /dispatched each other 100 deep/));
+  });
+});
