@@ -119,7 +119,7 @@ test('engine.json knows the download, and that the patches were made for another
 });
 
 test('rebase.json goes on, with the patch that it had merged', async () => {
-  const { engine, ok, json, byGit } = forkAt(lay('rebase'));
+  const { engine, json, byGit } = forkAt(lay('rebase'));
   write(engine, { b: withLines(numbered('b', 9), { b2: 'both' }) });
   expect(await json('rebase', '--continue')).toMatchObject({ patches: [{ result: 'merged' }, { result: 'resolved' }] });
   expect(byGit()).toEqual({ a: lines('a', { a2: CAFE, a4: 'near' }), b: lines('b', { b2: 'both' }) });
