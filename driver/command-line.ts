@@ -1,7 +1,10 @@
 // Works out what a command line asks for. Global options may stand after the command, yet -C and --settings decide
 // which commands there are. So a line whose later words move it elsewhere is read a second time, from there.
+import fs from 'node:fs';
+import path from 'node:path';
 import { bindWords, type Use } from '../core/arguments/bind.js';
 import { GLOBAL_ARGUMENTS, type GlobalOptions, toGlobalOptions } from '../core/arguments/globals.js';
+import { takesValues } from '../core/arguments/spec.js';
 import { prepare, type Prepared } from '../core/dispatch.js';
 import { deadEnd, expandAliases, type Expansion } from '../core/routing/aliases.js';
 import { takeGlobalOptions } from '../core/routing/leading-options.js';
@@ -20,15 +23,44 @@ export interface Reading {
 
 export function applyLogOptions({ log, env }: Run, options: GlobalOptions): void {
   const noTimes = options.logNoTimes || Boolean(env.MACH_NO_WRITE_TIMES);
+  // Opening the file makes its directories, and a mistyped -C must not come to exist that way.
+  const isNowhere = options.logFile?.startsWith(options.cwd + path.sep) && !fs.existsSync(options.cwd);
   log.configure({
     level: options.verbose ? 'debug' : options.quiet ? 'warn' : 'info',
     format: options.logFormat,
     times: noTimes ? 'none' : options.logInterval ? 'interval' : 'elapsed',
-    file: options.logFile,
+    file: isNowhere ? undefined : options.logFile,
   });
 }
 
+/** The global options among the words of a command that is not known. Its `-l` may name a file that is no log. */
+function guessGlobalOptions(words: readonly string[]): Use[] {
+  return bindWords(words, GLOBAL_ARGUMENTS).uses.filter(({ flag }) => flag !== '-l');
+}
+
+/** A program that reads the log must get the failure too, wherever on the line it asked for that log. */
+function salvageLogOptions(run: Run, argv: readonly string[], cwd: string): void {
+  const { uses, rest } = takeGlobalOptions(argv);
+  const complete = [...uses, ...guessGlobalOptions(rest)].filter(
+    (use) => use.values.length > 0 || !takesValues(use.spec),
+  );
+  try {
+    applyLogOptions(run, toGlobalOptions(complete, { cwd, env: run.env }));
+  } catch {
+    // The first failure is the one to report.
+  }
+}
+
 export async function readCommandLine(run: Run, argv: readonly string[], cwd: string): Promise<Reading> {
+  try {
+    return await read(run, argv, cwd);
+  } catch (error) {
+    salvageLogOptions(run, argv, cwd);
+    throw error;
+  }
+}
+
+async function read(run: Run, argv: readonly string[], cwd: string): Promise<Reading> {
   const leading = takeGlobalOptions(argv);
   const optionsOf = (uses: readonly Use[]): GlobalOptions => toGlobalOptions(uses, { cwd, env: run.env });
 
@@ -37,7 +69,7 @@ export async function readCommandLine(run: Run, argv: readonly string[], cwd: st
     const { words, uses } = expansion;
     const route = findRoute(session, words);
     const prepared = route && (await prepare(session, route, true));
-    const later = prepared ? [...prepared.route.uses, ...prepared.globalUses] : bindWords(words, GLOBAL_ARGUMENTS).uses;
+    const later = prepared ? [...prepared.route.uses, ...prepared.globalUses] : guessGlobalOptions(words);
     // An alias gives defaults, so the user's own options come after its.
     return { session, expansion, prepared, options: optionsOf([...uses, ...leading.uses, ...later]) };
   }

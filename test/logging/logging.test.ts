@@ -84,6 +84,26 @@ test('a log file that cannot be opened is an error before the command runs', asy
   expect([exitCode, stderr.match(/stops here/g).length]).toEqual([0, 1]);
 });
 
+test.each([
+  ['a broken machrc', { machrc: 'oops' }, []],
+  ['a loop of aliases', { machrc: '[alias]\ntry = again\nagain = try' }, []],
+  ['a missing settings file', {}, ['--settings', 'absent']],
+  ['an option without its value', {}, ['-C']],
+])('log options after the command hold for %s', async (_name, files, more) => {
+  const cwd = project(files);
+  const argv = ['try', '--log-format', 'json', '--log-file', 'log', ...more];
+  const { stderr } = await runWith([classWith(() => {})], argv, { cwd });
+  expect(jsonLines(stderr)).toEqual([[expect.any(Number), 'command_failed', expect.anything()]]);
+  expect(read(cwd, 'log')).toBe(stderr);
+});
+
+test("a log file makes no mistyped directory, and an unknown command's -l names no log", async () => {
+  const cwd = project({ list: 'mine' });
+  expect((await logging(shipping, ['-C', 'typo', '-l', 'log'], { cwd })).stderr).toContain('There is no directory');
+  await runWith([], ['nonsense', '-l', 'list'], { cwd });
+  expect([fs.readdirSync(cwd).sort(), read(cwd, 'list')]).toEqual([['list', 'package.json'], 'mine']);
+});
+
 test('under a JSON format, a failure is a record too', async () => {
   const { stderr } = await runWith([], ['nonsense', '--log-format', 'json']);
   expect(jsonLines(stderr)).toEqual([
