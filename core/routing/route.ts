@@ -76,6 +76,12 @@ export function unknownCommand({ driver, registry, aliases }: Session, word: str
 
 export function unknownSubCommand({ registry, entry }: Route, word: string): UserError {
   const names = visibleChildren(registry, entry.name).map(lastWord);
+  if (names.includes(word)) {
+    return usageError(
+      `\`${word}\` must come straight after \`${entry.name}\`.`,
+      `Put the options after \`${entry.name} ${word}\`.`,
+    );
+  }
   const hint = didYouMean(word, names) ?? (names.length > 0 ? `It has ${names.join(', ')}.` : undefined);
   const message = `\`${entry.name}\` has no sub-command \`${word}\`.`;
   return orphanFault(registry, `${entry.name} ${word}`) ?? usageError(message, hint);

@@ -104,6 +104,7 @@ describe('routing', () => {
     ['constructor', 'There is no command `constructor`'],
     ['--log-format xml deploy', 'one of human, json, pino'],
     ['-C', '-C needs a value'],
+    ['settings --json get alias.x', 'Put the options after `settings get`'],
     ['deploy -- --help', 'has no sub-command `--help`'],
   ])('%s is wrong usage, and runs nothing', async (line, message) => {
     expect(await cli(line)).toMatchObject({ exitCode: 2, stdout: '', stderr: expect.stringContaining(message) });
