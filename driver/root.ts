@@ -12,7 +12,7 @@ const LOADED_FROM_ROOT = ['package.json', PROJECT_COMMANDS, 'machrc', '.machrc']
 export function findRoot(cwd: string): string {
   const nearestWith = (names: readonly string[]): string | undefined =>
     [...upwardFrom(cwd)].find((directory) => names.some((name) => fs.existsSync(path.join(directory, name))));
-  return nearestWith(PROJECT_FILES) ?? nearestWith(['package.json']) ?? cwd;
+  return nearestWith(PROJECT_FILES) ?? nearestWith(['package.json']) ?? nearestWith([PROJECT_COMMANDS]) ?? cwd;
 }
 
 function ownerOf(file: string): number | undefined {

@@ -60,6 +60,12 @@ describe('what counts as a provider', () => {
     expect(Object.values(SAVED_AS).map((_, index) => stdoutOf(cwd, `c${index}`))).toEqual(['é', 'é', 'é', 'é', 'é']);
   });
 
+  test('in a repository with no manifest, forge-commands marks the root', async () => {
+    const top = directoryWith({ 'forge-commands/_none.ts': '', 'src/file': '' });
+    const { stdout } = await runCommand(['plugins', '--json'], { cwd: path.join(top, 'src') });
+    expect(JSON.parse(stdout).root).toBe(top);
+  });
+
   test('the root is the nearest with forge.json, before any with package.json', () => {
     const top = directoryWith({
       'fireforge.json': '{}',
