@@ -4,7 +4,9 @@ import { UserError } from '../../base/errors.js';
 import { displayPath, writeAtomically } from '../../base/files.js';
 import type { CommandContext } from '../../core/context/context.js';
 import { Command, CommandArgument, CommandProvider } from '../../core/declarations/decorators.js';
+import type { Source } from '../config.js';
 import { type DriverSession, driverSessionOf } from '../open-session.js';
+import { realPath } from '../root.js';
 import { buildManifest } from '../shipped.js';
 import { DRY_RUN_FLAG } from './_output.js';
 import { type Files, pluginFiles, providerSource } from './_templates.js';
@@ -20,22 +22,40 @@ function commandName(word: string): string {
   throw new Error('use lower-case letters and digits, with hyphens between words.');
 }
 
+/** The key of package.json under which the driver looks for providers. */
+function pluginKey(sources: readonly Source[]): string | undefined {
+  return sources.find((source) => source.kind === 'entry-point')?.key;
+}
+
 function provider({ run, root, registry }: DriverSession, command: string, chosen: string | undefined): Scaffold {
   const rival = registry.find(command)?.provider;
   if (rival?.origin.level === 'project') throw new UserError(`${rival.file} already declares \`${command}\`.`);
-  const [usual] = run.config.sources.flatMap((source) => (source.kind === 'directory' ? source.path : []));
-  const directory = chosen ?? usual;
+  const { name: driverName, sources } = run.config;
+  const loaded = sources.flatMap((source) => (source.kind === 'directory' ? path.resolve(root, source.path) : []));
+  const directory = chosen ?? loaded[0];
   if (directory === undefined) {
-    throw new UserError(`${run.config.name} loads no directory of commands.`, { hint: 'Name one with --directory.' });
+    throw new UserError(`${driverName} loads no directory of commands.`, { hint: 'Name one with --directory.' });
   }
-  const files = { [`${command}.ts`]: providerSource(command) };
-  return { directory: path.resolve(root, directory), files, next: `Try it: ${run.config.name} ${command}` };
+  const known = [...loaded, ...registry.providers.map(({ file }) => path.dirname(file))];
+  const isLoaded = known.map(realPath).includes(realPath(directory));
+  const key = pluginKey(sources);
+  const listing = key === undefined ? `${driverName} loads` : `package.json lists in "${key}": { "providers": […] }`;
+  const lines = [
+    ...(rival ? [`It shadows the \`${command}\` of ${rival.origin.label}.`] : []),
+    ...(isLoaded ? [] : [`Its directory must be one that ${listing}.`]),
+    `Try it: ${driverName} ${command}`,
+  ];
+  return { directory, files: { [`${command}.ts`]: providerSource(command) }, next: lines.join('\n') };
 }
 
 function plugin({ run, options }: DriverSession, command: string, chosen: string | undefined): Scaffold {
   const { name: driverName, sources } = run.config;
-  const [key] = sources.flatMap((source) => (source.kind === 'entry-point' ? source.key : []));
-  if (key === undefined) throw new UserError(`${driverName} loads no plugins.`);
+  const key = pluginKey(sources);
+  if (key === undefined) {
+    throw new UserError(`${driverName} loads no plugins.`, {
+      hint: 'Its driver must call loadCommandsFromEntryPoint.',
+    });
+  }
   const packageName = `${driverName}-plugin-${command}`.toLowerCase();
   const directory = chosen ?? path.join(options.cwd, packageName);
   return {

@@ -176,6 +176,14 @@ describe('new-command', () => {
     expect(forge(cwd, ['new-command', "../it's"]).exitCode).toBe(2);
   });
 
+  test('says when the command shadows another, or lies where it is not loaded', async () => {
+    const create = async (...argv) => (await runCommand(['new-command', ...argv], { cwd: project() })).stdout;
+    expect(await create('build')).toMatch(/build.ts\nIt shadows the `build` of mach-forge.\nTry it/);
+    expect(await create('x', '--directory', 'tools')).toMatch(
+      /x.ts\nIts directory must be one that package.json lists/,
+    );
+  });
+
   test('writes a plugin that compiles, and whose test passes', () => {
     const cwd = project();
     forge(cwd, ['new-command', 'wave', '--plugin']);
