@@ -85,11 +85,6 @@ export function commandHelp(page: Page, command: CommandInfo, { children, reason
     section(page, `${heading}:`, visible.filter((each) => headingOf(each) === heading).map(argumentRow));
   const childRows = children.map((child) => [child.name.slice(command.name.length + 1), summaryOf(child)]);
 
-  // A built-in command or a plugin's may run under a driver of another name.
-  const examples = (command.examples ?? []).map(([line, text]) => [
-    line.replace(/(?<=^|\$\()forge /, () => `${page.program} `),
-    text,
-  ]);
   return [
     usageOf(page, command.name, visible, children.length > 0),
     ...paragraph(page, command.description),
@@ -103,7 +98,7 @@ export function commandHelp(page: Page, command: CommandInfo, { children, reason
     ...section(page, 'Sub-commands:', childRows),
     ...disabledSection(page, disabled),
     ...[...headings].flatMap(argumentsUnder),
-    ...section(page, 'Examples:', examples),
+    ...section(page, 'Examples:', command.examples ?? []),
     `Run \`${page.program} help\` for the global options.\n`,
   ].join('\n');
 }

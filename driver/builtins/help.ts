@@ -26,6 +26,12 @@ function forJson({ type, metavar, ...argument }: ArgumentInfo): object {
   return takesValues(argument) ? { ...argument, type, metavar } : argument;
 }
 
+/** A built-in command or a plugin's may run under a driver of another name. */
+function underName(program: string, info: CommandInfo): CommandInfo {
+  const rename = (line: string): string => line.replace(/(?<=^|\$\()forge /, `${program} `);
+  return { ...info, examples: info.examples?.map(([line, text]) => [rename(line), text]) };
+}
+
 @CommandProvider
 export class Help {
   private readonly session: DriverSession;
@@ -79,7 +85,7 @@ export class Help {
     const reasons = await this.reasonsAgainst(registry, entry);
     const { commands, disabled } = await this.childrenOf(registry, entry.name, reasons);
     const state = { children: commands, reasons, disabled: this.session.options.verbose ? disabled : new Map() };
-    this.context.stdout.write(commandHelp(pageOf(this.context), await this.withArguments(entry), state));
+    this.context.stdout.write(commandHelp(pageOf(this.context), await this.describe(entry), state));
   }
 
   /** Every command from `top` down, whether or not it can run here. */
@@ -90,7 +96,7 @@ export class Help {
     const commands = [];
     for (const entry of registry.entries().filter(isWanted)) {
       const { category = DEFAULT_CATEGORY } = infoOf(registry.lineage(entry.name)[0]!);
-      const info = await this.withArguments(entry);
+      const info = await this.describe(entry);
       commands.push({ ...info, arguments: info.arguments.map(forJson), category, file: entry.provider.file });
     }
     printJson(this.context, {
@@ -103,8 +109,8 @@ export class Help {
     });
   }
 
-  private async withArguments(entry: CommandEntry): Promise<CommandInfo> {
-    const info = infoOf(entry);
+  private async describe(entry: CommandEntry): Promise<CommandInfo> {
+    const info = underName(this.session.driver.name, infoOf(entry));
     if (!info.parser) return info;
     const { specs } = await parserOf(await definitionOf(entry), this.context.cwd);
     return { ...info, arguments: specs.map(describeArgument) };

@@ -31,6 +31,7 @@ describe('a driver of your own', () => {
     expect(await names(tool())).toBe('commands completion help load new-command outer plugins settings show-log');
     expect(await names(other)).toBe('commands completion help new-command plugged plugins settings show-log single');
     expect((await run(tool(), 'help')).stdout).toMatch(/^Usage: tool [^]*Data:\n {2}load/);
+    expect((await run(tool(), 'help', 'plugins', '--json')).stdout).toContain('"tool plugins"');
     expect((await run(tool({ version: '9.9' }), '--version')).stdout).toBe('9.9\n');
   });
 
