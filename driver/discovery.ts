@@ -30,6 +30,20 @@ export function manifestCandidates(directory: string, packageName: string): stri
   return [...upwardFrom(directory)].map((each) => path.join(each, 'node_modules', packageName, 'package.json'));
 }
 
+function readManifest(file: string): Manifest {
+  const text = readTextFile(file) ?? '{}';
+  let manifest: unknown;
+  try {
+    manifest = JSON.parse(text);
+  } catch (error) {
+    const [, reason, position] = /^(.*) at position (\d+)/.exec(messageOf(error)) ?? [];
+    const line = position === undefined ? '' : `:${text.slice(0, Number(position)).split('\n').length}`;
+    throw new Error(`${file}${line}: it is not valid JSON: ${reason ?? messageOf(error)}.`, { cause: error });
+  }
+  if (typeof manifest !== 'object' || manifest === null) throw new Error('it must hold a JSON object.');
+  return manifest as Manifest;
+}
+
 class Discovery {
   readonly files = new Map<string, Origin>();
   readonly failures: Failure[] = [];
@@ -59,7 +73,7 @@ class Discovery {
   private addEntryPoint(key: string): void {
     const rootFile = path.join(this.root, 'package.json');
     this.attempt(rootFile, () => {
-      const manifest = JSON.parse(readTextFile(rootFile) ?? '{}') as Manifest;
+      const manifest = readManifest(rootFile);
       const names = new Set(DEPENDENCY_KEYS.flatMap((each) => Object.keys(manifest[each] ?? {})));
       for (const name of names) this.addDependency(name, key);
       this.addListed(rootFile, manifest[key], key, PROJECT);
@@ -72,13 +86,14 @@ class Discovery {
     this.attempt(file, () => {
       // Few dependencies are plugins, and a search is much cheaper than a parse.
       if (!fs.readFileSync(file).includes(`"${key}"`)) return;
-      const manifest = JSON.parse(readTextFile(file)!) as Manifest;
+      const manifest = readManifest(file);
       const label = typeof manifest.version === 'string' ? `${name}@${manifest.version}` : name;
       this.addListed(file, manifest[key], key, { level: 'plugin', label });
     });
   }
 
   private addListed(manifestFile: string, declared: unknown, key: string, origin: Origin): void {
+    if (Array.isArray(declared)) throw new Error(`the list belongs in "${key}": { "providers": […] }.`);
     const { providers = [] } = Object(declared) as { providers?: unknown };
     if (!Array.isArray(providers) || !providers.every((each) => typeof each === 'string')) {
       throw new Error(`"${key}.providers" must be a list of paths.`);

@@ -351,6 +351,14 @@ describe('a provider that fails to load', () => {
     expect([forge(cwd, ['good']), forge(cwd, ['good'])]).toMatchObject([result, result]);
   });
 
+  test.each([
+    ['{\n"a": 1,\n}', 'package.json:3: it is not valid JSON'],
+    ['null', 'package.json: it must hold a JSON object'],
+    ['{ "forge": ["commands"] }', 'package.json: the list belongs in "forge": { "providers"'],
+  ])('may be the package.json %j', async (text, message) => {
+    expect((await runCommand(['commands'], { cwd: project({ 'package.json': text }) })).stderr).toContain(message);
+  });
+
   test('is listed by plugins, as is a plugin whose directory is missing', () => {
     const cwd = project({ ...dependingOn('p'), ...plugin('p', {}), 'forge-commands/bad.ts': 'const = ;' });
     expect(JSON.parse(stdoutOf(cwd, 'plugins', '--json')).failed.map(({ file }) => path.basename(file))).toEqual([
