@@ -89,14 +89,16 @@ export class SettingsStore implements Settings {
     const { section, option, declaration } = this.require(name);
     const assigned = this.assignments(section).get(option);
     if (!assigned) {
+      this.refuseOtherCase(name);
       const base = { directory: this.root, env: this.env };
       const { default: fallback } = declaration;
       return (fallback === undefined ? undefined : readValue(declaration, String(fallback), base)) as Value;
     }
     const value = readValue(declaration, assigned.text, { directory: path.dirname(assigned.file), env: this.env });
     if (value === undefined) {
+      const note = /^["']|\s[#;]/.test(assigned.text) ? ' Quotes, and a comment on its line, count as part of it.' : '';
       throw new UserError(`${assigned.file}:${assigned.line}: ${name} cannot be ${JSON.stringify(assigned.text)}.`, {
-        hint: `It must be ${allowedValues(declaration)}.`,
+        hint: `It must be ${allowedValues(declaration)}.${note}`,
       });
     }
     return value as Value;
@@ -123,6 +125,19 @@ export class SettingsStore implements Settings {
         throw new UserError(`${file}:${line}: there is no setting ${name}.`, {
           hint: didYouMean(name, this.declarations.keys()),
         });
+    }
+  }
+
+  /** Most INI files ignore letter case, so somebody who wrote `Jobs` would not see why the default still holds. */
+  private refuseOtherCase(name: string): void {
+    for (const [section, options] of this.sections) {
+      for (const [option, { file, line }] of options) {
+        const written = `${section}.${option}`;
+        if (written.toLowerCase() !== name.toLowerCase() || this.find(written)) continue;
+        throw new UserError(`${file}:${line}: there is no setting ${written}.`, {
+          hint: `Letter case counts: write ${name}.`,
+        });
+      }
     }
   }
 

@@ -44,6 +44,13 @@ export function expandAliases(given: readonly string[], aliases: Aliases, regist
     const words = splitWords(alias.text);
     if (!words) throw aliasFault(alias, `the alias ${name} leaves a quote or a backslash open.`, 'Close it.');
     if (words.length === 0) throw aliasFault(alias, `the alias ${name} is empty.`, 'Name a command after the = sign.');
+    if (words.includes('#') && /\s#(\s|$)/.test(alias.text)) {
+      throw aliasFault(
+        alias,
+        `the alias ${name} has a comment on its line.`,
+        'Move it to a line of its own, or quote the #.',
+      );
+    }
     const { uses, rest } = takeGlobalOptions(words);
     const givesDefaults = rest[0] === name && registry.find(name) !== undefined;
     // A command's defaults are not for its sub-commands, which have arguments of their own.

@@ -44,6 +44,10 @@ test.each([
   ['[app]\nregion = mars', 'app.region', /one of eu, us/],
   ['region = us', 'app.region', /machrc:1: this line is in no section/],
   [Buffer.from('[app]\nname = caf\xe9', 'latin1'), 'app.name', /machrc:2: .*\n.*legacy code page/],
+  ['[app]\nRegion = us', 'app.region', /machrc:2: there is no setting app.Region.\nhint: Letter case/],
+  ['[App]\nregion = us', 'app.region', /machrc:2: there is no setting App.region/],
+  ['[app]\non = "yes"', 'app.on', /Quotes, and a comment on its line, count/],
+  ['[app]\njobs = 2 ; two', 'app.jobs', /Quotes, and a comment on its line, count/],
   ['', 'app.regoin', /Did you mean `app.region`/],
 ])('%j is an error for %s', async (machrc, name, message) => {
   expect(await valueOf(machrc, name)).toMatchObject({ exitCode: 1, stderr: expect.stringMatching(message) });
@@ -73,6 +77,12 @@ test('--settings must exist, and is read before aliases expand', async () => {
   ]) {
     expect((await runWith([Declared], argv, { cwd })).stdout).toBe('eu\n');
   }
+});
+
+test('a comment after an alias is not taken for its arguments', async () => {
+  const cwd = project({ machrc: "[alias]\na = settings get app.on # why\nb = settings set --dry-run app.name '#'" });
+  expect((await runWith([Declared], ['a'], { cwd })).stderr).toContain('machrc:2: the alias a has a comment');
+  expect((await runWith([Declared], ['b'], { cwd })).exitCode).toBe(0);
 });
 
 test('section gives a plain object, and get throws for an undeclared name', async () => {
