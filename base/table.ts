@@ -1,6 +1,15 @@
 const GAP = '  ';
 const NARROWEST_TEXT = 24;
 
+// Ranges, since Unicode properties take a millisecond to compile: accents and joiners; East Asian scripts.
+const NO_COLUMN = /[\u0300-\u036f]|[\u200b-\u200d]|[\u3099\u309a]|[\ufe00-\ufe0f]/g;
+const TWO_COLUMNS = /[\u2e80-\ua4cf\uac00-\ud7a3\uf900-\ufaff\uff01-\uff60]/g;
+
+/** How many columns a terminal gives the text. An emoji has a length of two already. */
+function widthOf(text: string): number {
+  return text.replace(NO_COLUMN, '').replace(TWO_COLUMNS, '  ').length;
+}
+
 /** Breaks lines at spaces. A word longer than `width` stays whole. */
 export function wrap(text: string, width: number): string[] {
   return text.split('\n').flatMap((paragraph) => {
@@ -35,15 +44,17 @@ export function formatTable(rows: readonly (readonly string[])[], options: Table
   const widths: number[] = [];
   for (const row of rows) {
     row.slice(0, -1).forEach((cell, column) => {
-      widths[column] = Math.max(widths[column] ?? 0, cell.length > widestCell ? 0 : cell.length);
+      widths[column] = Math.max(widths[column] ?? 0, widthOf(cell) > widestCell ? 0 : widthOf(cell));
     });
   }
   const margin = ' '.repeat(widths.reduce((sum, each) => sum + each + GAP.length, indent));
   const format = (row: readonly string[]): string => {
-    const cells = row.slice(0, -1).map((cell, column) => cell.padEnd(widths[column] ?? 0) + GAP);
+    const cells = row
+      .slice(0, -1)
+      .map((cell, column) => cell + ' '.repeat(Math.max(0, widths[column]! - widthOf(cell))) + GAP);
     const lead = ' '.repeat(indent) + cells.join('');
     const text = wrap(row.at(-1) ?? '', Math.max(width - margin.length, NARROWEST_TEXT)).join(`\n${margin}`);
-    return `${(lead.length > margin.length ? `${lead.trimEnd()}\n${margin}${text}` : lead + text).trimEnd()}\n`;
+    return `${(widthOf(lead) > margin.length ? `${lead.trimEnd()}\n${margin}${text}` : lead + text).trimEnd()}\n`;
   };
   return rows.map(format).join('');
 }

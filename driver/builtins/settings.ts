@@ -1,27 +1,17 @@
 import path from 'node:path';
-import { isUserError, UserError } from '../../base/errors.js';
+import { isUserError, usageError, UserError } from '../../base/errors.js';
 import { displayPath, readIfPresent, writeAtomically } from '../../base/files.js';
 import { didYouMean } from '../../base/suggest.js';
-import { formatTable } from '../../base/table.js';
 import { decodeText, encodeLike } from '../../base/text.js';
 import type { CommandContext } from '../../core/context/context.js';
 import { Command, CommandArgument, CommandProvider, SubCommand } from '../../core/declarations/decorators.js';
-import { section } from '../../core/help/command-help.js';
-import { allowedValues, readValue, type SettingDeclaration, type SettingValue } from '../../settings/declarations.js';
+import { allowedValues, readValue } from '../../settings/declarations.js';
 import { setOption, unsetOption } from '../../settings/edit.js';
 import type { Assignment, Found, SettingsStore } from '../../settings/store.js';
 import { driverSessionOf } from '../open-session.js';
 import { machrcIn, userSettingsFile } from '../settings-files.js';
 import { DRY_RUN_FLAG, JSON_FLAG, pageOf, printJson } from './_output.js';
-
-interface Row extends SettingDeclaration {
-  value?: SettingValue;
-  /** Where the value is set, unless it is the default. */
-  file?: string;
-  line?: number;
-  /** Why the value that is set cannot be used. */
-  error?: string;
-}
+import { asList, asSections, type Row } from './_settings-listing.js';
 
 interface Destination {
   user: boolean;
@@ -69,25 +59,9 @@ export class SettingsCommands {
   @CommandArgument(...JSON_FLAG)
   show({ list, json }: { list: boolean; json: boolean }): number {
     const rows = namesIn(this.store).map((name) => this.rowOf(name));
-    const page = pageOf(this.context);
-    const valueOf = ({ value, error }: Row): string =>
-      error ? '(invalid)' : String(value ?? '').replaceAll('\n', ' ');
-    const explain = (row: Row): string[] =>
-      section(page, row.value === undefined ? row.name : `${row.name} = ${valueOf(row)}`, [
-        [row.description],
-        [`It takes ${allowedValues(row)}.${row.default === undefined ? '' : ` The default is ${row.default}.`}`],
-        ...(row.file ? [[`Set in ${row.file}:${row.line}.`]] : []),
-      ]);
-
+    const { stdout } = this.context;
     if (json) printJson(this.context, { settings: rows });
-    else if (list)
-      this.context.stdout.write(
-        formatTable(
-          rows.map((row) => [row.name, valueOf(row), row.description]),
-          { widestCell: 40 },
-        ),
-      );
-    else this.context.stdout.write(rows.flatMap(explain).join('\n'));
+    else stdout.write(list ? asList(rows, stdout.columns) : asSections(rows, pageOf(this.context)));
 
     const invalid = rows.filter(({ error }) => error !== undefined);
     for (const { name, error } of invalid) this.context.log.error('setting_invalid', { name, error }, '{error}');
@@ -192,7 +166,7 @@ export class SettingsCommands {
 
   private fileFor(found: Found, { user, project }: Destination): string {
     const { driver, options } = driverSessionOf(this.context);
-    if (user && project) throw new UserError('Choose one of --user and --project.', { exitCode: 2 });
+    if (user && project) throw usageError('Choose one of --user and --project.');
     if (project) return machrcIn(this.context.root);
     const usual = userSettingsFile(driver.name, this.context.env);
     // A driver with settingsPaths of its own would never read the usual file.
