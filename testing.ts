@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { Readable, Writable } from 'node:stream';
-import type { Environment } from './base/environment.js';
+import { type Environment, overlay } from './base/environment.js';
 import type { Prompts } from './core/context/context.js';
 import { forgeConfig } from './driver/config.js';
 import { configOf, type Forge } from './driver/forge.js';
@@ -70,7 +70,7 @@ function scriptedPrompts(answers: (string | boolean)[]): Prompts {
 export async function runCommand(argv: readonly string[], options: TestOptions = {}): Promise<TestResult> {
   const home = fs.mkdtempSync(path.join(os.tmpdir(), 'forge-test-'));
   const isolation = { XDG_CONFIG_HOME: home, XDG_STATE_HOME: home, MOZBUILD_STATE_PATH: home, MACHRC: undefined };
-  const env = { ...process.env, ...isolation, FORCE_COLOR: undefined, MACH_NO_WRITE_TIMES: '1', ...options.env };
+  const env = overlay(process.env, { ...isolation, FORCE_COLOR: undefined, MACH_NO_WRITE_TIMES: '1', ...options.env });
   const [stdout, stderr] = [collector(), collector()];
   const records: LogRecord[] = [];
   try {

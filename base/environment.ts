@@ -11,3 +11,13 @@ export function homeDirectory(env: Environment): string {
 export function resolvePath(text: string, directory: string, env: Environment): string {
   return /^~($|[\\/])/.test(text) ? path.join(homeDirectory(env), text.slice(1)) : path.resolve(directory, text);
 }
+
+/** Lays `changes` over `env`. On Windows, `Path` and `PATH` are one variable, which keeps the spelling that it had. */
+export function overlay(env: Environment, changes: Environment = {}, platform: string = process.platform): Environment {
+  if (platform !== 'win32') return { ...env, ...changes };
+  const spellings = new Map(Object.keys(env).map((name) => [name.toUpperCase(), name]));
+  const respelt = Object.entries(changes).map(
+    ([name, value]) => [spellings.get(name.toUpperCase()) ?? name, value] as const,
+  );
+  return { ...env, ...Object.fromEntries(respelt) };
+}

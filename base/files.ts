@@ -3,6 +3,8 @@ import path from 'node:path';
 import { codeOf, messageOf, UserError } from './errors.js';
 import { decodeText } from './text.js';
 
+const LONGEST_PAUSE_MILLISECONDS = 1000;
+
 /** Nothing when the file is absent. Any other failure is a `UserError`. */
 export function readIfPresent(file: string): Buffer | undefined {
   try {
@@ -20,6 +22,19 @@ export function readTextFile(file: string): string | undefined {
   return bytes && decodeText(bytes, file);
 }
 
+/** Windows refuses to replace a file while another program, such as a virus scanner, has it open. That soon passes. */
+function replaceFile(from: string, to: string): void {
+  for (let pause = 10; ; pause *= 2) {
+    try {
+      return fs.renameSync(from, to);
+    } catch (error) {
+      const mayPass = process.platform === 'win32' && ['EPERM', 'EACCES', 'EBUSY'].includes(codeOf(error) ?? '');
+      if (!mayPass || pause > LONGEST_PAUSE_MILLISECONDS) throw error;
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, pause);
+    }
+  }
+}
+
 /** A reader sees the old file or the new one, never a part. A symlink stays a symlink, and the mode is kept. */
 export function writeAtomically(file: string, content: string | Uint8Array): void {
   const existing = fs.statSync(file, { throwIfNoEntry: false });
@@ -34,7 +49,7 @@ export function writeAtomically(file: string, content: string | Uint8Array): voi
   try {
     fs.writeFileSync(temporary, content, { mode: existing?.mode });
     if (existing) fs.chmodSync(temporary, existing.mode);
-    fs.renameSync(temporary, target);
+    replaceFile(temporary, target);
   } catch (error) {
     fs.rmSync(temporary, { force: true });
     throw error;

@@ -39,11 +39,9 @@ function step(message, file, args) {
   process.stderr.write(`forge: ${message}\n`);
   // On Windows npm is a batch file, which only a shell can start. The arguments are all constants.
   const shell = process.platform === 'win32' && file === 'npm';
-  const { status, error } = require('node:child_process').spawnSync(file, args, {
-    cwd: root,
-    stdio: ['ignore', 2, 2],
-    shell,
-  });
+  const { spawnSync } = require('node:child_process');
+  const options = { cwd: root, stdio: ['ignore', 2, 2], shell };
+  const { status, error } = shell ? spawnSync([file, ...args].join(' '), options) : spawnSync(file, args, options);
   if (status !== 0) process.stderr.write(`forge: that failed${error ? `: ${error.message}` : '.'}\n`);
   return status === 0;
 }

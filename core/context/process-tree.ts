@@ -1,7 +1,9 @@
 // A child process with all that it started. Members are remembered, because one whose parent dies is adopted by init
 // and could not be found again.
-import { spawnSync } from 'node:child_process';
+import { type ChildProcess, spawnSync } from 'node:child_process';
 import fs from 'node:fs';
+
+type Signal = 'SIGINT' | 'SIGTERM' | 'SIGKILL';
 
 interface Process {
   pid: number;
@@ -24,21 +26,26 @@ function statusLines(): string[] {
 }
 
 function livingProcesses(): Process[] {
-  if (process.platform === 'win32') return [];
   return statusLines().flatMap((line) => {
     const [pid, state, parent, group] = line.trim().split(/\s+/);
     return !state || state.startsWith('Z') ? [] : { pid: Number(pid), parent: Number(parent), group: Number(group) };
   });
 }
 
-export class ProcessTree {
+export interface ProcessTree {
+  /** The members that are still alive. */
+  survey(): number[];
+  /** @param exceptOurGroup For a signal that the terminal has sent to forge's whole process group already. */
+  send(signal: Signal, exceptOurGroup?: boolean): void;
+}
+
+class PosixTree implements ProcessTree {
   private members: Set<number>;
 
   constructor(private readonly root: number) {
     this.members = new Set([root]);
   }
 
-  /** The members that are still alive. */
   survey(living: readonly Process[] = livingProcesses()): number[] {
     const found = new Set(
       living.filter(({ pid, group }) => this.members.has(pid) || group === this.root).map(({ pid }) => pid),
@@ -49,10 +56,7 @@ export class ProcessTree {
     return [...found];
   }
 
-  /** @param exceptOurGroup For a signal that the terminal has sent to forge's whole process group already. */
-  send(signal: 'SIGINT' | 'SIGTERM' | 'SIGKILL', exceptOurGroup: boolean = false): void {
-    // Windows has no gentler way to reach another console program.
-    if (process.platform === 'win32') spawnSync('taskkill', ['/pid', String(this.root), '/t', '/f']);
+  send(signal: Signal, exceptOurGroup: boolean = false): void {
     const living = livingProcesses();
     const groupOf = (member: number): number | undefined => living.find(({ pid }) => pid === member)?.group;
     for (const pid of this.survey(living).filter((each) => !exceptOurGroup || groupOf(each) !== groupOf(process.pid))) {
@@ -63,4 +67,22 @@ export class ProcessTree {
       }
     }
   }
+}
+
+/** Windows has no signals to send. Only the console's Ctrl-C lets a program clean up, so that is given its time. */
+function windowsTree(root: number, hasEnded: () => boolean): ProcessTree {
+  return {
+    survey: () => (hasEnded() ? [] : [root]),
+    send(_signal, exceptOurGroup) {
+      // The number of a process that has ended is soon another's.
+      if (!exceptOurGroup && !hasEnded()) spawnSync('taskkill', ['/pid', String(root), '/t', '/f']);
+    },
+  };
+}
+
+/** Nothing for a program that did not start. */
+export function treeOf(child: Pick<ChildProcess, 'pid' | 'exitCode' | 'signalCode'>): ProcessTree | undefined {
+  if (child.pid === undefined) return undefined;
+  if (process.platform !== 'win32') return new PosixTree(child.pid);
+  return windowsTree(child.pid, () => child.exitCode !== null || child.signalCode !== null);
 }

@@ -4,12 +4,14 @@ import os from 'node:os';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { execa } from 'execa';
+import { overlay } from '../../base/environment.js';
 import { ExitCode, FailedCommandError, messageOf } from '../../base/errors.js';
 import { quoteWords } from '../../base/shell-words.js';
 import type { Session } from '../session.js';
 import type { CommandContext, ProcessOptions, ProcessResult } from './context.js';
 import { closeWhenQuiet, connect, hasTerminal, stdioFor } from './process-streams.js';
-import { ProcessTree } from './process-tree.js';
+import { type ProcessTree, treeOf } from './process-tree.js';
+import { isFoundByCmd } from './windows-programs.js';
 
 /** How long an interrupted program has before it is killed. */
 const GRACE_MILLISECONDS = 3000;
@@ -46,6 +48,7 @@ export async function runProcess(
   // Node would take more than ten programs at once for a leak.
   setMaxListeners(0, ...signals);
   const cwd = path.resolve(context.cwd, options.cwd ?? '.');
+  const env = overlay(context.env, options.env);
   const command = quoteWords([file, ...args]);
   const throwIfStopped = (): void => {
     if (!isCleanUp) interrupts.signal.throwIfAborted();
@@ -59,7 +62,7 @@ export async function runProcess(
     const child = execa(file, args, {
       ...stdioFor(context, options),
       cwd,
-      env: { ...context.env, ...options.env },
+      env,
       extendEnv: false,
       reject: false,
       cleanup: false,
@@ -70,7 +73,7 @@ export async function runProcess(
     });
     connect(child, context, options);
     void child.once('exit', () => closeWhenQuiet(child));
-    const tree = child.pid === undefined ? undefined : new ProcessTree(child.pid);
+    const tree = treeOf(child);
     let stopping: Promise<void> | undefined;
     const onAbort = (): void => void (stopping ??= tree && stop(tree, interrupts.received, context));
     for (const signal of signals) signal.addEventListener('abort', onAbort);
@@ -83,6 +86,9 @@ export async function runProcess(
     if (result.signal === 'SIGPIPE' && hasTerminal(options)) interrupts.interrupt(ExitCode.closedPipe);
     throwIfStopped();
     if (!tree) throw notStarted(file, cwd, result.code);
+    if (process.platform === 'win32' && result.exitCode === 1 && !isFoundByCmd(file, cwd, env)) {
+      throw notStarted(file, cwd, 'ENOENT');
+    }
 
     const bytes = (data: unknown): Buffer =>
       ArrayBuffer.isView(data) ? Buffer.from(data.buffer, data.byteOffset, data.byteLength) : Buffer.alloc(0);

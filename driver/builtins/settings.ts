@@ -106,7 +106,8 @@ export class SettingsCommands {
     const file = this.fileFor(found, args);
     // A relative path was typed from the current directory, but will be read from the file's.
     const isRelative = found.declaration.type === 'path' && !args.value.startsWith('~') && !path.isAbsolute(args.value);
-    const value = isRelative ? displayPath(String(typed), path.dirname(file)) : args.value;
+    // With forward slashes, since a project's file is shared between platforms.
+    const value = isRelative ? displayPath(String(typed), path.dirname(file)).replaceAll(path.sep, '/') : args.value;
     this.edit(file, args, (text) => setOption(text, file, found, value));
     this.context.log.info(
       'setting_set',

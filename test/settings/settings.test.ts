@@ -127,7 +127,7 @@ describe('set and unset', () => {
     fs.chmodSync(`${config}/dotfiles/rc`, 0o600);
     const cwd = project();
     await settings(cwd, ['set', 'app.out', 'here'], { XDG_CONFIG_HOME: config });
-    expect(read(config, 'dotfiles/rc')).toBe(`[app]\nout = ${path.join(cwd, 'here')}\n`);
+    expect(read(config, 'dotfiles/rc')).toBe(`[app]\nout = ${path.join(cwd, 'here').replaceAll(path.sep, '/')}\n`);
     expect(fs.statSync(`${config}/dotfiles/rc`).mode & 0o777).toBe(0o600);
   });
 
@@ -160,5 +160,5 @@ test("a section has no options of another's", async () => {
 test("a path inside the project stays relative in the project's file, behind a dangling symlink too", async () => {
   const cwd = project({ 'sub/file': '', machrc: { link: 'real' } });
   await settings(`${cwd}/sub`, ['set', 'app.out', 'x', '--project']);
-  expect(read(cwd, 'real')).toBe(`[app]\nout = ${path.join('sub', 'x')}\n`);
+  expect(read(cwd, 'real')).toBe('[app]\nout = sub/x\n');
 });
