@@ -1,4 +1,5 @@
-import type { LogLevel, LogRecord } from './records.js';
+import { loadEntry } from '../base/entries.js';
+import type { LogFormat, LogLevel, LogRecord } from './records.js';
 import { type Colour, paint, withoutControls } from './terminal-text.js';
 
 export type Formatter = (record: LogRecord) => string;
@@ -44,11 +45,28 @@ export function machLine({ time, action, params }: LogRecord): string {
   return escapeControls(`${JSON.stringify([time / 1000, action, params])}\n`);
 }
 
-export function pinoFormatter(pino: typeof import('pino')): Formatter {
+function pinoFormatter(pino: typeof import('pino')): Formatter {
   let line = '';
   const logger = pino({ level: 'debug', base: null, timestamp: false }, { write: (text: string) => (line = text) });
   return ({ time, level, action, params, message }) => {
     logger[level]({ time, action, params }, '%s', withoutControls(message, true));
     return escapeControls(line);
   };
+}
+
+let sharedPinoFormatter: Formatter | undefined;
+
+/** pino takes longer to load than the rest of a run, so it waits for the first record that needs it. */
+export function loadPino(): typeof import('pino') {
+  return loadEntry<typeof import('./pino.js')>('pino').pino;
+}
+
+export function pinoLine(record: LogRecord): string {
+  sharedPinoFormatter ??= pinoFormatter(loadPino());
+  return sharedPinoFormatter(record);
+}
+
+export function formatterFor(format: LogFormat, style: HumanStyle): Formatter {
+  if (format === 'human') return humanFormatter(style);
+  return format === 'json' ? machLine : pinoLine;
 }

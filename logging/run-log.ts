@@ -1,12 +1,12 @@
 // Where the records of one run go: the screen, the --log-file and the last-run log.
 import type { Environment } from '../base/environment.js';
-import { type Formatter, type HumanStyle, machLine } from './formats.js';
+import { type Formatter, formatterFor, type HumanStyle, machLine, pinoLine } from './formats.js';
 import { LastRunLog } from './last-run.js';
+import { LogFile } from './log-file.js';
 import { createLogger } from './logger.js';
 import { type Progress, startProgress } from './progress.js';
 import { LEVELS, type LogFormat, type Logger, type LogLevel, type LogRecord, type Sink } from './records.js';
 import { Screen } from './screen.js';
-import { formatterFor, LogFile, pinoLine } from './sinks.js';
 import { type OutputStream, wantsColour } from './terminal-text.js';
 
 export interface LogOptions {

@@ -2,8 +2,8 @@ import { GLOBAL_ARGUMENTS } from '../arguments/globals.js';
 import { describeArgument } from '../arguments/spec.js';
 import type { CommandInfo } from '../declarations/descriptions.js';
 import type { Category } from '../declarations/options.js';
+import { DEFAULT_CATEGORY } from '../routing/categories.js';
 import type { Aliases } from '../session.js';
-import { DEFAULT_CATEGORY } from '../routing/registry.js';
 import { argumentRow, type Disabled, disabledSection, type Page, section, summaryOf } from './command-help.js';
 
 export interface Overview {

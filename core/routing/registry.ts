@@ -3,6 +3,7 @@ import { UserError } from '../../base/errors.js';
 import type { CommandInfo, Summary } from '../declarations/descriptions.js';
 import type { CommandDefinition, ProviderModule } from '../declarations/module.js';
 import type { Category } from '../declarations/options.js';
+import { BUILT_IN_CATEGORIES, DEFAULT_CATEGORY, DEFAULT_PRIORITY } from './categories.js';
 
 /** A later level shadows an earlier one. */
 export const LEVELS = ['built-in', 'plugin', 'project', 'test'] as const;
@@ -31,19 +32,6 @@ export interface CommandEntry {
   name: string;
   provider: Provider;
 }
-
-export const DEFAULT_CATEGORY = 'misc';
-const DEFAULT_PRIORITY = 50;
-
-const BUILT_IN_CATEGORIES: readonly Category[] = [
-  { name: 'patch', title: 'Patches', description: 'Keep your changes to the upstream source.', priority: 90 },
-  { name: 'vendor', title: 'Vendoring', description: "Keep copies of other people's libraries.", priority: 80 },
-  { name: 'build', title: 'Building', description: 'Build and run the tree.', priority: 70 },
-  { name: 'firefox', title: 'Firefox', description: 'Add your own front end to a fork of Firefox.', priority: 60 },
-  { name: 'testing', title: 'Testing', description: 'Run tests and checks.', priority: 60 },
-  { name: DEFAULT_CATEGORY, title: 'Other commands', priority: 20 },
-  { name: 'devenv', title: 'Development environment', description: 'Set up and inspect your tools.', priority: 10 },
-];
 
 export function parentOf(name: string): string {
   return name.slice(0, Math.max(0, name.lastIndexOf(' ')));

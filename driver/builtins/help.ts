@@ -10,13 +10,8 @@ import { parserOf } from '../../core/dispatch.js';
 import { commandHelp } from '../../core/help/command-help.js';
 import { overviewHelp } from '../../core/help/overview.js';
 import { expandAliases } from '../../core/routing/aliases.js';
-import {
-  type CommandEntry,
-  DEFAULT_CATEGORY,
-  definitionOf,
-  infoOf,
-  type Registry,
-} from '../../core/routing/registry.js';
+import { DEFAULT_CATEGORY } from '../../core/routing/categories.js';
+import { type CommandEntry, definitionOf, infoOf, type Registry } from '../../core/routing/registry.js';
 import { requireRoute, type Route, unknownSubCommand, visibleChildren } from '../../core/routing/route.js';
 import { type DriverSession, driverSessionOf } from '../open-session.js';
 import { JSON_FLAG, pageOf, printJson } from './_output.js';

@@ -8,7 +8,6 @@ import { checksum, type Stamps } from './stamps.js';
 
 const VERSION = 1;
 
-/** What indexing one provider gave. */
 export interface IndexPlace {
   directory: string;
   buildId: string;
@@ -17,6 +16,7 @@ export interface IndexPlace {
   env: Environment;
 }
 
+/** What indexing one provider gave. */
 export interface IndexEntry {
   file: string;
   /** The sources, and every other file whose change or arrival could change the result. Empty for "try again". */

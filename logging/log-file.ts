@@ -1,26 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { loadEntry } from '../base/entries.js';
 import { messageOf, UserError } from '../base/errors.js';
-import { type Formatter, humanFormatter, type HumanStyle, machLine, pinoFormatter } from './formats.js';
-import type { LogFormat, LogRecord } from './records.js';
-
-let sharedPinoFormatter: Formatter | undefined;
-
-/** pino takes longer to load than the rest of a run, so it waits for the first record that needs it. */
-function loadPino(): typeof import('pino') {
-  return loadEntry<typeof import('./pino.js')>('pino').pino;
-}
-
-export function pinoLine(record: LogRecord): string {
-  sharedPinoFormatter ??= pinoFormatter(loadPino());
-  return sharedPinoFormatter(record);
-}
-
-export function formatterFor(format: LogFormat, style: HumanStyle): Formatter {
-  if (format === 'human') return humanFormatter(style);
-  return format === 'json' ? machLine : pinoLine;
-}
+import { loadPino } from './formats.js';
 
 /** The --log-file. It is unbuffered: each line is in the file before the next statement runs. */
 export class LogFile {
