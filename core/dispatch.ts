@@ -102,7 +102,7 @@ export function execute(session: Session, prepared: Prepared, context: CommandCo
     const args = await readArguments(session, prepared, context);
     if (definition.deprecated) {
       const params = { command, advice: definition.deprecated };
-      context.log.warn('command_deprecated', params, '`{command}` is deprecated: {advice}');
+      context.log.warn('command_deprecated', params, 'warning: `{command}` is deprecated: {advice}');
     }
 
     const { hooks, name: hookOf } = session.driver;

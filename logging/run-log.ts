@@ -44,7 +44,7 @@ export class RunLog {
     if (file === undefined || file === previous.file) return;
     this.file?.close();
     this.file = new LogFile(file, (reason) => {
-      this.logger.warn('log_file_failed', { file, reason }, 'The log file {file} stops here: {reason}');
+      this.logger.warn('log_file_failed', { file, reason }, 'warning: the log file {file} stops here: {reason}');
     });
   }
 

@@ -42,7 +42,11 @@ function addFields(context: CommandContext, { driver, registry }: Session): void
     for (const name of provider.summary.fields) {
       if (!reserved.has(name)) addField(context, name, () => provider.loadNow().fields[name]!(context));
       else
-        context.log.warn('field_ignored', { file: provider.file, name }, "{file} cannot replace the context's {name}.");
+        context.log.warn(
+          'field_ignored',
+          { file: provider.file, name },
+          "warning: {file} cannot replace the context's {name}.",
+        );
     }
   }
 }

@@ -64,7 +64,7 @@ export class SettingsCommands {
     else stdout.write(list ? asList(rows, stdout.columns) : asSections(rows, pageOf(this.context)));
 
     const invalid = rows.filter(({ error }) => error !== undefined);
-    for (const { name, error } of invalid) this.context.log.error('setting_invalid', { name, error }, '{error}');
+    for (const { name, error } of invalid) this.context.log.error('setting_invalid', { name, error }, 'error: {error}');
     return invalid.length > 0 ? 1 : 0;
   }
 

@@ -113,7 +113,7 @@ describe('routing', () => {
   test('a deprecated command warns and runs', async () => {
     expect(await cli('deploy abort')).toMatchObject({
       exitCode: 3,
-      stderr: '`deploy abort` is deprecated: Use rollback.\n',
+      stderr: 'warning: `deploy abort` is deprecated: Use rollback.\n',
     });
   });
 
