@@ -89,7 +89,10 @@ async function read(run: Run, argv: readonly string[], cwd: string): Promise<Rea
 /** The command that the reading comes to: the one it names, or the built-in `help` about that one. */
 export async function commandOf({ session, expansion, prepared, options }: Reading): Promise<Prepared> {
   const { words } = expansion;
-  if (words.length > 0 && !prepared) throw deadEnd(expansion) ?? unknownCommand(session, words[0]!);
+  if (words.length > 0 && !prepared) {
+    session.settings.refuseOtherCase(`alias.${words[0]}`);
+    throw deadEnd(expansion) ?? unknownCommand(session, words[0]!);
+  }
   if (prepared && !options.help) return prepared;
   const topic = prepared ? [words[0]!, ...prepared.route.entry.name.split(' ').slice(1)] : [];
   return prepare(session, requireRoute(session, [`${session.driver.name}:help`, ...topic]), false);

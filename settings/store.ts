@@ -129,7 +129,7 @@ export class SettingsStore implements Settings {
   }
 
   /** Most INI files ignore letter case, so somebody who wrote `Jobs` would not see why the default still holds. */
-  private refuseOtherCase(name: string): void {
+  refuseOtherCase(name: string): void {
     for (const [section, options] of this.sections) {
       for (const [option, { file, line }] of options) {
         const written = `${section}.${option}`;

@@ -85,6 +85,11 @@ test('a comment after an alias is not taken for its arguments', async () => {
   expect((await runWith([Declared], ['b'], { cwd })).exitCode).toBe(0);
 });
 
+test('an alias under [Alias] is not just an unknown command', async () => {
+  const { stderr } = await runWith([], ['h'], { cwd: project({ machrc: '[Alias]\nh = help' }) });
+  expect(stderr).toContain('machrc:2: there is no setting Alias.h.');
+});
+
 test('section gives a plain object, and get throws for an undeclared name', async () => {
   let seen;
   const command = classWith((_args, { settings }) => {
