@@ -5,6 +5,7 @@ import path from 'node:path';
 import { type CommandContext, UserError } from 'mach-forge';
 import { prepare } from './_prepare.js';
 import { openSite } from './_reader.js';
+import { wasStopped } from './build/tools/tool.js';
 import { watcher } from './build/watch.js';
 import { isSame, stampAt } from './common/file-state.js';
 import { createStateDirectory } from './common/state-directory.js';
@@ -27,7 +28,7 @@ import { configNameIn } from './project/config.js';
 import { editsAmong, type EngineEdit, readEdits } from './project/edits.js';
 import { type Engine, ENGINE, openEngine } from './project/engine.js';
 
-export interface InstalledOptions extends Omit<Launch, 'program' | 'profile'> {
+export interface InstalledOptions extends Omit<Launch, 'program' | 'profile' | 'wasStopped'> {
   path: string | undefined;
   watch: boolean;
   noStart: boolean;
@@ -56,7 +57,7 @@ export class InstalledRun {
 
   async run(): Promise<void> {
     const profile = fs.mkdtempSync(path.join(os.tmpdir(), 'forge-profile-'));
-    const launch = { ...this.options, profile, program: this.copy.program };
+    const launch = { ...this.options, profile, program: this.copy.program, wasStopped };
     try {
       if (this.options.watch) return await this.watch(launch);
       this.report(await this.carry());

@@ -2,6 +2,7 @@
 import { type CommandContext, UserError } from 'mach-forge';
 import { plainFile } from './common/file-state.js';
 import { TextDraft } from './common/text-draft.js';
+import type { Plan } from './common/transaction/plan.js';
 import { transact } from './common/transaction/transaction.js';
 import { listed, tallyOf } from './common/wording.js';
 import type { Hunk } from './diff/model.js';
@@ -89,12 +90,12 @@ export function judgeQueueFaults(
   });
 }
 
-/** Gives the changes that add the notices which these findings miss. */
-export function headerFixes(root: string, findings: readonly Finding[]): TextDraft {
+export const lackingHeader = (findings: readonly Finding[]): string[] =>
+  findings.filter(({ rule }) => rule === 'missing-license-header').map(({ file }) => file);
+
+export function planHeaders(root: string, files: readonly string[]): Plan {
   const [engine, { license }] = [new TextDraft(root, ENGINE), readConfig(root)];
-  for (const file of new Set(
-    findings.filter(({ rule }) => rule === 'missing-license-header').map((each) => each.file),
-  )) {
+  for (const file of files) {
     try {
       engine.edit(file, (text) => withHeader(text, license, file));
     } catch (error) {
@@ -102,7 +103,7 @@ export function headerFixes(root: string, findings: readonly Finding[]): TextDra
       if (!(error instanceof UserError)) throw error;
     }
   }
-  return engine;
+  return { command: 'lint --fix', changes: engine.changes };
 }
 
 /** Tells of the findings, and throws if one is an error. */
@@ -123,13 +124,8 @@ export function enforce({ log }: CommandContext, findings: readonly Finding[], i
 export async function offerHeaders(context: CommandContext, paths: readonly string[]): Promise<void> {
   const files = await readEdits(openEngine(context), takesHeader, { within: paths });
   const findings = new Linter(context).lint({ files: files.filter(({ before }) => !before), lineCount: () => 0 });
-  const names = headerFixes(context.root, findings).changes.map(({ path }) => path);
-  if (
-    names.length === 0 ||
-    !(await context.confirm(`These lack the licence notice:${listed(names)}\nAdd it?`, { default: true }))
-  )
-    return;
-  await transact(context, { dryRun: false }, () => ({
-    plan: { command: 'lint --fix', changes: headerFixes(context.root, findings).changes },
-  }));
+  const names = lackingHeader(findings);
+  const question = `These lack the licence notice:${listed(names)}\nAdd it?`;
+  if (names.length > 0 && (await context.confirm(question, { default: true })))
+    await transact(context, { dryRun: false }, () => ({ plan: planHeaders(context.root, names) }));
 }

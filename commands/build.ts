@@ -12,7 +12,7 @@ import { withSource } from './_conditions.js';
 import { mozbuildWarner } from './_mozbuild.js';
 import { JSON_FLAG } from './_shared.js';
 import { CONFIG_FLAG, extraVariables, findConfig, topOf } from './_tree.js';
-import { type Built, readRecord, type Request } from './build/record.js';
+import { type Built, recordOf, type Request } from './build/record.js';
 import { watcher } from './build/watch.js';
 import { findBuild, needsConfigure } from './build/tools/objects.js';
 import { hasMach, runTool, taskFor, toolFor } from './build/tools/tool.js';
@@ -232,7 +232,8 @@ export class Build {
   private async once(request: Request, dryRun: boolean): Promise<Built> {
     const config = new Stamps().of([request.config]);
     this.seen = () => config;
-    const record = readRecord(readJsonConfig(request.config)?.topobjdir ?? objectDirectoryAt(request.config), request);
+    const objects = readJsonConfig(request.config)?.topobjdir ?? objectDirectoryAt(request.config);
+    const record = recordOf(objects, request).read();
     const current = record?.repeated && areCurrent(record.stamps) ? record : undefined;
     this.seen = () => current?.stamps ?? [];
     if (current?.forced.length === 0) {

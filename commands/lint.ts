@@ -1,5 +1,5 @@
 import { Command, CommandArgument, type CommandContext, CommandProvider, UserError } from 'mach-forge';
-import { headerFixes, judgeQueueFaults, lintPatches } from './_lint.js';
+import { judgeQueueFaults, lackingHeader, lintPatches, planHeaders } from './_lint.js';
 import { DRY_RUN_FLAG, JSON_FLAG, type PlanArgs, printDiff } from './_shared.js';
 import { badArgument } from './common/exit-codes.js';
 import { LARGEST_CONTENT, sizeOf } from './common/file-state.js';
@@ -106,10 +106,7 @@ export class Lint {
   private async fix(linter: Linter, args: LintArgs): Promise<string[]> {
     const { context } = this;
     const { plan } = await transact(context, args, async () => ({
-      plan: {
-        command: 'lint --fix',
-        changes: headerFixes(context.root, await this.lintEngine(linter, args.paths)).changes,
-      },
+      plan: planHeaders(context.root, lackingHeader(await this.lintEngine(linter, args.paths))),
     }));
     if (args.dryRun && !args.json && !args.sarif) printDiff(context, plan);
     return plan.changes.map(({ path }) => path);

@@ -6,10 +6,10 @@ import { type CommandContext, UserError } from 'mach-forge';
 import { acquireLock } from '../common/transaction/lock.js';
 import { FASTER, type Layout, layOut } from '../mozbuild/backend/layout.js';
 import { writeManifests, type Written } from '../mozbuild/backend/manifests.js';
-import { type Site } from '../mozbuild/backend/site.js';
+import type { Site } from '../mozbuild/backend/site.js';
 import { traverse, type Visited } from '../mozbuild/backend/traversal.js';
 import { writeOutput } from '../mozbuild/outputs.js';
-import { readStored, store } from './record.js';
+import { storedIn } from './record.js';
 
 const DIRECTORIES = 'forge-directories.json';
 const TOP = 'forge-top.json';
@@ -39,15 +39,16 @@ export async function inTurn<Result>(
   work: () => Result | Promise<Result>,
 ): Promise<Result> {
   const { source, objects } = site.tops;
-  const former = readStored<string>(objects, TOP, objects);
+  const top = storedIn<string>(objects, TOP, objects);
+  const former = top.read();
   // From there, all the rest of dist would look obsolete.
   if (former !== undefined && source.startsWith(former + path.sep))
     throw new UserError(`${objects} is built from ${former}.`, { hint: 'Run this there.' });
   // In an engine, it would otherwise end up in a patch.
   if (!dryRun && !fs.existsSync(objects)) writeOutput(path.join(objects, '.gitignore'), '*\n');
-  const release = dryRun ? undefined : await acquireLock(path.join(site.tops.objects, FASTER, '.lock'), context);
+  const release = dryRun ? undefined : await acquireLock(path.join(objects, FASTER, '.lock'), context);
   try {
-    if (!dryRun) store(objects, TOP, objects, source);
+    if (!dryRun) top.write(source);
     return await work();
   } finally {
     release?.();
@@ -55,10 +56,13 @@ export async function inTurn<Result>(
 }
 
 export function runBackend(site: Site, { key, dryRun, readsAll }: BackendOptions): Backend {
-  const [{ objects }, fullKey] = [site.tops, digest([key, site.tops, site.configStamps])];
-  const earlier = readsAll ? undefined : readStored<Visited[]>(objects, DIRECTORIES, fullKey);
-  const { directories, read } = traverse(site, { earlier });
-  if (!dryRun && read.size > 0) store(objects, DIRECTORIES, fullKey, directories);
+  const stored = storedIn<readonly Visited[]>(
+    site.tops.objects,
+    DIRECTORIES,
+    digest([key, site.tops, site.configStamps]),
+  );
+  const { directories, read } = traverse(site, { earlier: readsAll ? undefined : stored.read() });
+  if (!dryRun && read.size > 0) stored.write(directories);
   const layout = layOut(
     site,
     directories.map(({ contents }) => contents),

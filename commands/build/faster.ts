@@ -10,7 +10,7 @@ import { canLinkIn, fill, type Filled } from './fill.js';
 import { chooseGenerators, nameOf } from './generate/choose.js';
 import { Runs } from './generate/runs.js';
 import { Schedule } from './generate/schedule.js';
-import { type BuildRecord, type Built, type Request, writeRecord } from './record.js';
+import { type BuildRecord, type Built, recordOf, type Request } from './record.js';
 
 export interface Attempt {
   request: Request;
@@ -85,7 +85,7 @@ async function build(context: CommandContext, site: Site, { request, dryRun, cur
   for (const name of [...manifests.created, ...manifests.updated, ...manifests.unchanged])
     site.stamps.retake(path.join(objects, name));
   const idle = { read: 0, generated: [], kept: built.kept + built.written.length, written: [], removed: [] };
-  writeRecord(objects, request, {
+  recordOf(objects, request).write({
     stamps: site.stamps.all,
     unknown: [...site.reader.unknown.values()],
     repeated: built.failed.length === 0 ? { ...built, ...idle } : undefined,

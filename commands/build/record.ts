@@ -1,12 +1,9 @@
 // What the last build saw and left. While all of it is as it was, there is nothing to do, and nothing else is loaded.
-import fs from 'node:fs';
 import path from 'node:path';
 import type { Generator } from '../mozbuild/backend/contents.js';
-import { updateOutput } from '../mozbuild/outputs.js';
 import type { UnknownVariable } from '../mozbuild/reader/reader.js';
 import type { StampList } from '../mozbuild/stamps.js';
-
-const VERSION = 1;
+import { Stored } from '../mozbuild/stored.js';
 
 export interface Request {
   /** The top of the source. */
@@ -47,25 +44,8 @@ export interface BuildRecord {
   unknown: UnknownVariable[];
 }
 
-/** These files only save time, so one that cannot be used counts as absent. */
-export function readStored<Value>(objects: string, name: string, key: string): Value | undefined {
-  try {
-    const text = fs.readFileSync(path.join(objects, 'faster', name), 'utf8');
-    const stored = JSON.parse(text) as { version: number; key: string; value: Value };
-    return stored.version === VERSION && stored.key === key ? stored.value : undefined;
-  } catch {
-    return undefined;
-  }
-}
+export const storedIn = <Value>(objects: string, name: string, key: string): Stored<Value> =>
+  new Stored(path.join(objects, 'faster', name), key);
 
-export function store(objects: string, name: string, key: string, value: unknown): void {
-  updateOutput(path.join(objects, 'faster', name), JSON.stringify({ version: VERSION, key, value }));
-}
-
-const RECORD = 'forge-stamps.json';
-
-export const readRecord = (objects: string, request: Request): BuildRecord | undefined =>
-  readStored(objects, RECORD, JSON.stringify(request));
-
-export const writeRecord = (objects: string, request: Request, record: BuildRecord): void =>
-  store(objects, RECORD, JSON.stringify(request), record);
+export const recordOf = (objects: string, request: Request): Stored<BuildRecord> =>
+  storedIn(objects, 'forge-stamps.json', JSON.stringify(request));

@@ -7,8 +7,9 @@ import type { Generator } from '../../mozbuild/backend/contents.js';
 import type { Layout } from '../../mozbuild/backend/layout.js';
 import { fileAt, type Site } from '../../mozbuild/backend/site.js';
 import type { StampList } from '../../mozbuild/stamps.js';
+import type { Stored } from '../../mozbuild/stored.js';
 import { digest } from '../backend.js';
-import { readStored, store } from '../record.js';
+import { storedIn } from '../record.js';
 import { nameOf, prerequisitesOf } from './choose.js';
 import type { Runner } from './job.js';
 import { buildId, preprocess, substitute } from './native.js';
@@ -30,6 +31,7 @@ interface Run {
 }
 
 export class Runs {
+  private readonly stored: Stored<[string, Run][]>;
   private readonly last: Map<string, Run>;
 
   /** @param key Changes with forge itself. */
@@ -38,7 +40,8 @@ export class Runs {
     private readonly site: Site,
     private readonly key: string,
   ) {
-    this.last = new Map(readStored<[string, Run][]>(site.tops.objects, FILE, digest(site.tops)));
+    this.stored = storedIn(site.tops.objects, FILE, digest(site.tops));
+    this.last = new Map(this.stored.read());
   }
 
   isCurrent(generator: Generator): boolean {
@@ -93,7 +96,7 @@ export class Runs {
       outputs.forEach(stamps.retake);
       throw error;
     }
-    store(site.tops.objects, FILE, digest(site.tops), [...this.last]);
+    this.stored.write([...this.last]);
   }
 
   /** A symlink could lead an output into the source. */

@@ -14,8 +14,9 @@ const WORDS = 'must be a list of a program and its arguments';
 export const TASKS = v.object({
   tasks: v.optional(v.record(v.string(), v.pipe(v.array(v.string(), WORDS), v.minLength(1, WORDS)))),
 });
-/** Ctrl-C, and a request to end. */
-const STOPPED = [130, 143];
+
+/** By Ctrl-C, by a request to end, or by Ctrl-C as Windows reports it. */
+export const wasStopped = (exitCode: number): boolean => [130, 143, 0xc000013a].includes(exitCode);
 
 export interface Tool {
   job: string;
@@ -88,7 +89,7 @@ export async function runTool(
     .finally(() => reader?.done());
   const [warnings, error] = [reader?.warningCount ?? 0, reader?.firstError];
   const hints = advice.filter(([sign]) => reader?.hasSeen(sign)).map(([, hint]) => hint);
-  const isFine = exitCode === 0 || (mayBeStopped === true && STOPPED.includes(exitCode));
+  const isFine = exitCode === 0 || (mayBeStopped === true && wasStopped(exitCode));
   const level = isFine && !getsTerminal ? 'info' : 'debug';
   context.log[level](
     'tool_done',

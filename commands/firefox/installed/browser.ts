@@ -9,8 +9,6 @@ import { screenshotAndQuit } from './marionette.js';
 const PATIENCE_SECONDS = 60;
 /** Firefox can hang when it is asked to quit soon after its start. */
 const QUITTING_SECONDS = 10;
-/** Ctrl-C, and a request to end. */
-const STOPPED = [130, 143];
 
 const PREFERENCES = {
   'browser.dom.window.dump.enabled': true,
@@ -34,12 +32,14 @@ export interface Launch {
   headless: boolean;
   screenshot?: string | undefined;
   args: readonly string[];
+  /** Such an exit code is no failure. */
+  wasStopped: (exitCode: number) => boolean;
 }
 
 /** Resolves when it has ended, or `stop` has ended it. */
 export async function runBrowser(
   context: CommandContext,
-  { program, profile, headless, screenshot, args }: Launch,
+  { program, profile, headless, screenshot, args, wasStopped }: Launch,
   stop?: AbortSignal,
 ): Promise<void> {
   const lines = Object.entries(PREFERENCES).map(
@@ -85,7 +85,7 @@ export async function runBrowser(
     throw new UserError(`Firefox gave no picture within ${PATIENCE_SECONDS} seconds.`, { exitCode: Exit.build });
   if (run.status === 'rejected') throw failure.signal.aborted ? failure.signal.reason : run.reason;
   const { exitCode } = run.value;
-  if (screenshot !== undefined || (exitCode !== 0 && !STOPPED.includes(exitCode)))
+  if (screenshot !== undefined || (exitCode !== 0 && !wasStopped(exitCode)))
     throw new UserError(`Firefox ended with exit code ${exitCode}${screenshot ? ', before it gave a picture' : ''}.`, {
       hint: headless ? undefined : 'Without a display, pass --headless.',
       exitCode: Exit.build,

@@ -1,5 +1,4 @@
 // What each directory of an unconfigured engine packages. It is kept, and a directory is read again only after a change.
-import fs from 'node:fs';
 import path from 'node:path';
 import { UserError } from 'mach-forge';
 import { gitFields } from '../../common/git.js';
@@ -9,13 +8,12 @@ import { itemsIn } from '../../mozbuild/backend/declarations.js';
 import { contentsOf } from '../../mozbuild/backend/directory.js';
 import { fileAt, type Site } from '../../mozbuild/backend/site.js';
 import { isNotSource } from '../../mozbuild/file-info.js';
-import { updateOutput } from '../../mozbuild/outputs.js';
 import { limited, MOZ_BUILD } from '../../mozbuild/reader/reader.js';
 import type { StampList } from '../../mozbuild/stamps.js';
+import { Stored } from '../../mozbuild/stored.js';
 import type { Engine } from '../../project/engine.js';
 import { isForAnotherPlatform } from './platform.js';
 
-const VERSION = 1;
 const MANIFESTS = [MOZ_BUILD, 'jar.mn'];
 
 export interface Indexed {
@@ -28,8 +26,7 @@ export interface Indexed {
   fault?: string;
 }
 
-interface Stored {
-  key: string;
+interface Index {
   /** Those that have a manifest in the base commit. */
   tracked: string[];
   directories: Indexed[];
@@ -64,15 +61,6 @@ function readDirectory(site: Site, directory: string): Indexed {
   }
 }
 
-function readStored(file: string, key: string): Stored | undefined {
-  try {
-    const stored = JSON.parse(fs.readFileSync(file, 'utf8')) as Stored;
-    return stored.key === key ? stored : undefined;
-  } catch {
-    return undefined;
-  }
-}
-
 /**
  * @param cache The file that keeps it.
  * @param validity Changes with the base commit, and with forge.
@@ -87,8 +75,8 @@ export async function indexOfTree(
   changed: readonly string[],
   brand: string,
 ): Promise<Indexed[]> {
-  const key = JSON.stringify([VERSION, engine.directory, validity]);
-  const stored = readStored(cache, key);
+  const kept = new Stored<Index>(cache, JSON.stringify([engine.directory, validity]));
+  const stored = kept.read();
   const directoriesOf = (files: readonly string[]): string[] =>
     files.filter((each) => MANIFESTS.includes(path.posix.basename(each))).map(parentOf);
   const counts = (directory: string): boolean =>
@@ -116,7 +104,7 @@ export async function indexOfTree(
     if (!read.fault || read.fault !== earlier?.fault) reread.add(directory);
     return read;
   });
-  if (reread.size > 0) updateOutput(cache, JSON.stringify({ key, tracked, directories } satisfies Stored));
+  if (reread.size > 0) kept.write({ tracked, directories });
   const reached = new Set([...tracked, brand, ...directories.flatMap(({ children = [] }) => children)]);
   return directories
     .filter(({ directory }) => !directory.startsWith(`${parentOf(brand)}/`) || isWithin(directory, brand))
