@@ -1,27 +1,34 @@
-// `forge build`, by the tree's own tool.
+// Has the tree's own tool build, with a number of jobs and the compiler cache.
 import path from 'node:path';
 import type { CommandContext } from 'mach-forge';
 import { clusterJobs, compilerCacheOf, environmentFor } from './build/tools/compiler-cache.js';
 import { findBuild } from './build/tools/objects.js';
 import { runTool, type Tool } from './build/tools/tool.js';
+import { badArgument } from './common/exit-codes.js';
 import { readConfig } from './project/config.js';
 import { ENGINE } from './project/engine.js';
+
+export function checkJobs(jobs: number | undefined): void {
+  if (jobs !== undefined && jobs < 1) badArgument('--jobs must be 1 or more.');
+}
+
+export async function usualJobs(context: CommandContext): Promise<number | undefined> {
+  const cache = compilerCacheOf(context);
+  const ofCluster = cache?.isDistributed ? await clusterJobs(context, cache) : undefined;
+  return ofCluster ?? readConfig(context.root).build?.jobs;
+}
 
 export async function compile(
   context: CommandContext,
   tool: Tool,
-  given: number | undefined,
+  jobs: number | undefined,
   args: readonly string[],
 ): Promise<void> {
-  const cache = compilerCacheOf(context);
-  const jobs =
-    given ??
-    (cache?.isDistributed ? await clusterJobs(context, cache) : undefined) ??
-    readConfig(context.root).build?.jobs;
   if (tool.isMach) {
     findBuild(path.join(context.root, ENGINE));
     return runTool(context, tool, [...(jobs === undefined ? [] : ['-j', String(jobs)]), ...args]);
   }
+  const cache = compilerCacheOf(context);
   const parallel = jobs && {
     MAKEFLAGS: `${context.env.MAKEFLAGS ?? ''} -j${jobs}`.trim(),
     CMAKE_BUILD_PARALLEL_LEVEL: String(jobs),

@@ -3,9 +3,9 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { type CommandContext, condition, UserError } from 'mach-forge';
 import { buildsIn } from './build/tools/objects.js';
+import { taskFor } from './build/tools/tool.js';
 import { configNameIn, isFirefox, readConfig } from './project/config.js';
 import { ENGINE, hasEngine } from './project/engine.js';
-import { taskFor } from './build/tools/tool.js';
 
 const isFork = ({ root }: CommandContext): boolean => configNameIn(root) !== undefined;
 

@@ -2,18 +2,17 @@
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
-import { type CommandContext, UserError } from 'mach-forge';
-import { prepare } from './_prepare.js';
+import type { CommandContext } from 'mach-forge';
+import { prepare, stampSources } from './_prepare.js';
 import { openSite } from './_reader.js';
 import { wasStopped } from './build/tools/tool.js';
-import { watcher } from './build/watch.js';
+import { keepWatching, outlive } from './build/watch.js';
 import { isSame, stampAt } from './common/file-state.js';
 import { createStateDirectory } from './common/state-directory.js';
 import { readHead } from './common/transaction/head.js';
 import { acquireLock } from './common/transaction/lock.js';
 import { DiskTree, isWithin, toTreePath } from './common/tree-paths.js';
-import { count, messageWithHint, toJson } from './common/wording.js';
-import { FURNACE_FILE } from './firefox/furnace/config.js';
+import { count, toJson } from './common/wording.js';
 import { type Launch, runBrowser } from './firefox/installed/browser.js';
 import { type Carried, Carrier, MANIFEST } from './firefox/installed/carry.js';
 import { PrivateCopy } from './firefox/installed/copy.js';
@@ -24,7 +23,6 @@ import { BRANDING_MODEL } from './firefox/prepare/branding.js';
 import { readFirefoxConfig } from './firefox/project.js';
 import { Stamps, statOf } from './mozbuild/stamps.js';
 import { toolClassifier } from './project/classes.js';
-import { configNameIn } from './project/config.js';
 import { editsAmong, type EngineEdit, readEdits } from './project/edits.js';
 import { type Engine, ENGINE, openEngine } from './project/engine.js';
 
@@ -35,14 +33,23 @@ export interface InstalledOptions extends Omit<Launch, 'program' | 'profile' | '
   json: boolean;
 }
 
+interface Round {
+  start: number;
+  /** The files that differed from upstream. */
+  changed: string[];
+}
+
+const isSameOverlay = ({ overlay: one }: Carried, { overlay: other }: Carried): boolean =>
+  one.size === other.size && [...one].every(([name, content]) => other.get(name)?.equals(content));
+
 export class InstalledRun {
   private readonly installation: Installation;
   private readonly home: string;
   private readonly copy: PrivateCopy;
   private readonly branding: string;
   private stamps = new Stamps();
-  /** When the last round began, if it got to its end, and the files that differed from upstream. */
-  private last: { start: number; changed: string[] } | undefined;
+  /** If it got to its end. */
+  private last: Round | undefined;
 
   constructor(
     private readonly context: CommandContext,
@@ -69,30 +76,22 @@ export class InstalledRun {
 
   private async watch(launch: Launch): Promise<void> {
     const { context } = this;
-    const untilChanged = watcher(context.signal);
-    const complain = (error: unknown): void => {
-      if (!(error instanceof UserError)) throw error;
-      if (!context.signal.aborted)
-        context.log.error('installed_failed', { message: messageWithHint(error) }, 'error: {message}');
+    const onFault = (message: string): void => context.log.error('installed_failed', { message }, 'error: {message}');
+    let [stopper, running] = [new AbortController(), Promise.resolve()];
+    let shown: Carried | undefined;
+    const round = async (): Promise<void> => {
+      const next = await this.carry();
+      const isNews = !shown || !isSameOverlay(shown, next);
+      if (isNews || JSON.stringify(next.skipped) !== JSON.stringify(shown?.skipped)) this.report(next);
+      shown = next;
+      if (!isNews || this.options.noStart) return;
+      stopper.abort();
+      await running;
+      stopper = new AbortController();
+      running = runBrowser(context, launch, stopper.signal).catch((error: unknown) => outlive(context, error, onFault));
     };
-    let [stopper, running, last] = [new AbortController(), Promise.resolve(), undefined as Carried | undefined];
     try {
-      for (let isFirst = true; ; isFirst = false) {
-        const next = await this.carry().catch(complain);
-        const isNews =
-          next &&
-          (last?.overlay.size !== next.overlay.size ||
-            [...next.overlay].some(([name, content]) => !last?.overlay.get(name)?.equals(content)));
-        if (next && (isNews || JSON.stringify(next.skipped) !== JSON.stringify(last?.skipped))) this.report(next);
-        if (isNews && !this.options.noStart) {
-          stopper.abort();
-          await running;
-          running = runBrowser(context, launch, (stopper = new AbortController()).signal).catch(complain);
-        }
-        last = next ?? last;
-        if (isFirst) context.log.info('build_watching', {}, 'Watching for changes. Ctrl-C stops it.');
-        await untilChanged(this.stamps.all);
-      }
+      await keepWatching(context, { round, seen: () => this.stamps.all, onFault });
     } finally {
       stopper.abort();
       await running;
@@ -109,8 +108,8 @@ export class InstalledRun {
   }
 
   /** git takes as long to search all of Firefox as Firefox takes to start, so a save of known files does without. */
-  private findEdits(engine: Engine, touched: readonly string[]): Promise<EngineEdit[]> {
-    const [{ root }, { last }] = [this.context, this];
+  private findEdits(engine: Engine, touched: readonly string[], last: Round | undefined): Promise<EngineEdit[]> {
+    const { root } = this.context;
     const isNew = (file: string): boolean =>
       !/^\.|[~#]$/.test(path.basename(file)) &&
       !this.stamps.has(file) &&
@@ -132,22 +131,24 @@ export class InstalledRun {
     const { context, home, copy, options } = this;
     const [{ root }, engine, earlier] = [context, openEngine(context), this.stamps.all];
     const stamps = (this.stamps = new Stamps());
-    const components = path.join(root, 'components');
-    if (options.watch)
-      stamps.of([configNameIn(root)!, FURNACE_FILE, 'components'].map((name) => path.join(root, name)));
-    if (options.watch && fs.existsSync(components))
-      stamps.of(
-        fs.readdirSync(components, { recursive: true, encoding: 'utf8' }).map((name) => path.join(components, name)),
-      );
+    // A round that fails leaves nothing to go by.
+    const { last } = this;
+    this.last = undefined;
+    if (options.watch) stampSources(root, stamps);
     const hasBranding = fs.existsSync(path.join(root, ENGINE, BRANDING_MODEL));
-    await prepare(context, hasBranding ? ['branding', 'furnace'] : ['furnace']).finally(() => stamps.match(earlier));
-    const touched = earlier.flatMap(([file, stamp]) => (stamps.take(file) === stamp ? [] : file));
+    let touched: string[];
+    try {
+      await prepare(context, hasBranding ? ['branding', 'furnace'] : ['furnace']);
+    } finally {
+      // After a fault too, so that they are still watched.
+      touched = stamps.changedAmong(earlier);
+    }
 
     const release = await acquireLock(path.join(home, 'lock'), context);
     try {
       const start = Date.now();
       const [edits, head, isNew] = await Promise.all([
-        this.findEdits(engine, touched).finally(() => (this.last = undefined)),
+        this.findEdits(engine, touched, last),
         readHead(engine.git),
         copy.ensure(),
       ]);

@@ -1,4 +1,6 @@
 // What comes before the tree's own tool: branding, Furnace, the mozconfig, and a look at the patches.
+import fs from 'node:fs';
+import path from 'node:path';
 import type { CommandContext } from 'mach-forge';
 import { inShop, warnAfterApply } from './_furnace.js';
 import { changedFiles, summarise } from './_shared.js';
@@ -6,11 +8,13 @@ import { compilerCacheOf } from './build/tools/compiler-cache.js';
 import { badArgument } from './common/exit-codes.js';
 import { count, listed } from './common/wording.js';
 import { applyAll } from './firefox/furnace/apply.js';
+import { FURNACE_FILE } from './firefox/furnace/config.js';
 import { removeStories } from './firefox/furnace/stories.js';
 import { applyBranding } from './firefox/prepare/branding.js';
 import { mozconfigFor } from './firefox/prepare/mozconfig.js';
+import { areCurrent, type StampList, Stamps, statOf } from './mozbuild/stamps.js';
 import { mayBeBehind, readStatus } from './patch/status.js';
-import { isFirefox, readConfig } from './project/config.js';
+import { CONFIG_FILES, isFirefox, readConfig } from './project/config.js';
 import { openEngine } from './project/engine.js';
 
 export type Step = 'branding' | 'furnace' | 'mozconfig';
@@ -67,4 +71,30 @@ export async function prepare(
       "warning: these are missing, so they do not have the fork's name:{list}",
     );
   warnAfterApply(shop, false);
+}
+
+/** Stamps the project's files that the branding and the components are made from. */
+export function stampSources(root: string, stamps: Stamps): StampList {
+  const components = path.join(root, 'components');
+  const tops = stamps.of([components, ...[...CONFIG_FILES, FURNACE_FILE].map((name) => path.join(root, name))]);
+  const names = statOf(components)?.isDirectory()
+    ? fs.readdirSync(components, { recursive: true, encoding: 'utf8' })
+    : [];
+  return [...tops, ...stamps.of(names.map((name) => path.join(components, name)))];
+}
+
+/** For a watcher, most of whose rounds are about other files. */
+export class Preparation {
+  stamps: StampList = [];
+  private isDone = false;
+
+  constructor(private readonly context: CommandContext) {}
+
+  async update(): Promise<void> {
+    if (this.isDone && areCurrent(this.stamps)) return;
+    this.isDone = false;
+    this.stamps = stampSources(this.context.root, new Stamps());
+    await prepare(this.context);
+    this.isDone = true;
+  }
 }

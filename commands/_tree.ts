@@ -1,7 +1,9 @@
 // The source tree that the moz.build commands read, and where its configuration is.
 import fs from 'node:fs';
 import path from 'node:path';
-import type { CommandContext } from 'mach-forge';
+import { type CommandContext, UserError } from 'mach-forge';
+import type { Request } from './build/record.js';
+import { stampAt } from './common/file-state.js';
 import { findObjectDirectory } from './mozbuild/reader/find-config.js';
 import { configNameIn } from './project/config.js';
 import { ENGINE } from './project/engine.js';
@@ -29,3 +31,19 @@ export const findConfig = (context: CommandContext, given: string | undefined): 
 
 export const extraVariables = ({ settings }: CommandContext): Record<string, string> =>
   settings.section('mozbuild_variables') as Record<string, string>;
+
+export function requestFor(context: CommandContext, given: string | undefined, copiesLinks: boolean): Request {
+  const [top, config] = [topOf(context), findConfig(context, given)];
+  if (config === undefined)
+    throw new UserError(`There is no configured build in ${top}.`, {
+      hint: 'Configure the tree, or pass --config with a JSON file such as {"topobjdir": "obj", "substs": {}, "defines": {}}.',
+    });
+  const key = JSON.stringify([stampAt(__filename), extraVariables(context)]);
+  return { top, config, copiesLinks, key, date: context.env.MOZ_BUILD_DATE };
+}
+
+/** For a message: from the current directory, if it lies below that. */
+export function shownPath({ cwd }: CommandContext, directory: string): string {
+  const near = path.relative(cwd, directory);
+  return near === '' || near.startsWith('..') ? directory : near;
+}

@@ -1,5 +1,5 @@
 import { Command, CommandArgument, type CommandContext, CommandProvider, UserError } from 'mach-forge';
-import { DEFINE_HELP, warnerFor } from './_mozbuild.js';
+import { DEFINE_HELP, LISTING_DRY_RUN_FLAG, warnerFor } from './_mozbuild.js';
 import { JSON_FLAG } from './_shared.js';
 import { toJson } from './common/wording.js';
 import { install } from './mozbuild/install/install.js';
@@ -48,10 +48,7 @@ export class InstallManifest {
   })
   @CommandArgument('--no-symlinks', { action: 'store_true', help: 'Copy the files that would be linked.' })
   @CommandArgument('-D', { dest: 'defines', action: 'append', metavar: 'NAME[=VALUE]', help: DEFINE_HELP })
-  @CommandArgument('--dry-run', '-n', {
-    action: 'store_true',
-    help: 'List what would be written and removed, and do neither.',
-  })
+  @CommandArgument(...LISTING_DRY_RUN_FLAG)
   @CommandArgument(...JSON_FLAG)
   installManifest(args: InstallArgs, context: CommandContext): void {
     const { directory, dryRun } = args;

@@ -15,6 +15,8 @@ import { type BuildRecord, type Built, recordOf, type Request } from './record.j
 export interface Attempt {
   request: Request;
   dryRun: boolean;
+  /** How many generators may run at once. */
+  jobs: number | undefined;
   /** The last build's record, if nothing has changed since. */
   current: BuildRecord | undefined;
 }
@@ -43,10 +45,10 @@ function sortUnmade(
   return names;
 }
 
-async function build(context: CommandContext, site: Site, { request, dryRun, current }: Attempt): Promise<Built> {
+async function build(context: CommandContext, site: Site, { request, dryRun, jobs, current }: Attempt): Promise<Built> {
   const [{ objects }, { key }] = [site.tops, request];
   const runs = new Runs(context, site, key);
-  const schedule = new Schedule(context, site, runs, dryRun);
+  const schedule = new Schedule(context, site, runs, dryRun, jobs);
   if (current?.repeated) {
     for (const each of current.unknown) site.reader.warnOf(each);
     await schedule.make({ waves: current.forced.map((each) => [each]), needed: new Set(current.forced) });

@@ -3,6 +3,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { type CommandContext, UserError } from 'mach-forge';
+import { messageWithHint } from '../common/wording.js';
 import { areCurrent, type StampList } from '../mozbuild/stamps.js';
 
 const PAUSE_MILLISECONDS = { shortest: 100, longest: 30_000 };
@@ -26,7 +28,7 @@ function listen(stamps: StampList, onChange: () => void): fs.FSWatcher[] {
 }
 
 /** Gives the function that waits for the next change. */
-export function watcher(signal: AbortSignal): (stamps: StampList) => Promise<void> {
+function watcher(signal: AbortSignal): (stamps: StampList) => Promise<void> {
   const { shortest, longest } = PAUSE_MILLISECONDS;
   // An editor saves in several steps. And a build that changes its own inputs must not spin, so this grows until one does not.
   let settling = shortest / 2;
@@ -43,4 +45,27 @@ export function watcher(signal: AbortSignal): (stamps: StampList) => Promise<voi
     await sleep(settling, undefined, { signal });
     settling = Math.min(2 * settling, longest);
   };
+}
+
+export interface Watched {
+  round: (isFirst: boolean) => Promise<void>;
+  /** What the last round looked at, whether or not it got to its end. */
+  seen: () => StampList;
+  onFault: (message: string) => void;
+}
+
+/** Tells of a fault that the next save may mend, such as a file that has vanished meanwhile, and throws any other. */
+export function outlive({ signal }: CommandContext, error: unknown, onFault: Watched['onFault']): void {
+  if (!(error instanceof UserError) && !(error as NodeJS.ErrnoException).syscall) throw error;
+  if (!signal.aborted) onFault(messageWithHint(error as Error));
+}
+
+/** One round now, and one after each change, until Ctrl-C. */
+export async function keepWatching(context: CommandContext, { round, seen, onFault }: Watched): Promise<never> {
+  const untilChanged = watcher(context.signal);
+  for (let isFirst = true; ; isFirst = false) {
+    await round(isFirst).catch((error: unknown) => outlive(context, error, onFault));
+    if (isFirst) context.log.info('build_watching', {}, 'Watching for changes. Ctrl-C stops it.');
+    await untilChanged(seen());
+  }
 }

@@ -74,8 +74,12 @@ export class Stamps {
     this.taken.set(file, DOUBTFUL);
   }
 
+  /** All are taken, since all are about to be read again if one differs. */
+  changedAmong(stamps: StampList): string[] {
+    return stamps.filter(([file, stamp]) => this.take(file) !== stamp).map(([file]) => file);
+  }
+
   match(stamps: StampList): boolean {
-    // All are taken, since all are about to be read again if one differs.
-    return stamps.filter(([file, stamp]) => this.take(file) !== stamp).length === 0;
+    return this.changedAmong(stamps).length === 0;
   }
 }

@@ -30,6 +30,7 @@ export class Schedule {
     private readonly site: Site,
     private readonly runs: Runs,
     private readonly dryRun: boolean,
+    private readonly jobs: number = os.availableParallelism(),
   ) {}
 
   namesOf(standing: Standing): string[] {
@@ -49,7 +50,7 @@ export class Schedule {
         await inParallel(
           wave.filter(({ kind }) => kind === 'python'),
           attempt,
-          os.availableParallelism(),
+          this.jobs,
         );
         for (const each of wave.filter(({ kind }) => kind !== 'python')) await attempt(each);
       }

@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import { directoryWith, read, snapshot, write } from '../../support/files.js';
 import { firefoxWith } from '../../support/firefox.js';
 import { changing, failing, forkAt, forkWith } from '../../support/forks.js';
-import { describeWith, git, output } from '../../support/programs.js';
+import { describeWith, git, output, start, until } from '../../support/programs.js';
 
 const MACH = `import json, os, sys
 open("../calls", "a").write(json.dumps(sys.argv[1:]) + "\\n")
@@ -74,6 +74,7 @@ describeWith('python3')("around the tree's mach, which here only records its arg
       'package',
       'watch',
       'build --ui',
+      'build --ui -j 2',
     ])
       await ok(...args.split(' '));
     expect(calls()).toEqual([
@@ -84,6 +85,7 @@ describeWith('python3')("around the tree's mach, which here only records its arg
       'package',
       'watch',
       'build faster',
+      'build -j 2 faster',
     ]);
     expect([fs.readdirSync(`${engine}/obj-a/tmp/profile-default`), git(engine, 'remote')]).toEqual([
       ['keep'],
@@ -206,6 +208,24 @@ describeWith(
     expect(await run('build')).toMatchObject(failing(5, /The first error was:\n {2}hello.c:2:\d+: error: /));
     expect(await run('package')).toMatchObject(failing(2, /no task package/));
   });
+});
+
+test('build faster --watch applies an edit in components/, and outlives a fault there', async () => {
+  const { root, ok, text } = firefoxWith({ 'moz.build': '' }, { ...CONFIGS, 'c.json': '{"topobjdir": "obj"}' });
+  await ok('furnace', 'create', 'moz-own');
+  const { child, seen, ended } = start(root, ['build', 'faster', '--watch', '--config', 'c.json']);
+  const waitFor = (holds: () => boolean) => until(holds, () => seen.stderr);
+  const save = (styles: string) => write(root, { 'components/custom/moz-own/moz-own.css': styles });
+  try {
+    await waitFor(() => seen.stderr.includes('Watching'));
+    save('<<<<<<< mine\n');
+    await waitFor(() => seen.stderr.includes('has a conflict'));
+    save('a {}\n');
+    await waitFor(() => text('toolkit/content/widgets/moz-own/moz-own.css') === 'a {}\n');
+  } finally {
+    child.kill('SIGINT');
+  }
+  expect((await ended).exitCode).toBe(130);
 });
 
 test('outside a fork, the conditions say what is missing', async () => {

@@ -76,10 +76,10 @@ export class Tools {
     const args = rest.map((each, index) =>
       tool.isMach && (flags < 0 || index < flags || each.startsWith(`${ENGINE}/`)) ? this.testPath(each) : each,
     );
-    const exitCode = build
-      ? await context.dispatch(tool.isMach ? 'build faster' : 'build')
-      : (await (await preparing()).warnIfBehind(context), 0);
-    if (exitCode !== 0) return exitCode;
+    if (build) {
+      const exitCode = await context.dispatch(tool.isMach ? 'build faster' : 'build');
+      if (exitCode !== 0) return exitCode;
+    } else await (await preparing()).warnIfBehind(context);
     const advice = [
       [
         /UNKNOWN TEST/,

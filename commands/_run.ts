@@ -1,3 +1,4 @@
+// `forge run`, by the tree's own tool or on an installed Firefox.
 import fs from 'node:fs';
 import path from 'node:path';
 import { Command, CommandArgument, type CommandContext, CommandProvider, UserError } from 'mach-forge';
@@ -65,8 +66,9 @@ export class Run {
     const tool = await toolFor(context, 'run');
     const objects = tool.isMach && findBuild(path.join(context.root, ENGINE));
     await (await import('./_prepare.js')).warnIfBehind(context);
-    for (const name of objects ? ['startupCache', '.parentlock'] : [])
-      fs.rmSync(path.join(objects as string, 'tmp', 'profile-default', name), { recursive: true, force: true });
+    if (objects)
+      for (const name of ['startupCache', '.parentlock'])
+        fs.rmSync(path.join(objects, 'tmp', 'profile-default', name), { recursive: true, force: true });
     // Without --installed, these flags are the program's.
     const flags = Object.entries({
       '--watch': args.watch,

@@ -1,0 +1,94 @@
+// `forge build`, by the tree's own tool, and `forge build-backend`.
+import path from 'node:path';
+import { Command, CommandArgument, type CommandContext, CommandProvider, SettingsProvider } from 'mach-forge';
+import { checkJobs, compile, usualJobs } from './_compile.js';
+import { withSource } from './_conditions.js';
+import { LISTING_DRY_RUN_FLAG } from './_mozbuild.js';
+import { JSON_FLAG, type PlanArgs } from './_shared.js';
+import { CONFIG_FLAG, requestFor, shownPath } from './_tree.js';
+import { toolFor } from './build/tools/tool.js';
+import { count, toJson } from './common/wording.js';
+import { Stamps } from './mozbuild/stamps.js';
+
+interface BuildArgs {
+  ui: boolean;
+  jobs?: number;
+  brand?: string;
+  rest: string[];
+}
+
+@SettingsProvider
+export class BuildSettings {
+  static settings = [
+    {
+      name: 'build.config',
+      type: 'path',
+      description: 'The configuration to build with: a JSON file, or an object directory.',
+    },
+    {
+      name: 'build.compiler_cache',
+      type: 'string',
+      choices: ['none', 'ccache', 'sccache', 'sccache-distributed'],
+      default: 'none',
+      description: 'What `forge build` hands compilation to.',
+    },
+  ] as const;
+}
+
+@CommandProvider
+export class Build {
+  constructor(private readonly context: CommandContext) {}
+
+  @Command('build', {
+    category: 'build',
+    description: "Build the engine with the tree's own tool.",
+    details:
+      'That is the task `build` of the config, or else mach. For Firefox it first writes the branding, the components and the mozconfig. It does not import patches.',
+    conditions: [withSource],
+    examples: [['forge build -j 8', 'All of it.']],
+  })
+  @CommandArgument('--ui', { action: 'store_true', help: 'The same as `forge build faster`.' })
+  @CommandArgument('--jobs', '-j', { type: 'int', metavar: 'N', help: "Default: the config's build.jobs." })
+  @CommandArgument('--brand', { help: "Must be the config's binaryName." })
+  @CommandArgument('rest', { nargs: '...', help: "Passed to the tree's tool." })
+  async build({ ui, jobs, brand, rest }: BuildArgs): Promise<number> {
+    const [{ context }, { checkBrand, prepare }] = [this, await import('./_prepare.js')];
+    checkBrand(context, brand);
+    checkJobs(jobs);
+    if (ui) return context.dispatch('build faster', jobs === undefined ? rest : ['--jobs', String(jobs), ...rest]);
+    const tool = await toolFor(context, 'build');
+    await prepare(context);
+    await compile(context, tool, jobs ?? (await usualJobs(context)), rest);
+    return 0;
+  }
+
+  @Command('build-backend', {
+    category: 'build',
+    description: 'Write the install manifests that the moz.build files ask for.',
+    details: 'They go into faster/ in the object directory. It runs no generator, and installs nothing.',
+    examples: [['forge build-backend --config obj-x86_64', 'For that build.']],
+    noAutoLog: true,
+  })
+  @CommandArgument(...CONFIG_FLAG)
+  @CommandArgument(...LISTING_DRY_RUN_FLAG)
+  @CommandArgument(...JSON_FLAG)
+  async backend({ config, dryRun, json }: PlanArgs & { config?: string }): Promise<void> {
+    const [{ context }, request] = [this, requestFor(this.context, config, false)];
+    const [{ openSite }, { inTurn, runBackend }] = await Promise.all([
+      import('./_reader.js'),
+      import('./build/backend.js'),
+    ]);
+    const site = openSite(context, request.config, new Stamps());
+    const { directories, read, manifests } = await inTurn(context, site, dryRun, () =>
+      runBackend(site, { key: request.key, dryRun, readsAll: true }),
+    );
+    const tallies = Object.entries(manifests).map(([outcome, names]) => `${names.length} ${outcome}`);
+    const [objects, mozBuilds] = [site.tops.objects, directories.length];
+    context.stdout.write(
+      json
+        ? toJson({ dryRun, objects, read: read.size, mozBuilds, ...manifests })
+        : `Read ${count(read.size, 'file')}, of which ${mozBuilds} moz.build.\n` +
+            `Manifests in ${shownPath(context, path.join(objects, 'faster'))}${dryRun ? ' (dry run)' : ''}: ${tallies.join(', ')}.\n`,
+    );
+  }
+}
