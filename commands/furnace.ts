@@ -11,7 +11,7 @@ import { type Component, furnaceError } from './firefox/furnace/config.js';
 import { Shop } from './firefox/furnace/shop.js';
 import { hasChangedSinceApply, scanWidgets, standingOf } from './firefox/furnace/survey.js';
 import { validate } from './firefox/furnace/validate.js';
-import { openEngine } from './project/engine.js';
+import { inEngine, openEngine } from './project/engine.js';
 
 interface TagArgs {
   tag?: string;
@@ -161,7 +161,8 @@ export class Furnace {
     examples: [['forge furnace diff moz-button', 'Applied or not.']],
   })
   @CommandArgument('tag', { help: 'An override.', complete: tagArgument('')[1].complete })
-  async diff({ tag }: { tag: string }): Promise<void> {
+  @CommandArgument(...JSON_FLAG)
+  async diff({ tag, json }: { tag: string; json: boolean }): Promise<void> {
     const shop = new Shop(this.context).requireFurnace();
     const [component] = shop.select(tag);
     if (component?.kind !== 'override') furnaceError(`${tag} is no override, so it has no original.`);
@@ -169,10 +170,17 @@ export class Furnace {
       ([name, text]) => [`${component.target}/${name}`, text] as const,
     );
     const originals = await shop.pristine(sources.map(([file]) => file));
-    for (const [file, text] of sources.filter(([each, own]) => originals.get(each) !== own))
-      this.context.stdout.write(
-        makeDiff(file, originals.has(file) ? plainFile(originals.get(file)!) : undefined, plainFile(text)),
-      );
+    const files = sources
+      .filter(([file, text]) => originals.get(file) !== text)
+      .map(([file, text]) => {
+        const before = originals.has(file) ? plainFile(originals.get(file)!) : undefined;
+        return {
+          file: inEngine(file),
+          change: before ? 'modified' : 'created',
+          diff: makeDiff(file, before, plainFile(text)).toString(),
+        };
+      });
+    this.context.stdout.write(json ? toJson({ tag, files }) : files.map(({ diff }) => diff).join(''));
   }
 
   private openOrHint(json: boolean): Shop | undefined {

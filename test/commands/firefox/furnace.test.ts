@@ -69,6 +69,10 @@ test('an override answers only for what it adds, and is applied again after a re
     expect.stringContaining('moz-button-extra.css'),
     expect.stringContaining('+i { left: 0 }'),
   ]);
+  expect((await json('furnace', 'diff', 'moz-button')).files).toMatchObject([
+    { change: 'created' },
+    { file: `engine/${BUTTON}`, change: 'modified', diff: expect.stringContaining('+i { left: 0 }') },
+  ]);
   await ok('reset', '--yes');
   expect((await run('doctor')).stdout).toMatch(/warn {2}furnace: the engine differs/);
   await run('doctor', '--repair-furnace');
