@@ -8,6 +8,7 @@ import { runTool, type Tool, toolFor } from './build/tools/tool.js';
 import { gitLine } from './common/git.js';
 import { findOnPath } from './common/programs.js';
 import { toTreePath } from './common/tree-paths.js';
+import { isInside } from './mozbuild/places.js';
 import { FIREFOX_ORIGIN, isFirefox, readConfig } from './project/config.js';
 import { ENGINE, inEngine, openEngine } from './project/engine.js';
 
@@ -170,7 +171,7 @@ export class Tools {
     const engine = path.join(root, ENGINE);
     const file = [engine, root, cwd]
       .map((start) => path.resolve(start, given))
-      .find((each) => each.startsWith(engine) && fs.existsSync(each));
+      .find((each) => isInside(each, engine) && fs.existsSync(each));
     if (!file) throw new UserError(`There is no ${given} in ${ENGINE}/.`);
     return toTreePath(engine, file) || '.';
   }

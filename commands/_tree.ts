@@ -4,6 +4,7 @@ import path from 'node:path';
 import { type CommandContext, UserError } from 'mach-forge';
 import type { Request } from './build/record.js';
 import { stampAt } from './common/file-state.js';
+import { isInside } from './mozbuild/places.js';
 import { findObjectDirectory } from './mozbuild/reader/find-config.js';
 import { configNameIn } from './project/config.js';
 import { ENGINE } from './project/engine.js';
@@ -23,7 +24,7 @@ export const topOf = ({ root, cwd }: CommandContext): string => (configNameIn(ro
 /** As an absolute path. It is taken from the top, or else from the current directory. */
 export function pathInTree(context: CommandContext, given: string): string {
   const files = [topOf(context), context.cwd].map((start) => path.resolve(start, given));
-  return files.find((each) => each.startsWith(topOf(context)) && fs.existsSync(each)) ?? files[0]!;
+  return files.find((each) => isInside(each, topOf(context)) && fs.existsSync(each)) ?? files[0]!;
 }
 
 export const findConfig = (context: CommandContext, given: string | undefined): string | undefined =>
@@ -44,6 +45,5 @@ export function requestFor(context: CommandContext, given: string | undefined, c
 
 /** For a message: from the current directory, if it lies below that. */
 export function shownPath({ cwd }: CommandContext, directory: string): string {
-  const near = path.relative(cwd, directory);
-  return near === '' || near.startsWith('..') ? directory : near;
+  return (isInside(directory, cwd) && path.relative(cwd, directory)) || directory;
 }

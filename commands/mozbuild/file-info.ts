@@ -4,6 +4,7 @@ import path from 'node:path';
 import { UserError } from 'mach-forge';
 import { isWithin, joinPaths, parentOf, toTreePath } from '../common/tree-paths.js';
 import { itemsOf } from './language/values.js';
+import { isInside } from './places.js';
 import type { FilesBlock } from './reader/files-block.js';
 import { MOZ_BUILD, type Reader } from './reader/reader.js';
 import { USUAL_SCHEDULES } from './reader/symbols.js';
@@ -83,7 +84,7 @@ export function fileInformer(
 export function expandPaths(top: string, given: readonly string[]): string[] {
   const files = given.flatMap((each) => {
     const name = toTreePath(top, path.resolve(top, each));
-    if (isWithin(name, '..')) throw new UserError(`${each} is outside ${top}.`);
+    if (!isInside(path.resolve(top, each), top)) throw new UserError(`${each} is outside ${top}.`);
     const [base, pattern] = name.includes('*') ? splitPattern(name) : [name, '**'];
     if (!fs.existsSync(path.join(top, base))) return [];
     if (!fs.statSync(path.join(top, base)).isDirectory()) return base === name ? name : [];

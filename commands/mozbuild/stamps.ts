@@ -1,5 +1,6 @@
 // What a build has looked at. Each file or directory is stamped before it is read, so no later edit can go unnoticed.
 import fs from 'node:fs';
+import path from 'node:path';
 import { stampOf } from '../common/file-state.js';
 
 export type StampList = readonly (readonly [file: string, stamp: number])[];
@@ -18,6 +19,9 @@ export function statOf(file: string): fs.Stats | undefined {
     return undefined;
   }
 }
+
+/** On Windows one file is named with either separator, and must still have one stamp. */
+const keyOf = (file: string): string => (path.sep === '/' ? file : path.normalize(file));
 
 const stampFrom = (stats: fs.Stats | undefined): number => (stats ? stampOf(stats) : ABSENT);
 
@@ -47,15 +51,15 @@ export class Stamps {
   }
 
   /** The first stamp of a file stays. */
-  readonly take = (file: string): number => this.taken.get(file) ?? this.retake(file);
+  readonly take = (file: string): number => this.taken.get(keyOf(file)) ?? this.retake(file);
 
   /** For a file that the build has written. */
-  readonly retake = (file: string): number => this.taken.set(file, settledStamp(file)).get(file)!;
+  readonly retake = (file: string): number => this.taken.set(keyOf(file), settledStamp(file)).get(keyOf(file))!;
 
-  readonly isUnchanged = (file: string): boolean => this.take(file) === this.former.get(file);
+  readonly isUnchanged = (file: string): boolean => this.take(file) === this.former.get(keyOf(file));
 
   has(file: string): boolean {
-    return this.taken.has(file);
+    return this.taken.has(keyOf(file));
   }
 
   of(files: Iterable<string>): StampList {
@@ -65,13 +69,13 @@ export class Stamps {
   /** For files that were named only after they had been read. One that was written in between has no stamp to go by. */
   ofReadSince(start: number, files: Iterable<string>): StampList {
     const isDoubtful = (file: string): boolean =>
-      !this.taken.has(file) && (statOf(file)?.ctimeMs ?? 0) > start - TICK_MILLISECONDS.fine;
+      !this.has(file) && (statOf(file)?.ctimeMs ?? 0) > start - TICK_MILLISECONDS.fine;
     return [...new Set(files)].map((file) => [file, isDoubtful(file) ? DOUBTFUL : this.take(file)]);
   }
 
   /** For a file that a dry run would write. */
   doubt(file: string): void {
-    this.taken.set(file, DOUBTFUL);
+    this.taken.set(keyOf(file), DOUBTFUL);
   }
 
   /** All are taken, since all are about to be read again if one differs. */

@@ -2,6 +2,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { joinPaths, parentOf } from '../common/tree-paths.js';
+import { isInside } from './places.js';
 import { statOf } from './stamps.js';
 
 const escaped = (text: string): string =>
@@ -55,8 +56,8 @@ export function filesMatching(base: string, pattern: string, { beforeListing, ou
       if (!kind?.isDirectory()) continue;
       if (!link) visit(name, depth + 1, followed);
       else {
-        const [from, to] = [`${fs.realpathSync(here)}/`, `${fs.realpathSync(link)}/`];
-        const isCircle = [...followed, from].some((each) => each.startsWith(to));
+        const [from, to] = [fs.realpathSync(here), fs.realpathSync(link)];
+        const isCircle = [...followed, from].some((each) => isInside(each, to));
         if (!isCircle) visit(name, depth + 1, [...followed, from]);
       }
     }

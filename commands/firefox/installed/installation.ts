@@ -46,7 +46,8 @@ function installationAt(given: string): Installation | undefined {
 const numberOf = (version: string): string => version.replace(/esr$|b\d+$/, '').replace(/(\.0)+$/, '');
 
 export function findInstallation(context: CommandContext, given: string | undefined, version: string): Installation {
-  const { ProgramFiles: programs } = context.env;
+  // An MSYS shell, such as MozillaBuild's, has it in capitals.
+  const programs = context.env.ProgramFiles ?? context.env.PROGRAMFILES;
   const places =
     given === undefined
       ? [

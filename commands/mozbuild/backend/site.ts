@@ -3,6 +3,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { UserError } from 'mach-forge';
 import { itemsOf, PyObject } from '../language/values.js';
+import { isInside } from '../places.js';
 import type { Defines } from '../preprocess/defines.js';
 import type { Tops } from '../preprocess/preprocessor.js';
 import type { Config } from '../reader/config.js';
@@ -36,8 +37,7 @@ export const globalDefines = (config: Config): Defines => new Map([['AB_CD', loc
 /** A build must write neither over the source, nor into the objects of another tree. */
 export function checkTops({ source, objects }: Tops, { topSourceDirectory }: Config): void {
   const real = (file: string): string => (fs.existsSync(file) ? fs.realpathSync.native(file) : file);
-  const isIn = (file: string, directory: string): boolean =>
-    path.join(real(file), path.sep).startsWith(path.join(real(directory), path.sep));
+  const isIn = (file: string, directory: string): boolean => isInside(real(file), real(directory));
   const hint = 'Give the build a directory of its own.';
   if (statOf(objects)?.isDirectory() === false) throw new UserError(`${objects} is no directory.`, { hint });
   if (isIn(source, objects) || fs.existsSync(path.join(objects, MOZ_BUILD)))

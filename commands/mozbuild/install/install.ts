@@ -94,9 +94,13 @@ export function install(installation: Installation): Installed {
   const isThere = (each: string): boolean =>
     before.blockerOf(each) === undefined && lstatIfPresent(before.fileAt(each))?.isDirectory() === false;
   const obsolete = [...tracked.keys()].filter((each) => !wanted.has(each));
+  // Where letter case does not count, a file whose name has changed only in that goes with its old name.
+  const leaving = new Set(obsolete.map((each) => each.toLowerCase()));
+  const isDisplaced = (each: string): boolean =>
+    before.blockerOf(each) !== undefined || leaving.has(each.toLowerCase());
   const stale = [...wanted.values()].filter(
     ({ destination, item }) =>
-      (('source' in item || 'text' in item) && before.blockerOf(destination) !== undefined) ||
+      (('source' in item || 'text' in item) && isDisplaced(destination)) ||
       !isUpToDate(before.fileAt(destination), item, tracked.get(destination), installation),
   );
   const result = {

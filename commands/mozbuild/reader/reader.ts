@@ -152,7 +152,7 @@ export class Reader {
     const evaluation: Evaluation = {
       ...{ table, whereabouts, warn, config: new ConfigDict(config), blocks: [] },
       topSourceDirectory: top.replaceAll(path.sep, '/'),
-      topObjectDirectory: config.topObjectDirectory,
+      topObjectDirectory: config.topObjectDirectory.replaceAll(path.sep, '/'),
       onUnknown: isStrict
         ? undefined
         : (name, advice) => {

@@ -2,11 +2,12 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { UserError } from 'mach-forge';
-import { isWithin, toTreePath } from '../../common/tree-paths.js';
+import { toTreePath } from '../../common/tree-paths.js';
 import { readText } from '../../common/user-files.js';
 import type { Landing, Layout } from '../backend/layout.js';
 import { fileAt, globalDefines, type Site } from '../backend/site.js';
 import type { Item } from '../install/manifest.js';
+import { isInside } from '../places.js';
 import { Preprocessor } from '../preprocess/preprocessor.js';
 import { filesMatching } from '../wildcards.js';
 import { isUrl, Urls } from './urls.js';
@@ -117,9 +118,9 @@ export class Packaging {
 
   private describe(file: PackagedFile): Packaged {
     const [{ landing, item, destination }, source, { tops }] = [file, sourceOf(file), this.site];
-    const name = isWithin(toTreePath(tops.objects, source), '..')
-      ? toTreePath(tops.source, source)
-      : `!/${toTreePath(tops.objects, source)}`;
+    const name = isInside(source, tops.objects)
+      ? `!/${toTreePath(tops.objects, source)}`
+      : toTreePath(tops.source, source);
     return {
       ...{ source: source ? name : null, by: landing.by, place: landing.place, how: item.kind as Packaged['how'] },
       ...{ destination, urls: this.urls.of(destination), generatedAt: this.generators.get(source)?.place },

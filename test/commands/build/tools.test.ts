@@ -107,6 +107,8 @@ describeWith('python3')("around the tree's mach, which here only records its arg
       0, 0, 5, 8, 1,
     ]);
     expect(await exitCodes({ EXIT: '1', SAY: 'UNKNOWN TEST: a\nHTTP Error 403' }, 'test', 'bootstrap')).toEqual([1, 1]);
+    write(root, { 'engine-old/a.js': '' });
+    expect(await run('test', 'engine-old/a.js')).toMatchObject(failing(1, /There is no engine-old/));
     put({ 'obj-a/mozinfo.json': '{"topsrcdir": "/elsewhere"}' });
     expect(await run('run')).toMatchObject(failing(1, /has moved since/));
     put({ 'obj-b/dist/x': '' });
