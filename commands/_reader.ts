@@ -28,7 +28,11 @@ export function openSite(context: CommandContext, given: string | Config | undef
   const tops = { source, objects: path.resolve(source, config.topObjectDirectory || 'obj') };
   if (config.isReal) checkTops(tops, config);
   return {
-    ...{ config, tops, stamps, configStamps: stamps.of(configFiles), warn: warnerFor(context) },
+    config,
+    tops,
+    stamps,
+    configStamps: stamps.of(configFiles),
+    warn: warnerFor(context),
     // With no config, the branch for every unsupported platform has its say.
     reader: openReader(
       context,

@@ -25,8 +25,19 @@ export interface JarSection {
 
 /** The fewest words that follow each. */
 const DIRECTIVES: Record<string, number> = {
-  ...{ content: 2, locale: 3, skin: 3, resource: 2, override: 2, overlay: 2, style: 2, category: 3 },
-  ...{ component: 2, contract: 2, manifest: 1, interfaces: 1, 'binary-component': 1 },
+  content: 2,
+  locale: 3,
+  skin: 3,
+  resource: 2,
+  override: 2,
+  overlay: 2,
+  style: 2,
+  category: 3,
+  component: 2,
+  contract: 2,
+  manifest: 1,
+  interfaces: 1,
+  'binary-component': 1,
 };
 const SECTION = /^(?:\[([\w./@{}-]+)\]\s*)?([\w./@{}-]+)\.jar:$/;
 const LOCALE_DIRECTORY = /^relativesrcdir\s+(\S+):$/;
@@ -47,10 +58,7 @@ function toRegistration(line: Line, { name }: JarSection): Line {
     );
   if (words.length <= DIRECTIVES[directive]!) fail(line, `${directive} needs ${DIRECTIVES[directive]} words after it.`);
   return {
-    text: words
-      .join(' ')
-      .split('%')
-      .join(`${name.split('/').at(-1)}/`),
+    text: words.join(' ').replaceAll('%', `${name.split('/').at(-1)}/`),
     place: line.place,
   };
 }

@@ -80,13 +80,16 @@ function asIfUnbundled({ site }: Job, packages: string[]): Plugin {
 async function bundle(job: Job, outfile: string): Promise<string[]> {
   const [{ source }, packages] = [job.site.tops, [] as string[]];
   const { metafile } = await compile({
-    ...{
-      entryPoints: [fileAt(job.site, job.generator.script!)],
-      absWorkingDir: source,
-      outfile,
-      plugins: [asIfUnbundled(job, packages)],
-    },
-    ...{ bundle: true, metafile: true, platform: 'node', format: 'esm', sourcemap: 'inline', logLevel: 'silent' },
+    entryPoints: [fileAt(job.site, job.generator.script!)],
+    absWorkingDir: source,
+    outfile,
+    plugins: [asIfUnbundled(job, packages)],
+    bundle: true,
+    metafile: true,
+    platform: 'node',
+    format: 'esm',
+    sourcemap: 'inline',
+    logLevel: 'silent',
     banner: { js: "const require = (await import('node:module')).createRequire(import.meta.url);" },
   }).catch((error: BuildFailure) => {
     const [first] = error.errors ?? [];

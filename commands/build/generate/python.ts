@@ -15,18 +15,9 @@ export const runPython: Runner = async (job) => {
       hint: 'Configure the tree, or write the generator in JavaScript or TypeScript.',
     });
   const stem = path.join(cwd, '.deps', path.basename(output));
-  const args = [
-    ...['-m', 'mozbuild.action.file_generate', ...(generator.isLocalized ? ['--locale=en-US'] : [])],
-    ...[
-      fileAt(site, generator.script!),
-      generator.function!,
-      output,
-      `${stem}.pp`,
-      `${stem}.stub`,
-      ...inputs,
-      ...generator.flags,
-    ],
-  ];
+  const entry = ['-m', 'mozbuild.action.file_generate', ...(generator.isLocalized ? ['--locale=en-US'] : [])];
+  const files = [output, `${stem}.pp`, `${stem}.stub`, ...inputs];
+  const args = [...entry, fileAt(site, generator.script!), generator.function!, ...files, ...generator.flags];
   await runProgram(job, pythonOf(site), args);
   return (readDependencies(`${stem}.pp`) ?? []).map((each) => path.resolve(cwd, each));
 };

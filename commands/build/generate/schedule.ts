@@ -79,7 +79,10 @@ export class Schedule {
     if (prerequisites.some((each) => this.spoilt.has(each))) return 'failed';
     if (this.failures.get(name)?.after === this.generated || (hasRun && this.dryRun)) return undefined;
     if (runs.isCurrent(generator) && (hasRun || !isForced)) return hasRun ? undefined : 'current';
-    if (this.dryRun) return (generator.outputs.forEach((each) => site.stamps.doubt(fileAt(site, each))), 'generated');
+    if (this.dryRun) {
+      for (const each of generator.outputs) site.stamps.doubt(fileAt(site, each));
+      return 'generated';
+    }
     // What the compiler makes, or a Makefile.
     if (site.stamps.of(prerequisites).some(([file]) => !fs.existsSync(file))) return 'left';
     try {

@@ -9,7 +9,7 @@ import { addElement, removeElement } from './elements.js';
 import { checksumOf, type Shop, stateKeyOf } from './shop.js';
 
 /** A glob packages it. */
-const STRINGS = 'toolkit/locales/en-US/toolkit/global';
+export const STRINGS = 'toolkit/locales/en-US/toolkit/global';
 
 /** Tests and stories go into the tree, and not into the browser. */
 export const isPackaged = (name: string): boolean => !/\.(stories|test|spec)\./.test(name);
@@ -142,6 +142,6 @@ export async function withdrawComponent(shop: Shop, component: Component): Promi
   }
 }
 
-export async function applyAll(shop: Shop, components: readonly Component[] = shop.components): Promise<void> {
-  for (const component of components) await applyComponent(shop, component);
+export async function applyAll(shop: Shop): Promise<void> {
+  for (const component of shop.components) await applyComponent(shop, component);
 }

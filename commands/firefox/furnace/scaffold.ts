@@ -1,7 +1,6 @@
 // The first files of a new component, and its browser test.
 import { addToList, removeFromList } from '../register/list.js';
-import type { ListPlace } from '../register/rules.js';
-import { registrationFor } from '../register/rules.js';
+import { type ListPlace, registrationFor } from '../register/rules.js';
 import { withHeader } from '../licence.js';
 import { type Custom, furnaceError } from './config.js';
 import { elementUrl } from './elements.js';

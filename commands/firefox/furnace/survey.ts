@@ -2,7 +2,7 @@
 import fs from 'node:fs';
 import { isInJar } from '../register/jar.js';
 import { widgetFile } from '../register/rules.js';
-import { appliedSources, placeInEngine } from './apply.js';
+import { appliedSources, placeInEngine, STRINGS } from './apply.js';
 import { type Component, WIDGETS } from './config.js';
 import { registeredTags } from './elements.js';
 import { checksumOf, type Shop, stateKeyOf } from './shop.js';
@@ -18,8 +18,7 @@ export interface Widget {
 export function scanWidgets(shop: Shop): Widget[] {
   const { engine, furnace } = shop;
   const registered = Object.values(registeredTags(engine)).flat();
-  const hasStrings = (name: string): boolean =>
-    engine.read(`toolkit/locales/en-US/toolkit/global/${name}.ftl`) !== undefined;
+  const hasStrings = (name: string): boolean => engine.read(`${STRINGS}/${name}.ftl`) !== undefined;
   const tags = engine.disk.isDirectory(WIDGETS) ? fs.readdirSync(engine.disk.fileAt(WIDGETS)).sort() : [];
   return tags.flatMap((tag): Widget[] => {
     const names = [...shop.sourcesIn(engine, `${WIDGETS}/${tag}`).keys()];

@@ -1,7 +1,7 @@
 // What is wrong with a component. For an override, what upstream's own files have does not count.
 import { UserError } from 'mach-forge';
 import { entriesIn } from '../../mozbuild/edit-jar.js';
-import { widgetFile } from '../register/rules.js';
+import { widgetFile, WINDOW } from '../register/rules.js';
 import { appliedSources, applyComponent, isPackaged } from './apply.js';
 import { type Fault, faultsIn } from './checks.js';
 import type { Component } from './config.js';
@@ -19,7 +19,6 @@ type Located = Fault & { file: string };
 
 const WARNINGS =
   /^(missing-(css|jar-mn-css|token-link)|no-(aria-role|keyboard-handler|delegates-focus)|hardcoded-text|stale-override)$/;
-const WINDOW = 'browser/base/content/browser.xhtml';
 
 export const isBehind = ({ config }: Shop, component: Component): boolean =>
   component.kind === 'override' && component.baseVersion !== config.firefox.version;

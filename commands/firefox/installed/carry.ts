@@ -84,7 +84,8 @@ export class Carrier {
       reason: this.outcomes.has(each.path) ? this.outcomes.get(each.path) : this.whyNotAtAll(each),
     }));
     return {
-      ...{ overlay: this.overlay, differing: [...this.differing] },
+      overlay: this.overlay,
+      differing: [...this.differing],
       carried: reasons.filter(({ reason }) => reason === undefined).map(({ file }) => file),
       skipped: reasons.flatMap(({ file, reason }) => (reason === undefined ? [] : { file, reason })),
     };

@@ -107,13 +107,14 @@ export class Targets {
     const [written, marker] = [new Set<string>(), destination.endsWith('.css') ? '%' : '#'];
     const preprocessor = new Preprocessor({
       onOutput: (_, { file, line }) => written.add(`${line} ${file}`),
-      ...{ marker, cwd: tops.source, tops, warn: () => undefined },
-      ...{
-        directivesAreOptional: true,
-        dropsComments: true,
-        isLenient: true,
-        textOf: (file) => substitutes.get(nameOf(file)),
-      },
+      marker,
+      cwd: tops.source,
+      tops,
+      warn: () => undefined,
+      directivesAreOptional: true,
+      dropsComments: true,
+      isLenient: true,
+      textOf: (file) => substitutes.get(nameOf(file)),
       defines: new Map([...definesIn(defines), ...globalDefines(config)]),
     });
     const doubtAbout: Preprocessed['doubtAbout'] = (file, line, text) => {

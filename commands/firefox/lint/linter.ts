@@ -8,7 +8,7 @@ import { readTokenRules } from '../furnace/config.js';
 import { ChangedFile, type Versions } from './file.js';
 import { firefoxRules, type Rule } from './rules.js';
 
-export const SEVERITIES = ['error', 'warning', 'off'] as const;
+const SEVERITIES = ['error', 'warning', 'off'] as const;
 export const WHOLE_PATCH = '(patch)';
 const FIELD = 'lint:';
 const MOST = { files: 5, lines: 300 };

@@ -8,7 +8,10 @@ export function toSarif({ rules }: Linter, findings: readonly Finding[]): object
   const results = findings.map(({ rule, severity, file, line, message, patch }) => {
     const uri = file !== WHOLE_PATCH ? `${ENGINE}/${file}` : patch ? `patches/${patch}` : ENGINE;
     return {
-      ...{ ruleId: rule, level: severity, message: { text: message }, ...(patch && { properties: { patch } }) },
+      ruleId: rule,
+      level: severity,
+      message: { text: message },
+      ...(patch && { properties: { patch } }),
       locations: [
         { physicalLocation: { artifactLocation: { uri: encoded(uri) }, ...(line && { region: { startLine: line } }) } },
       ],

@@ -78,6 +78,8 @@ export function applyBranding(engine: TextDraft, { name, vendor, appId, binaryNa
   };
   return Object.entries(locales).flatMap(([each, edit]) => {
     const file = `${directory}/locales/en-US/${each}`;
-    return engine.read(file) ? (engine.edit(file, edit), []) : engine.label(file);
+    if (!engine.read(file)) return engine.label(file);
+    engine.edit(file, edit);
+    return [];
   });
 }

@@ -9,7 +9,7 @@ import { addToJar, isInJar } from './jar.js';
 import { addToList, isInList } from './list.js';
 import { type Registration, registrationFor } from './rules.js';
 
-export function isRegistered(engine: TextDraft, place: Registration): boolean {
+function isRegistered(engine: TextDraft, place: Registration): boolean {
   const text = engine.text(place.manifest) ?? '';
   return place.kind === 'jar' ? isInJar(text, place) : isInList(text, place);
 }

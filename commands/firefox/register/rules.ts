@@ -31,20 +31,25 @@ export const PATTERNS = [
   'toolkit/content/widgets/*/*.mjs or .css',
 ];
 
+export const WINDOW = 'browser/base/content/browser.xhtml';
 export const WINDOW_JAR = 'browser/base/jar.mn';
 
 /** A script of the window, wherever its source is. */
 export const windowScript = (name: string, file: string): JarPlace => ({
-  ...{ kind: 'jar', manifest: WINDOW_JAR, spacing: [8, 4] },
-  ...{ destination: `content/browser/${name}`, source: path.posix.relative('/browser/base', `/${file}`) },
+  kind: 'jar',
+  manifest: WINDOW_JAR,
+  spacing: [8, 4],
+  destination: `content/browser/${name}`,
+  source: path.posix.relative('/browser/base', `/${file}`),
 });
 
 export const widgetFile = (file: string): JarPlace => ({
-  ...{ kind: 'jar', manifest: 'toolkit/content/jar.mn', spacing: [3, 2], needsOrder: true },
-  ...{
-    destination: `content/global/elements/${path.posix.basename(file)}`,
-    source: path.posix.relative('/toolkit/content', `/${file}`),
-  },
+  kind: 'jar',
+  manifest: 'toolkit/content/jar.mn',
+  spacing: [3, 2],
+  needsOrder: true,
+  destination: `content/global/elements/${path.posix.basename(file)}`,
+  source: path.posix.relative('/toolkit/content', `/${file}`),
 });
 
 export function registrationFor(file: string, binaryName: string): Registration | undefined {

@@ -4,8 +4,7 @@ import { UserError } from 'mach-forge';
 import { badArgument } from '../../common/exit-codes.js';
 import type { TextDraft } from '../../common/text-draft.js';
 import { openConditions } from '../../mozbuild/edit-jar.js';
-
-const WINDOW = 'browser/base/content/browser.xhtml';
+import { WINDOW } from '../register/rules.js';
 
 export function includePathOf(file: string): string {
   if (file === WINDOW || /\p{Cc}|^\s|\s$|@\w+@/u.test(file))

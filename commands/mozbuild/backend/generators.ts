@@ -41,7 +41,11 @@ function toGenerator(
     ...(file && { script: pathFrom(directory, file, true), function: name }),
   };
   return {
-    ...{ ...known, kind: kindOf(known), directory, place, isLocalized },
+    ...known,
+    kind: kindOf(known),
+    directory,
+    place,
+    isLocalized,
     inputs: listed('inputs').map((each) => pathFrom(directory, each)),
     dependencies: listed('extra_deps').map((each) => pathFrom(directory, each)),
     flags: listed('flags').map(display),
@@ -63,8 +67,14 @@ function listedIn(variables: Variables, name: string, directory: string): Genera
 
 export function generatorsIn(variables: Variables, directory: string): Generator[] {
   const fromTemplate = (item: Item): Omit<Generator, 'kind'> => ({
-    ...{ outputs: [`!${item.path}`], inputs: [`${item.path}.in`], dependencies: [], flags: [] },
-    ...{ isForced: false, isLocalized: false, directory, place: placeOf(item) },
+    outputs: [`!${item.path}`],
+    inputs: [`${item.path}.in`],
+    dependencies: [],
+    flags: [],
+    isForced: false,
+    isLocalized: false,
+    directory,
+    place: placeOf(item),
   });
   const defineFile = { script: `${ACTIONS}/process_define_files.py`, function: 'process_define_file' };
   return [

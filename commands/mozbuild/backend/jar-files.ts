@@ -38,8 +38,12 @@ function contentsOf(section: JarSection, jar: Jar): Pick<Contents, 'placements' 
   return {
     registrations,
     placements: section.entries.map((entry) => ({
-      ...{ base, destination: path.posix.join(root, entry.destination), ...sourcesOf(entry, jar) },
-      ...{ isPreprocessed: entry.isPreprocessed, by: 'jar.mn', place: entry.place },
+      base,
+      destination: path.posix.join(root, entry.destination),
+      ...sourcesOf(entry, jar),
+      isPreprocessed: entry.isPreprocessed,
+      by: 'jar.mn',
+      place: entry.place,
     })),
   };
 }
@@ -51,7 +55,10 @@ export function jarFiles(
 ): Pick<Contents, 'placements' | 'registrations'> {
   const lines: Line[] = [];
   const preprocessor = new Preprocessor({
-    ...{ ...options, marker: '#', directivesAreOptional: true, dropsComments: true },
+    ...options,
+    marker: '#',
+    directivesAreOptional: true,
+    dropsComments: true,
     onOutput: (output, { file, line }) => {
       const place = `${toTreePath(options.cwd, file)}:${line}`;
       for (const text of output.split('\n')) if (text) lines.push({ text, place });

@@ -32,7 +32,9 @@ export const flatName = (name: string): string => name.replaceAll('/', '_');
 function exists({ stamps }: Site, file: string): boolean {
   stamps.take(path.dirname(file));
   const stats = lstatIfPresent(file);
-  return stats?.isSymbolicLink() ? (stamps.take(file), fs.existsSync(file)) : stats !== undefined;
+  if (!stats?.isSymbolicLink()) return stats !== undefined;
+  stamps.take(file);
+  return fs.existsSync(file);
 }
 
 function existing(site: Site, resolved: string, place: string): string {
@@ -67,7 +69,10 @@ function toLanding(site: Site, placement: Placement, defines: string, dependency
   const source = existing(site, isGenerated ? fallback : resolved, place);
   if (!isPreprocessed) return { base, destination, by, place, item: { kind: 'link', source } };
   const item = {
-    ...({ kind: 'preprocess', source, defines: definesIn(defines), directivesAreOptional: false } as const),
+    kind: 'preprocess' as const,
+    source,
+    defines: definesIn(defines),
+    directivesAreOptional: false,
     dependencyFile: dependencyFileOf(site, path.posix.join(base, destination), dependencyNames),
     marker: destination.endsWith('.css') ? '%' : '#',
   };

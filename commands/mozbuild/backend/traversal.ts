@@ -58,7 +58,11 @@ export function traverse(site: Site, { earlier = [], onFault }: TraversalOptions
     const contents = contentsOf(site, evaluated.variables, directory, (file) => (stamps.take(file), files.push(file)));
     for (const file of files) if (fs.existsSync(file)) read.add(file);
     return {
-      ...{ directory, inherits, contents, stamps: stamps.of(files), bequeaths: digestOf(inherits, legacy, evaluated) },
+      directory,
+      inherits,
+      contents,
+      stamps: stamps.of(files),
+      bequeaths: digestOf(inherits, legacy, evaluated),
       unknown: evaluated.unknown,
       children: itemsIn(evaluated.variables, 'DIRS').map((item) => ({
         directory: item.path!.slice(1),

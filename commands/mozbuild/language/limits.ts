@@ -1,6 +1,6 @@
 // What keeps a moz.build from running for ever, or filling the memory.
 
-export const MOST_STEPS = 5_000_000;
+const MOST_STEPS = 5_000_000;
 export const DEEPEST_CALL = 100;
 export const LARGEST_INT_BITS = 4096n;
 /** Making this many characters costs one step. An item of a container costs one. */

@@ -60,7 +60,10 @@ function configOf(
       .map((name) => `-D${name}=${written.get(name)}`)
       .join(' ');
   return {
-    ...{ topObjectDirectory: objects, isReal: true, isFromConfigure: true, defines },
+    topObjectDirectory: objects,
+    isReal: true,
+    isFromConfigure: true,
+    defines,
     substs: new Map([['ACDEFINES', asFlags], ...substs]),
   };
 }
@@ -69,7 +72,10 @@ const substsFrom = (values: object): (readonly [string, () => Value])[] =>
   Object.entries(values).map(([name, value]) => [name, () => fromJson(value)]);
 
 export const NO_CONFIG: Config = {
-  ...{ topObjectDirectory: '', isReal: false, isFromConfigure: false, defines: new Map() },
+  topObjectDirectory: '',
+  isReal: false,
+  isFromConfigure: false,
+  defines: new Map(),
   substs: new Map(substsFrom({ MOZ_APP_NAME: 'empty', MOZ_CHILD_PROCESS_NAME: 'empty', JS_STANDALONE: '1' })),
 };
 

@@ -150,7 +150,11 @@ export class Reader {
     };
     const warn = (message: string): void => this.options.warn(file, message);
     const evaluation: Evaluation = {
-      ...{ table, whereabouts, warn, config: new ConfigDict(config), blocks: [] },
+      table,
+      whereabouts,
+      warn,
+      config: new ConfigDict(config),
+      blocks: [],
       topSourceDirectory: top.replaceAll(path.sep, '/'),
       topObjectDirectory: config.topObjectDirectory.replaceAll(path.sep, '/'),
       onUnknown: isStrict

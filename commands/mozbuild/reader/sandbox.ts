@@ -13,7 +13,7 @@ import { Origin } from './origin.js';
 import { ALIASES } from './symbols.js';
 import { type Rules, Variables } from './variables.js';
 
-export const isUpperCase = (name: string): boolean => name === name.toUpperCase() && name !== name.toLowerCase();
+const isUpperCase = (name: string): boolean => name === name.toUpperCase() && name !== name.toLowerCase();
 
 /** It sees the templates that were declared before it. */
 export interface Template {

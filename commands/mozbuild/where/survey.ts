@@ -18,10 +18,10 @@ function everyDirectory(site: Site, onFault: OnFault): Contents[] {
   const skips = (directory: string): boolean =>
     path.basename(directory) === 'node_modules' || isNotSource(source, directory);
   const files: string[] = [];
-  const enters = (directory: string, names: readonly string[]): boolean => (
-    names.includes(MOZ_BUILD) && files.push(path.posix.join(directory, MOZ_BUILD)),
-    true
-  );
+  const enters = (directory: string, names: readonly string[]): boolean => {
+    if (names.includes(MOZ_BUILD)) files.push(path.posix.join(directory, MOZ_BUILD));
+    return true;
+  };
   new DiskTree(source).filesBelow('', { skips, enters });
   return files.flatMap((file) => {
     try {

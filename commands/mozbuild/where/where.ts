@@ -122,8 +122,13 @@ export class Packaging {
       ? `!/${toTreePath(tops.objects, source)}`
       : toTreePath(tops.source, source);
     return {
-      ...{ source: source ? name : null, by: landing.by, place: landing.place, how: item.kind as Packaged['how'] },
-      ...{ destination, urls: this.urls.of(destination), generatedAt: this.generators.get(source)?.place },
+      source: source ? name : null,
+      by: landing.by,
+      place: landing.place,
+      how: item.kind as Packaged['how'],
+      destination,
+      urls: this.urls.of(destination),
+      generatedAt: this.generators.get(source)?.place,
       ...(source && !this.generators.has(source) && !fs.existsSync(source) && { isAbsent: true }),
     };
   }
