@@ -12,7 +12,7 @@ import {
 import { openReader, openSite } from './_reader.js';
 import { JSON_FLAG } from './_shared.js';
 import { CONFIG_FLAG, findConfig, pathInTree, topOf } from './_tree.js';
-import { isWithin, toTreePath } from './common/tree-paths.js';
+import { isWithin, parentOf, toTreePath } from './common/tree-paths.js';
 import { count, messageWithHint, toJson } from './common/wording.js';
 import { dump } from './mozbuild/dump.js';
 import { toExactJson } from './mozbuild/json.js';
@@ -124,9 +124,9 @@ export class Mozbuild {
   where(args: { path: string; config?: string; json: boolean }, context: CommandContext): void {
     const site = openSite(context, findConfig(context, args.config), new Stamps());
     const { isReal } = site.config;
-    let faults = 0;
+    const faults: { file: string; message: string }[] = [];
     const layouts = survey(site, (file, { message }) => {
-      faults++;
+      faults.push({ file, message });
       context.log[isReal ? 'warn' : 'debug'](
         'mozbuild_skipped',
         { file, message },
@@ -143,8 +143,13 @@ export class Mozbuild {
       /^(dist|_tests)\//.test(args.path) ||
       [site.tops.source, context.cwd].some((top) => fs.existsSync(path.resolve(top, args.path)));
     if (!isKnown) throw new UserError(`There is no file ${args.path} in ${site.tops.source}.`);
-    const unread = faults > 0 ? ` ${count(faults, 'declaration')} could not be read: \`forge -v\` tells why.` : '';
-    throw new UserError(`Nothing packages ${args.path}${isReal ? ' in this configuration' : ''}.`, {
+    // With no config the faults have not been shown, and one above the file is the likely cause.
+    const asked = toTreePath(site.tops.source, pathInTree(context, args.path));
+    const near = isReal ? undefined : faults.findLast(({ file }) => isWithin(asked, parentOf(file)));
+    const cause = near ? ` ${near.file} is left out: ${near.message}` : '';
+    const unread =
+      faults.length > 0 ? ` ${count(faults.length, 'declaration')} could not be read: \`forge -v\` tells why.` : '';
+    throw new UserError(`Nothing packages ${args.path}${isReal ? ' in this configuration' : ''}.${cause}`, {
       hint: isReal
         ? 'A file needs an entry in a jar.mn or a moz.build, in a directory that DIRS reaches.'
         : `There is no config, so what stands under a condition may be missed. Pass --config.${unread}`,
