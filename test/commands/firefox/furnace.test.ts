@@ -72,6 +72,7 @@ test('an override answers only for what it adds, and is applied again after a re
   expect((await json('furnace', 'diff', 'moz-button')).files).toMatchObject([
     { change: 'created' },
     { file: `engine/${BUTTON}`, change: 'modified', diff: expect.stringContaining('+i { left: 0 }') },
+    { change: 'modified', diff: expect.stringContaining('+more();') },
   ]);
   await ok('reset', '--yes');
   expect((await run('doctor')).stdout).toMatch(/warn {2}furnace: the engine differs/);

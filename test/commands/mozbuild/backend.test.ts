@@ -230,13 +230,15 @@ URL           chrome://old/content/a.js
     ],
   ])('knows %s', async (path, expected) => expect(await where(path)).toMatchObject(expected));
 
-  test('names the jar.mn that it cannot decode', async () => {
-    const { run } = treeWith({
+  test('with no config too, names the jar.mn that it cannot decode', async () => {
+    const root = directoryWith({
       'moz.build': 'JAR_MANIFESTS += ["jar.mn"]',
       'jar.mn': Buffer.from('# Café\nb.jar:\n  a.js\n', 'latin1'),
       'a.js': '',
     });
-    expect(await run('mozbuild', 'where', 'a.js')).toMatchObject(failing(1, /Nothing packages.*jar\.mn.*UTF-8/));
+    expect(await forkAt(root).run('mozbuild', 'where', 'a.js')).toMatchObject(
+      failing(1, /Nothing packages.*jar\.mn.*UTF-8/),
+    );
   });
 
   test('fails for what nothing packages, and with no config reads every moz.build', async () => {
