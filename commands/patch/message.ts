@@ -11,6 +11,8 @@ export interface Message {
 }
 
 const RULE = /^---\r?$/m;
+/** A saved mail has its headers in any order, and so has a patch in Debian's DEP-3 form. */
+const HEADERS = /^(From |(?:[\w-]+:.*\n(?:[ \t].*\n)*)*?(From|Subject):)/;
 
 /** As latin1 text. */
 function preambleOf({ bytes, files }: Patch): string {
@@ -35,7 +37,7 @@ function decodeWords(header: string): string {
 
 export function messageOf(patch: Patch): Message {
   const text = Buffer.from(preambleOf(patch), 'latin1').toString().replaceAll('\r\n', '\n').split(RULE)[0]!;
-  const end = /^(From[ :]|Subject:)/.test(text) ? `${text}\n\n`.indexOf('\n\n') : 0;
+  const end = HEADERS.test(text) ? `${text}\n\n`.indexOf('\n\n') : 0;
   const headers = text.slice(0, end).replace(/\n[ \t]+/g, ' ');
   const header = (name: string): string | undefined => {
     const value = new RegExp(`^${name}: *(.*)`, 'm').exec(headers)?.[1];
@@ -43,7 +45,7 @@ export function messageOf(patch: Patch): Message {
   };
   return {
     subject: header('Subject')?.replace(/^\[PATCH[^\]]*\] */, ''),
-    author: header('From'),
+    author: header('From') ?? /^Author: *(.+)/m.exec(text)?.[1],
     date: header('Date'),
     body: text.slice(end).trim(),
   };
@@ -53,7 +55,7 @@ export function messageOf(patch: Patch): Message {
 export function titleOf(patch: Patch): string {
   if (patch.row?.description) return patch.row.description.split('\n')[0]!;
   const { subject, body } = messageOf(patch);
-  return subject ?? body.split('\n')[0]!.replace(/^(#|Description:) */, '');
+  return subject ?? /^Description:\s*(.*)/m.exec(body)?.[1] ?? body.split('\n')[0]!.replace(/^# */, '');
 }
 
 /** Text stays text: a line that a patch tool would take for its own is indented. */
