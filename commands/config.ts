@@ -1,4 +1,4 @@
-import { Command, CommandArgument, type CommandContext, CommandProvider } from 'mach-forge';
+import { Command, CommandArgument, type CommandContext, CommandProvider, didYouMean } from 'mach-forge';
 import { DRY_RUN_FLAG, JSON_FLAG, type PlanArgs, printDiff } from './_shared.js';
 import { badArgument } from './common/exit-codes.js';
 import { transact } from './common/transaction/transaction.js';
@@ -45,7 +45,7 @@ export class ConfigCommand {
       if (key !== undefined && valueAt(config, key) === undefined)
         badArgument(
           CONFIG_KEYS.includes(key) ? `${key} is not set.` : `The key ${key} is not known.`,
-          '`forge config` lists those that are set.',
+          (!CONFIG_KEYS.includes(key) && didYouMean(key, CONFIG_KEYS)) || '`forge config` lists those that are set.',
         );
       return this.show(key === undefined ? leavesOf(config) : [[key, valueAt(config, key)]], args);
     }

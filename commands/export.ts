@@ -161,11 +161,16 @@ export class Export {
     const { context } = this;
     const lacksCategory = category === undefined && kindOfQueue(context.root) === 'manifest';
     const asks = name === undefined || lacksCategory;
-    if (asks && (!context.interactive || dryRun))
+    if (asks && (!context.interactive || dryRun)) {
+      const flags = [
+        name === undefined && '--name',
+        lacksCategory && `--category with one of ${CATEGORIES.join(', ')}`,
+      ];
       badArgument(
         `The patch needs ${name === undefined ? 'a name' : 'a category'}.`,
-        `Give --name, and --category with one of ${CATEGORIES.join(', ')}.`,
+        `Give ${flags.filter(Boolean).join(', and ')}.`,
       );
+    }
     return {
       name: name ?? (await context.ask("The patch's name", { validate: nameFault })),
       category: lacksCategory ? await context.choose('Its category', CATEGORIES) : category,

@@ -155,9 +155,12 @@ export class PatchArranging {
     const done = dryRun
       ? `Would ${verb}`
       : { delete: 'Deleted', move: 'Moved', rename: 'Renamed', squash: 'Squashed' }[verb];
+    // In a series, a patch moves and keeps its name.
+    const place =
+      verb === 'move' && subject?.name === subject?.formerName ? `position ${slots.indexOf(subject!) + 1}` : '{to}';
     const result = subject
-      ? ` ${verb === 'squash' ? 'into' : 'to'} {to}.`
-      : '. `forge import` takes it off the engine.';
+      ? ` ${verb === 'squash' ? 'into' : 'to'} ${place}.`
+      : `.${dryRun ? '' : ' `forge import` takes it off the engine.'}`;
     const params = { command: plan.command, from: names.join(', '), to: subject ? labelOf(subject) : null, dryRun };
     context.log.info(
       'queue_arranged',

@@ -16,7 +16,7 @@ import { isRebasing, refuseDuringRebase } from './patch/rebase/session.js';
 import { forgettingChanges } from './patch/record.js';
 import { readStatus } from './patch/status.js';
 import { readConfig } from './project/config.js';
-import { enginePath, inEngine, openEngine } from './project/engine.js';
+import { enginePath, inEngine, isInEngine, noSuchPath, openEngine } from './project/engine.js';
 import { restoreChanges } from './project/restore.js';
 import { unstage } from './project/staged.js';
 
@@ -66,6 +66,7 @@ export class Reset {
       const status = await readStatus(context, engine, { isRebasing: isRebasing(root) });
       const files = status.files.filter(({ file }) => paths?.some((path) => isWithin(file, path)) ?? true);
       const unchanged = paths?.find((path) => !files.some(({ file }) => isWithin(file, path)));
+      if (unchanged !== undefined && !isInEngine(root, unchanged)) throw noSuchPath(unchanged);
       if (unchanged !== undefined) throw new UserError(`${inEngine(unchanged)} does not differ from upstream.`);
 
       const edited = files.filter(({ isOurs }) => !isOurs).map(({ file }) => inEngine(file));

@@ -5,7 +5,7 @@ import type { FileState } from '../common/file-state.js';
 import type { Plan } from '../common/transaction/plan.js';
 import { DiskTree, isWithin } from '../common/tree-paths.js';
 import { readChanges } from '../project/changes.js';
-import { type Engine, inEngine } from '../project/engine.js';
+import { type Engine, inEngine, isInEngine, noSuchPath } from '../project/engine.js';
 import { amend, editedFile, type EditedFile, placeOf, sweepingEdits } from './edited-files.js';
 import type { Target } from './naming.js';
 import { type Details, newSlot, withMessage } from './new-patch.js';
@@ -55,6 +55,8 @@ export async function selectEdits(root: string, engine: Engine, paths: readonly 
 
 export function unchangedError({ workspace }: Selection, path: string): UserError {
   const isBehind = workspace.stack.paths.some((each) => isWithin(each, path) && !workspace.standings.of(each).version);
+  const isPatched = workspace.stack.paths.some((each) => isWithin(each, path));
+  if (!isPatched && !isInEngine(workspace.root, path)) return noSuchPath(path);
   return new UserError(`${inEngine(path)} has no edits that are not in a patch.`, {
     hint: isBehind
       ? 'Its patches have changed since it was imported. Run `forge import`.'

@@ -1,7 +1,7 @@
 // Which patches a project has, and in what order.
 import fs from 'node:fs';
 import path from 'node:path';
-import { UserError } from 'mach-forge';
+import { didYouMean, UserError } from 'mach-forge';
 import { badArgument } from '../common/exit-codes.js';
 import { listed } from '../common/wording.js';
 import { MANIFEST, manifestFaults, PATCHES, readManifest, REPAIR_HINT } from './manifest.js';
@@ -65,9 +65,9 @@ export function handleOf(queue: readonly QueueEntry[], index: number): string {
   return isAlone ? String(numbers[index]) : queue[index]!.name;
 }
 
-/** The index of the patch with this file name, with or without `.patch`, or else with this number. */
+/** The index of the patch with this file name, with or without its suffix, or else with this number. */
 export function findPatch(queue: readonly QueueEntry[], given: string): number {
-  const wanted = [given, `${given}.patch`, given.replaceAll('\\', '/').split(`${PATCHES}/`).at(-1)];
+  const wanted = [given, `${given}.patch`, `${given}.diff`, given.replaceAll('\\', '/').split(`${PATCHES}/`).at(-1)];
   const byName = queue.filter(({ name }) => wanted.includes(name));
   const numbers = numbersOf(queue);
   const matches =
@@ -79,5 +79,6 @@ export function findPatch(queue: readonly QueueEntry[], given: string): number {
     matches.length === 0
       ? `There is no patch ${given}.`
       : `Several patches have the number ${given}:${listed(matches.map(({ name }) => name))}`;
-  badArgument(message, `Give the number or the name of a file in ${PATCHES}/.`);
+  const names = matches.length === 0 && !/^\d+$/.test(given) ? queue.map(({ name }) => name) : [];
+  badArgument(message, didYouMean(given, names) ?? 'Give a number or a file name that `forge patch list` shows.');
 }

@@ -1,6 +1,7 @@
 // Reads and sets the keys of the config by their dotted names.
 import path from 'node:path';
 import { applyEdits, modify } from 'jsonc-parser';
+import { didYouMean } from 'mach-forge';
 import * as v from 'valibot';
 import { editText, indentOf } from '../common/edit-text.js';
 import { badArgument, Exit } from '../common/exit-codes.js';
@@ -74,7 +75,7 @@ export function configChanges(
       if (!CONFIG_KEYS.includes(key) && !/^lint\.[^.]+$/.test(key) && !allowsUnknown && value !== undefined)
         badArgument(
           `The key ${key} is not known.`,
-          `To set it all the same, pass --force. The keys are ${CONFIG_KEYS.join(', ')}.`,
+          `${didYouMean(key, CONFIG_KEYS) ?? `The keys are ${CONFIG_KEYS.join(', ')}.`} To set it all the same, pass --force.`,
         );
       if (value === undefined && valueAt(config, key) === undefined) badArgument(`${key} is not set.`);
       const leaf = parts

@@ -19,6 +19,12 @@ export const hasEngine = (root: string): boolean => fs.existsSync(path.join(root
 /** A path of the engine as messages give it, from the project's root. */
 export const inEngine = (treePath: string): string => `${ENGINE}/${treePath}`;
 
+export const isInEngine = (root: string, treePath: string): boolean =>
+  lstatIfPresent(path.join(root, ENGINE, treePath)) !== undefined;
+
+export const noSuchPath = (treePath: string): UserError =>
+  new UserError(`There is no ${inEngine(treePath)}.`, { hint: '`forge status` lists the files that have changed.' });
+
 export function openEngine(context: CommandContext): Engine {
   const directory = path.join(context.root, ENGINE);
   if (!hasEngine(context.root)) throw new UserError(`There is no ${directory}.`, { hint: 'Run `forge download`.' });

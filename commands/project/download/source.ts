@@ -99,7 +99,11 @@ async function cachedByFireForge(
 
 async function checkedPath({ path: file, sha256 }: Extract<Source, { kind: 'local' }>): Promise<string> {
   const stats = fs.statSync(file, { throwIfNoEntry: false });
-  if (!stats) throw new UserError(`There is no ${file}.`, { exitCode: Exit.download });
+  if (!stats)
+    throw new UserError(`There is no ${file}.`, {
+      hint: "A path in the config starts from the project's root. `forge config` shows it.",
+      exitCode: Exit.download,
+    });
   const found = sha256 !== undefined && stats.isFile() ? await sha256Of(file) : sha256;
   if (found !== sha256) throw checksumError(file, sha256!, found!);
   return file;
