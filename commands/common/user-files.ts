@@ -20,16 +20,30 @@ function lineAt(text: string, offset: number): number {
   return text.slice(0, offset).split(/\r\n?|\n/).length;
 }
 
+interface Misstep {
+  offset: number;
+  problem: string;
+}
+
 /** `JSON.parse` does not always say where it stopped. */
-function syntaxFault(text: string): { offset: number; problem: string } {
+function syntaxFault(text: string): Misstep {
   const errors: ParseError[] = [];
   parseTree(text, errors, { disallowComments: true });
   const [{ offset, error } = { offset: 0, error: undefined }] = errors;
+  const before = text.slice(0, offset).trimEnd();
+  const fault = (at: number, cause: string): Misstep => ({
+    offset: at,
+    problem: `this is not valid JSON: ${cause}.`,
+  });
+  if (text.trim() === '') return fault(0, 'it is empty');
+  if (/^\/[/*]/.test(text.slice(offset))) return fault(offset, 'it cannot have comments');
+  if (before.endsWith(',') && /^[\]}]/.test(text.slice(offset)))
+    return fault(before.length, 'no comma may follow the last item');
   const words = error === undefined ? 'unexpected text' : printParseErrorCode(error).replace(/\B[A-Z]/g, ' $&');
-  return { offset, problem: `this is not valid JSON: ${words.toLowerCase()}.` };
+  return fault(offset, words.toLowerCase());
 }
 
-function schemaFault(text: string, issue: BaseIssue<unknown>): { offset: number; problem: string } {
+function schemaFault(text: string, issue: BaseIssue<unknown>): Misstep {
   const keys = (issue.path ?? []).map(({ key }) => key as string | number);
   const tree = parseTree(text);
   const nodes = keys.map((_, index) => tree && findNodeAtLocation(tree, keys.slice(0, index + 1)));
@@ -56,7 +70,7 @@ export function checkJson<Schema extends GenericSchema>(
   text: string,
   schema: Schema,
 ): { value: InferOutput<Schema>; fault?: undefined } | { fault: JsonFault } {
-  const fail = ({ offset, problem }: { offset: number; problem: string }): { fault: JsonFault } => ({
+  const fail = ({ offset, problem }: Misstep): { fault: JsonFault } => ({
     fault: { line: lineAt(text, offset), problem },
   });
   let value: unknown;

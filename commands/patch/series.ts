@@ -45,7 +45,7 @@ const contentOf = (line: string): string => line.replace(/(^|\s)#.*/, '').trim()
  * @param entries Each with the name that it has in `text`, unless it is new.
  */
 export function rewriteSeries(text: string, entries: readonly { name: string; formerName?: string }[]): string {
-  const lines = text === '' ? [] : text.replace(/\n$/, '').split('\n');
+  const lines = text === '' ? [] : text.replace(/[\r\n]$/, '').split(/[\r\n]/);
   const listed = lines.flatMap((line, index) => {
     const spelt = LINE.exec(contentOf(line))?.[1];
     return spelt === undefined ? [] : { index, spelt, name: path.posix.normalize(spelt) };
