@@ -5,6 +5,7 @@ import { transact } from './common/transaction/transaction.js';
 import { count, listed } from './common/wording.js';
 import { type ImportOptions, type ImportPlan, planImport } from './patch/import.js';
 import { filesAffectedBy, labelOf, PatchFailure } from './patch/patch-file.js';
+import { kindOfQueue } from './patch/queue-writer.js';
 import { refuseDuringRebase } from './patch/rebase/session.js';
 import { readRecord } from './patch/record.js';
 import { warnOfStaleRows, warnOfUnusedFiles } from './patch/warnings.js';
@@ -73,10 +74,15 @@ export class Import {
   }
 
   private withAdvice({ message, hint, isUnreadable }: PatchFailure): UserError {
+    const { root } = this.context;
+    const fuzz =
+      kindOfQueue(root) === 'series'
+        ? ' If the series needs fuzz, as quilt allows, `forge patch adopt` makes all of it exact.'
+        : '';
     const advice =
-      readBases(this.context.root).rebaseFrom === undefined
-        ? 'To mend the patch in the engine, run `forge import --merge`.'
-        : 'Upstream has changed since the patches were made. Run `forge rebase`.';
+      readBases(root).rebaseFrom === undefined
+        ? `To mend the patch in the engine, run \`forge import --merge\`.${fuzz}`
+        : 'To carry the patches over to the new upstream, run `forge rebase`.';
     return new UserError(message, {
       hint: isUnreadable ? hint : [hint, advice].filter(Boolean).join(' '),
       exitCode: Exit.patch,

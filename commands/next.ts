@@ -3,11 +3,14 @@ import path from 'node:path';
 import { Command, CommandArgument, type CommandContext, CommandProvider, formatTable, UserError } from 'mach-forge';
 import { JSON_FLAG } from './_shared.js';
 import { enclosingRepository, gitFields, gitIn } from './common/git.js';
-import { isHalfDone } from './common/transaction/recovery.js';
+import { HALF_DONE, isHalfDone } from './common/transaction/recovery.js';
 import { count, toJson } from './common/wording.js';
-import { isRebasing } from './patch/rebase/session.js';
+import { PATCHES } from './patch/manifest.js';
+import { hasPatches } from './patch/queue-writer.js';
+import { readSession } from './patch/rebase/session.js';
+import { readRecord } from './patch/record.js';
 import { mayBeBehind } from './patch/status.js';
-import { readBases } from './project/bases.js';
+import { readBases, versionFault } from './project/bases.js';
 import { configNameIn, readConfig, versionOf } from './project/config.js';
 import { hasEngine } from './project/engine.js';
 
@@ -24,21 +27,24 @@ async function forFork(context: CommandContext): Promise<Advice> {
   const { root } = context;
   const wanted = versionOf(readConfig(root));
   if (!hasEngine(root)) return advice('This fork has no engine yet.', ['forge download', `Fetch upstream ${wanted}.`]);
-  if (isRebasing(root))
+  const session = readSession(root);
+  if (session)
     return advice(
-      'A rebase has stopped at a conflict.',
+      `A rebase has stopped at a conflict in ${session.stoppedAt.filename}.`,
       ['forge rebase --continue', 'Go on, once the markers in engine/ are settled.'],
-      ['forge rebase --abort', 'Put everything back.'],
+      ['forge rebase --skip', 'Leave that patch out.'],
+      ['forge rebase --abort', 'Give up, and keep the patches as they were.'],
     );
-  const { bases, rebaseFrom } = readBases(root);
-  const downloaded = bases.at(-1)?.upstream ?? wanted;
-  if (downloaded !== wanted)
-    return advice(`The config asks for ${wanted}, and the engine has ${downloaded}.`, [
-      'forge download --force',
-      'Move the engine.',
+  const outdated = versionFault(root, wanted);
+  if (outdated) return advice(outdated, ['forge download --force', 'Move the engine.']);
+  const resolving = readRecord(root)?.resolving;
+  if (resolving)
+    return advice(`${resolving} does not apply, and waits to be mended.`, [
+      'forge resolve',
+      'Rewrite it, once engine/ has its change and no markers.',
     ]);
   if (await mayBeBehind(context))
-    return rebaseFrom
+    return readBases(root).rebaseFrom
       ? advice(`The engine has moved to ${wanted}.`, ['forge rebase', 'Carry the patches over.'])
       : advice('The engine may lack some of the patches.', ['forge import', 'Apply them.']);
   return advice(
@@ -56,11 +62,7 @@ async function countManifests(context: CommandContext, top: string): Promise<num
 async function adviceFor(context: CommandContext): Promise<Advice> {
   const { root, cwd } = context;
   const top = enclosingRepository(cwd);
-  if (isHalfDone(root) || (top && isHalfDone(top)))
-    return advice('A command is changing files, or was cut short while it did.', [
-      'forge undo',
-      'Take back what it left.',
-    ]);
+  if (isHalfDone(root) || (top && isHalfDone(top))) return advice(HALF_DONE, ['forge undo', 'Take back what it left.']);
   if (configNameIn(root)) return forFork(context);
   const manifests = top ? await countManifests(context, top) : 0;
   if (manifests > 0)
@@ -71,10 +73,16 @@ async function adviceFor(context: CommandContext): Promise<Advice> {
     );
   if (fs.existsSync(path.join(cwd, 'moz.build')))
     return advice('This is a moz.build tree.', ['forge build faster', 'Build its front end.']);
+  if (fs.statSync(path.join(cwd, PATCHES), { throwIfNoEntry: false })?.isDirectory() && hasPatches(cwd))
+    return advice(`There are patches in ${PATCHES}/, and no fork yet.`, [
+      'forge setup',
+      'Name the upstream that they are for.',
+    ]);
   return advice(
     'There is no fork here, and no vendored library.',
     ['forge new-command NAME', 'Write a command of your own.'],
-    top ? ['forge vendor add URL DIR', "Keep a copy of somebody else's library."] : ['forge setup', 'Start a fork.'],
+    ...(top ? [['forge vendor add URL DIR', "Keep a copy of somebody else's library."] as const] : []),
+    ['forge setup', 'Start a fork.'],
     ['forge demo', 'Watch it work on a sample.'],
   );
 }

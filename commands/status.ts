@@ -1,16 +1,17 @@
 import { Command, CommandArgument, type CommandContext, CommandProvider, formatTable, UserError } from 'mach-forge';
 import { TextDraft } from './common/text-draft.js';
-import { isHalfDone } from './common/transaction/recovery.js';
+import { HALF_DONE, isHalfDone } from './common/transaction/recovery.js';
 import { count, listed, toJson } from './common/wording.js';
 import { quoteName } from './diff/names.js';
 import { registrationFor } from './firefox/register/rules.js';
 import { filesAffectedBy } from './patch/patch-file.js';
 import { loadQueue } from './patch/queue.js';
 import { isRebasing } from './patch/rebase/session.js';
+import { readRecord } from './patch/record.js';
 import { type FileStatus, readStatus, type Status } from './patch/status.js';
-import { readBases } from './project/bases.js';
+import { readBases, versionFault } from './project/bases.js';
 import { toolClassifier } from './project/classes.js';
-import { isFirefox, readConfig } from './project/config.js';
+import { isFirefox, readConfig, versionOf } from './project/config.js';
 import { ENGINE, openEngine } from './project/engine.js';
 
 interface StatusArgs {
@@ -72,7 +73,7 @@ export class StatusCommand {
       );
     else if (raw) stdout.write(files.map(({ file, code }) => `${code}\t${printable(file)}\n`).join(''));
     else this.showGroups(files, unmanaged);
-    this.advise(status);
+    this.advise(status, versionOf(config));
     if (isFirefox(config)) await this.warnOfUnregistered(config.binaryName, files);
     return 0;
   }
@@ -121,13 +122,16 @@ export class StatusCommand {
     if (files.length > 0) this.context.log.warn('files_unregistered', { files, list: listed(files) }, format);
   }
 
-  private advise({ behind, failures, repositories }: Status): void {
+  private advise({ behind, failures, repositories }: Status, version: string): void {
     const { root, log } = this.context;
     const mending = (): string => (readBases(root).rebaseFrom === undefined ? 'import --merge' : 'rebase');
+    const outdated = versionFault(root, version);
+    const resolving = failures.length > 0 && readRecord(root)?.resolving;
     const advice = [
-      isHalfDone(root) &&
-        'A command is changing files, or was cut short while it did. `forge undo` takes back what it left.',
+      isHalfDone(root) && `${HALF_DONE} \`forge undo\` takes back what it left.`,
       isRebasing(root) && 'A rebase has stopped at a conflict. Run `forge rebase` with --continue, --skip or --abort.',
+      outdated && `${outdated} Run \`forge download --force\`.`,
+      resolving && `${resolving} waits to be mended. Settle it in the engine, then run \`forge resolve\`.`,
       failures.length > 0 &&
         `${count(failures.length, 'patch does', 'patches do')} not apply. Run \`forge ${mending()}\`.`,
       behind.length > 0 && `The engine is behind the patches in ${count(behind.length, 'file')}. Run \`forge import\`.`,

@@ -7,7 +7,8 @@ import { crossPatchFindings } from './patch/cross-patch.js';
 import { REPAIR_HINT } from './patch/manifest.js';
 import { verifyQueue } from './patch/verify.js';
 import { warnOfUnusedFiles } from './patch/warnings.js';
-import { isFirefox, readConfig } from './project/config.js';
+import { versionFault } from './project/bases.js';
+import { isFirefox, readConfig, versionOf } from './project/config.js';
 import { hasEngine, openEngine } from './project/engine.js';
 
 @CommandProvider
@@ -36,6 +37,7 @@ export class Verify {
       findings.filter(({ severity }) => severity === 'warning'),
     ];
     const applied = engine !== undefined;
+    const outdated = applied ? versionFault(root, versionOf(config)) : undefined;
     warnOfUnusedFiles(context, queue);
     context.stdout.write(
       json
@@ -44,6 +46,7 @@ export class Verify {
             patches: queue.length,
             tried: applied,
             errors: faults,
+            outdated,
             ...(warnings.length > 0 && { warnings }),
           })
         : faults.map((fault) => `${formatFinding({ ...fault, severity: 'error' })}\n`).join(''),
@@ -62,8 +65,10 @@ export class Verify {
         : faults.length === 0 && queue.length > 0
           ? ' The stack applies.'
           : '';
-    const level = applied || queue.length === 0 ? 'info' : 'warn';
-    log[level]('verify_done', { patches: queue.length, errors: faults.length, tried: applied }, outcome + proof);
+    const caveat = outdated ? ' {outdated} Run `forge download --force`, and verify again.' : '';
+    const level = !outdated && (applied || queue.length === 0) ? 'info' : 'warn';
+    const params = { patches: queue.length, errors: faults.length, tried: applied, ...(outdated && { outdated }) };
+    log[level]('verify_done', params, outcome + proof + caveat);
     return faults.length > 0 ? 1 : 0;
   }
 }

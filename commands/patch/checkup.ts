@@ -4,9 +4,9 @@ import path from 'node:path';
 import { type CommandContext, UserError } from 'mach-forge';
 import { startProgram } from '../common/programs.js';
 import { readHead } from '../common/transaction/head.js';
-import { isHalfDone } from '../common/transaction/recovery.js';
+import { HALF_DONE, isHalfDone } from '../common/transaction/recovery.js';
 import { count } from '../common/wording.js';
-import { headFault, lastDownload, readFireForgeState } from '../project/bases.js';
+import { headFault, lastDownload, readFireForgeState, versionFault } from '../project/bases.js';
 import { type Config, isFirefox, readConfig, versionOf } from '../project/config.js';
 import { ENGINE, type Engine, noCommitIn, openEngine } from '../project/engine.js';
 import { findPython } from '../project/python.js';
@@ -47,18 +47,18 @@ async function engineHead(context: CommandContext, engine: Engine, config: Confi
   if (!head) throw noCommitIn(engine);
   const fault = headFault(context, head.commit);
   if (fault) fail(fault, 'Check that commit out in engine/. If you moved HEAD on purpose, run `forge rebase`.');
+  const outdated = config && versionFault(context.root, versionOf(config));
   const place = `at commit ${head.commit.slice(0, 10)}`;
   // FireForge's rule. A checkout that was adopted may be on any branch.
   if (!config || !isFirefox(config) || head.branch === 'refs/heads/firefox' || !lastDownload(context, head.commit))
-    return place;
+    return outdated ? { warning: `${outdated} Run \`forge download --force\`.` } : place;
   return head.branch
     ? fail(`The engine is on ${head.branch}, and not on the branch firefox.`, 'Run there: git switch firefox')
     : { warning: `detached ${place}` };
 }
 
 function stateOf(context: CommandContext): string {
-  if (isHalfDone(context.root))
-    fail('A command is changing files, or was cut short while it did.', '`forge undo` takes back what it left.');
+  if (isHalfDone(context.root)) fail(HALF_DONE, '`forge undo` takes back what it left.');
   refuseDuringRebase(context.root);
   const pending = readFireForgeState(context)?.pendingResolution;
   return pending

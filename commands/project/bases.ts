@@ -75,6 +75,12 @@ export function lastDownload(context: CommandContext, head: string): Download | 
   return notes.find((note) => note && head.startsWith(note.commit)) ?? notes.find(Boolean);
 }
 
+/** What to say when the config has moved on to a version that has not been downloaded. */
+export function versionFault(root: string, wanted: string): string | undefined {
+  const downloaded = readBases(root).bases.at(-1)?.upstream ?? wanted;
+  return downloaded === wanted ? undefined : `The config asks for ${wanted}, and the engine has ${downloaded}.`;
+}
+
 /** What to say when HEAD is not the commit that was downloaded. */
 export function headFault(context: CommandContext, head: string): string | undefined {
   const recorded = lastDownload(context, head)?.commit;

@@ -71,6 +71,8 @@ export function warnOfRescue({ log }: CommandContext, { files, directory }: Resc
   log.warn('script_writes_kept', { files, directory, list: listed(files) }, format);
 }
 
+export const HALF_DONE = 'A command is changing files, or was cut short while it did.';
+
 export function isHalfDone(project: string): boolean {
   return (readJournal(pendingOf(project)) ?? readSnapshot(project)) !== undefined;
 }
