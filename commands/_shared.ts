@@ -3,7 +3,7 @@ import { type CommandContext, UserError } from 'mach-forge';
 import { Exit } from './common/exit-codes.js';
 import { STATE_DIRECTORY } from './common/state-directory.js';
 import { type Change, nameOf, type Plan } from './common/transaction/plan.js';
-import { count, toJson } from './common/wording.js';
+import { count, listed, toJson } from './common/wording.js';
 import { makeDiff } from './diff/make.js';
 import { readQueue } from './patch/queue.js';
 import { FIREFORGE_DIRECTORY } from './project/bases.js';
@@ -97,9 +97,21 @@ export async function approve(
   if (yes || dryRun) return true;
   if (!context.interactive)
     throw new UserError(loss, { hint: 'Pass --yes to go on. `forge undo` can take it back.', exitCode });
-  const isApproved = await context.confirm(`${loss}\nGo on?`);
+  return confirm(context, `${loss}\nGo on?`);
+}
+
+/** Asks, and acknowledges a no. */
+export async function confirm(context: CommandContext, question: string): Promise<boolean> {
+  const isApproved = await context.confirm(question);
   if (!isApproved) context.log.info('declined', {}, 'Nothing was changed.');
   return isApproved;
+}
+
+export function warnOfOverwriting({ log }: CommandContext, files: readonly string[], dryRun: boolean): void {
+  const format = dryRun
+    ? 'warning: this would overwrite your edits in:{list}'
+    : 'warning: overwriting your edits, which `forge undo` brings back, in:{list}';
+  if (files.length > 0) log.warn('edits_overwritten', { files, dryRun, list: listed(files) }, format);
 }
 
 /** What a planner gives in place of a plan that the user has declined. */

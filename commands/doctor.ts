@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { Command, CommandArgument, type CommandContext, CommandProvider, UserError } from 'mach-forge';
 import { inShop, reportFurnace, warnAfterApply } from './_furnace.js';
-import { changedFiles, DRY_RUN_FLAG, JSON_FLAG, showPlan, summarise } from './_shared.js';
+import { changedFiles, DRY_RUN_FLAG, JSON_FLAG, type PlanArgs, showPlan, summarise } from './_shared.js';
 import { transact } from './common/transaction/transaction.js';
 import { count, listed, toJson } from './common/wording.js';
 import { applyAll } from './firefox/furnace/apply.js';
@@ -13,11 +13,9 @@ import { planManifestRepair } from './patch/repair-manifest.js';
 import { readConfig, versionOf } from './project/config.js';
 import { hasEngine } from './project/engine.js';
 
-interface DoctorArgs {
+interface DoctorArgs extends PlanArgs {
   repairPatchesManifest: boolean;
   repairFurnace: boolean;
-  dryRun: boolean;
-  json: boolean;
 }
 
 const ESSENTIAL_CHECKS = ['config', 'engine', 'patches', 'state'];

@@ -7,7 +7,7 @@ import {
   SettingsProvider,
   UserError,
 } from 'mach-forge';
-import { approve, changedFiles, DECLINED, JSON_FLAG, type PlanArgs, summarise } from './_shared.js';
+import { approve, changedFiles, DECLINED, JSON_FLAG, type PlanArgs, summarise, warnOfOverwriting } from './_shared.js';
 import { badArgument, Exit } from './common/exit-codes.js';
 import type { Plan } from './common/transaction/plan.js';
 import { transact } from './common/transaction/transaction.js';
@@ -187,12 +187,7 @@ export class Download {
         (change) => change.root === ENGINE && change.before && !(standing.get(change.path) ?? !added.has(change.path)),
       )
       .map((change) => inEngine(change.path));
-    if (overwritten.length > 0)
-      context.log.warn(
-        'edits_overwritten',
-        { files: overwritten, dryRun: false, list: listed(overwritten) },
-        'warning: overwriting your edits, which `forge undo` brings back, in:{list}',
-      );
+    warnOfOverwriting(context, overwritten, false);
     return {
       plan: {
         command: 'download',

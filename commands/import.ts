@@ -1,5 +1,15 @@
 import { Command, CommandArgument, type CommandContext, CommandProvider, UserError } from 'mach-forge';
-import { completePatch, DECLINED, DRY_RUN_FLAG, JSON_FLAG, showPlan, summarise } from './_shared.js';
+import {
+  completePatch,
+  confirm,
+  DECLINED,
+  DRY_RUN_FLAG,
+  JSON_FLAG,
+  type PlanArgs,
+  showPlan,
+  summarise,
+  warnOfOverwriting,
+} from './_shared.js';
 import { Exit } from './common/exit-codes.js';
 import { transact } from './common/transaction/transaction.js';
 import { count, listed } from './common/wording.js';
@@ -13,11 +23,9 @@ import { headFault, readBases } from './project/bases.js';
 import { readConfig, versionOf } from './project/config.js';
 import { inEngine, openEngine } from './project/engine.js';
 
-interface ImportArgs extends ImportOptions {
+interface ImportArgs extends ImportOptions, PlanArgs {
   force: boolean;
   yes: boolean;
-  dryRun: boolean;
-  json: boolean;
 }
 
 @CommandProvider
@@ -100,17 +108,14 @@ export class Import {
         hint: `${otherwise} run \`forge import --force\`. After that, \`forge undo\` brings them back.`,
       });
     }
-    const format = dryRun
-      ? 'warning: this would overwrite your edits in:{list}'
-      : 'warning: overwriting your edits, which `forge undo` brings back, in:{list}';
-    this.context.log.warn('edits_overwritten', { files, dryRun, list: listed(files) }, format);
+    warnOfOverwriting(this.context, files, dryRun);
   }
 
   private async confirmBase(head: string, { dryRun }: ImportArgs): Promise<boolean> {
     const message = headFault(this.context, head);
     if (message === undefined) return true;
     if (this.context.interactive && !dryRun)
-      return this.context.confirm(`${message} Apply the patches on top of HEAD?`);
+      return confirm(this.context, `${message} Apply the patches on top of HEAD?`);
     throw new UserError(message, {
       hint: 'Check that commit out in engine/, or pass --yes to apply the patches on top of HEAD.',
     });

@@ -8,7 +8,7 @@ import {
   CommandProvider,
   UserError,
 } from 'mach-forge';
-import { JSON_FLAG, LONG_DRY_RUN_FLAG, type PlanArgs, showPlan, summarise } from './_shared.js';
+import { confirm, JSON_FLAG, LONG_DRY_RUN_FLAG, type PlanArgs, showPlan, summarise } from './_shared.js';
 import { Exit } from './common/exit-codes.js';
 import { transact } from './common/transaction/transaction.js';
 import { toJson } from './common/wording.js';
@@ -68,7 +68,7 @@ export class Setup {
           hint: 'Change it with `forge config`, or replace it with --force.',
           exitCode: Exit.config,
         });
-      if (!(await context.confirm(`Replace ${existing}?`))) return;
+      if (!(await confirm(context, `Replace ${existing}?`))) return;
     }
     const flags: Answers = Object.fromEntries(Object.entries(args).filter(([, value]) => typeof value === 'string'));
     const known = { ...answersFromSurfer(directory, flags), ...flags };

@@ -1,6 +1,6 @@
 import path from 'node:path';
 import { Command, CommandArgument, type CommandContext, CommandProvider, UserError } from 'mach-forge';
-import { DRY_RUN_FLAG, JSON_FLAG, showPlan, summarise } from './_shared.js';
+import { DRY_RUN_FLAG, JSON_FLAG, type PlanArgs, showPlan, summarise } from './_shared.js';
 import { enclosingRepository, gitIn } from './common/git.js';
 import { lastStanding, planUndo } from './common/transaction/history.js';
 import { nameOf } from './common/transaction/plan.js';
@@ -33,7 +33,7 @@ export class Undo {
   })
   @CommandArgument(...DRY_RUN_FLAG)
   @CommandArgument(...JSON_FLAG)
-  async undo(args: { force: boolean; dryRun: boolean; json: boolean }, context: CommandContext): Promise<void> {
+  async undo(args: PlanArgs & { force: boolean }, context: CommandContext): Promise<void> {
     const { dryRun } = args;
     const project = projectToUndo(context);
     const nothing = new UserError('There is nothing to undo.');

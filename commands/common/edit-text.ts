@@ -1,7 +1,7 @@
 // Changes to the text files that users write, which keep each file's encoding, mark and line ends.
 import path from 'node:path';
-import { UserError } from 'mach-forge';
-import { MODES, readState } from './file-state.js';
+import { decodeText, UserError } from 'mach-forge';
+import { type FileState, MODES, plainFile, readState } from './file-state.js';
 import { type Change, nameOf, type Place } from './transaction/plan.js';
 import { readText } from './user-files.js';
 
@@ -10,6 +10,18 @@ export function encodeLike(old: Buffer, text: string): Buffer {
   const marked = /^(efbbbf|fffe|feff)/.test(start) ? `\ufeff${text}` : text;
   if (/^(fffe|..00)/.test(start)) return Buffer.from(marked, 'utf16le');
   return /^(feff|00)/.test(start) ? Buffer.from(marked, 'utf16le').swap16() : Buffer.from(marked);
+}
+
+export function refuseSymlink(state: FileState | undefined, name: string): void {
+  if (state?.mode === MODES.symlink)
+    throw new UserError(`${name} is a symlink, which forge would replace.`, { hint: 'Put a copy in its place.' });
+}
+
+/** `old` with another text, which has LF line ends. */
+export function withText(old: FileState | undefined, text: string, name: string): FileState {
+  if (!old) return plainFile(text);
+  const ended = decodeText(old.content, name).includes('\r\n') ? text.replaceAll('\n', '\r\n') : text;
+  return { mode: old.mode, content: encodeLike(old.content, ended) };
 }
 
 /**
@@ -23,11 +35,8 @@ export function editText(project: string, place: Place, edit: (text: string | un
   const plain = old?.replaceAll('\r\n', '\n');
   const text = edit(plain);
   if (text === plain) return [];
-  if (before?.mode === MODES.symlink)
-    throw new UserError(`${file} is a symlink, which forge would replace.`, { hint: 'Put a copy in its place.' });
-  const ended = old?.includes('\r\n') ? text.replaceAll('\n', '\r\n') : text;
-  const content = before ? encodeLike(before.content, ended) : Buffer.from(ended);
-  return [{ ...place, before, after: { mode: before?.mode ?? MODES.file, content } }];
+  refuseSymlink(before, file);
+  return [{ ...place, before, after: withText(before, text, file) }];
 }
 
 /** `value` as JSON, indented as `old` is. If that says the same already, it stays as it is. */

@@ -1,8 +1,8 @@
 // Changes to one tree, laid over the disk and not yet written. Several steps may edit one file.
 import path from 'node:path';
 import { decodeText, UserError } from 'mach-forge';
-import { encodeLike } from './edit-text.js';
-import { type FileState, isSame, MODES } from './file-state.js';
+import { refuseSymlink, withText } from './edit-text.js';
+import { type FileState, isSame } from './file-state.js';
 import { type Change, nameOf } from './transaction/plan.js';
 import { cachedReader, DiskTree } from './tree-paths.js';
 
@@ -39,22 +39,14 @@ export class TextDraft {
 
   text(file: string): string | undefined {
     const state = this.read(file);
-    if (state?.mode === MODES.symlink)
-      throw new UserError(`${this.label(file)} is a symlink, which forge would replace.`, {
-        hint: 'Put a copy in its place.',
-      });
+    refuseSymlink(state, this.label(file));
     return state && textOf(state, this.label(file));
   }
 
   /** It keeps the file's encoding, mark and line ends. Tells whether that changes anything. */
   setText(file: string, text: string): boolean {
     if (text === this.text(file)) return false;
-    const old = this.read(file);
-    const ended = old && decodeText(old.content, file).includes('\r\n') ? text.replaceAll('\n', '\r\n') : text;
-    this.write(file, {
-      mode: old?.mode ?? MODES.file,
-      content: old ? encodeLike(old.content, ended) : Buffer.from(ended),
-    });
+    this.write(file, withText(this.read(file), text, file));
     return true;
   }
 

@@ -7,8 +7,6 @@ import { type Config, FIREFOX_ORIGIN, isFirefox } from '../config.js';
 import type { Engine } from '../engine.js';
 import { AUTHOR } from './commit-tree.js';
 
-/** Never fetched. The tree's own `mach bootstrap` wants a remote. */
-
 const SETTINGS = `[core]
 \tautocrlf = false
 \tpreloadindex = true
@@ -37,6 +35,7 @@ export async function createRepository(
   await git(['symbolic-ref', 'HEAD', branchFor(config)]);
   const hasIdentity = (await gitLine(git, ['config', 'user.email'], { accept: [0, 1] })) !== '';
   fs.appendFileSync(path.join(directory, '.git', 'config'), SETTINGS + (hasIdentity ? '' : IDENTITY));
+  // Firefox's is never fetched, but the tree's own `mach bootstrap` wants a remote.
   const origin = isFirefox(config) ? FIREFOX_ORIGIN : gitUrl;
   if (origin !== undefined) await git(['remote', 'add', '--', 'origin', origin]);
   if (gitUrl === undefined) {
