@@ -44,7 +44,9 @@ export function startProgram(
   const command = [file, ...args].map((word) => (/^[\w./:=@+-]+$/.test(word) ? word : JSON.stringify(word))).join(' ');
   context.log.debug('process_start', { file, args, cwd, command }, 'Running {command}');
 
-  const child = spawn(file, args, { cwd, env: { ...context.env, ...env }, windowsHide: true });
+  // Windows would look in `cwd` first, where the files are upstream's.
+  const program = (process.platform === 'win32' && findOnPath(context, file)) || file;
+  const child = spawn(program, args, { cwd, env: { ...context.env, ...env }, windowsHide: true });
   const stop = (): void => void child.kill();
   signal?.addEventListener('abort', stop);
   const errors: Buffer[] = [];

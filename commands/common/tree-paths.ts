@@ -2,6 +2,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { type FileState, lstatIfPresent, readState, referTo } from './file-state.js';
+import { isSpeltOtherwise } from './platform.js';
 
 // NTFS ignores dots and spaces at the end of a name, and also knows .git as git~1. HFS+ ignores some code points.
 const GIT_DIRECTORY = /^(\.git|git~1)[. ]*(:|$)/i;
@@ -105,11 +106,15 @@ export class DiskTree {
   }
 
   read(treePath: string): FileState | undefined {
-    return this.blockerOf(treePath) === undefined ? readState(this.fileAt(treePath)) : undefined;
+    return this.mayHave(treePath) ? readState(this.fileAt(treePath)) : undefined;
   }
 
   refer(treePath: string, isDisposable?: boolean): FileState | undefined {
-    return this.blockerOf(treePath) === undefined ? referTo(this.fileAt(treePath), isDisposable) : undefined;
+    return this.mayHave(treePath) ? referTo(this.fileAt(treePath), isDisposable) : undefined;
+  }
+
+  private mayHave(treePath: string): boolean {
+    return this.blockerOf(treePath) === undefined && !isSpeltOtherwise(this.fileAt(treePath));
   }
 }
 

@@ -7,6 +7,7 @@ import { pipeline } from 'node:stream/promises';
 import { type CommandContext, UserError } from 'mach-forge';
 import * as v from 'valibot';
 import { Exit } from '../exit-codes.js';
+import { rename } from '../platform.js';
 import { acquireLock } from '../transaction/lock.js';
 import { checkJson } from '../user-files.js';
 import { megabytes, toJson } from '../wording.js';
@@ -128,7 +129,7 @@ async function download(context: CommandContext, wanted: Wanted, file: string, p
     const found = await sha256Of(part);
     if (found === (expected ?? found)) {
       writeNote(file, { url: withoutCredentials(wanted.url), sha256: found });
-      fs.renameSync(part, file);
+      rename(part, file);
       return { file, sha256: found, isUnchecked: expected === undefined };
     }
     fs.rmSync(part);

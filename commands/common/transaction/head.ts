@@ -3,6 +3,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import type { CommandContext } from 'mach-forge';
 import { findCommit, type Git, gitIn, gitLine, gitPath } from '../git.js';
+import { rename } from '../platform.js';
 import { buildIndex, STEADY } from './staging.js';
 
 export interface Head {
@@ -36,7 +37,7 @@ export async function setHead(git: Git, directory: string, { commit, branch }: H
   });
   await git(['update-ref', '--no-deref', '-m', 'forge', branch ?? 'HEAD', commit], STEADY);
   if (branch) await git(['symbolic-ref', 'HEAD', branch], STEADY);
-  fs.renameSync(built, index);
+  rename(built, index);
 }
 
 export async function moveHead(context: CommandContext, project: string, { root, after }: HeadMove): Promise<void> {

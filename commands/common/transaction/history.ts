@@ -3,6 +3,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { UserError } from 'mach-forge';
 import { fingerprint, isSame, referTo } from '../file-state.js';
+import { rename } from '../platform.js';
 import { STATE_DIRECTORY } from '../state-directory.js';
 import { discard, type Journal, readJournal, readSummary, slot, type Summary } from './journal.js';
 import { nameOf, type Plan, referToPlace } from './plan.js';
@@ -24,7 +25,7 @@ function entryIds(project: string): number[] {
 /** This rename is the moment at which a transaction counts as done. */
 export function enterHistory(directory: string, project: string): void {
   fs.mkdirSync(historyOf(project), { recursive: true });
-  fs.renameSync(directory, entryOf(project, (entryIds(project)[0] ?? 0) + 1));
+  rename(directory, entryOf(project, (entryIds(project)[0] ?? 0) + 1));
 }
 
 interface Entry {

@@ -4,6 +4,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import * as v from 'valibot';
 import { createFile, fingerprint } from '../file-state.js';
+import { rename } from '../platform.js';
 import { pathFault } from '../tree-paths.js';
 import { checkJson, readJson } from '../user-files.js';
 import { type Plan, TOP } from './plan.js';
@@ -90,7 +91,7 @@ export function stage(
   changes.forEach(({ after }, index) => after && createFile(slot(directory, 'new', index), after));
   const file = path.join(directory, JOURNAL);
   writeJournal(`${file}.tmp`, journal);
-  fs.renameSync(`${file}.tmp`, file);
+  rename(`${file}.tmp`, file);
   return journal;
 }
 

@@ -3,6 +3,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { UserError } from 'mach-forge';
 import { createFile, fingerprint, lstatIfPresent, MODES, referTo } from '../file-state.js';
+import { rename } from '../platform.js';
 import { ancestorsOf, type DiskTree } from '../tree-paths.js';
 import { type Journal, slot } from './journal.js';
 import { blockerOf, nameOf, type Place, referToPlace, treesOf } from './plan.js';
@@ -12,7 +13,7 @@ const beside = (file: string): string => path.join(path.dirname(file), '.forge-a
 
 export function move(from: string, to: string): void {
   try {
-    fs.renameSync(from, to);
+    rename(from, to);
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code !== 'EXDEV') throw error;
     // The tree is on another file system. The copy still arrives by a rename.
@@ -21,7 +22,7 @@ export function move(from: string, to: string): void {
     createFile(beside(to), referTo(from)!);
     if (stats.isFile()) fs.chmodSync(beside(to), stats.mode);
     fs.lutimesSync(beside(to), stats.atime, stats.mtime);
-    fs.renameSync(beside(to), to);
+    rename(beside(to), to);
     fs.unlinkSync(from);
   }
 }

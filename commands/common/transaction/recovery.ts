@@ -3,6 +3,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import type { CommandContext } from 'mach-forge';
 import { gitIn } from '../git.js';
+import { rename } from '../platform.js';
 import { rescueDirectory, STATE_DIRECTORY } from '../state-directory.js';
 import { listed } from '../wording.js';
 import { moveHeadBack } from './head.js';
@@ -48,7 +49,7 @@ export async function abandonPending(
     discard(pending);
   } else {
     const directory = rescueDirectory(project);
-    fs.renameSync(pending, directory);
+    rename(pending, directory);
     warnOfEdits(context, { files, directory });
   }
   return journal;

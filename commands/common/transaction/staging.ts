@@ -6,6 +6,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { type CommandContext, UserError } from 'mach-forge';
 import { stampAt } from '../file-state.js';
 import { findCommit, type Git, gitFields, gitIn, type GitOptions, gitPath, nulEnded, pathspecsOver } from '../git.js';
+import { rename } from '../platform.js';
 
 /** A mode and a blob's id, as a fingerprint has them. `null` is no entry. */
 export type IndexEntry = string | null;
@@ -128,7 +129,7 @@ export async function stageInIndex(
     const stamp = stampAt(index);
     const built = await buildIndex(index, edit);
     if (!fs.existsSync(`${index}.lock`) && stampAt(index) === stamp)
-      return fs.existsSync(built) ? fs.renameSync(built, index) : undefined;
+      return fs.existsSync(built) ? rename(built, index) : undefined;
     fs.rmSync(built, { force: true });
     await sleep(PAUSE_MILLISECONDS);
   }

@@ -42,10 +42,12 @@ async function commit(context: CommandContext, project: string, plan: Plan, keep
   } catch (error) {
     await abandonPending(context, project, false);
     if (plan.staging) context.signal.throwIfAborted();
-    if (!(error instanceof UserError) && !(error as NodeJS.ErrnoException).syscall) throw error;
+    const { syscall, code } = error as NodeJS.ErrnoException;
+    if (!(error instanceof UserError) && !syscall) throw error;
+    const isRefusedLink = process.platform === 'win32' && syscall === 'symlink' && code === 'EPERM';
     throw new UserError(`${(error as Error).message}\nNothing was changed.`, {
       cause: error,
-      hint: (error as UserError).hint,
+      hint: isRefusedLink ? 'Windows makes symlinks only in Developer Mode.' : (error as UserError).hint,
     });
   }
   pruneHistory(project);

@@ -1,4 +1,5 @@
 // Plans taking somebody else's stack into the queue, as numbered patches that apply exactly.
+import fs from 'node:fs';
 import path from 'node:path';
 import { UserError } from 'mach-forge';
 import { editText, jsonLike } from '../../common/edit-text.js';
@@ -106,7 +107,12 @@ export async function planAdopt(
   foreign: ForeignStack,
   { version, category }: { version: string; category?: string },
 ): Promise<AdoptPlan> {
-  const isInPlace = foreign.kind !== 'file' && path.resolve(foreign.directory) === path.join(root, PATCHES);
+  const own = path.join(root, PATCHES);
+  // A symlink, or other letter case, may lead to the same directory.
+  const isInPlace =
+    foreign.kind !== 'file' &&
+    fs.existsSync(own) &&
+    fs.realpathSync.native(foreign.directory) === fs.realpathSync.native(own);
   if (isInPlace && readManifest(root)?.patches.length)
     throw new UserError(`${PATCHES}/ has a manifest already.`, { hint: REPAIR_HINT });
   const queue = isInPlace ? [] : loadQueue(root);

@@ -4,6 +4,7 @@ import path from 'node:path';
 import type { CommandContext } from 'mach-forge';
 import { lstatIfPresent } from '../../common/file-state.js';
 import { findCommit, gitIn, gitLine } from '../../common/git.js';
+import { rename } from '../../common/platform.js';
 import { scratchOf, STATE_DIRECTORY } from '../../common/state-directory.js';
 import { type Head, type HeadMove, readHead, setHead } from '../../common/transaction/head.js';
 import type { Change } from '../../common/transaction/plan.js';
@@ -92,9 +93,9 @@ export async function createEngine(
     (await engineState(context)) === 'foreign'
       ? path.join(root, STATE_DIRECTORY, `replaced-engine-${Date.now()}`)
       : undefined;
-  if (setAside) fs.renameSync(directory, setAside);
+  if (setAside) rename(directory, setAside);
   else if (fs.existsSync(directory)) fs.rmdirSync(directory);
-  fs.renameSync(built.directory, directory);
+  rename(built.directory, directory);
   return { commit, setAside };
 }
 

@@ -12,6 +12,7 @@ const SETTINGS = `[core]
 \tpreloadindex = true
 \tuntrackedCache = true
 \tfsmonitor = false
+\tlongpaths = true
 [feature]
 \tmanyFiles = true
 `;

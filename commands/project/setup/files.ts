@@ -40,7 +40,9 @@ function linkChanges(directory: string, checkout: string): Change[] {
       ? 'The project cannot lie inside its own engine.'
       : undefined;
   if (fault) badArgument(fault, 'Run setup in an empty directory beside the checkout.');
-  return [{ root: TOP, path: ENGINE, before: undefined, after: { mode: MODES.symlink, content: Buffer.from(target) } }];
+  // On Windows a link leads to a directory only if it did when it was made, and this one is made aside.
+  const content = Buffer.from(process.platform === 'win32' ? fs.realpathSync(checkout) : target);
+  return [{ root: TOP, path: ENGINE, before: undefined, after: { mode: MODES.symlink, content } }];
 }
 
 export function projectChanges(directory: string, config: Config, checkout: string | undefined): Change[] {

@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { runCommand } from 'mach-forge/testing';
+import { isUnfitForWindows } from '../../../commands/common/platform.js';
 import { directoryWith, read, snapshot, write } from '../../support/files.js';
 import { changing, creating, deleting, forkWith, sabotaged as runSabotaged } from '../../support/forks.js';
 import { start, until } from '../../support/programs.js';
@@ -178,4 +179,9 @@ const hasSecondFileSystem = fs.existsSync('/dev/shm') && fs.statSync('/dev/shm')
   } finally {
     fs.rmSync(elsewhere, { recursive: true });
   }
+});
+
+test('the names that Windows reads otherwise are known', () => {
+  const unfit = ['aux.c', 'a/NUL', 'a:stream', 'a\\b', 'dot./a', 'space '];
+  expect([...unfit, 'auxiliary.c', 'com10', '.a/b c'].filter(isUnfitForWindows)).toEqual(unfit);
 });
