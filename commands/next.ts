@@ -7,12 +7,14 @@ import { HALF_DONE, isHalfDone } from './common/transaction/recovery.js';
 import { count, toJson } from './common/wording.js';
 import { PATCHES } from './patch/manifest.js';
 import { hasPatches } from './patch/queue-writer.js';
+import { loadQueue } from './patch/queue.js';
 import { readSession } from './patch/rebase/session.js';
 import { readRecord } from './patch/record.js';
+import { Stack } from './patch/stack.js';
 import { mayBeBehind } from './patch/status.js';
 import { readBases, versionFault } from './project/bases.js';
 import { configNameIn, readConfig, versionOf } from './project/config.js';
-import { hasEngine } from './project/engine.js';
+import { hasEngine, openEngine } from './project/engine.js';
 
 interface Advice {
   /** How things stand. */
@@ -38,7 +40,8 @@ async function forFork(context: CommandContext): Promise<Advice> {
   const outdated = versionFault(root, wanted);
   if (outdated) return advice(outdated, ['forge download --force', 'Move the engine.']);
   const resolving = readRecord(root)?.resolving;
-  if (resolving)
+  // The patch file may have been mended by hand since.
+  if (resolving && (await Stack.of(openEngine(context), loadQueue(root))).failures.length > 0)
     return advice(`${resolving} does not apply, and waits to be mended.`, [
       'forge resolve',
       'Rewrite it, once engine/ has its change and no markers.',

@@ -1,5 +1,5 @@
-import { directoryWith } from '../support/files.js';
-import { changing, forkAt } from '../support/forks.js';
+import { directoryWith, write } from '../support/files.js';
+import { changing, forkAt, forkWith } from '../support/forks.js';
 import { treeWith } from '../support/libraries.js';
 
 const firstStep = async ({ json }) => (await json('next')).steps[0].command;
@@ -12,6 +12,11 @@ test('a fork is led from its download to its rebase', async () => {
   for (const line of ['download', 'import', 'config upstream.version 2', 'download --force', 'rebase']) {
     await fork.run(...line.split(' '));
     steps.push(await firstStep(fork));
+    if (!line.startsWith('config')) continue;
+    const outdated = 'The config asks for 2, and the engine has 1.';
+    expect(await fork.json('verify')).toMatchObject({ ok: true, outdated });
+    expect((await fork.ok('doctor')).stdout).toContain(`warn  engine: ${outdated}`);
+    expect((await fork.ok('status')).stderr).toContain(outdated);
   }
   expect(steps.map((each) => each.replace('forge ', ''))).toEqual([
     'download',
@@ -28,5 +33,15 @@ test('forge alone ends with the advice, even in a broken project, and help does 
   expect((await broken.ok()).stdout).toMatch(/^Usage: [^]*\n\n.*forge.json:1: .*\n {2}forge doctor .*\n$/);
   expect((await broken.ok('--help')).stdout).not.toContain('forge doctor');
   expect(await firstStep(forkAt(directoryWith()))).toBe('forge new-command NAME');
+  expect(await firstStep(forkAt(directoryWith({ 'patches/series': '' })))).toBe('forge setup');
   expect(await firstStep(treeWith({ 'a/moz.yaml': '' }))).toBe('forge vendor outdated');
+});
+
+test('a patch that is being mended leads to resolve, until it applies', async () => {
+  const fork = forkWith({ a: 'two\n' }, { '001-a.patch': changing('a', 'one', 'ours') });
+  await fork.run('import', '--merge');
+  expect(await firstStep(fork)).toBe('forge resolve');
+  expect((await fork.ok('status')).stderr).toContain('`forge resolve`');
+  write(fork.root, { 'patches/001-a.patch': changing('a', 'two', 'ours') });
+  expect(await firstStep(fork)).toBe('forge import');
 });

@@ -145,3 +145,30 @@ test('a patch that cannot be read can be deleted, and none of this needs an engi
   await fork.ok('patch', 'reorder', '3', '--before', '2', '-y');
   expect([fs.readdirSync(`${fork.root}/patches`), fork.patch(0)]).toEqual([['2.patch', '3.patch'], creating('b', '1')]);
 });
+
+test('a Debian series is described by its headers, and slips are named', async () => {
+  const fork = forkWith(
+    { a: '1\n', b: '1\n' },
+    {
+      series: 'mail.diff\rdep3.patch\r',
+      'mail.diff': `Date: today\nCc: x,\n\ty\nFrom: A <a@b>\nSubject: [PATCH] Mailed\n\n${changing('a', '1', '2')}`,
+      'dep3.patch': `Author: B <b@c>\nDescription: Described\n at length\n\n${changing('b', '1', '2')}`,
+    },
+  );
+  expect((await fork.ok('patch', 'reorder', 'mail', '--to', '2', '-y')).stderr).toContain('to position 2.');
+  expect((await fork.json('patch', 'list')).patches).toMatchObject([
+    { title: 'Described', author: 'B <b@c>' },
+    { title: 'Mailed', author: 'A <a@b>' },
+  ]);
+  expect(await fork.run('patch', 'show', 'dep')).toMatchObject(failing(8, /Did you mean `dep3.patch`/));
+  expect(await fork.run('export', 'c', '-n', 'c')).toMatchObject(failing(1, /There is no engine\/c\./));
+  expect(await fork.run('config', 'upstream.rfe', '2')).toMatchObject(failing(8, /Did you mean `upstream.ref`/));
+  for (const [text, cause] of [
+    ['{\n"a": 1,\n}', /:2: .*no comma/],
+    ['// a\n{}', /:1: .*comments/],
+    ['', /empty/],
+  ] as const) {
+    write(fork.root, { 'forge.json': text });
+    expect(await fork.run('patch', 'list')).toMatchObject(failing(2, cause));
+  }
+});
