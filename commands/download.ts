@@ -14,6 +14,7 @@ import { transact } from './common/transaction/transaction.js';
 import { readText } from './common/user-files.js';
 import { listed, toJson } from './common/wording.js';
 import { hasPatches } from './patch/queue-writer.js';
+import { awaitsRebase } from './patch/rebase/need.js';
 import { refuseDuringRebase, sessionChanges } from './patch/rebase/session.js';
 import { readRecord, recordChanges } from './patch/record.js';
 import { type FileStatus, readStatus } from './patch/status.js';
@@ -224,7 +225,7 @@ export class Download {
         { stated, version: params.version },
         'warning: the tree says that it is {stated}, and the config {version}.',
       );
-    const next = !hasPatches(root) ? '' : ` Next: \`forge ${former ? 'rebase' : 'import'}\`.`;
+    const next = !hasPatches(root) ? '' : ` Next: \`forge ${former && awaitsRebase(root) ? 'rebase' : 'import'}\`.`;
     const format = dryRun
       ? 'Would fetch {source}.'
       : `The engine is at {version}${former ? `: ${summarise(changedFiles(plan))}` : ''}.${next}`;

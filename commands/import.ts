@@ -16,10 +16,11 @@ import { count, listed } from './common/wording.js';
 import { type ImportOptions, type ImportPlan, planImport } from './patch/import.js';
 import { filesAffectedBy, labelOf, PatchFailure } from './patch/patch-file.js';
 import { kindOfQueue } from './patch/queue-writer.js';
+import { awaitsRebase } from './patch/rebase/need.js';
 import { refuseDuringRebase } from './patch/rebase/session.js';
 import { readRecord } from './patch/record.js';
 import { warnOfStaleRows, warnOfUnusedFiles } from './patch/warnings.js';
-import { headFault, readBases } from './project/bases.js';
+import { headFault } from './project/bases.js';
 import { readConfig, versionOf } from './project/config.js';
 import { inEngine, openEngine } from './project/engine.js';
 
@@ -87,10 +88,9 @@ export class Import {
       kindOfQueue(root) === 'series'
         ? ' If the series needs fuzz, as quilt allows, `forge patch adopt` makes all of it exact.'
         : '';
-    const advice =
-      readBases(root).rebaseFrom === undefined
-        ? `To mend the patch in the engine, run \`forge import --merge\`.${fuzz}`
-        : 'To carry the patches over to the new upstream, run `forge rebase`.';
+    const advice = awaitsRebase(root)
+      ? 'To carry the patches over to the new upstream, run `forge rebase`.'
+      : `To mend the patch in the engine, run \`forge import --merge\`.${fuzz}`;
     return new UserError(message, {
       hint: isUnreadable ? hint : [hint, advice].filter(Boolean).join(' '),
       exitCode: Exit.patch,

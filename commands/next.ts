@@ -8,11 +8,12 @@ import { count, toJson } from './common/wording.js';
 import { PATCHES } from './patch/manifest.js';
 import { hasPatches } from './patch/queue-writer.js';
 import { loadQueue } from './patch/queue.js';
+import { awaitsRebase } from './patch/rebase/need.js';
 import { readSession } from './patch/rebase/session.js';
 import { readRecord } from './patch/record.js';
 import { Stack } from './patch/stack.js';
 import { mayBeBehind } from './patch/status.js';
-import { readBases, versionFault } from './project/bases.js';
+import { versionFault } from './project/bases.js';
 import { configNameIn, readConfig, versionOf } from './project/config.js';
 import { hasEngine, openEngine } from './project/engine.js';
 
@@ -47,7 +48,7 @@ async function forFork(context: CommandContext): Promise<Advice> {
       'Rewrite it, once engine/ has its change and no markers.',
     ]);
   if (await mayBeBehind(context))
-    return readBases(root).rebaseFrom
+    return awaitsRebase(root)
       ? advice(`The engine has moved to ${wanted}.`, ['forge rebase', 'Carry the patches over.'])
       : advice('The engine may lack some of the patches.', ['forge import', 'Apply them.']);
   return advice(

@@ -1,15 +1,16 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { CommandArgument, type CommandContext, CommandProvider, SubCommand } from 'mach-forge';
+import { CommandArgument, type CommandContext, CommandProvider, SubCommand, UserError } from 'mach-forge';
 import { CATEGORY_FLAG, checkNaming } from './_queue.js';
 import { DRY_RUN_FLAG, JSON_FLAG, type PlanArgs, showPlan, summarise } from './_shared.js';
-import { badArgument } from './common/exit-codes.js';
+import { badArgument, Exit } from './common/exit-codes.js';
 import { transact, transactInPassing } from './common/transaction/transaction.js';
 import { count } from './common/wording.js';
 import { planAdopt } from './patch/foreign/adopt.js';
 import { planApply } from './patch/foreign/apply-to-directory.js';
 import { type ForeignStack, readForeignStack } from './patch/foreign/sources.js';
 import { PATCHES } from './patch/manifest.js';
+import { PatchFailure } from './patch/patch-file.js';
 import { refuseDuringRebase } from './patch/rebase/session.js';
 import { readConfig, versionOf } from './project/config.js';
 import { openEngine } from './project/engine.js';
@@ -43,6 +44,12 @@ const WHITE_SPACE_FLAG = [
   { action: 'store_true', help: 'Let lines match that differ in white space, as Surfer does.' },
 ] as const;
 
+function withAdvice({ message, hint }: PatchFailure): UserError {
+  const advice =
+    'Adopt patches on the upstream version that they were made for, and then rebase. Or try --fuzz or --strip.';
+  return new UserError(message, { hint: hint ? `${hint} ${advice}` : advice, exitCode: Exit.patch });
+}
+
 @CommandProvider
 export class ForeignPatches {
   constructor(private readonly context: CommandContext) {}
@@ -75,7 +82,9 @@ export class ForeignPatches {
     const source = args.source ?? path.join(root, fs.existsSync(path.join(root, 'surfer.json')) ? 'src' : PATCHES);
     const { plan, adopted, warnings } = await transact(context, args, () => {
       refuseDuringRebase(root);
-      return planAdopt(root, engine, this.read(source, args), { version, category });
+      return planAdopt(root, engine, this.read(source, args), { version, category }).catch((error: unknown) => {
+        throw error instanceof PatchFailure && !error.isUnreadable ? withAdvice(error) : error;
+      });
     });
     this.warn(warnings);
     showPlan(context, args, plan, {

@@ -6,10 +6,11 @@ import { quoteName } from './diff/names.js';
 import { registrationFor } from './firefox/register/rules.js';
 import { filesAffectedBy } from './patch/patch-file.js';
 import { loadQueue } from './patch/queue.js';
+import { awaitsRebase } from './patch/rebase/need.js';
 import { isRebasing } from './patch/rebase/session.js';
 import { readRecord } from './patch/record.js';
 import { type FileStatus, readStatus, type Status } from './patch/status.js';
-import { readBases, versionFault } from './project/bases.js';
+import { versionFault } from './project/bases.js';
 import { toolClassifier } from './project/classes.js';
 import { isFirefox, readConfig, versionOf } from './project/config.js';
 import { ENGINE, openEngine } from './project/engine.js';
@@ -124,7 +125,7 @@ export class StatusCommand {
 
   private advise({ behind, failures, repositories }: Status, version: string): void {
     const { root, log } = this.context;
-    const mending = (): string => (readBases(root).rebaseFrom === undefined ? 'import --merge' : 'rebase');
+    const mending = (): string => (awaitsRebase(root) ? 'rebase' : 'import --merge');
     const outdated = versionFault(root, version);
     const resolving = failures.length > 0 && readRecord(root)?.resolving;
     const advice = [

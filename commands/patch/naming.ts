@@ -10,7 +10,7 @@ export const SKIPPED_SUFFIX = '.skipped';
 
 const LONGEST_NAME = 50;
 const FEWEST_DIGITS = 3;
-const FILE_NAME = new RegExp(`^(\\d+-)?(?:(${CATEGORIES.join('|')})-)?(.*?)(\\.patch|\\.diff)?$`, 's');
+const FILE_NAME = new RegExp(`^(\\d+[-_])?(?:(${CATEGORIES.join('|')})-)?(.*?)(\\.patch|\\.diff)?$`, 's');
 
 export function slugOf(name: string): string {
   const words = name.toLowerCase().replace(/[^a-z0-9]+/g, '-');

@@ -45,3 +45,14 @@ test('a patch that is being mended leads to resolve, until it applies', async ()
   write(fork.root, { 'patches/001-a.patch': changing('a', 'two', 'ours') });
   expect(await firstStep(fork)).toBe('forge import');
 });
+
+test('patches that are made for the new version are to be imported, and not rebased', async () => {
+  const config = '{ "upstream": { "url": "source/{version}", "version": "1" } }';
+  const files = { 'source/1/a': 'one\n', 'source/2/a': 'two\n', 'theirs/01_a.patch': changing('a', 'two', 'ours') };
+  const fork = forkAt(directoryWith({ 'forge.json': config, ...files }));
+  await fork.ok('download');
+  expect((await fork.run('patch', 'adopt', 'theirs')).stderr).toContain('version that they were made for');
+  for (const line of ['config upstream.version 2', 'download -f', 'patch adopt theirs'])
+    await fork.ok(...line.split(' '));
+  expect([fork.names(), await firstStep(fork)]).toEqual([['001-infra-a.patch'], 'forge import']);
+});

@@ -19,6 +19,7 @@ import { readRecord } from '../record.js';
 import { Stack } from '../stack.js';
 import { Standings } from '../standing.js';
 import type { Judgement } from './judge.js';
+import { isMadeFor } from './need.js';
 import { findOldStack, stackOn } from './old-base.js';
 import { replay, toDone } from './replay.js';
 import { noRebase, readSession, refuseDuringRebase, type Session, sessionChanges, type Verdict } from './session.js';
@@ -58,13 +59,8 @@ function checkHead(context: CommandContext, head: string, version: string, sessi
     });
 }
 
-/** A ref such as `main` keeps its name when it moves, so rows with the right version do not prove everything. */
 async function isUpToDate(root: string, engine: Engine, queue: readonly Patch[], version: string): Promise<boolean> {
-  const { bases, rebaseFrom } = readBases(root);
-  const former = bases.findLast(({ commit }) => commit === rebaseFrom)?.upstream;
-  const isStamped = ({ row }: Patch): boolean =>
-    row ? row.sourceEsrVersion === version && former !== version : rebaseFrom === undefined;
-  return queue.every(isStamped) && (await Stack.of(engine, queue)).failures.length === 0;
+  return isMadeFor(root, queue, version) && (await Stack.of(engine, queue)).failures.length === 0;
 }
 
 function endingChanges(
