@@ -343,7 +343,7 @@ describe('a FireForge project', () => {
 
 test.each([
   [{}, 2, /no forge.json/],
-  [{ 'forge.json': '{\n"upstream": {},\n}' }, 2, /forge.json:3: this is not valid JSON/],
+  [{ 'forge.json': '{\n"upstream": {},\n}' }, 2, /forge.json:2: this is not valid JSON: no comma/],
   [{ 'forge.json': CONFIG, 'engine/.git': '', patches: '' }, 1, /patches must be a directory/],
   [{ 'forge.json': CONFIG }, 1, /There is no .*engine/],
   [{ 'forge.json': CONFIG, 'engine/a': '' }, 4, /not a git repository of its own/],
