@@ -28,12 +28,12 @@ const includes = (depth: number) =>
 const APPLY = 'patch apply --path . --patches p.patch';
 const GET = 'config upstream.ref';
 const VERIFY = 'vendor moz.yaml --verify';
-const DEEP_CONFIG = { 'forge.json': CONFIG.replace(/}$/, `, "deep": ${nest(20_000)} }`) };
+const configWith = (value: string) => ({ 'forge.json': CONFIG.replace(/}$/, `, "more": ${value} }`) });
 const ALIAS_BOMB = `a0: &a0 [x]\n${times(30, (n) => `a${n + 1}: &a${n + 1} [${`*a${n},`.repeat(9)}]\n`).join('')}`;
 
 test.each([
   ['includes 100 deep', includes(100), 'preprocess f0'],
-  ['deep JSON that forge only reads', DEEP_CONFIG, GET],
+  ['JSON 500 deep', configWith(nest(499)), `${GET} 2.0`],
 ])('%s: taken', (_, files, command) => {
   expect(capped(files, command).exitCode).toBe(0);
 });
@@ -50,17 +50,22 @@ test.each([
   ],
   ['includes 101 deep', includes(101), 'preprocess f0', /INCLUDE_LIMIT/],
   ['an alias bomb', { 'moz.yaml': ALIAS_BOMB }, VERIFY, /not valid YAML.*alias/],
-  ['deep YAML', { 'moz.yaml': `x: ${nest(2000)}` }, VERIFY, /not valid YAML|too deep/],
+  ['deep YAML', { 'moz.yaml': `x: ${nest(2000)}` }, VERIFY, /nested too deeply/],
+  [
+    '10,000 aliases',
+    { 'moz.yaml': `a: &a x\nb: [${'*a,'.repeat(10_000)}]` },
+    VERIFY,
+    /line 2, .* there are over 500 aliases/,
+  ],
+  ['JSON 501 deep', configWith(nest(500)), GET, /forge.json:1: this is nested over 500 deep/],
+  [
+    'a deep manifest to repair',
+    { 'patches/patches.json': '['.repeat(20_000) },
+    'doctor --repair-patches-manifest',
+    /damaged/,
+  ],
 ])('%s: refused', (_, files, command, message) => {
   expectRefusal(capped(files, command), message);
-});
-
-// jsonc-parser, which finds the line of a fault and edits the text, runs out of stack.
-test.failing.each([
-  ['wrong', { 'forge.json': '['.repeat(20_000) }, GET],
-  ['to be edited', DEEP_CONFIG, `${GET} 2.0`],
-])('deep JSON that is %s: refused', (_, files, command) => {
-  expectRefusal(capped(files, command), /^error: .*forge\.json/);
 });
 
 test('a download follows 10 redirects, and no more', async () => {

@@ -4,6 +4,8 @@ import { findNodeAtLocation, type ParseError, parseTree, printParseErrorCode } f
 import { decodeText, UserError, type UserErrorOptions } from 'mach-forge';
 import { type BaseIssue, type GenericSchema, type InferOutput, safeParse } from 'valibot';
 
+const DEEPEST = 500;
+
 type Blame = Pick<UserErrorOptions, 'exitCode' | 'hint'>;
 
 /** Nothing when the file is absent. */
@@ -23,6 +25,17 @@ function lineAt(text: string, offset: number): number {
 interface Misstep {
   offset: number;
   problem: string;
+}
+
+/** Where the text is nested too deeply for the libraries that find a fault's line, and that edit it. */
+export function depthFault(text: string): Misstep | undefined {
+  let depth = 0;
+  for (const { 0: token, index: offset } of text.matchAll(/"[^"\\]*(?:\\.[^"\\]*)*"|[[\]{}]/g)) {
+    if (token === ']' || token === '}') depth--;
+    else if (token.length === 1 && ++depth > DEEPEST)
+      return { offset, problem: `this is nested over ${DEEPEST} deep.` };
+  }
+  return undefined;
 }
 
 /** `JSON.parse` does not always say where it stopped. */
@@ -73,6 +86,8 @@ export function checkJson<Schema extends GenericSchema>(
   const fail = ({ offset, problem }: Misstep): { fault: JsonFault } => ({
     fault: { line: lineAt(text, offset), problem },
   });
+  const tooDeep = depthFault(text);
+  if (tooDeep) return fail(tooDeep);
   let value: unknown;
   try {
     value = JSON.parse(text);

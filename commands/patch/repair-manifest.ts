@@ -5,7 +5,7 @@ import { UserError } from 'mach-forge';
 import * as v from 'valibot';
 import { editText, jsonLike } from '../common/edit-text.js';
 import type { Plan } from '../common/transaction/plan.js';
-import { readText } from '../common/user-files.js';
+import { depthFault, readText } from '../common/user-files.js';
 import { listsItsFiles, MANIFEST, PATCHES, ROW, type Row } from './manifest.js';
 import { partsOfName } from './naming.js';
 import { filesAffectedBy, readable } from './patch-file.js';
@@ -83,7 +83,7 @@ export function planManifestRepair(root: string, version: string): Repair {
   // A manifest would take the order away from the series.
   if (text === undefined && readSeries(path.dirname(file))) return nothing;
 
-  const old: Loose = { ...(parseLeniently(text ?? '') as Loose) };
+  const old: Loose = text === undefined || depthFault(text) ? {} : { ...(parseLeniently(text) as Loose) };
   if (typeof old.version === 'number' && old.version > 1) {
     throw new UserError(`${file} has version ${old.version}, which this forge does not know.`, {
       hint: 'Upgrade forge.',

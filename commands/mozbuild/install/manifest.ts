@@ -4,7 +4,7 @@ import path from 'node:path';
 import { parseTree } from 'jsonc-parser';
 import { UserError } from 'mach-forge';
 import { pathFault } from '../../common/tree-paths.js';
-import { readText } from '../../common/user-files.js';
+import { depthFault, readText } from '../../common/user-files.js';
 import { asAscii } from '../../common/wording.js';
 import { sortedTexts } from '../language/values.js';
 import { type Define, type Defines, toDefine } from '../preprocess/defines.js';
@@ -56,7 +56,7 @@ function toItem(type: string, fields: readonly string[], fail: (problem: string)
   const [first = '', second = '', third = '', fourth = '', fifth] = fields;
   const json = (text: string): unknown => {
     try {
-      return JSON.parse(text);
+      return depthFault(text) ? undefined : JSON.parse(text);
     } catch {
       return undefined;
     }
