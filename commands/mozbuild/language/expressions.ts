@@ -6,6 +6,7 @@ import { fail, spend } from './limits.js';
 import { binary, bounded, comparison, slice } from './operators.js';
 import type { Scope } from './scope.js';
 import {
+  aTypeOf,
   Dict,
   display,
   indexIn,
@@ -19,7 +20,6 @@ import {
   toInt,
   toText,
   Tuple,
-  typeNameOf,
   type Value,
 } from './values.js';
 
@@ -34,12 +34,12 @@ export function unsupported(kind: string): never {
 export function itemOf(container: Value, key: Value): Value {
   if (container instanceof PyObject) return container.getItem(key);
   const characters =
-    typeof container === 'string' ? itemsOf(container) : fail(`a ${typeNameOf(container)} has no items to look up.`);
+    typeof container === 'string' ? itemsOf(container) : fail(`${aTypeOf(container)} has no items to look up.`);
   return characters[indexIn(characters.length, key)]!;
 }
 
 export const objectOf = (value: Value): PyObject =>
-  value instanceof PyObject ? value : fail(`a ${typeNameOf(value)} cannot be changed.`);
+  value instanceof PyObject ? value : fail(`${aTypeOf(value)} cannot be changed.`);
 
 export function assign(target: Expression, value: Value, scope: Scope): void {
   if (target.nodeType === 'Name') return scope.set(target.id, value);

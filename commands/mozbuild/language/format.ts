@@ -1,6 +1,7 @@
 // The three ways of formatting: `%`, `str.format` and f-strings.
 import { fail, spendOnText } from './limits.js';
 import {
+  aTypeOf,
   Dict,
   display,
   indexIn,
@@ -11,7 +12,6 @@ import {
   represent,
   toInt,
   Tuple,
-  typeNameOf,
   type Value,
 } from './values.js';
 
@@ -31,7 +31,7 @@ export function formatValue(value: Value, specification: string): string {
     fail(`the format ${specification} is not supported.`);
   const isNumber = isInt(value);
   if (isNumber ? type === 's' : typeof value !== 'string' || /[dx]/.test(type!))
-    fail(`a ${typeNameOf(value)} cannot have the format ${specification}.`);
+    fail(`${aTypeOf(value)} cannot have the format ${specification}.`);
   const text = isNumber ? BigInt(value).toString(type === 'x' ? 16 : 10) : display(value);
   return padded(text, Number(width), fill ?? zero ?? ' ', align ?? (!isNumber ? '<' : zero ? '=' : '>'));
 }

@@ -4,6 +4,7 @@ import { bounded } from './operators.js';
 import { methodIn, type Methods, native } from './parameters.js';
 import { textMethod } from './text-methods.js';
 import {
+  aTypeOf,
   Callable,
   compare,
   Dict,
@@ -22,12 +23,11 @@ import {
   Series,
   toInt,
   Tuple,
-  typeNameOf,
   type Value,
 } from './values.js';
 
 export const call = (callee: Value, ...rest: Parameters<PyObject['call']>): Value =>
-  callee instanceof PyObject ? callee.call(...rest) : fail(`a ${typeNameOf(callee)} cannot be called.`);
+  callee instanceof PyObject ? callee.call(...rest) : fail(`${aTypeOf(callee)} cannot be called.`);
 
 function sorted(values: Value, keyOfItem: (item: Value) => Value, reverse: Value): Value[] {
   const keyed = itemsOf(values).map((item) => ({ item, key: keyOfItem(item) }));
@@ -164,7 +164,7 @@ export function attributeOf(value: Value, name: string): Value {
         ? textMethod(value, name)
         : undefined;
   const found = own === undefined && value instanceof PyObject ? methodOf(value, name) : own;
-  return found === undefined ? fail(`a ${typeNameOf(value)} has no ${name}.`) : found;
+  return found === undefined ? fail(`${aTypeOf(value)} has no ${name}.`) : found;
 }
 
 function int(value: Value = 0n): bigint {
@@ -193,7 +193,7 @@ function range(first: Value, second: Value | undefined, third: Value = 1n): Seri
 function lengthOf(value: Value): bigint {
   const length =
     typeof value === 'string' ? itemsOf(value).length : value instanceof PyObject ? value.length : undefined;
-  return BigInt(length ?? fail(`a ${typeNameOf(value)} has no length.`));
+  return BigInt(length ?? fail(`${aTypeOf(value)} has no length.`));
 }
 
 /** In a moz.build, `sorted` goes by lower case. */

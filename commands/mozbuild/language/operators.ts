@@ -2,6 +2,7 @@
 import { formatWithPercent } from './format.js';
 import { fail, LARGEST_INT_BITS, spend, spendOnText } from './limits.js';
 import {
+  aTypeOf,
   compare,
   equals,
   isInt,
@@ -14,7 +15,6 @@ import {
   toInt,
   toText,
   Tuple,
-  typeNameOf,
   type Value,
 } from './values.js';
 
@@ -78,7 +78,7 @@ export function binary(operator: string, a: Value, b: Value): Value {
   const [count, other] = isInt(a) ? [a, b] : [b, a];
   if (operator === 'Mult' && isInt(count) && (typeof other === 'string' || other instanceof Sequence))
     return repeated(other, count);
-  fail(`${SIGNS[operator] ?? 'this operator'} does not work here on a ${typeNameOf(a)} and a ${typeNameOf(b)}.`);
+  fail(`${SIGNS[operator] ?? 'this operator'} does not work here on ${aTypeOf(a)} and ${aTypeOf(b)}.`);
 }
 
 /** As `a += b`, which changes a list or a set where it is. */
@@ -95,7 +95,7 @@ export function inPlace(operator: string, a: Value, b: Value): Value {
 
 function contains(container: Value, value: Value): boolean {
   if (typeof container === 'string') return (spendOnText(container.length), container.includes(toText(value)));
-  return container instanceof PyObject ? container.has(value) : fail(`nothing can be in a ${typeNameOf(container)}.`);
+  return container instanceof PyObject ? container.has(value) : fail(`nothing can be in ${aTypeOf(container)}.`);
 }
 
 export function comparison(operator: string, a: Value, b: Value): boolean {
@@ -111,7 +111,7 @@ export function comparison(operator: string, a: Value, b: Value): boolean {
 }
 
 export function slice(value: Value, [lower = null, upper = null, stride = null]: readonly Value[]): Value {
-  if (typeof value !== 'string' && !(value instanceof Sequence)) fail(`a ${typeNameOf(value)} cannot be sliced.`);
+  if (typeof value !== 'string' && !(value instanceof Sequence)) fail(`${aTypeOf(value)} cannot be sliced.`);
   const items = itemsOf(value);
   const step = stride === null ? 1 : Number(toInt(stride)) || fail('the step of a slice cannot be zero.');
   const [least, most] = step > 0 ? [0, items.length] : [-1, items.length - 1];

@@ -6,7 +6,7 @@ import { attributeOf, call } from './library.js';
 import { fail, ScriptError, spend } from './limits.js';
 import { inPlace } from './operators.js';
 import { type Globals, Scope, type Source } from './scope.js';
-import { isTrue, itemsOf, NO_KEYWORDS, PyObject, typeNameOf, type Value } from './values.js';
+import { aTypeOf, isTrue, itemsOf, NO_KEYWORDS, PyObject, type Value } from './values.js';
 
 type Of<Kind> = Extract<Statement, { nodeType: Kind }>;
 /** How a block was left, if not by its end. */
@@ -103,7 +103,7 @@ function executeOne(node: Statement, scope: Scope): Jump {
       return void define(node, scope);
     case 'With': {
       const block = evaluate(node.items[0]!.context_expr, scope);
-      if (!(block instanceof Block)) fail(`a ${typeNameOf(block)} cannot stand after with.`);
+      if (!(block instanceof Block)) fail(`${aTypeOf(block)} cannot stand after with.`);
       if (node.items.length > 1 || node.items[0]!.optional_vars) fail('with takes one Files(), and no `as`.');
       return block.around(() => execute(node.body, scope));
     }

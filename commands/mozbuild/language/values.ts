@@ -50,6 +50,10 @@ export abstract class PyObject {
   }
 }
 
+/** `an int`, `a str`. */
+export const aTypeOf = (value: Value): string =>
+  `${/^[aeiou]/i.test(typeNameOf(value)) ? 'an' : 'a'} ${typeNameOf(value)}`;
+
 export function typeNameOf(value: Value): string {
   if (value === null) return 'None';
   return typeof value === 'object'
@@ -64,15 +68,15 @@ export function typeNameOf(value: Value): string {
 export const isInt = (value: Value | undefined): value is bigint | boolean =>
   typeof value === 'bigint' || typeof value === 'boolean';
 export const toInt = (value: Value): bigint =>
-  isInt(value) ? BigInt(value) : fail(`an int is needed here, and not a ${typeNameOf(value)}.`);
+  isInt(value) ? BigInt(value) : fail(`an int is needed here, and not ${aTypeOf(value)}.`);
 export const toText = (value: Value): string =>
-  typeof value === 'string' ? value : fail(`a str is needed here, and not a ${typeNameOf(value)}.`);
+  typeof value === 'string' ? value : fail(`a str is needed here, and not ${aTypeOf(value)}.`);
 export const isTrue = (value: Value): boolean => (value instanceof PyObject ? value.length !== 0 : Boolean(value));
 
 export function itemsOf(value: Value): readonly Value[] {
   if (typeof value === 'string') spend(value.length);
   const items = typeof value === 'string' ? [...value] : value instanceof PyObject ? value.items() : undefined;
-  if (!items) fail(`a ${typeNameOf(value)} has no items to go through.`);
+  if (!items) fail(`${aTypeOf(value)} has no items to go through.`);
   spend(items.length);
   return items;
 }
@@ -267,7 +271,7 @@ export function compare(a: Value, b: Value): number {
   if (typeof a === 'string' && typeof b === 'string') return compareText(a, b);
   if (isInt(a) && isInt(b)) return Math.sign(Number(BigInt(a) - BigInt(b)));
   if (!(a instanceof Sequence && b instanceof Sequence) || isList(a) !== isList(b))
-    fail(`a ${typeNameOf(a)} and a ${typeNameOf(b)} have no order.`);
+    fail(`${aTypeOf(a)} and ${aTypeOf(b)} have no order.`);
   const [left, right] = [a.items(), b.items()];
   const index = left.findIndex((each, at) => at < right.length && !equals(each, right[at]!));
   return index < 0 ? left.length - right.length : compare(left[index]!, right[index]!);
