@@ -5,7 +5,6 @@ import path from 'node:path';
 import type { CommandContext } from 'mach-forge';
 import { prepare, stampSources } from './_prepare.js';
 import { openSite } from './_reader.js';
-import { wasStopped } from './build/tools/tool.js';
 import { keepWatching, outlive } from './build/watch.js';
 import { isSame, stampAt } from './common/file-state.js';
 import { createStateDirectory } from './common/state-directory.js';
@@ -26,7 +25,7 @@ import { toolClassifier } from './project/classes.js';
 import { editsAmong, type EngineEdit, readEdits } from './project/edits.js';
 import { type Engine, ENGINE, openEngine } from './project/engine.js';
 
-export interface InstalledOptions extends Omit<Launch, 'program' | 'profile' | 'wasStopped'> {
+export interface InstalledOptions extends Omit<Launch, 'program' | 'profile'> {
   path: string | undefined;
   watch: boolean;
   noStart: boolean;
@@ -64,7 +63,7 @@ export class InstalledRun {
 
   async run(): Promise<void> {
     const profile = fs.mkdtempSync(path.join(os.tmpdir(), 'forge-profile-'));
-    const launch = { ...this.options, profile, program: this.copy.program, wasStopped };
+    const launch = { ...this.options, profile, program: this.copy.program };
     try {
       if (this.options.watch) return await this.watch(launch);
       this.report(await this.carry());

@@ -16,3 +16,6 @@ export const Exit = {
 export function badArgument(message: string, hint?: string): never {
   throw new UserError(message, { hint, exitCode: Exit.badArgument });
 }
+
+/** By Ctrl-C, by a request to end, or by Ctrl-C as Windows reports it. */
+export const wasStopped = (exitCode: number): boolean => [130, 143, 0xc000013a].includes(exitCode);

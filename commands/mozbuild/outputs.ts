@@ -4,6 +4,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { UserError } from 'mach-forge';
 import { lstatIfPresent } from '../common/file-state.js';
+import { rename } from '../common/platform.js';
 
 /** Throws if writing an output would replace an input, by whatever name it goes. */
 export function protectInputs(outputs: readonly string[], inputs: Iterable<string>): void {
@@ -20,7 +21,7 @@ export function replaceFile(file: string, make: (temporary: string) => void): vo
   fs.mkdirSync(path.dirname(file), { recursive: true });
   try {
     make(temporary);
-    fs.renameSync(temporary, file);
+    rename(temporary, file);
   } catch (error) {
     fs.rmSync(temporary, { force: true });
     throw error;

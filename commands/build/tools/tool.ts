@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { type CommandContext, type Environment, UserError } from 'mach-forge';
 import * as v from 'valibot';
-import { Exit } from '../../common/exit-codes.js';
+import { Exit, wasStopped } from '../../common/exit-codes.js';
 import { count } from '../../common/wording.js';
 import { isFirefox, readConfig, readConfigPart } from '../../project/config.js';
 import { ENGINE } from '../../project/engine.js';
@@ -14,9 +14,6 @@ const WORDS = 'must be a list of a program and its arguments';
 export const TASKS = v.object({
   tasks: v.optional(v.record(v.string(), v.pipe(v.array(v.string(), WORDS), v.minLength(1, WORDS)))),
 });
-
-/** By Ctrl-C, by a request to end, or by Ctrl-C as Windows reports it. */
-export const wasStopped = (exitCode: number): boolean => [130, 143, 0xc000013a].includes(exitCode);
 
 export interface Tool {
   job: string;

@@ -2,7 +2,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { type CommandContext, UserError } from 'mach-forge';
-import { Exit } from '../../common/exit-codes.js';
+import { Exit, wasStopped } from '../../common/exit-codes.js';
 import { writeOutput } from '../../mozbuild/outputs.js';
 import { screenshotAndQuit } from './marionette.js';
 
@@ -32,14 +32,12 @@ export interface Launch {
   headless: boolean;
   screenshot?: string | undefined;
   args: readonly string[];
-  /** Such an exit code is no failure. */
-  wasStopped: (exitCode: number) => boolean;
 }
 
 /** Resolves when it has ended, or `stop` has ended it. */
 export async function runBrowser(
   context: CommandContext,
-  { program, profile, headless, screenshot, args, wasStopped }: Launch,
+  { program, profile, headless, screenshot, args }: Launch,
   stop?: AbortSignal,
 ): Promise<void> {
   const lines = Object.entries(PREFERENCES).map(

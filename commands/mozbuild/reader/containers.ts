@@ -5,6 +5,7 @@ import { positionOf } from '../language/library.js';
 import { fail, spend, spendOnText } from '../language/limits.js';
 import { methodIn, type Methods, native } from '../language/parameters.js';
 import {
+  aTypeOf,
   compareText,
   Dict,
   display,
@@ -41,7 +42,7 @@ export function resolvePath(
   isSource: boolean,
   { sourceDirectory, objectDirectory }: Pick<Whereabouts, 'sourceDirectory' | 'objectDirectory'>,
 ): string {
-  if (typeof value !== 'string') fail(`a path is a str, and not a ${typeNameOf(value)}.`);
+  if (typeof value !== 'string') fail(`a path is a str, and not ${aTypeOf(value)}.`);
   spendOnText(4 * value.length);
   const [, kind, rest = ''] = /^([!%]?)(.*)$/s.exec(value)!;
   if (kind && isSource) fail(`${value} must be a path in the source.`);
@@ -114,7 +115,7 @@ function checkOrder(values: readonly Value[]): void {
   const keys = values
     .map(firstOf)
     .map((each) =>
-      typeof each === 'string' ? display(each).toLowerCase() : fail(`a sorted list cannot hold a ${typeNameOf(each)}.`),
+      typeof each === 'string' ? display(each).toLowerCase() : fail(`a sorted list cannot hold ${aTypeOf(each)}.`),
     );
   const order = keys.map((_, index) => index).sort((a, b) => compareText(keys[a]!, keys[b]!));
   const index = order.findIndex((each, at) => each !== at);
@@ -168,7 +169,7 @@ export class TypedList extends Sequence {
     if ((other === null && !holdsPaths) || (other === '' && !this.whereabouts.hasConfig)) return;
     if (holdsPaths ? !(other instanceof PyObject) || other instanceof Dict : !isList(other))
       fail(
-        `only a list can be added to a list, and not a ${typeNameOf(other)}.`,
+        `only a list can be added to a list, and not ${aTypeOf(other)}.`,
         typeof other === 'string' ? 'Put brackets around it.' : undefined,
       );
     const values = itemsOf(other);
@@ -215,7 +216,7 @@ export class TypedList extends Sequence {
       return { value, origin, path: resolvePath(source, element === 'source-path', this.whereabouts) };
     }
     if (element && typeNameOf(value) !== (element === 'string' ? 'str' : element))
-      fail(`this list takes a ${element}, and not a ${typeNameOf(value)}.`);
+      fail(`this list takes a ${element}, and not ${aTypeOf(value)}.`);
     return { value, origin };
   }
 }
@@ -280,4 +281,4 @@ export class Tree extends PyObject {
 }
 
 const nameOf = (key: Value): string =>
-  typeof key === 'string' ? key : fail(`the name of a directory is a str, and not a ${typeNameOf(key)}.`);
+  typeof key === 'string' ? key : fail(`the name of a directory is a str, and not ${aTypeOf(key)}.`);

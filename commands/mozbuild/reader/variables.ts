@@ -2,7 +2,7 @@
 import { didYouMean, UserError } from 'mach-forge';
 import { pairsOf } from '../language/library.js';
 import { fail } from '../language/limits.js';
-import { Dict, equals, isList, isTrue, itemsOf, List, PyObject, typeNameOf, type Value } from '../language/values.js';
+import { aTypeOf, Dict, equals, isList, isTrue, itemsOf, List, PyObject, type Value } from '../language/values.js';
 import type { ConfigDict } from './config.js';
 import { resolvePath, Tree, TypedList, type Whereabouts } from './containers.js';
 import { ALIASES, FLAGS, RECIPES, RENAMING, REPLACEMENTS, TEMPLATE_ONLY, VARIABLES } from './symbols.js';
@@ -103,7 +103,7 @@ export class Variables {
           : isList(value)
         : typeof value === typeof (empty ?? false) || value === empty;
     if (!fits)
-      fail(`${name} takes a ${type === RECIPE || type === 'defines' ? 'dict' : type}, and not a ${typeNameOf(value)}.`);
+      fail(`${name} takes a ${type === RECIPE || type === 'defines' ? 'dict' : type}, and not ${aTypeOf(value)}.`);
     if (empty instanceof PyObject) fill(empty, value);
     if (type === 'path' && value !== '')
       this.paths.set(name, path ?? resolvePath(value, false, this.rules.whereabouts));

@@ -2,6 +2,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import type { AlertReport, Report, Ticket, UpdateReport, UpdateReporter } from 'mach-forge';
+import { rename } from '../../common/platform.js';
 import { createStateDirectory, STATE_DIRECTORY } from '../../common/state-directory.js';
 import { toTreePath } from '../../common/tree-paths.js';
 import type { Home } from '../home.js';
@@ -50,7 +51,7 @@ export class MarkdownFiles implements UpdateReporter {
       `# ${report.title.replace(/[\\`*_[\]<>&!|~]/g, '\\$&')}\n\n${report.text(LONGEST)}\n`,
       { mode },
     );
-    fs.renameSync(`${file}.part`, file);
+    rename(`${file}.part`, file);
     return { id: name, url: toTreePath(this.top, file) };
   }
 }
