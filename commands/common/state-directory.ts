@@ -1,9 +1,18 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { literal, type LiteralSchema } from 'valibot';
+import { isWithin, pathFault } from './tree-paths.js';
 
 /** forge's own state, in the project's root. */
 export const STATE_DIRECTORY = '.forge';
+
+/** Why a path from the top of a project must not be written, if it must not. The top itself may be named. */
+export const placeFault = (treePath: string): string | undefined =>
+  isWithin(treePath.toLowerCase(), STATE_DIRECTORY)
+    ? `leads into ${STATE_DIRECTORY}`
+    : treePath
+      ? pathFault(treePath)
+      : undefined;
 
 /** Every file there carries the version of its format. */
 export function formatVersion<const Version extends number>(version: Version): LiteralSchema<Version, string> {

@@ -23,6 +23,10 @@ export function pathFault(treePath: string): string | undefined {
   return isOdd ? 'is not the path of a file' : undefined;
 }
 
+/** The same for a name that came as bytes. */
+export const foreignPathFault = (treePath: string): string | undefined =>
+  treePath.includes('\ufffd') ? 'has a name that is not UTF-8' : pathFault(treePath);
+
 /** `a/b/c` gives `a` and `a/b`. */
 export function ancestorsOf(treePath: string): string[] {
   const ancestors: string[] = [];
@@ -37,6 +41,17 @@ export const parentOf = (treePath: string): string => treePath.slice(0, Math.max
 export function isWithin(treePath: string, directory: string): boolean {
   return directory === '' || treePath === directory || treePath.startsWith(`${directory}/`);
 }
+
+export const isInAny = (path: string, scopes: readonly string[]): boolean =>
+  scopes.some((scope) => isWithin(path, scope));
+
+/** A path below `directory`, as seen from there. */
+export const below = (directory: string, treePath: string): string =>
+  treePath.slice(directory ? directory.length + 1 : 0);
+
+/** As git and Python sort them. */
+export const inByteOrder = (paths: readonly string[]): string[] =>
+  paths.toSorted((a, b) => Buffer.compare(Buffer.from(a), Buffer.from(b)));
 
 /** `a` and `b` give `a/b`. Either may be the root. */
 export const joinPaths = (parent: string, child: string): string =>

@@ -112,7 +112,7 @@ test('a journal of version 3 puts the index back, and moz.yaml is read', async (
 
 test('engine.json knows the download, and that the patches were made for another', async () => {
   const { engine, run } = forkAt(lay('upgraded'));
-  expect((await run('import')).stderr).toContain('Upstream has changed since the patches were made');
+  expect((await run('import')).stderr).toContain('To carry the patches over to the new upstream');
   git(engine, 'commit', '-q', '--allow-empty', '-m', 'Stray');
   const { stdout, stderr } = await run('doctor');
   expect(stdout + stderr).toContain('but ade71bc9bd was downloaded');

@@ -3,7 +3,7 @@ import { crc32 } from 'node:zlib';
 import { UserError } from 'mach-forge';
 import { Exit } from '../exit-codes.js';
 import type { Mode } from '../file-state.js';
-import { ancestorsOf, parentOf, pathFault } from '../tree-paths.js';
+import { ancestorsOf, foreignPathFault, parentOf } from '../tree-paths.js';
 
 export type Entry =
   | { kind: 'file'; path: string; mode: Mode; size: number; hasSetId?: boolean }
@@ -74,7 +74,7 @@ export async function* checked(
     };
     if (++count > MOST_ENTRIES) refuse(`is past the limit of ${MOST_ENTRIES} entries`);
     if (path === '' && entry.kind === 'directory') continue;
-    const fault = path.includes('\ufffd') ? 'has a name that is not UTF-8' : pathFault(path);
+    const fault = foreignPathFault(path);
     if (fault) refuse(fault);
     const blocker = seen.blockerOf(path);
     if (blocker !== undefined) refuse(`lies beyond ${blocker}, which is a file or a symlink`);

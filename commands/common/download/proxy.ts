@@ -25,6 +25,8 @@ export function proxyAgentFor(url: URL, env: Environment): Agent | undefined {
   if (given === undefined || isExempt(url, variable('no_proxy') ?? '')) return undefined;
   const proxy = given.includes('://') ? given : `http://${given}`;
   if (!URL.canParse(proxy) || !/^https?:/i.test(proxy))
-    throw new UserError(`The proxy ${proxy} is not an http:// or https:// URL.`, { exitCode: Exit.download });
+    throw new UserError(`The proxy ${proxy.replace(/(?<=\/\/).*@/, '')} is not an http:// or https:// URL.`, {
+      exitCode: Exit.download,
+    });
   return url.protocol === 'https:' ? new HttpsProxyAgent(proxy) : new HttpProxyAgent(proxy);
 }

@@ -3,8 +3,8 @@ import path from 'node:path';
 import { UserError } from 'mach-forge';
 import { type FileState, isStill, lstatIfPresent } from '../file-state.js';
 import { isUnfitForWindows } from '../platform.js';
-import { STATE_DIRECTORY } from '../state-directory.js';
-import { ancestorsOf, DiskTree, isWithin, pathFault } from '../tree-paths.js';
+import { placeFault } from '../state-directory.js';
+import { ancestorsOf, DiskTree, pathFault } from '../tree-paths.js';
 import type { HeadMove } from './head.js';
 import type { Staging } from './staging.js';
 
@@ -60,7 +60,7 @@ export function blockerOf(project: string, place: Place): string | undefined {
 function faultOf({ root, path: treePath }: Place): string | undefined {
   if (process.platform === 'win32' && isUnfitForWindows(treePath)) return 'is not a name that Windows allows';
   if (root !== TOP) return pathFault(root) ?? pathFault(treePath);
-  return isWithin(treePath.toLowerCase(), STATE_DIRECTORY) ? `leads into ${STATE_DIRECTORY}` : pathFault(treePath);
+  return pathFault(treePath) ?? placeFault(treePath);
 }
 
 function filesBelow(project: string, name: string): string[] {

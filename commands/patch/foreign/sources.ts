@@ -4,7 +4,7 @@ import path from 'node:path';
 import { UserError } from 'mach-forge';
 import * as v from 'valibot';
 import { badArgument } from '../../common/exit-codes.js';
-import { pathFault, toTreePath } from '../../common/tree-paths.js';
+import { inByteOrder, pathFault, toTreePath } from '../../common/tree-paths.js';
 import { readJson } from '../../common/user-files.js';
 import { type Patch, readable, toPatch } from '../patch-file.js';
 import { inQueueOrder } from '../queue.js';
@@ -47,8 +47,6 @@ function filesBelow(directory: string, prefix: string = ''): string[] {
 }
 
 const isPatchName = (name: string): boolean => /\.(patch|diff)$/.test(name) && !/(^|\/)\./.test(name);
-const inByteOrder = (names: readonly string[]): string[] =>
-  names.toSorted((a, b) => Buffer.compare(Buffer.from(a), Buffer.from(b)));
 
 function under(prefix: string, patch: Patch): Patch {
   if (prefix === '') return patch;

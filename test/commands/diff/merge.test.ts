@@ -106,7 +106,7 @@ describeWith('patch')('fuzz', () => {
       if (gnu.exitCode !== 0) expect(ours).toThrow(PatchError);
       // A hunk that `git apply` would take needs no fuzz here, though GNU patch may count some.
       else expect([ours(), tally.fuzz || fuzz]).toEqual([fs.readFileSync(`${cwd}/f`, 'utf8'), fuzz]);
-      factors.add(gnu.exitCode === 0 ? fuzz : 'failed');
+      factors.add(gnu.exitCode === 0 ? tally.fuzz : 'failed');
     }
     expect([...factors].sort()).toEqual([0, 1, 2, 'failed']);
   });
