@@ -26,16 +26,13 @@ export interface Bot extends Home {
 
 async function baseOf({ config, repository, refs }: Home): Promise<Base> {
   const hint = 'Set updatebot.base to the branch that updates are for.';
-  const branch =
-    config.base ??
-    (refs instanceof RemoteRefs
-      ? await refs.defaultBranch()
-      : await gitLine(repository.git, ['branch', '--show-current']));
+  const head = config.base === undefined && refs instanceof RemoteRefs ? await refs.head() : undefined;
+  const branch = head ? head.branch : (config.base ?? (await gitLine(repository.git, ['branch', '--show-current'])));
   if (!branch)
     throw new UserError(config.remote ? `${config.remote} has no default branch.` : 'HEAD is on no branch.', { hint });
   if (branch.startsWith(`${config.name}/`))
     throw new UserError(`${branch} is one of the bot's own branches, so updates cannot start from it.`, { hint });
-  const commit = await readRef(refs, `refs/heads/${branch}`);
+  const commit = head?.commit ?? (await readRef(refs, `refs/heads/${branch}`));
   if (!commit)
     throw new UserError(`There is no commit on the branch ${branch}${config.remote ? ` of ${config.remote}` : ''}.`, {
       hint: config.base ? 'Check the setting updatebot.base.' : 'The bot reads only the manifests that are committed.',

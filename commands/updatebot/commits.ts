@@ -1,5 +1,6 @@
 // Commits are made from trees, so no hook, editor or signing prompt is involved.
 import { type Git, gitLine } from '../common/git.js';
+import { once } from '../common/once.js';
 
 const FALLBACK = { 'user.name': 'forge updatebot', 'user.email': 'updatebot@forge.invalid' };
 
@@ -11,7 +12,7 @@ function identityFor(git: Git): Promise<Record<string, string>> {
     const set = await gitLine(git, ['config', '--get-regexp', String.raw`^user\.(name|email)$`], { accept: [0, 1] });
     return Object.fromEntries(Object.entries(FALLBACK).filter(([key]) => !set.includes(`${key} `)));
   };
-  return identities.get(git) ?? identities.set(git, read()).get(git)!;
+  return once(identities, git, read);
 }
 
 export async function commitTree(git: Git, tree: string, parent: string | undefined, message: string): Promise<string> {

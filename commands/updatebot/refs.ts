@@ -64,6 +64,7 @@ export class LocalRefs implements Refs {
 
 export class RemoteRefs implements Refs {
   private readonly env: Environment;
+  private readonly present = new Set<string>();
   private queue: Promise<unknown> = Promise.resolve();
 
   /** @param credentials Settings that let git in. */
@@ -84,13 +85,15 @@ export class RemoteRefs implements Refs {
     return listedRefs(await this.ask(['ls-remote', this.remote, ...names]));
   }
 
-  async defaultBranch(): Promise<string | undefined> {
+  async head(): Promise<{ branch?: string; commit?: string }> {
     const listing = await this.ask(['ls-remote', '--symref', this.remote, 'HEAD']);
-    return /^ref: refs\/heads\/(.+)\tHEAD$/m.exec(listing.toString())?.[1];
+    const branch = /^ref: refs\/heads\/(.+)\tHEAD$/m.exec(listing.toString())?.[1];
+    return { branch, commit: listedRefs(listing).get('HEAD') };
   }
 
   async fetch(commit: string): Promise<void> {
-    if (!(await findCommit(this.git, commit))) await this.download([commit], DEPTHS.usual);
+    if (!this.present.has(commit) && !(await findCommit(this.git, commit))) await this.download([commit], DEPTHS.usual);
+    this.present.add(commit);
   }
 
   deepen(commits: readonly string[]): Promise<void> {
@@ -98,6 +101,7 @@ export class RemoteRefs implements Refs {
   }
 
   swap(name: string, from: string | undefined, to: string | undefined): Promise<boolean> {
+    if (to) this.present.add(to);
     const alone = ['--quiet', '--no-verify', '--no-follow-tags', '--no-signed', '--recurse-submodules=no'];
     return this.retrying(() =>
       this.once([

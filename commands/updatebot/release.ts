@@ -1,6 +1,7 @@
 // The product's major version, for `frequency: release`.
 import { decodeText, UserError } from 'mach-forge';
 import { readObjects } from '../common/git-objects.js';
+import { once } from '../common/once.js';
 import type { Bot } from './bot.js';
 
 /** Firefox's and Thunderbird's, and then anybody's. */
@@ -26,8 +27,7 @@ async function readRelease({ repository, base, config }: Bot): Promise<string | 
   return undefined;
 }
 
-export const releaseOf = (bot: Bot): Promise<string | undefined> =>
-  releases.get(bot) ?? releases.set(bot, readRelease(bot)).get(bot)!;
+export const releaseOf = (bot: Bot): Promise<string | undefined> => once(releases, bot, () => readRelease(bot));
 
 export async function requireRelease(bot: Bot): Promise<string> {
   const release = await releaseOf(bot);

@@ -1,6 +1,7 @@
 // One library's upstream, as the bot asks it. Nothing is asked twice in a run.
 import { UserError } from 'mach-forge';
 import { withoutCredentials } from '../common/download/http.js';
+import { once } from '../common/once.js';
 import type { Scratch } from '../vendor/held.js';
 import { GitHost } from '../vendor/hosts/git-host.js';
 import { type FileEdit, History, type UpstreamCommit } from '../vendor/hosts/history.js';
@@ -20,6 +21,7 @@ export class Upstream {
   readonly history: History;
   private target: Promise<{ host: Host; revision: string }> | undefined;
   private readonly commits = new Map<string, Promise<string | undefined>>();
+  private readonly ranges = new Map<string, Promise<string[]>>();
 
   constructor(
     private readonly bot: Bot,
@@ -44,7 +46,7 @@ export class Upstream {
 
   /** The commit, if upstream's history has it. */
   find(revision: string): Promise<string | undefined> {
-    return this.commits.get(revision) ?? this.commits.set(revision, this.history.find(revision)).get(revision)!;
+    return once(this.commits, revision, () => this.history.find(revision));
   }
 
   /**
@@ -55,7 +57,8 @@ export class Upstream {
   async commitsTo(revision: string, beyond?: string): Promise<string[] | undefined> {
     const [head, own] = [await this.find(revision), await this.find(this.library.origin.revision)];
     const other = beyond && (await this.find(beyond));
-    return head && own ? this.history.between(head, [own, ...(other ? [other] : [])]) : undefined;
+    if (!head || !own) return undefined;
+    return once(this.ranges, `${head} ${other}`, () => this.history.between(head, [own, ...(other ? [other] : [])]));
   }
 
   /** Nor if the history cannot be read: an upstream that is no git repository still has updates. */

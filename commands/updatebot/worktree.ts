@@ -25,9 +25,10 @@ export class Worktree {
 
   /** Holds this commit and nothing else, not even ignored files. */
   async at(commit: string): Promise<Repository> {
+    const isNew = !this.repository;
     const repository = (this.repository ??= await this.add(commit));
     await repository.git(['checkout', '--quiet', '--force', '--detach', commit], { config: PLAIN });
-    await repository.git(['clean', '--quiet', '-ffdx']);
+    if (!isNew) await repository.git(['clean', '--quiet', '-ffdx']);
     return repository;
   }
 

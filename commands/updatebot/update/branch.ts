@@ -55,12 +55,11 @@ export type Obstacle = { hold: string } | { refusal: string };
 export async function place(
   subject: Subject,
   claim: Claim,
-  branch: string,
+  [branch, tip]: readonly [branch: string, tip: string | undefined],
   commit: string,
 ): Promise<Obstacle | undefined> {
   const { refs, repository, config } = subject.bot;
   const { tips } = claim.record;
-  const tip = await tipOf(subject, branch);
   if (tip && tips.includes(commit) && (await isAncestor(repository.git, commit, tip))) return undefined;
   const hold = await reasonToHold(subject, claim.record, branch, tip);
   if (hold) return { hold };

@@ -1,10 +1,15 @@
 import { createHash } from 'node:crypto';
 import { gitLine } from '../../common/git.js';
+import { once } from '../../common/once.js';
 import { parentOf } from '../../common/tree-paths.js';
 import type { Subject } from '../work.js';
 
+const digests = new WeakMap<Subject['task'], Promise<string>>();
+
 /** A digest of the library's files in the base. While it stays, vendoring a revision again would give the same result. */
-export async function inputsOf({ bot, task }: Subject): Promise<string> {
+export const inputsOf = (subject: Subject): Promise<string> => once(digests, subject.task, () => digestOf(subject));
+
+async function digestOf({ bot, task }: Subject): Promise<string> {
   const { path, vendorDirectory, vendoring } = task.library;
   // At the top, only the manifest and its patches are the library's.
   const own = parentOf(path)

@@ -149,7 +149,7 @@ class Progress {
       return hold ? this.verdict('held', hold) : 'make';
     }
     await this.reserve();
-    const obstacle = branch ? await place(subject, claim, branch, job.commit!) : undefined;
+    const obstacle = branch ? await place(subject, claim, [branch, tip], job.commit!) : undefined;
     if (obstacle && 'hold' in obstacle) return this.verdict('held', obstacle.hold);
     if (obstacle) [job.outcome, job.facts!.error] = ['could-not-push', obstacle.refusal];
     job.branch = obstacle ? undefined : branch;
