@@ -1,3 +1,5 @@
+import os from 'node:os';
+
 /** They start thousands of programs, and take three quarters of the time. CI runs them, and so does `npm run test:all`. */
 const SLOW = [
   'packaging',
@@ -22,7 +24,8 @@ export default {
   globalSetup: '<rootDir>/test/support/set-up.js',
   globalTeardown: '<rootDir>/test/support/tear-down.js',
   testTimeout: 120_000,
-  maxWorkers: '100%',
+  // Some tests only wait.
+  maxWorkers: os.availableParallelism() + 1,
   // Starting a program costs more the larger the process that starts it, and the tests start thousands.
   workerIdleMemoryLimit: '1MB',
 };

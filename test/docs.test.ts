@@ -3,7 +3,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { splitWords } from '../base/shell-words.js';
-import { LINK_TO_FORGE, typeErrorsIn } from './support/compiler.js';
+import { LINK_TO_FORGE, typeErrors } from './support/compiler.js';
 import { CHECKOUT, directoryWith, read, write } from './support/files.js';
 import { upstreamWith } from './support/libraries.js';
 import { FORGE, forge, git, run, sourceFiles } from './support/programs.js';
@@ -83,9 +83,15 @@ test.each(PAGES.filter((page) => blocksOf(page).some(({ language }) => /^(ts|js|
         expect([line, withoutTimes(read(screen).replaceAll(cwd, '/project'))]).toEqual([line, withoutTimes(shown)]);
       }
     }
-    if (blocks.some(({ language }) => language === 'ts')) expect(typeErrorsIn(cwd)).toBe('');
   },
 );
+
+test('the TypeScript of every page compiles', () => {
+  const files = PAGES.flatMap((page) =>
+    blocksOf(page).flatMap(({ language, file, text }) => (language === 'ts' ? [[`${page}/${file}`, text]] : [])),
+  );
+  expect([files.length > 8, typeErrors(Object.fromEntries(files))]).toEqual([true, '']);
+});
 
 test('the table of actions lists what the source logs, and nothing else', () => {
   const code = sourceFiles()

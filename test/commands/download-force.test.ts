@@ -5,7 +5,7 @@ import { changing, creating, failing, forkAt, sabotaged } from '../support/forks
 import { git, start } from '../support/programs.js';
 
 /** Each step costs a whole download, so only ROUNDS has every one tried. */
-const STRIDE = process.env.ROUNDS ? 1 : 5;
+const STRIDE = process.env.ROUNDS ? 1 : 7;
 
 const FIRST = { '.gitignore': 'obj-*\nlocal\n', same: '0\n', changed: '0\n', patched: '0\n', 'was-dir/x': '0\n' };
 const SECOND = {

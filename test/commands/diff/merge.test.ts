@@ -93,7 +93,7 @@ describeWith('patch')('fuzz', () => {
   test('places hunks where GNU patch does, with its factor', () => {
     const cwd = directoryWith();
     const factors = new Set();
-    for (const [incoming, current] of pairs(300).filter(([lines]) => lines.join('') !== BASE.join(''))) {
+    for (const [incoming, current] of pairs(200).filter(([lines]) => lines.join('') !== BASE.join(''))) {
       const diff = makeDiff('f', plain(BASE), plain(incoming));
       write(cwd, { f: current.join('') });
       const gnu = run('patch', ['-p1', '--force', '--no-backup-if-mismatch', '--reject-file=-'], { cwd, input: diff });

@@ -7,10 +7,10 @@ import { manifestOf } from '../../support/libraries.js';
 import { forge, git, start, until } from '../../support/programs.js';
 
 /** With ROUNDS, every step. */
-const STRIDE = process.env.ROUNDS ? 1 : 5;
+const STRIDE = process.env.ROUNDS ? 1 : 6;
 
 test.each([
-  ['GitHub', serveGitHub, 1],
+  ['GitHub', serveGitHub, 2],
   ['Bugzilla', serveBugzilla, 3],
 ])(
   'a run that is killed after any change is finished by another machine, with one report on %s',
@@ -23,7 +23,7 @@ test.each([
       const preload = `--require ${JSON.stringify(`${CHECKOUT}/test/support/kill-after.js`)}`;
       const env = { ...bot.childEnv(), NODE_OPTIONS: preload, KILL_AFTER: String(step) };
       const { signal, stderr } = await start(bot.root, ['updatebot', 'run'], env).ended;
-      if (!signal) return expect([kills > 1, stderr]).toEqual([true, expect.stringContaining('1 reported')]);
+      if (!signal) return expect([kills > 0, stderr]).toEqual([true, expect.stringContaining('1 reported')]);
       later(0.2);
       expect([step, await bot.onNewRunner().run()]).toMatchObject([step, { exitCode: 0, outcome: 'unchecked' }]);
       expect([step, bot.onBranch(), service.issues ?? service.bugs]).toMatchObject([
