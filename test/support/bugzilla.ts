@@ -43,7 +43,7 @@ export async function serveBugzilla() {
           if (site.isStock && body.type) return error(400, 53, 'type is not a valid parameter.');
           if (!site.isStock && !body.type) return error(400, 135, 'To file a new bug, you must first choose a type.');
           if (body.groups?.some((name) => name !== 'secret')) return error(401, 120, 'This group does not exist.');
-          const { description, flags: _flags, ...fields } = body;
+          const { description, ...fields } = body;
           const more = { resolution: '', comments: [description], attachments: [], needinfo: requestees };
           site.bugs.push({ id: site.bugs.length + 1, cf_status_firefox2: '---', ...fields, ...more });
           return [200, { id: site.bugs.length }];
@@ -52,7 +52,7 @@ export async function serveBugzilla() {
       [
         /^PUT \/rest\/bug\/(\d+)$/,
         withBug((bug) => {
-          const { comment, flags: _flags, ...fields } = body;
+          const { comment, ...fields } = body;
           Object.assign(bug, fields, fields.dupe_of && { resolution: 'DUPLICATE' }).needinfo.push(...requestees);
           if (comment) bug.comments.push(comment.body);
           return [200, { bugs: [{ id: bug.id, changes: {} }] }];
