@@ -23,6 +23,7 @@ export default {
   transformIgnorePatterns: ['/node_modules/', '/dist/'],
   globalSetup: '<rootDir>/test/support/set-up.js',
   globalTeardown: '<rootDir>/test/support/tear-down.js',
+  testSequencer: '<rootDir>/test/support/sequencer.js',
   testTimeout: 120_000,
   // Some tests only wait.
   maxWorkers: os.availableParallelism() + 1,

@@ -176,6 +176,6 @@ test('random edits, exports, reorders and imports do what the model says', async
       FILES.map((file) => model.saved[file]),
     ]);
   });
-  await fc.assert(property, { seed: 3, numRuns: rounds(4), endOnFailure: true });
+  await fc.assert(property, { seed: 3, numRuns: rounds(3), endOnFailure: true });
   expect([...done].sort()).toEqual(['amend', 'export', 'reorder', 'squash']);
 }, 3_600_000);

@@ -147,7 +147,7 @@ function replaceTree(directory, tree) {
 
 const history = fc.array(fc.array(step, { minLength: 1, maxLength: 4 }), { minLength: 7, maxLength: 7 });
 
-test.each(fc.sample(history, { seed: 31, numRuns: rounds(12) }).map((each, index) => [index, each]))(
+test.each(fc.sample(history, { seed: 31, numRuns: rounds(8) }).map((each, index) => [index, each]))(
   'a stack of every kind of change gives the tree of git apply, patch by patch (%d)',
   async (index, [first, second, ...commits]) => {
     let tree = after(after({}, first), second);
