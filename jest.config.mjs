@@ -6,8 +6,8 @@ const SLOW = [
   'docs',
   'core/context',
   'driver/(index|providers|terminal)',
-  'commands/(download-force|rebase|common/transaction|diff/git-apply|firefox/real)',
-  'commands/vendor/(all-or-nothing|hosts|patches)',
+  'commands/(download-force|model|rebase|common/transaction|diff/git-apply|firefox/real)',
+  'commands/vendor/(actions|all-or-nothing|hosts|patches)',
   'commands/updatebot/(bugzilla|github|state|updates)',
 ];
 const runsAll = Boolean(process.env.CI) || process.env.npm_lifecycle_event !== 'test';

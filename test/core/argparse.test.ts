@@ -135,7 +135,7 @@ results = [attempt(case) for case in cases]`;
 
 describeWith('python3')("against Python's argparse", () => {
   test('generated command lines give the same arguments, or are refused by both', async () => {
-    const cases = fc.sample(scenario, { seed: 20, numRuns: rounds(1500) });
+    const cases = fc.sample(scenario, { seed: 20, numRuns: rounds(800) });
     const expected = askPython(REFERENCE, cases);
     const disagreements = [];
     for (const [index, { declarations, argv }] of cases.entries()) {

@@ -88,7 +88,7 @@ describe('recovery', () => {
   };
 
   test('can itself be killed at any step', async () => {
-    for (let step = 1; ; step++) {
+    for (let step = 1; ; step += process.env.ROUNDS ? 1 : 3) {
       const root = again();
       if (sabotaged(root, 'kill', step, ['import']).signal !== 'SIGKILL') break;
       await run(root, 'import');

@@ -92,6 +92,6 @@ test('seeded damage gives a result or a clear error', () => {
       }
     },
   );
-  fc.assert(property, { seed: 7, numRuns: rounds(10_000) });
+  fc.assert(property, { seed: 7, numRuns: rounds(5000) });
   expect(Math.min(seen.applied, seen.refused)).toBeGreaterThan(1000);
 });

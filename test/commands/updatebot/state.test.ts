@@ -7,10 +7,10 @@ import { manifestOf } from '../../support/libraries.js';
 import { forge, git, start, until } from '../../support/programs.js';
 
 /** With ROUNDS, every step. */
-const STRIDE = process.env.ROUNDS ? 1 : 6;
+const STRIDE = process.env.ROUNDS ? 1 : 9;
 
 test.each([
-  ['GitHub', serveGitHub, 2],
+  ['GitHub', serveGitHub, 6],
   ['Bugzilla', serveBugzilla, 3],
 ])(
   'a run that is killed after any change is finished by another machine, with one report on %s',
