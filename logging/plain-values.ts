@@ -4,9 +4,13 @@ import { isError } from '../base/errors.js';
 
 const DEEPEST = 64;
 
-/** A password may itself hold `@`, so it runs to the last one before the path. */
+/** It may itself hold `@`, so it runs to the last one before the path. */
+const PASSWORD = /(:\/\/[^\s/?#:]*:)[^\s/?#]*@/g;
+/** Git hosts take an access token in the place of the user, where only its length gives it away. */
+const TOKEN_AS_USER = /(https?:\/\/)[\w.-]{20,}(?=(:\*\*\*)?@)/g;
+
 export function hidePasswords(text: string): string {
-  return text.replace(/(:\/\/[^\s/?#:]*:)[^\s/?#]*@/g, '$1***@');
+  return text.replace(PASSWORD, '$1***@').replace(TOKEN_AS_USER, '$1***');
 }
 
 /** Also knows a copy with a few variables added, such as one made for a child process. */

@@ -116,6 +116,12 @@ test.each([
   [{ a: '\x1b]0;title\x07\x1b[2Jx\ry\x08\x9b1A\x1b[31mz' }, '{a}', 'xyz'],
   [{ a: new Error('why'), b: [1, { c: 2n }] }, '{a} {b}', 'why [1,{"c":"2"}]'],
   [{ url: 'https://me:p@ss@host/a@b' }, '{url} ftp://u:secret@h', 'https://me:***@host/a@b ftp://u:***@h'],
+  [
+    { a: `https://${'t'.repeat(40)}@h`, b: `http://${'t'.repeat(20)}:x@h` },
+    '{a} {b}',
+    'https://***@h http://***:***@h',
+  ],
+  [{ a: 'https://me@h', b: `https://${'h'.repeat(40)}/a@b` }, '{a} {b}', `https://me@h https://${'h'.repeat(40)}/a@b`],
 ])('params stay text: %p', async (params, format, text) => {
   expect((await logging((log) => log.info('a', params, format))).stderr).toBe(`${text}\n`);
 });
