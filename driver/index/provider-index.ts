@@ -25,6 +25,7 @@ function cannotLoad(file: string, error: unknown): UserError {
 
 class IndexedProvider implements Provider {
   private loaded: ProviderModule | undefined;
+  private described: readonly CommandInfo[] | undefined;
 
   constructor(
     readonly file: string,
@@ -35,9 +36,7 @@ class IndexedProvider implements Provider {
   ) {}
 
   commands(): readonly CommandInfo[] {
-    const commands = this.index.entryOf(this.file).commands ?? [];
-    if (commands.map(({ name }) => name).join() === this.summary.commands.join()) return commands;
-    throw new UserError(`${this.file} changed while forge was reading it.`, { hint: 'Run the command again.' });
+    return (this.described ??= this.describe());
   }
 
   async load(): Promise<ProviderModule> {
@@ -54,6 +53,12 @@ class IndexedProvider implements Provider {
     } catch (error) {
       throw cannotLoad(this.file, error);
     }
+  }
+
+  private describe(): readonly CommandInfo[] {
+    const commands = this.index.entryOf(this.file).commands ?? [];
+    if (commands.map(({ name }) => name).join() === this.summary.commands.join()) return commands;
+    throw new UserError(`${this.file} changed while forge was reading it.`, { hint: 'Run the command again.' });
   }
 }
 
