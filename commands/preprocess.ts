@@ -5,7 +5,6 @@ import { DEFINE_HELP, warnerFor } from './_mozbuild.js';
 import { formatDependencies } from './mozbuild/dependency-file.js';
 import { protectInputs, writeOutput } from './mozbuild/outputs.js';
 import { parseDefine } from './mozbuild/preprocess/defines.js';
-import { encode } from './mozbuild/preprocess/encoding.js';
 import { Preprocessor } from './mozbuild/preprocess/preprocessor.js';
 
 /** -D, -U and -F, which take effect in their order. */
@@ -87,7 +86,7 @@ export class Preprocess {
     if (files.length === 0) preprocessor.process('<stdin>', decodeText(await buffer(context.stdin), '<stdin>'));
     for (const file of files) preprocessor.process(file);
 
-    const bytes = encode(preprocessor.output, args.outputEncoding);
+    const bytes = preprocessor.output.toBytes(args.outputEncoding);
     if (output === undefined) return void context.stdout.write(bytes);
     const target = path.resolve(cwd, output);
     if (depend === target) throw new UserError('--depend and --output name one file.');

@@ -1,5 +1,6 @@
 // jar.mn: which files go into chrome, and how they are registered.
 import { didYouMean, UserError } from 'mach-forge';
+import { abridged } from './abridged.js';
 
 export interface Line {
   text: string;
@@ -44,7 +45,7 @@ const LOCALE_DIRECTORY = /^relativesrcdir\s+(\S+):$/;
 const ENTRY = /^(\*?)\s+([\w./+@-]+)(?:\s*\((%?)([\w./@*-]+)\))?$/;
 
 function fail({ text, place }: Line, problem: string, hint?: string): never {
-  throw new UserError(`${place}: ${problem}\n    ${text.trim().slice(0, 200)}`, { hint });
+  throw new UserError(`${place}: ${problem}\n    ${abridged(text.trim())}`, { hint });
 }
 
 function toRegistration(line: Line, { name }: JarSection): Line {
@@ -53,7 +54,7 @@ function toRegistration(line: Line, { name }: JarSection): Line {
   if (!known.includes(directive))
     fail(
       line,
-      `there is no registration "${directive}".`,
+      `there is no registration "${abridged(directive)}".`,
       didYouMean(directive, known) ?? `There are: ${known.join(', ')}.`,
     );
   if (words.length <= DIRECTIVES[directive]!) fail(line, `${directive} needs ${DIRECTIVES[directive]} words after it.`);

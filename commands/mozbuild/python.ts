@@ -1,6 +1,7 @@
 // The one place that knows which library parses Python.
 import { UserError } from 'mach-forge';
 import { type Arguments, type ASTNodeUnion, type ExprNode, type Located, parse, type StmtNode, walk } from 'py-ast';
+import { abridged } from './abridged.js';
 
 export type Expression = ExprNode;
 export type Statement = StmtNode;
@@ -34,7 +35,7 @@ export function parsePython(text: string, file: string): PythonFile {
     const [lineno, column] = [(error as Partial<Located>).lineno ?? said, offset ?? Number(saidColumn ?? 0)];
     const place = lineno === undefined ? '' : `:${lineno}:${column + 1}`;
     const reason = error instanceof RangeError ? 'it is nested too deeply' : message.replace(/ at line \d+.*/s, '');
-    throw new UserError(`${file}${place}: this is not valid Python: ${reason}.`);
+    throw new UserError(`${file}${place}: this is not valid Python: ${abridged(reason)}.`);
   }
   const starts = [0, ...[...text.matchAll(/\n/g)].map(({ index }) => index + 1)];
   // As in CPython, a column counts bytes.

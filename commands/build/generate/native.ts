@@ -7,7 +7,6 @@ import { parentOf } from '../../common/tree-paths.js';
 import { display, isList, itemsOf } from '../../mozbuild/language/values.js';
 import { updateOutput } from '../../mozbuild/outputs.js';
 import { parseDefine } from '../../mozbuild/preprocess/defines.js';
-import { encode } from '../../mozbuild/preprocess/encoding.js';
 import { Preprocessor, type PreprocessorOptions } from '../../mozbuild/preprocess/preprocessor.js';
 import type { Job, Runner } from './job.js';
 
@@ -43,7 +42,7 @@ export const preprocess: Runner = (job) => {
     if (name === 'filter') preprocessor.filters.add(value);
   }
   for (const file of positionals) preprocessor.process(file);
-  updateOutput(job.output, encode(preprocessor.output, String(values['output-encoding'])));
+  updateOutput(job.output, preprocessor.output.toBytes(String(values['output-encoding'])));
   return preprocessor.dependencies;
 };
 
@@ -68,7 +67,7 @@ export const substitute: Runner = (job) => {
   const preprocessor = preprocessorFor(job, { marker: '', directivesAreOptional: true, defines });
   preprocessor.filters.add('attemptSubstitution');
   preprocessor.process(job.inputs[0]!);
-  updateOutput(job.output, preprocessor.output);
+  updateOutput(job.output, preprocessor.output.toBytes());
   return [];
 };
 

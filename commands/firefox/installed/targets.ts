@@ -5,7 +5,7 @@ import { isWithin, toTreePath } from '../../common/tree-paths.js';
 import type { Contents, Placement } from '../../mozbuild/backend/contents.js';
 import { globalDefines, type Site } from '../../mozbuild/backend/site.js';
 import { definesIn } from '../../mozbuild/install/manifest.js';
-import { Preprocessor } from '../../mozbuild/preprocess/preprocessor.js';
+import { markerFor, Preprocessor } from '../../mozbuild/preprocess/preprocessor.js';
 import { filesMatching, splitPattern, wildcardRegex } from '../../mozbuild/wildcards.js';
 
 export interface Target {
@@ -104,7 +104,8 @@ export class Targets {
   ): Preprocessed {
     const { tops, config } = this.site;
     const nameOf = (file: string): string => toTreePath(tops.source, file);
-    const [written, marker] = [new Set<string>(), destination.endsWith('.css') ? '%' : '#'];
+    const written = new Set<string>();
+    const marker = markerFor(destination);
     const preprocessor = new Preprocessor({
       onOutput: (_, { file, line }) => written.add(`${line} ${file}`),
       marker,
@@ -128,7 +129,7 @@ export class Targets {
     };
     try {
       preprocessor.process(source);
-      return { text: preprocessor.output, doubtAbout, files: [...preprocessor.dependencies].map(nameOf) };
+      return { text: preprocessor.output.toString(), doubtAbout, files: [...preprocessor.dependencies].map(nameOf) };
     } catch (error) {
       if (!(error instanceof UserError)) throw error;
       return { fault: error.message, doubtAbout, files: [...preprocessor.dependencies].map(nameOf) };

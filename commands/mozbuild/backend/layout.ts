@@ -7,6 +7,7 @@ import { lstatIfPresent } from '../../common/file-state.js';
 import { isWithin, pathFault } from '../../common/tree-paths.js';
 import { definesIn, type Entry } from '../install/manifest.js';
 import { sortedTexts } from '../language/values.js';
+import { markerFor } from '../preprocess/preprocessor.js';
 import { statOf } from '../stamps.js';
 import { splitPattern } from '../wildcards.js';
 import { type Contents, type Generator, type Placement, refuse, type Registration } from './contents.js';
@@ -74,7 +75,7 @@ function toLanding(site: Site, placement: Placement, defines: string, dependency
     defines: definesIn(defines),
     directivesAreOptional: false,
     dependencyFile: dependencyFileOf(site, path.posix.join(base, destination), dependencyNames),
-    marker: destination.endsWith('.css') ? '%' : '#',
+    marker: markerFor(destination),
   };
   return { base, destination, by, place, item };
 }

@@ -74,5 +74,5 @@ export function make(file: string, item: Item, { stamps, tops, warn }: Surroundi
   protectInputs([file, item.dependencyFile], preprocessor.dependencies);
   // This one comes first: an output with an older list would seem up to date when it is not.
   writeOutput(item.dependencyFile, formatDependencies(file, preprocessor.dependencies));
-  writeOutput(file, preprocessor.output);
+  writeOutput(file, preprocessor.output.toBytes());
 }

@@ -6,6 +6,7 @@ import { UserError } from 'mach-forge';
 import { pathFault } from '../../common/tree-paths.js';
 import { depthFault, readText } from '../../common/user-files.js';
 import { asAscii } from '../../common/wording.js';
+import { abridged } from '../abridged.js';
 import { sortedTexts } from '../language/values.js';
 import { type Define, type Defines, toDefine } from '../preprocess/defines.js';
 
@@ -103,14 +104,14 @@ export function readManifest(file: string, directory: string): Entry[] | undefin
     };
     const [type = '', written = '', ...fields] = line.split(SEPARATOR);
     if (index === 0 || line.trim() === '' || /^-\d+$/.test(type)) return [];
-    if (!/^[1-8]$/.test(type)) fail(`there is no type of entry ${JSON.stringify(type.slice(0, 40))}`);
+    if (!/^[1-8]$/.test(type)) fail(`there is no type of entry ${JSON.stringify(abridged(type))}`);
     if (fields.length !== FIELDS[type])
       fail(`an entry of type ${type} has ${FIELDS[type]! + 2} fields, and this has ${fields.length + 2}`);
     const [item, destination] = [toItem(type, fields, fail), path.posix.normalize(written)];
     const target =
       item.kind === 'pattern' ? path.posix.normalize(item.directory).replace(/^\.\/?$|\/$/, '') : destination;
     const fault = item.kind === 'pattern' && target === '' ? undefined : pathFault(target.replace(climb, ''));
-    if (fault) fail(`the destination ${JSON.stringify(target)} ${fault}`);
+    if (fault) fail(`the destination ${JSON.stringify(abridged(target))} ${fault}`);
     return { destination, item, place };
   });
 }

@@ -1,4 +1,5 @@
 // The builtins, and the methods of containers.
+import { abridged } from '../abridged.js';
 import { fail, spend } from './limits.js';
 import { bounded } from './operators.js';
 import { methodIn, type Methods, native } from './parameters.js';
@@ -172,7 +173,7 @@ function int(value: Value = 0n): bigint {
   const isNumber = value.length < 2000 && /^\s*[-+]?\d+(_\d+)*\s*$/.test(value);
   return isNumber
     ? bounded(BigInt(value.replace(/[\s_+]/g, '')))
-    : fail(`${represent(value.slice(0, 80))} is not a number.`);
+    : fail(`${represent(abridged(value))} is not a number.`);
 }
 
 function range(first: Value, second: Value | undefined, third: Value = 1n): Series {

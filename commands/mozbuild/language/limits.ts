@@ -1,10 +1,13 @@
 // What keeps a moz.build from running for ever, or filling the memory.
+import { abridged } from '../abridged.js';
 
 const MOST_STEPS = 5_000_000;
 export const DEEPEST_CALL = 100;
 export const LARGEST_INT_BITS = 4096n;
 /** Making this many characters costs one step. An item of a container costs one. */
 const CHARACTERS_PER_STEP = 16;
+/** A message may quote a name or a value. One that is written for `error()` has room enough. */
+const LONGEST_MESSAGE = 4000;
 
 /** A fault of the moz.build. The interpreter adds where it is. */
 export class ScriptError extends Error {
@@ -12,7 +15,7 @@ export class ScriptError extends Error {
     message: string,
     readonly hint?: string,
   ) {
-    super(message);
+    super(abridged(message, LONGEST_MESSAGE));
   }
 }
 

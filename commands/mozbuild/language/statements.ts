@@ -1,4 +1,5 @@
 import { UserError } from 'mach-forge';
+import { abridged } from '../abridged.js';
 import type { Expression, PythonFile, Statement } from '../python.js';
 import { assign, evaluate, itemOf, objectOf, unsupported } from './expressions.js';
 import { ScriptFunction } from './functions.js';
@@ -29,7 +30,7 @@ export class EvaluationError extends UserError {
     { message, hint }: ScriptError,
     private scope: Scope,
   ) {
-    super(`${file}:${line}: ${message}\n    ${text.split('\n')[line - 1]!.trim().slice(0, 200)}`, { hint });
+    super(`${file}:${line}: ${message}\n    ${abridged(text.split('\n', line)[line - 1]!.trim())}`, { hint });
   }
 
   /** Each statement that it passes on its way out tells of itself, and the first of each scope is noted. */

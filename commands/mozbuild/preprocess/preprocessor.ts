@@ -2,9 +2,11 @@
 import path from 'node:path';
 import { didYouMean, UserError } from 'mach-forge';
 import { readText } from '../../common/user-files.js';
+import { abridged } from '../abridged.js';
 import { statOf } from '../stamps.js';
 import { type Define, type Defines, textOf } from './defines.js';
 import { holds } from './expression.js';
+import { Output } from './output.js';
 
 /** In the order in which they run. */
 const FILTERS = ['attemptSubstitution', 'dumbComments', 'emptyLines', 'substitution'] as const;
@@ -68,12 +70,15 @@ export interface Position {
   line: number;
 }
 
+/** What starts a directive in a file of this name. */
+export const markerFor = (file: string): string => (file.endsWith('.css') ? '%' : '#');
+
 export class Preprocessor {
   readonly defines: Map<string, Define>;
   readonly filters = new Set<string>();
   /** Every file that was read. */
   readonly dependencies = new Set<string>();
-  output = '';
+  readonly output = new Output();
   private readonly branches: Branch[] = [];
   /** The lines that include the current file, outermost first. */
   private readonly chain: Position[] = [];
@@ -112,7 +117,7 @@ export class Preprocessor {
     const { beforeReading, textOf: substitute, isLenient } = this.options;
     beforeReading?.(file);
     const text = substitute?.(file) ?? (statOf(file)?.isFile() ? readText(file) : undefined);
-    if (text === undefined && !isLenient) this.fail('FILE_NOT_FOUND', `there is no file ${file}.`);
+    if (text === undefined && !isLenient) this.fail('FILE_NOT_FOUND', `there is no file ${abridged(file, 1000)}.`);
     this.dependencies.add(file);
     return text ?? '';
   }
@@ -135,10 +140,13 @@ export class Preprocessor {
   private run(file: string, text: string): void {
     const outer = (this.lastWritten = this.here);
     this.moveTo({ file, line: 0 });
-    for (const [index, line] of (text.replace(/\r\n?/g, '\n').match(/[^\n]*\n|[^\n]+/g) ?? []).entries()) {
-      this.here = { file, line: index + 1 };
-      this.defines.set('LINE', BigInt(index + 1));
-      this.handle(line);
+    const lines = text.replace(/\r\n?/g, '\n');
+    for (let start = 0, line = 1; start < lines.length; line++) {
+      const end = lines.indexOf('\n', start) + 1 || lines.length;
+      this.here = { file, line };
+      this.defines.set('LINE', BigInt(line));
+      this.handle(lines.slice(start, end));
+      start = end;
     }
     this.moveTo(outer);
   }
@@ -156,7 +164,7 @@ export class Preprocessor {
       if (!DIRECTIVES.includes(word))
         this.fail(
           'INVALID_CMD',
-          `${marker}${word} is no directive.`,
+          `${marker}${abridged(word)} is no directive.`,
           didYouMean(word, DIRECTIVES) ?? `A comment needs a space after the ${marker}.`,
         );
       this.hasWorked = true;
@@ -191,11 +199,11 @@ export class Preprocessor {
         holds(args, this.defines) ??
         this.fail(
           'SYNTAX_ERR',
-          `"${args}" is no condition.`,
+          `"${abridged(args)}" is no condition.`,
           'A condition has names, digits, defined(NAME), !, ==, !=, && and ||, and no other brackets.',
         )
       );
-    if (/\W/.test(args)) this.fail('INVALID_VAR', `"${args}" is not one name.`);
+    if (/\W/.test(args)) this.fail('INVALID_VAR', `"${abridged(args)}" is not one name.`);
     return this.defines.has(args) === (word === 'ifdef');
   }
 
@@ -212,9 +220,9 @@ export class Preprocessor {
         return void this.defines.delete(args);
       case 'expand': {
         let count = 0;
-        const expand = (found: string, name: string): string =>
-          count++ < MOST_EXPANSIONS ? (this.valueOf(name) ?? '') : found;
-        return this.write(`${args.replace(/__(\w+)__/g, expand)}\n`);
+        const expand = (name: string): string | undefined =>
+          count++ < MOST_EXPANSIONS ? (this.valueOf(name) ?? '') : undefined;
+        return this.write(`${this.replaced(args, /__(\w+)__/g, expand)}\n`);
       }
       case 'literal':
         return this.write(`${args}\n`);
@@ -249,13 +257,18 @@ export class Preprocessor {
   }
 
   private substituted(text: string, isStrict: boolean): string {
+    return this.replaced(text, /@(\w+)@/g, (name) => {
+      if (isStrict && !this.options.isLenient && !this.defines.has(name))
+        this.fail('UNDEFINED_VAR', `${abridged(name)} is not defined.`, didYouMean(name, this.defines.keys()));
+      return this.valueOf(name);
+    });
+  }
+
+  /** A name with no value stays as it is written. The size is checked before the text is made. */
+  private replaced(text: string, pattern: RegExp, valueOf: (name: string) => string | undefined): string {
     let size = text.length;
-    return text.replace(/@(\w+)@/g, (found, name: string) => {
-      const value =
-        this.valueOf(name) ??
-        (isStrict && !this.options.isLenient
-          ? this.fail('UNDEFINED_VAR', `${name} is not defined.`, didYouMean(name, this.defines.keys()))
-          : found);
+    return text.replace(pattern, (found, name: string) => {
+      const value = valueOf(name) ?? found;
       this.checkSize((size += value.length));
       return value;
     });
@@ -281,7 +294,7 @@ export class Preprocessor {
     const text = this.filtered(line);
     const added = (follows || !HAS_LINE_MARKERS.test(file) ? '' : `//@line ${number} "${this.nameOf(file)}"\n`) + text;
     this.checkSize(this.output.length + added.length);
-    this.output += added;
+    this.output.add(added);
     this.options.onOutput?.(added, this.here);
     this.lastWritten = this.here;
     this.hasWorked ||= text !== line;

@@ -246,6 +246,7 @@ test.each([
   ['r = open("x")', 'there is no name open'],
   ['import os', 'the statement import is not a part'],
   ['while True: pass', 'the statement while is not a part'],
+  ['r = {}["k" * 100000]', /^[^]{1,2100}k…k[^]{1,2100}$/],
   ['len = 1', 'is a builtin'],
   ['r = 1.5', 'a float'],
   ['r = b"a"', 'bytes'],

@@ -12,7 +12,7 @@ function preprocess(text: string, defines = {}) {
   const preprocessor = new Preprocessor({ marker: '#', directivesAreOptional: true, cwd, warn: () => {} });
   for (const [name, value] of Object.entries(defines)) preprocessor.defines.set(name, value);
   preprocessor.process('input', text);
-  return preprocessor.output;
+  return preprocessor.output.toString();
 }
 
 test.each([
@@ -55,8 +55,14 @@ test.each([
   ['#error why\n', 'input:1: ERROR: why'],
   ['#include sub/self\n', 'INCLUDE_LIMIT'],
   [`#define A x\n#filter substitution\n${`#define A ${'@A@'.repeat(1000)}\n`.repeat(3)}`, 'SIZE_LIMIT'],
+  [`#define A ${'x'.repeat(1 << 20)}\n#filter substitution\n#define A ${'@A@'.repeat(20)}\n#expand ${'__A__ '.repeat(32)}`, 'SIZE_LIMIT'],
   ['# comment\ntext\n', 'no useful preprocessor directives'],
 ])('%# fails with its place and its code', (text, message) => expect(() => preprocess(text)).toThrow(message));
+
+test.each(['#if (NAME', '#ifdef -NAME', '#NAME', '#include NAME', '#filter substitution\n@NAME@'])(
+  'the error for %j quotes only the ends of a long name',
+  (text) => expect(() => preprocess(text.replace('NAME', 'n'.repeat(100_000)))).toThrow(/^.{1,600}n…n.{1,600}$/),
+);
 
 test('any text gives an output or an error for the user, and text with no marker comes back', () => {
   const pieces =
@@ -99,6 +105,17 @@ describe('the command', () => {
 
   test.each(Object.entries(SAVED_AS))('reads a file saved as %s', async (_, save) => {
     expect((await forkAt(directoryWith({ a: save('#literal é\n') })).ok('preprocess', 'a')).stdout).toBe('é\n');
+  });
+
+  test.each([
+    ['utf-8-sig', (text) => Buffer.from(`\ufeff${text}`)],
+    ['utf-16-be', (text) => Buffer.from(text, 'utf16le').swap16()],
+    ['latin-1', (text) => Buffer.from(text, 'latin1')],
+  ])('writes a long output as %s', async (encoding, encode) => {
+    const text = `${'é'.repeat(999)}\n`.repeat(2500);
+    const { root, ok } = forkAt(directoryWith({ a: `#if 1\n${text}` }));
+    await ok('preprocess', 'a', '-o', 'out', '--output-encoding', encoding);
+    expect(fs.readFileSync(`${root}/out`).equals(encode(text))).toBe(true);
   });
 
   test('writes into a pipe, and does not replace it', async () => {
