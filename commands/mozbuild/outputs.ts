@@ -6,6 +6,9 @@ import { UserError } from 'mach-forge';
 import { lstatIfPresent } from '../common/file-state.js';
 import { rename } from '../common/platform.js';
 
+/** A killed run may leave this as a symlink to a source, and in a container the next has the same process id. */
+const TEMPORARY = `.forge-${process.pid}-${Math.random().toString(36).slice(2)}`;
+
 /** Throws if writing an output would replace an input, by whatever name it goes. */
 export function protectInputs(outputs: readonly string[], inputs: Iterable<string>): void {
   const files = outputs.filter((each) => lstatIfPresent(each)?.isFile());
@@ -17,7 +20,7 @@ export function protectInputs(outputs: readonly string[], inputs: Iterable<strin
 
 /** @param make Creates the file under the name that it is given. */
 export function replaceFile(file: string, make: (temporary: string) => void): void {
-  const temporary = path.join(path.dirname(file), `.forge-${process.pid}`);
+  const temporary = path.join(path.dirname(file), TEMPORARY);
   fs.mkdirSync(path.dirname(file), { recursive: true });
   try {
     make(temporary);

@@ -101,6 +101,13 @@ test('nothing is written or removed through a symlink', async () => {
   expect([files(), snapshot(`${root}/s`)]).toMatchObject([{ t: '- t', 'd/b.css': 'x r', l: '- a' }, sources]);
 });
 
+test('nor through one that a killed run with the same process id has left', async () => {
+  const { root, manifest, install } = setUp({ [`out/.forge-${process.pid}`]: { link: '../s/a' } });
+  manifest('8|t|"t"');
+  await install();
+  expect([read(root, 'out/t'), read(root, 's/a')]).toEqual(['t', 'a']);
+});
+
 test('what a failed run has installed is still tracked', async () => {
   const { manifest, install, attempt } = setUp({ 's/bad': '#error no\n' });
   manifest('1|a|~/s/a', '7|b|~/s/bad|~/deps/b|#|{}|0');
