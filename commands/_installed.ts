@@ -38,7 +38,14 @@ interface Round {
   changed: string[];
 }
 
-const isSameOverlay = ({ overlay: one }: Carried, { overlay: other }: Carried): boolean =>
+/** A browser that --watch has started. The user may have closed it since. */
+interface Started {
+  overlay: Carried['overlay'];
+  stopper: AbortController;
+  ended: Promise<void>;
+}
+
+const isSameOverlay = (one: Carried['overlay'], other: Carried['overlay']): boolean =>
   one.size === other.size && [...one].every(([name, content]) => other.get(name)?.equals(content));
 
 export class InstalledRun {
@@ -49,6 +56,7 @@ export class InstalledRun {
   private stamps = new Stamps();
   /** If it got to its end. */
   private last: Round | undefined;
+  private started: Started | undefined;
 
   constructor(
     private readonly context: CommandContext,
@@ -76,25 +84,30 @@ export class InstalledRun {
   private async watch(launch: Launch): Promise<void> {
     const { context } = this;
     const onFault = (message: string): void => context.log.error('installed_failed', { message }, 'error: {message}');
-    let [stopper, running] = [new AbortController(), Promise.resolve()];
     let shown: Carried | undefined;
     const round = async (): Promise<void> => {
       const next = await this.carry();
-      const isNews = !shown || !isSameOverlay(shown, next);
+      const isNews = !shown || !isSameOverlay(shown.overlay, next.overlay);
       if (isNews || JSON.stringify(next.skipped) !== JSON.stringify(shown?.skipped)) this.report(next);
       shown = next;
-      if (!isNews || this.options.noStart) return;
-      stopper.abort();
-      await running;
-      stopper = new AbortController();
-      running = runBrowser(context, launch, stopper.signal).catch((error: unknown) => outlive(context, error, onFault));
+      if (this.started || this.options.noStart) return;
+      const stopper = new AbortController();
+      const ended = runBrowser(context, launch, stopper.signal).catch((error: unknown) => outlive(context, error, onFault));
+      this.started = { overlay: next.overlay, stopper, ended };
     };
     try {
       await keepWatching(context, { round, seen: () => this.stamps.all, onFault });
     } finally {
-      stopper.abort();
-      await running;
+      await this.stopBrowser();
     }
+  }
+
+  /** Comes before any change to the copy: Windows locks the files that are in use. */
+  private async stopBrowser(): Promise<void> {
+    const { started } = this;
+    this.started = undefined;
+    started?.stopper.abort();
+    await started?.ended;
   }
 
   /** The build's branding starts as a copy, most of which is no change of the fork's. */
@@ -149,7 +162,7 @@ export class InstalledRun {
       const [edits, head, isNew] = await Promise.all([
         this.findEdits(engine, touched, last),
         readHead(engine.git),
-        copy.ensure(),
+        copy.ensure(() => this.stopBrowser()),
       ]);
       if (isNew)
         context.log.info(
@@ -168,6 +181,7 @@ export class InstalledRun {
       );
       const carrier = new Carrier(site, index, this.ownAmong(edits), copy);
       const carried = carrier.carry();
+      if (this.started && !isSameOverlay(this.started.overlay, carried.overlay)) await this.stopBrowser();
       copy.lay(carried.overlay);
       const changed = edits.map((each) => path.join(engine.directory, each.path));
       if (options.watch)

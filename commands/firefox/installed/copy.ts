@@ -64,16 +64,15 @@ export class PrivateCopy {
   }
 
   /** Makes it anew if the installation has changed. Tells whether it had to. */
-  async ensure(): Promise<boolean> {
+  async ensure(beforeChanging: () => Promise<void>): Promise<boolean> {
     const { directory, program, resources } = this.installation;
     const files = [program, ...[...ARCHIVES, 'application.ini'].map((each) => path.join(resources, each))].map((each) =>
       path.join(directory, each),
     );
-    const [note, text] = [
-      path.join(this.home, 'source.json'),
-      JSON.stringify({ version: VERSION, stamps: new Stamps().of(files) }),
-    ];
+    const note = path.join(this.home, 'source.json');
+    const text = JSON.stringify({ version: VERSION, stamps: new Stamps().of(files) });
     if (readText(note) === text && fs.existsSync(this.program)) return false;
+    await beforeChanging();
     for (const name of ['source.json', 'firefox', 'original', 'added'])
       fs.rmSync(path.join(this.home, name), { recursive: true, force: true });
     copyTree(directory, path.join(this.home, 'firefox'));

@@ -22,12 +22,19 @@ const UPSTREAM = {
   [`${CONTENT}/Zeta.js`]: 'old\n',
 };
 
+/** With STAY it runs until it is stopped, and then tells what its script is by then. */
+const PROGRAM = `#!/bin/sh
+script="$(dirname "$0")/${WINDOW}/Zeta.js"
+[ -z "$STAY" ] || trap 'echo "stopped on $(cat "$script")"; exit' TERM
+cat "$script"
+echo "$@"
+while [ -n "$STAY" ]; do sleep 1 > /dev/null 2>&1 & wait; done
+`;
+
 function installation() {
   const directory = directoryWith({
     'application.ini': '[App]\nVersion=140.9.0\n',
-    firefox: {
-      executable: `#!/bin/sh\ncat "$(dirname "$0")/${WINDOW}/Zeta.js"\necho "$@"\n[ -z "$STAY" ] || exec sleep 60\n`,
-    },
+    firefox: { executable: PROGRAM },
     'browser/defaults/preferences/firefox.js': 'pref("a", 1);\npref("gone", 1);\npref("b", "loose");\n',
     'browser/dangling': { link: 'none' },
   });
@@ -144,20 +151,32 @@ describeWith('zip')('run --installed', () => {
     expect(await run('run', '--installed', directory)).toMatchObject(failing(1, /140.9.0esr[^]*141.0 in/));
   });
 
-  test('--watch starts it again after a save', async () => {
-    const { root, put, directory } = setUp();
+  test('--watch stops it before the copy changes, and starts it again', async () => {
+    const { root, engine, directory } = setUp();
     const { child, seen, ended } = start(root, ['run', '--installed', directory, '--watch'], { STAY: '1' });
+    const untilStarts = (count: number) =>
+      until(
+        () => seen.stdout.match(/--no-remote/g)?.length >= count,
+        () => seen.stdout + seen.stderr,
+      );
+    // By a rename, so that no round finds the file empty.
+    const save = (text: string) => fs.renameSync(`${directoryWith({ text })}/text`, `${engine}/${CONTENT}/Zeta.js`);
     try {
-      for (const [text, next] of [['old', 'new'], ['new', 'newer'], ['newer']]) {
-        await until(
-          () => seen.stdout.includes(`${text}\n`),
-          () => seen.stdout + seen.stderr,
-        );
-        if (next) put({ [`${CONTENT}/Zeta.js`]: `${next}\n` });
-      }
+      await untilStarts(1);
+      save('new\n');
+      await untilStarts(2);
+      save('newer\n');
+      await untilStarts(3);
+      // Firefox has been updated, and a save that changes nothing has that noticed.
+      write(directory, { 'application.ini': 'Version=140.9.0\nBuildID=2\n' });
+      save('newer\n');
+      await untilStarts(4);
     } finally {
       child.kill('SIGINT');
     }
-    expect([(await ended).exitCode, seen.stdout.match(/--no-remote/g).length <= 3]).toEqual([130, true]);
+    expect((await ended).exitCode).toBe(130);
+    expect(seen.stdout.replace(/^--no-remote.*\n/gm, '')).toMatch(
+      /^old\nstopped on old\nnew\nstopped on new\nnewer\nstopped on newer\nnewer\n(stopped on newer\n)?$/,
+    );
   });
 });
