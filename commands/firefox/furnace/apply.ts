@@ -1,5 +1,6 @@
 // Brings the engine in step with the components. It compares with the engine's files, and trusts no record for that.
 import { UserError } from 'mach-forge';
+import { isWithin } from '../../common/tree-paths.js';
 import { readBase } from '../../project/base.js';
 import { openEngine } from '../../project/engine.js';
 import { addToJar, isInJar, removeFromJar, sourceInJar } from '../register/jar.js';
@@ -133,7 +134,9 @@ export async function withdrawComponent(shop: Shop, component: Component): Promi
   if (kind !== 'custom') return;
   removeElement(engine, tag);
   // Its directory goes too, unless others share it.
-  const rest = target.endsWith(`/${tag}`) ? engine.disk.filesBelow(target).filter((file) => engine.read(file)) : [];
+  const isShared =
+    !target.endsWith(`/${tag}`) || shop.components.some((each) => each.tag !== tag && isWithin(each.target, target));
+  const rest = isShared ? [] : engine.disk.filesBelow(target).filter((file) => engine.read(file));
   const { files: upstreams } = await readBase(openEngine(shop.context), rest);
   for (const file of rest.filter((each) => !upstreams.has(each))) {
     engine.write(file, undefined);

@@ -49,6 +49,7 @@ function testOf({ config: { binaryName } }: Shop, tag: string): { directory: str
   return { directory, name, place: registrationFor(`${directory}/browser.toml`, binaryName) as ListPlace };
 }
 
+const MANIFEST = '[DEFAULT]\nsupport-files = ["head.js"]\n';
 const HEAD = `"use strict";
 
 /** An element is defined only once one has been created. */
@@ -79,7 +80,7 @@ export function addTest(shop: Shop, tag: string): void {
   const create = (file: string, text: string): unknown =>
     engine.read(`${directory}/${file}`) ??
     engine.setText(`${directory}/${file}`, withHeader(text, config.license, file));
-  create('browser.toml', '[DEFAULT]\nsupport-files = ["head.js"]\n');
+  create('browser.toml', MANIFEST);
   create('head.js', HEAD);
   if (engine.read(`${directory}/${name}`))
     furnaceError(`There is a test ${engine.label(`${directory}/${name}`)} already.`, 'Leave out --with-tests.');
@@ -103,15 +104,15 @@ export function removeTest(shop: Shop, tag: string): void {
       shop.edited.push(engine.label(`${directory}/${file}`));
     engine.write(`${directory}/${file}`, undefined);
   };
-  // Two tags can give one name.
-  if (!engine.text(`${directory}/${name}`)?.includes(tag)) return;
+  // Two tags can give one name, and one can be a part of the other.
+  if (!engine.text(`${directory}/${name}`)?.split(/[^\w-]/).includes(tag)) return;
   remove(name, testFor(tag));
   const tables = tablesIn(engine.text(`${directory}/browser.toml`) ?? '').filter(
     (each) => !each.startsWith(`[${JSON.stringify(name)}]`),
   );
-  if (tables.some((each) => /^\[(?!DEFAULT\])/.test(each)))
-    return void engine.setText(`${directory}/browser.toml`, joined(tables));
-  engine.write(`${directory}/browser.toml`, undefined);
+  if (engine.read(`${directory}/browser.toml`)) engine.setText(`${directory}/browser.toml`, joined(tables));
+  if (tables.some((each) => /^\[(?!DEFAULT\])/.test(each))) return;
+  remove('browser.toml', MANIFEST);
   remove('head.js', HEAD);
   if (engine.read(place.manifest)) removeFromList(engine, place);
 }

@@ -279,11 +279,27 @@ test("remove takes only the component's own, and names the edits that go with it
   await ok('furnace', 'apply');
   write(root, { [`${OWN}/moz-button.css`]: '' });
   expect(await run('furnace', 'apply')).toMatchObject(failing(9, /comes from widgets\/moz-button/));
-  put({ 'toolkit/content/widgets/mine/moz-own/a.svg': '', [`${CONTENT}/test/x/head.js`]: 'mine' });
+  put({
+    'toolkit/content/widgets/mine/moz-own/a.svg': '',
+    [`${CONTENT}/test/x/browser.toml`]: '[DEFAULT]\nprefs = ["mine=true"]\n',
+    [`${CONTENT}/test/x/head.js`]: 'mine',
+  });
   expect([(await ok('furnace', 'remove', 'moz-own', '-y')).stderr, tree()]).toEqual([
-    expect.stringMatching(/have edits[^]*a.svg\n.*head.js/),
+    expect.stringMatching(/have edits[^]*a.svg\n.*browser.toml\n.*head.js/),
     before,
   ]);
+});
+
+test("remove leaves another component's test of the same name, and its files in the same directory", async () => {
+  const { root, ok, tree } = firefoxWith();
+  await ok('furnace', 'create', 'moz-x-own', '--with-tests');
+  write(root, { 'furnace.json': read(root, 'furnace.json').replace('widgets/moz-x-own', 'widgets/x-own') });
+  await ok('furnace', 'create', 'x-own');
+  await ok('furnace', 'deploy', 'moz-x-own');
+  const before = tree();
+  await ok('furnace', 'apply');
+  await ok('furnace', 'remove', 'x-own', '--yes');
+  expect(tree()).toEqual(before);
 });
 
 test.each([
