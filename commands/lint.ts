@@ -2,11 +2,11 @@ import { Command, CommandArgument, type CommandContext, CommandProvider, UserErr
 import { judgeQueueFaults, lackingHeader, lintPatches, planHeaders } from './_lint.js';
 import { DRY_RUN_FLAG, JSON_FLAG, type PlanArgs, printDiff } from './_shared.js';
 import { badArgument } from './common/exit-codes.js';
-import { LARGEST_CONTENT, sizeOf } from './common/file-state.js';
 import { transact } from './common/transaction/transaction.js';
 import { isWithin } from './common/tree-paths.js';
 import { count, tallyOf, toJson } from './common/wording.js';
 import { makeDiff } from './diff/make.js';
+import { isTooLarge } from './firefox/lint/file.js';
 import { type Finding, formatFinding, Linter } from './firefox/lint/linter.js';
 import { toSarif } from './firefox/lint/sarif.js';
 import { crossPatchFindings } from './patch/cross-patch.js';
@@ -25,10 +25,8 @@ interface LintArgs extends PlanArgs {
 }
 
 function lineCountOf(edits: readonly EngineEdit[]): number {
-  const isSmall = ({ before, after }: EngineEdit): boolean =>
-    [before, after].every((each) => !each || sizeOf(each) < LARGEST_CONTENT / 16);
   return edits
-    .filter(isSmall)
+    .filter(({ before, after }) => !isTooLarge(before) && !isTooLarge(after))
     .reduce(
       (sum, { path, before, after }) => sum + makeDiff(path, before, after).toString('latin1').split('\n').length - 1,
       1,

@@ -1,8 +1,8 @@
 // CSS as a syntax tree.
-import { UserError } from 'mach-forge';
 import type { CssSyntaxError, Declaration, Root } from 'postcss';
 import parse from 'postcss/lib/parse';
 import parseValue from 'postcss-value-parser';
+import { SyntaxFault } from './syntax-fault.js';
 
 export interface Use {
   text: string;
@@ -16,7 +16,7 @@ export interface Uses {
   variables: Use[];
 }
 
-/** Throws with the file and the line. */
+/** Throws a `SyntaxFault`. */
 export function parseStyles(text: string, file: string): Root {
   try {
     // The preprocessor's lines become comments of the same length.
@@ -26,9 +26,7 @@ export function parseStyles(text: string, file: string): Root {
     ) as Root;
   } catch (error) {
     const { line = 1, reason } = error as CssSyntaxError;
-    throw new UserError(
-      `${file}:${line}: this is not valid CSS: ${reason?.toLowerCase() ?? 'it is nested too deeply'}.`,
-    );
+    throw new SyntaxFault(file, line, `this is not valid CSS: ${reason?.toLowerCase() ?? 'it is nested too deeply'}`);
   }
 }
 

@@ -2,13 +2,13 @@
 import { type AnyNode, type CallExpression, type Node, type Options, parse, type Program } from 'acorn';
 import { parse as parseLoosely } from 'acorn-loose';
 import { full } from 'acorn-walk';
-import { UserError } from 'mach-forge';
+import { SyntaxFault } from './syntax-fault.js';
 
 export type NodeOf<Type extends AnyNode['type']> = Extract<AnyNode, { type: Type }>;
 
 const OPTIONS: Options = { ecmaVersion: 'latest', locations: true, allowHashBang: true };
 
-/** Throws with the file and the line. */
+/** Throws a `SyntaxFault`. */
 export function parseScript(
   text: string,
   file: string,
@@ -19,10 +19,8 @@ export function parseScript(
     return parse(text, { ...OPTIONS, sourceType });
   } catch (error) {
     const { message, loc } = error as Error & { loc?: { line: number } };
-    throw new UserError(
-      `${file}:${loc?.line ?? 1}: this is not valid JavaScript: ${message.replace(/ \(\d+:\d+\)$/, '')}.`,
-      { exitCode },
-    );
+    const reason = message.replace(/ \(\d+:\d+\)$/, '');
+    throw new SyntaxFault(file, loc?.line ?? 1, `this is not valid JavaScript: ${reason}`, exitCode);
   }
 }
 

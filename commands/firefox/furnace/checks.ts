@@ -1,9 +1,9 @@
 // What can be wrong with the text of one file of a component.
 import type { Program } from 'acorn';
-import { UserError } from 'mach-forge';
 import { isRelative, staticImports } from '../imports.js';
 import { usesIn } from '../styles.js';
 import { callsOf, keyOf, lineOf, nodesOf, parseScript, partsOf } from '../syntax.js';
+import { SyntaxFault } from '../syntax-fault.js';
 import { conflictLineIn } from './apply.js';
 import { isToken, type TokenRules } from './config.js';
 import { markupIn, type Tag } from './markup.js';
@@ -114,14 +114,10 @@ export function faultsIn(text: string, file: string, rules: TokenRules, isMain: 
   if (conflictLineIn(text))
     return [{ check: 'conflict-markers', line: conflictLineIn(text), message: 'a conflict is not resolved' }];
   try {
-    return file.endsWith('.mjs')
-      ? scriptFaults(text, file, isMain)
-      : file.endsWith('.css')
-        ? styleFaults(text, file, rules)
-        : [];
+    if (file.endsWith('.mjs')) return scriptFaults(text, file, isMain);
+    return file.endsWith('.css') ? styleFaults(text, file, rules) : [];
   } catch (error) {
-    if (!(error instanceof UserError)) throw error;
-    const [, line, message = ''] = /^:(\d+): (.*)\.$/s.exec(error.message.slice(file.length))!;
-    return [{ check: 'syntax-error', line: Number(line), message }];
+    if (!(error instanceof SyntaxFault)) throw error;
+    return [{ check: 'syntax-error', line: error.line, message: error.problem }];
   }
 }

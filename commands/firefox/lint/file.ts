@@ -1,7 +1,7 @@
 // A changed file, as the rules see it. Each part is worked out when a rule first asks for it.
 import type { Program } from 'acorn';
 import { type LintFile, UserError } from 'mach-forge';
-import { type FileState, LARGEST_CONTENT, MODES, sizeOf } from '../../common/file-state.js';
+import { type FileState, MODES, sizeOf } from '../../common/file-state.js';
 import { textOf } from '../../common/text-draft.js';
 import { addedLines, statedLines } from '../../diff/added-lines.js';
 import type { Hunk } from '../../diff/model.js';
@@ -15,6 +15,10 @@ export interface Versions {
   /** Those that lead from one to the other, if they are at hand. */
   hunks?: readonly Hunk[] | undefined;
 }
+
+const LARGEST_FILE = 16 << 20;
+
+export const isTooLarge = (state: FileState | undefined): boolean => state !== undefined && sizeOf(state) > LARGEST_FILE;
 
 export const isScript = (file: string): boolean => /\.(js|mjs|jsm)$/.test(file);
 
@@ -40,7 +44,7 @@ export class ChangedFile implements LintFile {
   /** Nothing for one that is deleted, a symlink, or huge. */
   static of(versions: Versions): ChangedFile | undefined {
     const { after } = versions;
-    return after && after.mode !== MODES.symlink && sizeOf(after) < LARGEST_CONTENT / 16
+    return after && after.mode !== MODES.symlink && !isTooLarge(after)
       ? new ChangedFile(versions)
       : undefined;
   }

@@ -5,6 +5,7 @@ import { fieldsUnder, readField } from '../../common/fields.js';
 import { Exit } from '../../common/exit-codes.js';
 import { isFirefox, readConfig, readConfigPart } from '../../project/config.js';
 import { readTokenRules } from '../furnace/config.js';
+import { SyntaxFault } from '../syntax-fault.js';
 import { ChangedFile, type Versions } from './file.js';
 import { firefoxRules, type Rule } from './rules.js';
 
@@ -67,6 +68,20 @@ function pluginRules(context: CommandContext): Record<string, Rule> {
     return [name, { ...(rule as LintRule), check: (file) => (file.text.includes('\0') ? [] : rule.check!(file)) }];
   });
   return Object.fromEntries(rules);
+}
+
+/** Any other error is thrown again. */
+function asSyntaxProblem(error: unknown): LintProblem {
+  if (error instanceof SyntaxFault) return { line: error.line, message: error.problem };
+  if ((error as Error).name === 'RangeError') return { line: 1, message: 'it is nested too deeply' };
+  throw error;
+}
+
+/** The first, which names the lines of the next ten. */
+function asOne([first, ...others]: readonly LintProblem[]): LintProblem[] {
+  if (!first) return [];
+  const lines = others.slice(0, 10).map(({ line }) => line);
+  return [lines.length > 0 ? { ...first, message: `${first.message} (also at ${lines.join(', ')})` } : first];
 }
 
 export class Linter {
@@ -147,10 +162,7 @@ export class Linter {
       try {
         if (rule.check && rule.severity !== 'off') found.set(name, [...rule.check(file)]);
       } catch (error) {
-        const [, line, message] =
-          (error instanceof UserError && /^:(\d+): (.*)\.$/s.exec(error.message.slice(file.path.length))) || [];
-        if (message === undefined && (error as Error).name !== 'RangeError') throw error;
-        found.set('syntax-error', [{ line: Number(line ?? 1), message: message ?? 'it is nested too deeply' }]);
+        found.set('syntax-error', [asSyntaxProblem(error)]);
       }
     }
     return [...found]
@@ -158,16 +170,8 @@ export class Linter {
         const kept = problems.filter(
           ({ line }) => !file.text.includes('forge-ignore') || !isSuppressed(file.lines, rule, line),
         );
-        const more =
-          ONCE.includes(rule) && kept.length > 1
-            ? ` (also at ${kept
-                .slice(1, 11)
-                .map(({ line }) => line)
-                .join(', ')})`
-            : '';
-        return kept
-          .slice(0, ONCE.includes(rule) ? 1 : undefined)
-          .map(({ line, message }) => ({ rule, file: file.path, line, message: message + more }));
+        const shown = ONCE.includes(rule) ? asOne(kept) : kept;
+        return shown.map(({ line, message }) => ({ rule, file: file.path, line, message }));
       })
       .sort((a, b) => a.line - b.line);
   }
