@@ -8,6 +8,7 @@ import { JSON_FLAG, type PlanArgs } from './_shared.js';
 import { CONFIG_FLAG, requestFor, shownPath } from './_tree.js';
 import { toolFor } from './build/tools/tool.js';
 import { count, toJson } from './common/wording.js';
+import { FASTER } from './mozbuild/backend/folders.js';
 import { Stamps } from './mozbuild/stamps.js';
 
 interface BuildArgs {
@@ -88,7 +89,7 @@ export class Build {
       json
         ? toJson({ dryRun, objects, read: read.size, mozBuilds, ...manifests })
         : `Read ${count(read.size, 'file')}, of which ${mozBuilds} moz.build.\n` +
-            `Manifests in ${shownPath(context, path.join(objects, 'faster'))}${dryRun ? ' (dry run)' : ''}: ${tallies.join(', ')}.\n`,
+            `Manifests in ${shownPath(context, path.join(objects, FASTER))}${dryRun ? ' (dry run)' : ''}: ${tallies.join(', ')}.\n`,
     );
   }
 }

@@ -10,14 +10,13 @@ import { type Finding, isBehind } from './firefox/furnace/validate.js';
 import { readFirefoxConfig } from './firefox/project.js';
 import { openEngine } from './project/engine.js';
 
-export function tagArgument(
-  help: string,
-): ['tag', { nargs: '?'; help: string; complete: (typed: string, context: CommandContext) => string[] }] {
-  const complete = (_typed: string, { root }: CommandContext): string[] => {
-    const furnace = readFurnace(root);
-    return furnace ? componentsOf(furnace).map(({ tag }) => tag) : [];
-  };
-  return ['tag', { nargs: '?', help, complete }];
+export function completeTag(_typed: string, { root }: CommandContext): string[] {
+  const furnace = readFurnace(root);
+  return furnace ? componentsOf(furnace).map(({ tag }) => tag) : [];
+}
+
+export function tagArgument(help: string): ['tag', { nargs: '?'; help: string; complete: typeof completeTag }] {
+  return ['tag', { nargs: '?', help, complete: completeTag }];
 }
 
 /** One transaction over the project and the engine. */

@@ -171,23 +171,22 @@ export class InstalledRun {
           'Made a private copy of {from}.',
         );
       const site = openSite(context, likelyConfig(this.installation.version), stamps);
-      const index = await indexOfTree(
-        site,
-        engine,
-        path.join(home, 'index.json'),
-        [head?.commit, stampAt(__filename)],
-        edits.map((each) => each.path),
-        this.branding,
-      );
+      const changed = edits.map((each) => each.path);
+      const index = await indexOfTree(site, engine, {
+        cache: path.join(home, 'index.json'),
+        validity: [head?.commit, stampAt(__filename)],
+        changed,
+        brand: this.branding,
+      });
       const carrier = new Carrier(site, index, this.ownAmong(edits), copy);
       const carried = carrier.carry();
       if (this.started && !isSameOverlay(this.started.overlay, carried.overlay)) await this.stopBrowser();
       copy.lay(carried.overlay);
-      const changed = edits.map((each) => path.join(engine.directory, each.path));
-      if (options.watch)
-        for (const [file, stamp] of stamps.ofReadSince(start, [...carrier.targets.watched(), ...changed]))
-          if (stamp !== stamps.take(file)) stamps.doubt(file);
-      this.last = { start, changed: edits.map((each) => each.path) };
+      if (options.watch) {
+        const read = [...carrier.targets.watched(), ...changed.map((each) => path.join(engine.directory, each))];
+        for (const [file, stamp] of stamps.ofReadSince(start, read)) if (stamp !== stamps.take(file)) stamps.doubt(file);
+      }
+      this.last = { start, changed };
       return carried;
     } finally {
       release();

@@ -2,6 +2,7 @@ import { Command, CommandArgument, type CommandContext, CommandProvider, SubComm
 import { openReader } from './_reader.js';
 import { JSON_FLAG } from './_shared.js';
 import { pathInTree, topOf } from './_tree.js';
+import { once } from './common/once.js';
 import { asAscii } from './common/wording.js';
 import { expandPaths, type FileInfo, fileInformer } from './mozbuild/file-info.js';
 import { toExactJson } from './mozbuild/json.js';
@@ -51,7 +52,7 @@ export class FileInformation {
         const groups = new Map<string, string[]>();
         for (const [file, { component }] of infos) {
           const heading = component?.join(' :: ') ?? 'UNKNOWN';
-          (groups.get(heading) ?? groups.set(heading, []).get(heading)!).push(`  ${file}`);
+          once(groups, heading, (): string[] => []).push(`  ${file}`);
         }
         return sortedTexts([...groups.keys()]).flatMap((heading) => [heading, ...groups.get(heading)!]);
       },
@@ -99,21 +100,12 @@ export class FileInformation {
     const infoOf = fileInformer(top, reader, (file, { message }) =>
       context.log.warn('mozbuild_skipped', { file, message }, 'warning: {file} is left out: {message}'),
     );
-    return sortedTexts(
-      expandPaths(
-        top,
-        paths.map((each) => pathInTree(context, each)),
-      ),
-    ).map((file) => [file, infoOf(file)]);
+    const given = paths.map((each) => pathInTree(context, each));
+    return sortedTexts(expandPaths(top, given)).map((file) => [file, infoOf(file)]);
   }
 
   private print({ format, json }: InfoArgs, asJson: () => object, asLines: () => string[]): void {
-    this.context.stdout.write(
-      json || format === 'json'
-        ? `${asAscii(toExactJson(asJson()))}\n`
-        : asLines()
-            .map((line) => `${line}\n`)
-            .join(''),
-    );
+    const lines = json || format === 'json' ? [asAscii(toExactJson(asJson()))] : asLines();
+    this.context.stdout.write(lines.map((line) => `${line}\n`).join(''));
   }
 }

@@ -1,6 +1,6 @@
 // The Furnace commands that change files.
 import { CommandArgument, type CommandContext, CommandProvider, formatTable, SubCommand } from 'mach-forge';
-import { formatFindings, inShop, reportFurnace, tagArgument, warnAfterApply } from './_furnace.js';
+import { completeTag, formatFindings, inShop, reportFurnace, tagArgument, warnAfterApply } from './_furnace.js';
 import { approve, DRY_RUN_FLAG, JSON_FLAG, type PlanArgs, YES_OR_FORCE_FLAG } from './_shared.js';
 import { badArgument, Exit } from './common/exit-codes.js';
 import { tallyOf, toJson } from './common/wording.js';
@@ -9,11 +9,10 @@ import { furnaceError, OVERRIDE_TYPES } from './firefox/furnace/config.js';
 import {
   createComponent,
   overrideComponent,
-  type Refreshed,
-  refreshOverride,
   removeComponent,
   tagFault,
 } from './firefox/furnace/manage.js';
+import { type Refreshed, refreshOverride } from './firefox/furnace/refresh.js';
 import { Shop } from './firefox/furnace/shop.js';
 import { scanWidgets } from './firefox/furnace/survey.js';
 import { isBehind, validate } from './firefox/furnace/validate.js';
@@ -160,22 +159,15 @@ export class FurnaceEdit {
     details: '`forge undo` brings it back.',
     examples: [['forge furnace remove moz-sidebar --yes', 'With its files, its entries and its test.']],
   })
-  @CommandArgument('tag', { help: 'The component.', complete: tagArgument('')[1].complete })
+  @CommandArgument('tag', { help: 'The component.', complete: completeTag })
   @CommandArgument(...YES_OR_FORCE_FLAG)
   @CommandArgument(...DRY_RUN_FLAG)
   @CommandArgument(...JSON_FLAG)
   async remove(args: PlanArgs & { tag: string; yes: boolean }): Promise<void> {
     const [{ context }, { tag }] = [this, args];
     const [component] = new Shop(context).requireFurnace().select(tag);
-    if (
-      !(await approve(
-        context,
-        args,
-        `This removes ${component?.workspace ?? `${tag} from furnace.json`}.`,
-        Exit.furnace,
-      ))
-    )
-      return;
+    const loss = `This removes ${component?.workspace ?? `${tag} from furnace.json`}.`;
+    if (!(await approve(context, args, loss, Exit.furnace))) return;
     const { shop, plan } = await inShop(context, 'furnace remove', args, (each) => removeComponent(each, tag));
     reportFurnace(shop, args, plan, { tag });
     warnAfterApply(shop, args.dryRun);

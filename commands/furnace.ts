@@ -1,6 +1,6 @@
 // The Furnace commands that only look. The others are in furnace-edit.ts.
 import { Command, CommandArgument, type CommandContext, CommandProvider, formatTable, SubCommand } from 'mach-forge';
-import { formatFindings, inShop, reportFurnace, tagArgument, warnAfterApply } from './_furnace.js';
+import { completeTag, formatFindings, inShop, reportFurnace, tagArgument, warnAfterApply } from './_furnace.js';
 import { JSON_FLAG } from './_shared.js';
 import { Exit } from './common/exit-codes.js';
 import { plainFile } from './common/file-state.js';
@@ -160,7 +160,7 @@ export class Furnace {
     description: 'Show how an override differs from pristine Firefox.',
     examples: [['forge furnace diff moz-button', 'Applied or not.']],
   })
-  @CommandArgument('tag', { help: 'An override.', complete: tagArgument('')[1].complete })
+  @CommandArgument('tag', { help: 'An override.', complete: completeTag })
   @CommandArgument(...JSON_FLAG)
   async diff({ tag, json }: { tag: string; json: boolean }): Promise<void> {
     const shop = new Shop(this.context).requireFurnace();

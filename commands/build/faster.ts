@@ -1,8 +1,8 @@
 // From moz.build to dist/, without the compiler.
 import path from 'node:path';
 import type { CommandContext } from 'mach-forge';
+import { BIN, INCLUDE } from '../mozbuild/backend/folders.js';
 import type { Layout } from '../mozbuild/backend/layout.js';
-import { BIN, INCLUDE } from '../mozbuild/backend/manifests.js';
 import type { Site } from '../mozbuild/backend/site.js';
 import { areCurrent } from '../mozbuild/stamps.js';
 import { inTurn, runBackend } from './backend.js';

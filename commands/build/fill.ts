@@ -2,7 +2,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { ancestorsOf } from '../common/tree-paths.js';
-import { FASTER, type Layout } from '../mozbuild/backend/layout.js';
+import { FASTER } from '../mozbuild/backend/folders.js';
+import type { Layout } from '../mozbuild/backend/layout.js';
 import { entriesBelow, unifiedName } from '../mozbuild/backend/manifests.js';
 import { globalDefines, type Site } from '../mozbuild/backend/site.js';
 import { install, type Installed } from '../mozbuild/install/install.js';
@@ -41,12 +42,10 @@ export function fill(
     outputs: tops.objects,
   };
   const [wanted, unmade] = [wantedBy(entriesBelow(layout, root), overrides), [] as Filled['unmade']];
+  const isInSource = (file: string): boolean =>
+    file.startsWith(tops.source + path.sep) && !file.startsWith(tops.objects + path.sep);
   for (const { destination, item, place } of wanted.values()) {
-    if (
-      !('source' in item) ||
-      (item.source.startsWith(tops.source + path.sep) && !item.source.startsWith(tops.objects + path.sep))
-    )
-      continue;
+    if (!('source' in item) || isInSource(item.source)) continue;
     stamps.take(item.source);
     if (fs.existsSync(item.source)) continue;
     wanted.delete(destination);

@@ -1,6 +1,7 @@
 // What the last build saw and left. While all of it is as it was, there is nothing to do, and nothing else is loaded.
 import path from 'node:path';
 import type { Generator } from '../mozbuild/backend/contents.js';
+import { FASTER } from '../mozbuild/backend/folders.js';
 import type { UnknownVariable } from '../mozbuild/reader/reader.js';
 import type { StampList } from '../mozbuild/stamps.js';
 import { Stored } from '../mozbuild/stored.js';
@@ -45,7 +46,7 @@ export interface BuildRecord {
 }
 
 export const storedIn = <Value>(objects: string, name: string, key: string): Stored<Value> =>
-  new Stored(path.join(objects, 'faster', name), key);
+  new Stored(path.join(objects, FASTER, name), key);
 
 export const recordOf = (objects: string, request: Request): Stored<BuildRecord> =>
   storedIn(objects, 'forge-stamps.json', JSON.stringify(request));

@@ -1,4 +1,5 @@
 // Adds strings to a literal list and removes them, in the style of their neighbours. Every other byte stays.
+import { once } from '../common/once.js';
 import { lineEndAt, lineStartAt, nextLineAt, type Splice } from '../common/splice.js';
 import type { ListItem, LiteralList } from './lists.js';
 import type { Span } from './python.js';
@@ -57,7 +58,7 @@ export function insertions(text: string, list: LiteralList, values: readonly str
   let index = 0;
   for (const value of values.toSorted(byLowerCase)) {
     while (index < list.items.length && byLowerCase(list.items[index]!.value ?? '', value) <= 0) index++;
-    groups.set(index, [...(groups.get(index) ?? []), value]);
+    once(groups, index, (): string[] => []).push(value);
   }
   return [...groups].flatMap(([place, group]) => insertionsAt(text, list, place, group));
 }

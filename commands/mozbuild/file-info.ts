@@ -2,7 +2,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { UserError } from 'mach-forge';
-import { isWithin, joinPaths, parentOf, toTreePath } from '../common/tree-paths.js';
+import { below, isWithin, joinPaths, parentOf, toTreePath } from '../common/tree-paths.js';
 import { itemsOf } from './language/values.js';
 import { isInside } from './places.js';
 import type { FilesBlock } from './reader/files-block.js';
@@ -32,9 +32,10 @@ interface Rule {
 function toRule(block: FilesBlock, home: string): Rule {
   const { patterns, directory, values } = block;
   const regexes = patterns.filter((each) => each.includes('*')).map(wildcardRegex);
-  const cut = isWithin(home, directory) ? joinPaths(directory, '.').length - 1 : undefined;
+  // An included file may lie anywhere. For the others there is a quicker way.
+  const isAbove = isWithin(home, directory);
   const matches = (file: string): boolean => {
-    const name = cut === undefined ? path.posix.relative(`/${directory}`, `/${file}`) : file.slice(cut);
+    const name = isAbove ? below(directory, file) : path.posix.relative(`/${directory}`, `/${file}`);
     return patterns.includes(name) || regexes.some((each) => each.test(name));
   };
   // What is written below FINAL does not count.

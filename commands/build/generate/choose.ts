@@ -1,7 +1,8 @@
 // Which generators a build runs, and in what order.
 import path from 'node:path';
-import { type Generator, refuse } from '../../mozbuild/backend/contents.js';
-import { BIN, entriesBelow } from '../../mozbuild/backend/manifests.js';
+import { amongObjects, type Generator, refuse } from '../../mozbuild/backend/contents.js';
+import { BIN } from '../../mozbuild/backend/folders.js';
+import { entriesBelow } from '../../mozbuild/backend/manifests.js';
 import { fileAt, type Site } from '../../mozbuild/backend/site.js';
 import type { Backend } from '../backend.js';
 
@@ -12,7 +13,7 @@ export interface Choice {
   needed: ReadonlySet<Generator>;
 }
 
-export const nameOf = ({ outputs }: Generator): string => outputs[0]!.slice('!/'.length);
+export const nameOf = ({ outputs }: Generator): string => amongObjects(outputs[0]!);
 
 export const prerequisitesOf = (site: Site, { inputs, dependencies }: Generator): string[] =>
   [...inputs, ...dependencies].map((each) => fileAt(site, each));

@@ -8,6 +8,7 @@ import { display, isList, itemsOf } from '../../mozbuild/language/values.js';
 import { updateOutput } from '../../mozbuild/outputs.js';
 import { parseDefine } from '../../mozbuild/preprocess/defines.js';
 import { Preprocessor, type PreprocessorOptions } from '../../mozbuild/preprocess/preprocessor.js';
+import { nameOf } from './choose.js';
 import type { Job, Runner } from './job.js';
 
 const SILENCE = 'silence-missing-directive-warnings';
@@ -48,7 +49,7 @@ export const preprocess: Runner = (job) => {
 
 export const substitute: Runner = (job) => {
   const { config, tops } = job.site;
-  const directory = parentOf(job.generator.outputs[0]!.slice('!/'.length));
+  const directory = parentOf(nameOf(job.generator));
   const slashed = (file: string): string => file.replaceAll(path.sep, '/');
   const [source, objects] = [path.join(tops.source, directory), path.dirname(job.output)];
   const substs = [...config.substs].map(([name, make]): [string, string] => {

@@ -5,6 +5,7 @@ import { pathToFileURL } from 'node:url';
 import { build as compile, type BuildFailure, type Loader, type Plugin } from 'esbuild';
 import { UserError } from 'mach-forge';
 import { readText } from '../../common/user-files.js';
+import { FASTER } from '../../mozbuild/backend/folders.js';
 import { fileAt } from '../../mozbuild/backend/site.js';
 import { updateOutput } from '../../mozbuild/outputs.js';
 import { type Job, type Runner, runProgram } from './job.js';
@@ -52,15 +53,14 @@ function asIfUnbundled({ site }: Job, packages: string[]): Plugin {
       });
       build.onLoad({ filter: /\.[cm]?[jt]s$/ }, async ({ path: file }) => {
         site.stamps.take(file);
-        const [filename, dirname, url] = [file, path.dirname(file), pathToFileURL(file).href].map((each) =>
-          JSON.stringify(each),
-        ) as [string, string, string];
+        const filename = JSON.stringify(file);
+        const dirname = JSON.stringify(path.dirname(file));
         const define = {
           __filename: filename,
           __dirname: dirname,
           'import.meta.filename': filename,
           'import.meta.dirname': dirname,
-          'import.meta.url': url,
+          'import.meta.url': JSON.stringify(pathToFileURL(file).href),
         };
         const loader: Loader = file.endsWith('ts') ? 'ts' : 'js';
         const { code } = await build.esbuild.transform(readText(file)!, {
@@ -102,7 +102,7 @@ async function bundle(job: Job, outfile: string): Promise<string[]> {
 
 export const runInNode: Runner = async (job) => {
   const { site, generator, output, inputs, cwd } = job;
-  const file = path.join(site.tops.objects, 'faster', '.generator', 'script.mjs');
+  const file = path.join(site.tops.objects, FASTER, '.generator', 'script.mjs');
   try {
     const sources = await bundle(job, file);
     const args = [...inputs, ...generator.flags, ...(generator.isLocalized ? [{ locale: 'en-US' }] : [])];

@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { type CommandContext, UserError } from 'mach-forge';
 import { DiskTree, toTreePath } from '../../common/tree-paths.js';
-import type { Generator } from '../../mozbuild/backend/contents.js';
+import { amongObjects, type Generator } from '../../mozbuild/backend/contents.js';
 import type { Layout } from '../../mozbuild/backend/layout.js';
 import { fileAt, type Site } from '../../mozbuild/backend/site.js';
 import type { StampList } from '../../mozbuild/stamps.js';
@@ -102,7 +102,7 @@ export class Runs {
   /** A symlink could lead an output into the source. */
   private makeRoom({ outputs }: Generator): void {
     const disk = new DiskTree(this.site.tops.objects);
-    for (const name of outputs.map((each) => each.slice('!/'.length))) {
+    for (const name of outputs.map(amongObjects)) {
       const [file, blocker] = [disk.fileAt(name), disk.blockerOf(name)];
       if (blocker !== undefined)
         throw new UserError(`${disk.fileAt(blocker)} is in the way.`, { hint: 'Move it away.' });

@@ -38,10 +38,8 @@ export class OutputReader {
 
   readonly read = (line: string): void => {
     const text = stripVTControlCharacters(line).replace(MACH_TIME, '').slice(0, 2000);
-    const [[, file, number, other, kind, message = ''] = [], [, done, total = '100'] = []] = [
-      DIAGNOSTIC.exec(text) ?? undefined,
-      STEP.exec(text) ?? undefined,
-    ];
+    const [, file, number, other, kind, message = ''] = DIAGNOSTIC.exec(text) ?? [];
+    const [, done, total = '100'] = STEP.exec(text) ?? [];
     if (done) this.progress.update(Number(done), Number(total));
     this.progress.advance(0, text);
     for (const pattern of this.sought) if (pattern.test(text)) this.seen.add(pattern);

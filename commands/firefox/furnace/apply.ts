@@ -4,16 +4,13 @@ import { isWithin } from '../../common/tree-paths.js';
 import { readBase } from '../../project/base.js';
 import { openEngine } from '../../project/engine.js';
 import { addToJar, isInJar, removeFromJar, sourceInJar } from '../register/jar.js';
-import { widgetFile } from '../register/rules.js';
+import { isPackaged, widgetFile } from '../register/rules.js';
 import { type Component, furnaceError } from './config.js';
 import { addElement, removeElement } from './elements.js';
 import { checksumOf, type Shop, stateKeyOf } from './shop.js';
 
 /** A glob packages it. */
 export const STRINGS = 'toolkit/locales/en-US/toolkit/global';
-
-/** Tests and stories go into the tree, and not into the browser. */
-export const isPackaged = (name: string): boolean => !/\.(stories|test|spec)\./.test(name);
 
 /** Nothing for a file that its component does not apply. */
 export function placeInEngine(component: Component, name: string): string | undefined {

@@ -1,13 +1,9 @@
-// Starting a component, carrying an override over an upgrade, and ending one.
+// Starting a component, and ending one.
 import { badArgument } from '../../common/exit-codes.js';
-import { plainFile } from '../../common/file-state.js';
-import { findCommit } from '../../common/git.js';
-import { mergeFiles } from '../../diff/merge-files.js';
-import { readBases } from '../../project/bases.js';
-import { openEngine } from '../../project/engine.js';
 import { withHeader } from '../licence.js';
-import { appliedSources, isPackaged, withdrawComponent } from './apply.js';
-import { type Component, type Custom, furnaceError, type Override, TAG, WIDGETS, writeJson } from './config.js';
+import { isPackaged } from '../register/rules.js';
+import { withdrawComponent } from './apply.js';
+import { type Custom, furnaceError, type Override, TAG, WIDGETS, writeJson } from './config.js';
 import { registeredTags } from './elements.js';
 import { addTest, classNameOf, removeTest, scaffoldOf } from './scaffold.js';
 import { checksumOf, type Shop } from './shop.js';
@@ -83,49 +79,4 @@ export async function removeComponent(shop: Shop, tag: string): Promise<void> {
   furnace.stock = furnace.stock.filter((each) => each !== tag);
   for (const group of [furnace.overrides, furnace.custom]) delete group[tag];
   shop.saveFurnace();
-}
-
-export interface Refreshed {
-  /** From the project's root. */
-  file: string;
-  result: 'unchanged' | 'merged' | 'conflict';
-  reason?: string;
-}
-
-/** @param from A commit of the engine that has the version which it was forked from. */
-export async function refreshOverride(
-  shop: Shop,
-  component: Component & Override,
-  from: string | undefined,
-): Promise<Refreshed[]> {
-  const [{ context, project, furnace, config }, { tag, workspace, target, baseVersion }] = [shop, component];
-  const named = from ?? readBases(context.root).bases.findLast(({ upstream }) => upstream === baseVersion)?.commit;
-  const commit = named && (await findCommit(openEngine(context).git, named));
-  if (!commit)
-    furnaceError(
-      `The engine has no commit of ${from ?? baseVersion}, which ${tag} was forked from.`,
-      'Name one with --from.',
-    );
-  const sources = appliedSources(shop, component);
-  const files = [...sources.keys()].map((name) => `${target}/${name}`);
-  const [older, newer] = await Promise.all([shop.pristine(files, commit), shop.pristine(files)]);
-  const sides = { current: config.firefox.version, base: baseVersion, incoming: 'the override' };
-  const results = [...sources].map(([name, text]): Refreshed => {
-    const [base, current, incoming] = [older.get(`${target}/${name}`), newer.get(`${target}/${name}`), text].map(
-      (each) => (each === undefined ? undefined : plainFile(each)),
-    );
-    const { state, conflict } = mergeFiles({ base, current, incoming }, { sides });
-    const file = `${workspace}/${name}`;
-    if (state) project.setText(file, state.content.toString());
-    else project.write(file, undefined);
-    return {
-      file,
-      result: conflict ? 'conflict' : state?.content.toString() === text ? 'unchanged' : 'merged',
-      reason: conflict,
-    };
-  });
-  furnace.overrides[tag]!.baseVersion = config.firefox.version;
-  writeJson(project, `${workspace}/override.json`, furnace.overrides[tag]);
-  shop.saveFurnace();
-  return results;
 }

@@ -1,8 +1,8 @@
 // What is wrong with a component. For an override, what upstream's own files have does not count.
 import { UserError } from 'mach-forge';
 import { entriesIn } from '../../mozbuild/edit-jar.js';
-import { widgetFile, WINDOW } from '../register/rules.js';
-import { appliedSources, applyComponent, isPackaged } from './apply.js';
+import { isPackaged, widgetFile, WINDOW } from '../register/rules.js';
+import { appliedSources, applyComponent } from './apply.js';
 import { type Fault, faultsIn } from './checks.js';
 import type { Component } from './config.js';
 import { CUSTOM_ELEMENTS, registeredTags } from './elements.js';

@@ -30,6 +30,13 @@ export interface Carried {
   differing: string[];
 }
 
+/** Nothing if the change has no place in the packaged file. */
+function merged(destination: string, texts: Texts, isNew: boolean): string | undefined {
+  if (COMPONENTS.test(destination)) return withDirectives(texts);
+  if (PREFERENCES.test(destination)) return withPreferences(texts);
+  return isNew ? texts.after : spliced(texts);
+}
+
 export class Carrier {
   readonly targets: Targets;
   private readonly overlay = new Map<string, Buffer>();
@@ -52,9 +59,9 @@ export class Carrier {
   }
 
   carry(): Carried {
-    const [files, manifests] = [false, true].map((kind) =>
-      [...this.edits.values()].filter((each) => each.after && MANIFEST.test(each.path) === kind),
-    ) as [EngineEdit[], EngineEdit[]];
+    const present = [...this.edits.values()].filter(({ after }) => after);
+    const files = present.filter((each) => !MANIFEST.test(each.path));
+    const manifests = present.filter((each) => MANIFEST.test(each.path));
     const newPlaces = new Set(
       manifests.flatMap((each) => [...this.linesAddedBy(each)].map((line) => `${each.path}:${line}`)),
     );
@@ -99,10 +106,8 @@ export class Carrier {
     const { path: file, before, after } = edit;
     const fault = this.index.find(({ directory }) => directory === parentOf(file))?.fault;
     if (fault) return `its directory is left out: ${fault.split('\n')[0]}`;
-    const [lines, oldLines] = [after, before].map((each) => (each ? textOf(each, file).split('\n') : [])) as [
-      string[],
-      string[],
-    ];
+    const lines = textOf(after!, file).split('\n');
+    const oldLines = before ? textOf(before, file).split('\n') : [];
     const entersDirectory = (line: string): boolean =>
       this.index.some(
         ({ directory }) => directory === path.posix.join(parentOf(file), /^\s*"(.*)",\s*$/.exec(line)?.[1] ?? '\0'),
@@ -167,29 +172,20 @@ export class Carrier {
     const before = isNew ? '' : (this.targets.preprocess(target, upstream).text ?? '');
     if (before === after)
       return this.note(changed, 'its change is in a comment, or under a condition that may not hold here');
-    const texts: Texts = { before, after, packaged: packaged ?? '' };
-    const result = isComponents
-      ? withDirectives(texts)
-      : PREFERENCES.test(destination)
-        ? withPreferences(texts)
-        : isNew
-          ? after
-          : spliced(texts);
-    if (result !== undefined) this.overlay.set(destination, Buffer.from(result));
-    for (const file of result === undefined ? [] : changed) {
+    const result = merged(destination, { before, after, packaged: packaged ?? '' }, isNew);
+    if (result === undefined) {
+      const name = path.posix.basename(destination);
+      return this.note(changed, `it is preprocessed, and the installation's ${name} differs where it changes`);
+    }
+    this.overlay.set(destination, Buffer.from(result));
+    for (const file of changed) {
       const edit = this.edits.get(file)!;
-      const lines = edit.after ? textOf(edit.after, file).split('\n') : [];
-      const doubts = [...(edit.after ? this.linesAddedBy(edit) : [])].map((line) =>
-        doubtAbout(file, line, lines[line - 1]!),
-      );
+      if (!edit.after) continue;
+      const lines = textOf(edit.after, file).split('\n');
+      const doubts = [...this.linesAddedBy(edit)].map((line) => doubtAbout(file, line, lines[line - 1]!));
       this.note([file], doubts.find(Boolean));
     }
-    return this.note(
-      changed,
-      result === undefined
-        ? `it is preprocessed, and the installation's ${path.posix.basename(destination)} differs where it changes`
-        : undefined,
-    );
+    return this.note(changed, undefined);
   }
 
   /** Into a manifest beside its own, so that its paths hold. */

@@ -32,6 +32,17 @@ interface Index {
   directories: Indexed[];
 }
 
+interface IndexOptions {
+  /** The file that keeps it. */
+  cache: string;
+  /** Changes with the base commit, and with forge. */
+  validity: unknown;
+  /** The files that differ from that commit. */
+  changed: readonly string[];
+  /** The directory of the fork's branding. The others are left out. */
+  brand: string;
+}
+
 function readDirectory(site: Site, directory: string): Indexed {
   const file = joinPaths(directory, MOZ_BUILD);
   const files = MANIFESTS.map((name) => fileAt(site, `/${joinPaths(directory, name)}`));
@@ -61,19 +72,10 @@ function readDirectory(site: Site, directory: string): Indexed {
   }
 }
 
-/**
- * @param cache The file that keeps it.
- * @param validity Changes with the base commit, and with forge.
- * @param changed The files that differ from that commit.
- * @param brand The directory of the fork's branding. The others are left out.
- */
 export async function indexOfTree(
   site: Site,
   engine: Engine,
-  cache: string,
-  validity: unknown,
-  changed: readonly string[],
-  brand: string,
+  { cache, validity, changed, brand }: IndexOptions,
 ): Promise<Indexed[]> {
   const kept = new Stored<Index>(cache, JSON.stringify([engine.directory, validity]));
   const stored = kept.read();

@@ -10,6 +10,8 @@ import { readText } from '../../common/user-files.js';
 const UNTIL_PAINTED =
   'window.delayedStartupPromise.then(() => window.requestIdleCallback(() => window.requestAnimationFrame(() => arguments[0]()), { timeout: 2000 }));';
 
+type Answer = [kind: 1, id: number, error: { message: string } | null, result: object];
+
 /** Each is its length in bytes, a colon, and JSON. */
 async function* framesOf(socket: net.Socket): AsyncGenerator<unknown, void> {
   let buffer = Buffer.alloc(0);
@@ -43,11 +45,9 @@ export async function screenshotAndQuit(profile: string, signal: AbortSignal): P
     const ask = async (command: string, parameters: object): Promise<{ value?: string }> => {
       const text = JSON.stringify([0, 1, command, parameters]);
       socket.write(`${Buffer.byteLength(text)}:${text}`);
-      const [, , error, result] = ((await frames.next()).value ?? [
-        1,
-        1,
-        { message: 'it has closed the connection' },
-      ]) as [number, number, { message: string } | null, object];
+      const answer = (await frames.next()).value as Answer | undefined;
+      if (!answer) throw new UserError(`Firefox cannot do ${command}: it has closed the connection.`);
+      const [, , error, result] = answer;
       if (error) throw new UserError(`Firefox cannot do ${command}: ${error.message}.`);
       return result;
     };

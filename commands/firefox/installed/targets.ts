@@ -1,7 +1,7 @@
 // Where the files of the engine land in an installation.
 import path from 'node:path';
 import { UserError } from 'mach-forge';
-import { isWithin, toTreePath } from '../../common/tree-paths.js';
+import { below, isWithin, toTreePath } from '../../common/tree-paths.js';
 import type { Contents, Placement } from '../../mozbuild/backend/contents.js';
 import { globalDefines, type Site } from '../../mozbuild/backend/site.js';
 import { definesIn } from '../../mozbuild/install/manifest.js';
@@ -64,7 +64,7 @@ export class Targets {
   of(file: string): Target[] {
     const matched = this.patterns.flatMap(({ source, base, destination, place }) => {
       const [from, pattern] = splitPattern(source.slice(1));
-      const name = file.slice(from ? from.length + 1 : 0);
+      const name = below(from, file);
       return isWithin(file, from) && wildcardRegex(pattern).test(name)
         ? { source: file, destination: fromBin(base, destination, name), place }
         : [];

@@ -43,6 +43,9 @@ export const windowScript = (name: string, file: string): JarPlace => ({
   source: path.posix.relative('/browser/base', `/${file}`),
 });
 
+/** Tests and stories go into the tree, and not into the browser. */
+export const isPackaged = (name: string): boolean => !/\.(stories|test|spec)\./.test(name);
+
 export const widgetFile = (file: string): JarPlace => ({
   kind: 'jar',
   manifest: 'toolkit/content/jar.mn',
@@ -79,7 +82,6 @@ export function registrationFor(file: string, binaryName: string): Registration 
       item: module,
       opening,
     };
-  return below('toolkit/content/widgets', /^[^/]+\/(?!.*\.(stories|test|spec)\.)[^/]+\.(mjs|css)$/)
-    ? widgetFile(file)
-    : undefined;
+  const widget = below('toolkit/content/widgets', /^[^/]+\/[^/]+\.(mjs|css)$/);
+  return widget && isPackaged(path.posix.basename(widget)) ? widgetFile(file) : undefined;
 }

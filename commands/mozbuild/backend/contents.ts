@@ -51,6 +51,9 @@ export interface Contents {
   defines: string;
 }
 
+/** `!/a/b` gives `a/b`. */
+export const amongObjects = (resolved: string): string => resolved.slice('!/'.length);
+
 export function refuse(place: string, problem: string, hint?: string): never {
   throw new UserError(`${place}: ${problem}`, { hint });
 }

@@ -1,6 +1,7 @@
 // Reads the variables of an evaluated moz.build, without setting any.
 import { type Value, Tuple } from '../language/values.js';
-import { type Item, resolvePath, type TypedList } from '../reader/containers.js';
+import type { Item, TypedList } from '../reader/containers.js';
+import { resolvePath } from '../reader/paths.js';
 import type { Variables } from '../reader/variables.js';
 
 export const namesIn = (value: Value): readonly Value[] => (value instanceof Tuple ? value.items() : [value]);

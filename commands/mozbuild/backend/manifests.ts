@@ -1,13 +1,13 @@
 // The install manifests in `faster/`, under the names that Mozilla's backend gives them.
 import fs from 'node:fs';
 import path from 'node:path';
+import { once } from '../../common/once.js';
 import { isWithin } from '../../common/tree-paths.js';
 import { type Entry, formatManifest } from '../install/manifest.js';
 import { type Outcome, updateOutput } from '../outputs.js';
-import { FASTER, flatName, type Landing, type Layout } from './layout.js';
+import { BIN, FASTER, INCLUDE } from './folders.js';
+import { flatName, type Landing, type Layout } from './layout.js';
 import type { Site } from './site.js';
-
-export const [BIN, INCLUDE] = ['dist/bin', 'dist/include'] as const;
 
 /** From the top of the objects. */
 export type Written = Record<Outcome | 'removed', string[]>;
@@ -34,7 +34,7 @@ export function writeManifests({ tops }: Site, layout: Layout, dryRun: boolean):
   for (const landing of layout.landings.values()) {
     if (!isWithin(landing.base, BIN) && landing.base !== INCLUDE) continue;
     const name = `${FASTER}/install_${flatName(landing.base)}`;
-    (manifests.get(name) ?? manifests.set(name, []).get(name)!).push(landing);
+    once(manifests, name, (): Entry[] => []).push(landing);
   }
   const written: Written = { created: [], updated: [], unchanged: [], removed: [] };
   for (const [name, entries] of manifests) {

@@ -9,6 +9,7 @@ import type { Tops } from '../preprocess/preprocessor.js';
 import type { Config } from '../reader/config.js';
 import { MOZ_BUILD, type Reader } from '../reader/reader.js';
 import { type StampList, type Stamps, statOf } from '../stamps.js';
+import { BIN, INCLUDE } from './folders.js';
 
 export interface Site {
   tops: Tops;
@@ -42,7 +43,7 @@ export function checkTops({ source, objects }: Tops, { topSourceDirectory }: Con
   if (statOf(objects)?.isDirectory() === false) throw new UserError(`${objects} is no directory.`, { hint });
   if (isIn(source, objects) || fs.existsSync(path.join(objects, MOZ_BUILD)))
     throw new UserError(`The object directory ${objects} holds the source.`, { hint });
-  const strays = ['dist', 'dist/bin', 'dist/include'].map((each) => path.join(objects, each));
+  const strays = ['dist', BIN, INCLUDE].map((each) => path.join(objects, each));
   const stray = strays.find((each) => fs.existsSync(each) && isIn(each, source) && !isIn(each, objects));
   if (stray) throw new UserError(`${stray} leads into the source.`, { hint });
   if (topSourceDirectory !== undefined && real(topSourceDirectory) !== real(source))

@@ -120,11 +120,8 @@ export function evaluate(node: Expression, scope: Scope): Value {
     case 'SetComp':
     case 'GeneratorExp': {
       const values = comprehend(node.generators, scope, (inner) => evaluate(node.elt, inner));
-      return node.nodeType === 'ListComp'
-        ? new List(values)
-        : node.nodeType === 'SetComp'
-          ? new PySet(values)
-          : new Series('generator', values);
+      if (node.nodeType === 'GeneratorExp') return new Series('generator', values);
+      return node.nodeType === 'ListComp' ? new List(values) : new PySet(values);
     }
     case 'DictComp':
       return new Dict(

@@ -60,9 +60,8 @@ export class ScriptFunction extends PyObject {
     private readonly home: Scope,
   ) {
     super();
-    const [positional, keywordOnly] = [[...parameters.posonlyargs, ...parameters.args], parameters.kwonlyargs].map(
-      (some) => some.map(({ arg }) => arg),
-    ) as [string[], string[]];
+    const positional = [...parameters.posonlyargs, ...parameters.args].map(({ arg }) => arg);
+    const keywordOnly = parameters.kwonlyargs.map(({ arg }) => arg);
     const defaults = new Map<string, Value>();
     parameters.defaults.forEach((node, index, all) =>
       defaults.set(positional[positional.length - all.length + index]!, evaluate(node)),

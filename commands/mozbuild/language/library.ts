@@ -144,7 +144,8 @@ const SET: Methods<PySet> = {
   ],
 };
 
-function methodOf(value: PyObject, name: string): Value | undefined {
+function methodOf(value: Value, name: string): Value | undefined {
+  if (typeof value === 'string') return textMethod(value, name);
   if (value instanceof Dict && name === 'update')
     return new Callable(
       name,
@@ -158,13 +159,8 @@ function methodOf(value: PyObject, name: string): Value | undefined {
 }
 
 export function attributeOf(value: Value, name: string): Value {
-  const own =
-    value instanceof PyObject
-      ? value.getAttribute(name)
-      : typeof value === 'string'
-        ? textMethod(value, name)
-        : undefined;
-  const found = own === undefined && value instanceof PyObject ? methodOf(value, name) : own;
+  const own = value instanceof PyObject ? value.getAttribute(name) : undefined;
+  const found = own === undefined ? methodOf(value, name) : own;
   return found === undefined ? fail(`${aTypeOf(value)} has no ${name}.`) : found;
 }
 

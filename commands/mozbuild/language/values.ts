@@ -56,13 +56,9 @@ export const aTypeOf = (value: Value): string =>
 
 export function typeNameOf(value: Value): string {
   if (value === null) return 'None';
-  return typeof value === 'object'
-    ? value.typeName
-    : typeof value === 'string'
-      ? 'str'
-      : typeof value === 'bigint'
-        ? 'int'
-        : 'bool';
+  if (typeof value === 'object') return value.typeName;
+  if (typeof value === 'string') return 'str';
+  return typeof value === 'bigint' ? 'int' : 'bool';
 }
 
 export const isInt = (value: Value | undefined): value is bigint | boolean =>

@@ -1,4 +1,5 @@
 // Where an item of a list was written.
+import { once } from '../../common/once.js';
 import type { Source } from '../language/scope.js';
 import type { Statement } from '../python.js';
 
@@ -21,7 +22,7 @@ export class Origin {
 
   private findLiterals(): Map<string, number> {
     const [{ source }, { lineno: first, end_lineno: last = first }] = [this, this.statement];
-    const lines = linesOf.get(source) ?? linesOf.set(source, source.text.split('\n')).get(source)!;
+    const lines = once(linesOf, source, () => source.text.split('\n'));
     const literals = new Map<string, number>();
     for (let line = last; line >= first; line--)
       for (const [found] of lines[line - 1]?.matchAll(/"[^"]*"|'[^']*'|#.*/g) ?? [])

@@ -2,6 +2,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { decodeText, UserError } from 'mach-forge';
+import { once } from '../../common/once.js';
 import { isWithin, joinPaths, parentOf, toTreePath } from '../../common/tree-paths.js';
 import { nested } from '../language/functions.js';
 import { fail, ScriptError, spendOnText, withinLimits } from '../language/limits.js';
@@ -10,8 +11,8 @@ import { toText } from '../language/values.js';
 import { parsePython, type PythonFile } from '../python.js';
 import { statOf } from '../stamps.js';
 import { type Config, ConfigDict, SPIDERMONKEY } from './config.js';
-import type { Whereabouts } from './containers.js';
 import type { FilesBlock } from './files-block.js';
+import type { Whereabouts } from './paths.js';
 import { type Evaluation, Sandbox, type Template } from './sandbox.js';
 import type { Table, Variables } from './variables.js';
 
@@ -135,7 +136,7 @@ export class Reader {
     const sources = new Set([own]);
     const include = (name: string, sandbox: Sandbox): void => {
       if (!this.isFile(name)) fail(`there is no file ${name} to include.`);
-      const source = this.included.get(name) ?? this.included.set(name, this.parse(name)).get(name)!;
+      const source = once(this.included, name, () => this.parse(name));
       const outer = whereabouts.sourceDirectory;
       sources.add(source);
       whereabouts.sourceDirectory = parentOf(name);

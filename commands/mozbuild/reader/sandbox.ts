@@ -7,9 +7,10 @@ import type { Statement } from '../python.js';
 import type { Globals, Source } from '../language/scope.js';
 import { Block } from '../language/statements.js';
 import { Callable, isTrue, toText, type Value } from '../language/values.js';
-import { resolvePath, type Tree, TypedList } from './containers.js';
+import { type Tree, TypedList } from './containers.js';
 import { FilesBlock } from './files-block.js';
 import { Origin } from './origin.js';
+import { resolvePath } from './paths.js';
 import { ALIASES } from './symbols.js';
 import { type Rules, Variables } from './variables.js';
 

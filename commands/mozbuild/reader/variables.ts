@@ -4,7 +4,8 @@ import { pairsOf } from '../language/library.js';
 import { fail } from '../language/limits.js';
 import { aTypeOf, Dict, equals, isList, isTrue, itemsOf, List, PyObject, type Value } from '../language/values.js';
 import type { ConfigDict } from './config.js';
-import { resolvePath, Tree, TypedList, type Whereabouts } from './containers.js';
+import { Tree, TypedList } from './containers.js';
+import { resolvePath, type Whereabouts } from './paths.js';
 import { ALIASES, FLAGS, RECIPES, RENAMING, REPLACEMENTS, TEMPLATE_ONLY, VARIABLES } from './symbols.js';
 
 const SCALARS: Record<string, Value> = { string: '', path: '', bool: false, 'optional-bool': null, int: 0n };
@@ -19,7 +20,7 @@ export function tableWith(extra: Readonly<Record<string, string>>): Table {
   const [name] = Object.entries(extra).find(([, type]) => !TYPE.test(type)) ?? [];
   if (name !== undefined)
     throw new UserError(`The setting mozbuild_variables.${name} cannot be ${extra[name]}.`, {
-      hint: 'It is string, path, bool, int, dict, tree, list or sorted-list, the last two perhaps with `of path` or `of source-path`.',
+      hint: 'It is string, path, bool, optional-bool, int, dict, defines, tree, list or sorted-list, the last two perhaps with `of path`, `of source-path`, `of string` or `of dict`.',
     });
   const known = Object.entries(VARIABLES).flatMap(([type, names]) => names.map((each) => [each, type] as const));
   return new Map([...known, ...Object.keys(RECIPES).map((each) => [each, RECIPE] as const), ...Object.entries(extra)]);
@@ -96,13 +97,7 @@ export class Variables {
         former instanceof PyObject ? 'Use += or [key] =.' : undefined,
       );
     const empty = type in SCALARS ? SCALARS[type]! : this.emptyValue(name, type);
-    const fits =
-      empty instanceof PyObject
-        ? empty instanceof Dict
-          ? value instanceof Dict
-          : isList(value)
-        : typeof value === typeof (empty ?? false) || value === empty;
-    if (!fits)
+    if (!fits(value, empty))
       fail(`${name} takes a ${type === RECIPE || type === 'defines' ? 'dict' : type}, and not ${aTypeOf(value)}.`);
     if (empty instanceof PyObject) fill(empty, value);
     if (type === 'path' && value !== '')
@@ -140,6 +135,13 @@ export class Variables {
     const [extension, subdirectory] = [this.get('XPI_NAME') as string, this.get('DIST_SUBDIR') as string];
     return (extension ? `dist/xpi-stage/${extension}` : 'dist/bin') + (subdirectory && `/${subdirectory}`);
   }
+}
+
+/** @param empty The empty value of a variable's type. That of an optional bool is `None`. */
+function fits(value: Value, empty: Value): boolean {
+  if (empty instanceof Dict) return value instanceof Dict;
+  if (empty instanceof PyObject) return isList(value);
+  return empty === null ? value === null || typeof value === 'boolean' : typeof value === typeof empty;
 }
 
 function fill(container: PyObject, value: Value): void {
