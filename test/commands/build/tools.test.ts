@@ -16,12 +16,16 @@ const CONFIGS = {
 const NAME = `It's "$(a)" \\ {b}`;
 const program = (text: string) => ({ executable: `#!/bin/sh\n${text}\n` });
 
+/** All that is on the PATH, until a test adds to it. */
+let programs;
+
 function setUp(upstream = {}, more = {}) {
   const fork = firefoxWith({ mach: MACH, ...upstream }, { ...CONFIGS, ...more }, { name: NAME, build: { jobs: 3 } });
-  const bin = directoryWith({
+  programs ??= {
     python3: { link: output('python3', ['-c', 'import sys; print(sys.executable, end="")']) },
     git: { link: output('sh', ['-c', 'command -v git']).trim() },
-  });
+  };
+  const bin = directoryWith(programs);
   const withEnv = (env = {}) => forkAt(fork.root, { env: { PATH: bin, ...env } });
   const calls = () =>
     read(fork.root, 'calls')

@@ -245,6 +245,8 @@ describe('tokens', () => {
     expect((await json('token', 'add', 'a', '0', '--category', 'Colors', '--mode', 'auto')).added).toBe(false);
   });
 
+  const refusing = firefoxWith({ [FILE]: SHEET }, furnace);
+
   test.each([
     [add('--y-a', '0', 'Colors'), 8],
     [add('a;b', '0', 'Colors'), 8],
@@ -252,7 +254,7 @@ describe('tokens', () => {
     [add('n', '0', 'Colors', '--mode', 'override'), 8],
     [add('n', '0', 'None'), 1],
   ])('%j is refused', async (args, exitCode) => {
-    expect((await firefoxWith({ [FILE]: SHEET }, furnace).run(...args)).exitCode).toBe(exitCode);
+    expect((await refusing.run(...args)).exitCode).toBe(exitCode);
   });
 
   test('coverage counts whole files, and the added lines alone', async () => {

@@ -54,8 +54,12 @@ function installation() {
 }
 
 describeWith('zip')('run --installed', () => {
+  let model: string;
+  beforeAll(() => void (model = installation()));
+
   const setUp = () => {
-    const [fork, directory] = [firefoxWith(UPSTREAM), installation()];
+    const [fork, directory] = [firefoxWith(UPSTREAM), directoryWith()];
+    fs.cpSync(model, directory, { recursive: true, verbatimSymlinks: true });
     const carry = async () =>
       JSON.parse((await fork.ok('run', '--installed', directory, '--no-start', '--json')).stdout);
     return {

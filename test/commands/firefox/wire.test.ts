@@ -65,6 +65,12 @@ test('blocks with no marker are known by their shape', async () => {
   expect(tree()).toEqual(before);
 });
 
+/** No line can be added at the top of its onUnload. Each case leaves it as it is, so they share it. */
+const cramped = firefoxWith({
+  ...SCRIPTS,
+  [`${CONTENT}/browser-init.js`]: TREE[`${CONTENT}/browser-init.js`].replace('onUnload() {\n', 'onUnload() {'),
+});
+
 test.each([
   [['one', '--init', 'One.init'], 1, /not one call/],
   [['one', '--init', 'my-x.init()'], 1, /not one call/],
@@ -77,26 +83,25 @@ test.each([
   [['one', '--after', 'On'], 8, /Nothing that is wired/],
   [['one', '--init', 'One.init()', '--destroy', 'One.stop()'], 1, /browser-init.js:\d+: code follows/],
 ])('wire %j changes nothing', async (args, exitCode, message) => {
-  const { run, tree } = firefoxWith({
-    ...SCRIPTS,
-    [`${CONTENT}/browser-init.js`]: TREE[`${CONTENT}/browser-init.js`].replace('onUnload() {\n', 'onUnload() {'),
-  });
+  const { run, tree } = cramped;
   const before = tree();
   expect([await run('wire', ...args), tree()]).toMatchObject([failing(exitCode, message), before]);
 });
 
 test("unwire leaves upstream's scripts alone", async () => {
-  expect(await firefoxWith().run('unwire', 'browser-init')).toMatchObject(failing(8, /loaded by upstream/));
+  expect(await cramped.run('unwire', 'browser-init')).toMatchObject(failing(8, /loaded by upstream/));
 });
 
-test.each(Object.entries(SAVED_AS))('files saved as %s stay so', async (_, save) => {
+describe('files stay as they were saved', () => {
   const names = [`${CONTENT}/browser-main.js`, 'browser/base/jar.mn'];
-  const [plain, saved] = [
-    firefoxWith(SCRIPTS),
-    firefoxWith({ ...SCRIPTS, ...Object.fromEntries(names.map((name) => [name, save(TREE[name])])) }),
-  ];
-  for (const { ok } of [plain, saved]) await ok('wire', 'one');
-  for (const name of names) expect(saved.tree()[name]).toBe(`- ${save(plain.text(name)).toString('latin1')}`);
+  const [plain, saved] = [firefoxWith(SCRIPTS), firefoxWith(SCRIPTS)];
+  beforeAll(() => plain.ok('wire', 'one'));
+
+  test.each(Object.entries(SAVED_AS))('%s', async (_, save) => {
+    saved.put(Object.fromEntries(names.map((name) => [name, save(TREE[name])])));
+    await saved.ok('wire', 'one');
+    for (const name of names) expect(saved.tree()[name]).toBe(`- ${save(plain.text(name)).toString('latin1')}`);
+  });
 });
 
 describe('register', () => {
@@ -157,14 +162,15 @@ describe('register', () => {
     expect((await ok('register', `${CONTENT}/zz.js`, '--after', 'none.js', '-n')).stderr).toMatch(/it is sorted/);
   });
 
+  const refusing = firefoxWith({ [`${CONTENT}/é.js`]: '', 'toolkit/content/widgets/other/moz-button.css': '' });
+
   test.each([
     [`${CONTENT}/test/a/browser_a.js`, 8, /knows no manifest/],
     [`${CONTENT}/absent.js`, 8, /There is no file/],
     [`${CONTENT}/é.js`, 8, /cannot name/],
     ['toolkit/content/widgets/other/moz-button.css', 1, /jar.mn:2: .* comes from widgets\/moz-button/],
   ])('%s is refused', async (file, exitCode, message) => {
-    const { run } = firefoxWith({ [`${CONTENT}/é.js`]: '', 'toolkit/content/widgets/other/moz-button.css': '' });
-    expect(await run('register', file)).toMatchObject(failing(exitCode, message));
+    expect(await refusing.run('register', file)).toMatchObject(failing(exitCode, message));
   });
 });
 
