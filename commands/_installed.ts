@@ -92,7 +92,9 @@ export class InstalledRun {
       shown = next;
       if (this.started || this.options.noStart) return;
       const stopper = new AbortController();
-      const ended = runBrowser(context, launch, stopper.signal).catch((error: unknown) => outlive(context, error, onFault));
+      const ended = runBrowser(context, launch, stopper.signal).catch((error: unknown) =>
+        outlive(context, error, onFault),
+      );
       this.started = { overlay: next.overlay, stopper, ended };
     };
     try {
@@ -184,7 +186,8 @@ export class InstalledRun {
       copy.lay(carried.overlay);
       if (options.watch) {
         const read = [...carrier.targets.watched(), ...changed.map((each) => path.join(engine.directory, each))];
-        for (const [file, stamp] of stamps.ofReadSince(start, read)) if (stamp !== stamps.take(file)) stamps.doubt(file);
+        for (const [file, stamp] of stamps.ofReadSince(start, read))
+          if (stamp !== stamps.take(file)) stamps.doubt(file);
       }
       this.last = { start, changed };
       return carried;

@@ -6,12 +6,7 @@ import { badArgument, Exit } from './common/exit-codes.js';
 import { tallyOf, toJson } from './common/wording.js';
 import { applyAll } from './firefox/furnace/apply.js';
 import { furnaceError, OVERRIDE_TYPES } from './firefox/furnace/config.js';
-import {
-  createComponent,
-  overrideComponent,
-  removeComponent,
-  tagFault,
-} from './firefox/furnace/manage.js';
+import { createComponent, overrideComponent, removeComponent, tagFault } from './firefox/furnace/manage.js';
 import { type Refreshed, refreshOverride } from './firefox/furnace/refresh.js';
 import { Shop } from './firefox/furnace/shop.js';
 import { scanWidgets } from './firefox/furnace/survey.js';

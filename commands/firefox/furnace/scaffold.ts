@@ -105,7 +105,13 @@ export function removeTest(shop: Shop, tag: string): void {
     engine.write(`${directory}/${file}`, undefined);
   };
   // Two tags can give one name, and one can be a part of the other.
-  if (!engine.text(`${directory}/${name}`)?.split(/[^\w-]/).includes(tag)) return;
+  if (
+    !engine
+      .text(`${directory}/${name}`)
+      ?.split(/[^\w-]/)
+      .includes(tag)
+  )
+    return;
   remove(name, testFor(tag));
   const tables = tablesIn(engine.text(`${directory}/browser.toml`) ?? '').filter(
     (each) => !each.startsWith(`[${JSON.stringify(name)}]`),

@@ -18,7 +18,8 @@ export interface Versions {
 
 const LARGEST_FILE = 16 << 20;
 
-export const isTooLarge = (state: FileState | undefined): boolean => state !== undefined && sizeOf(state) > LARGEST_FILE;
+export const isTooLarge = (state: FileState | undefined): boolean =>
+  state !== undefined && sizeOf(state) > LARGEST_FILE;
 
 export const isScript = (file: string): boolean => /\.(js|mjs|jsm)$/.test(file);
 
@@ -44,9 +45,7 @@ export class ChangedFile implements LintFile {
   /** Nothing for one that is deleted, a symlink, or huge. */
   static of(versions: Versions): ChangedFile | undefined {
     const { after } = versions;
-    return after && after.mode !== MODES.symlink && !isTooLarge(after)
-      ? new ChangedFile(versions)
-      : undefined;
+    return after && after.mode !== MODES.symlink && !isTooLarge(after) ? new ChangedFile(versions) : undefined;
   }
 
   get text(): string {

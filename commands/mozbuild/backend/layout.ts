@@ -83,7 +83,8 @@ function toLanding(site: Site, placement: Placement, defines: string, dependency
 /** Each is the sorted set of its lines over the whole tree. */
 function chromeManifests(registrations: readonly Registration[]): Landing[] {
   const groups = new Map<string, Registration[]>();
-  for (const each of registrations) once(groups, path.posix.join(each.base, each.manifest), (): Registration[] => []).push(each);
+  for (const each of registrations)
+    once(groups, path.posix.join(each.base, each.manifest), (): Registration[] => []).push(each);
   return [...groups.values()].map((group) => {
     const [{ base, manifest, place }, lines] = [group[0]!, new Set(group.map(({ line }) => `${line}\n`))];
     return {

@@ -55,7 +55,10 @@ test.each([
   ['#error why\n', 'input:1: ERROR: why'],
   ['#include sub/self\n', 'INCLUDE_LIMIT'],
   [`#define A x\n#filter substitution\n${`#define A ${'@A@'.repeat(1000)}\n`.repeat(3)}`, 'SIZE_LIMIT'],
-  [`#define A ${'x'.repeat(1 << 20)}\n#filter substitution\n#define A ${'@A@'.repeat(20)}\n#expand ${'__A__ '.repeat(32)}`, 'SIZE_LIMIT'],
+  [
+    `#define A ${'x'.repeat(1 << 20)}\n#filter substitution\n#define A ${'@A@'.repeat(20)}\n#expand ${'__A__ '.repeat(32)}`,
+    'SIZE_LIMIT',
+  ],
   ['# comment\ntext\n', 'no useful preprocessor directives'],
 ])('%# fails with its place and its code', (text, message) => expect(() => preprocess(text)).toThrow(message));
 
