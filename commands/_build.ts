@@ -53,7 +53,8 @@ export class Build {
   @CommandArgument('--brand', { help: "Must be the config's binaryName." })
   @CommandArgument('rest', { nargs: '...', help: "Passed to the tree's tool." })
   async build({ ui, jobs, brand, rest }: BuildArgs): Promise<number> {
-    const [{ context }, { checkBrand, prepare }] = [this, await import('./_prepare.js')];
+    const { context } = this;
+    const { checkBrand, prepare } = await import('./_prepare.js');
     checkBrand(context, brand);
     checkJobs(jobs);
     if (ui) return context.dispatch('build faster', jobs === undefined ? rest : ['--jobs', String(jobs), ...rest]);
@@ -74,7 +75,8 @@ export class Build {
   @CommandArgument(...LISTING_DRY_RUN_FLAG)
   @CommandArgument(...JSON_FLAG)
   async backend({ config, dryRun, json }: PlanArgs & { config?: string }): Promise<void> {
-    const [{ context }, request] = [this, requestFor(this.context, config, false)];
+    const { context } = this;
+    const request = requestFor(this.context, config, false);
     const [{ openSite }, { inTurn, runBackend }] = await Promise.all([
       import('./_reader.js'),
       import('./build/backend.js'),

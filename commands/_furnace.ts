@@ -37,7 +37,8 @@ export async function inShop<Result>(
 }
 
 export function warnAfterApply(shop: Shop, dryRun: boolean): void {
-  const [{ log }, { edited: files }] = [shop.context, shop];
+  const { log } = shop.context;
+  const { edited: files } = shop;
   const tags = shop.components.filter((each) => isBehind(shop, each)).map(({ tag }) => tag);
   if (files.length > 0)
     log.warn(

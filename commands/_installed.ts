@@ -143,7 +143,9 @@ export class InstalledRun {
 
   private async carry(): Promise<Carried> {
     const { context, home, copy, options } = this;
-    const [{ root }, engine, earlier] = [context, openEngine(context), this.stamps.all];
+    const { root } = context;
+    const engine = openEngine(context);
+    const earlier = this.stamps.all;
     const stamps = (this.stamps = new Stamps());
     // A round that fails leaves nothing to go by.
     const { last } = this;
@@ -197,7 +199,8 @@ export class InstalledRun {
   }
 
   private report({ carried, skipped, differing }: Carried): void {
-    const [{ log, stdout }, { directory, version }] = [this.context, this.installation];
+    const { log, stdout } = this.context;
+    const { directory, version } = this.installation;
     if (this.options.json)
       stdout.write(
         toJson({ installation: directory, version, program: this.copy.program, carried, skipped, differing }),

@@ -94,7 +94,8 @@ export const lackingHeader = (findings: readonly Finding[]): string[] =>
   findings.filter(({ rule }) => rule === 'missing-license-header').map(({ file }) => file);
 
 export function planHeaders(root: string, files: readonly string[]): Plan {
-  const [engine, { license }] = [new TextDraft(root, ENGINE), readConfig(root)];
+  const engine = new TextDraft(root, ENGINE);
+  const { license } = readConfig(root);
   for (const file of files) {
     try {
       engine.edit(file, (text) => withHeader(text, license, file));

@@ -20,7 +20,8 @@ export function openReader(
 
 /** @param given The path of a configuration, or one that is made up. */
 export function openSite(context: CommandContext, given: string | Config | undefined, stamps: Stamps): Site {
-  const [source, configFiles] = [topOf(context), [] as string[]];
+  const source = topOf(context);
+  const configFiles: string[] = [];
   const config =
     typeof given === 'string'
       ? readConfig(given, (file) => (stamps.take(file), configFiles.push(file)))

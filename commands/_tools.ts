@@ -44,7 +44,8 @@ export class Tools {
   @CommandArgument(...REST_ARGUMENT)
   async bootstrap({ rest }: { rest: string[] }): Promise<void> {
     const { context } = this;
-    const [tool, isOfFirefox] = [await toolFor(context, 'bootstrap'), isFirefox(readConfig(context.root))];
+    const tool = await toolFor(context, 'bootstrap');
+    const isOfFirefox = isFirefox(readConfig(context.root));
     if (tool.isMach && isOfFirefox) {
       const { git } = openEngine(context);
       if (!(await gitLine(git, ['config', 'remote.origin.url'], { accept: [0, 1] })))
@@ -100,7 +101,8 @@ export class Tools {
   @CommandArgument('--brand', { help: "Must be the config's binaryName." })
   @CommandArgument(...REST_ARGUMENT)
   async package({ brand, rest }: { brand?: string; rest: string[] }): Promise<void> {
-    const [{ context }, { checkBrand, prepare }] = [this, await preparing()];
+    const { context } = this;
+    const { checkBrand, prepare } = await preparing();
     checkBrand(context, brand);
     const tool = await this.builtTool('package');
     await prepare(context);

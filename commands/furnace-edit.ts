@@ -41,7 +41,8 @@ export class FurnaceEdit {
   @CommandArgument(...DRY_RUN_FLAG)
   @CommandArgument(...JSON_FLAG)
   async create(args: CreateArgs): Promise<void> {
-    const [{ context }, { description, localized }] = [this, args];
+    const { context } = this;
+    const { description, localized } = args;
     const tag = args.tag ?? (await this.asking('a tag', () => context.ask('Its tag', { validate: tagFault })));
     const composes = args.compose?.split(/[\s,]+/).filter(Boolean);
     const { shop, plan } = await inShop(context, 'furnace create', args, (each) =>
@@ -159,7 +160,8 @@ export class FurnaceEdit {
   @CommandArgument(...DRY_RUN_FLAG)
   @CommandArgument(...JSON_FLAG)
   async remove(args: PlanArgs & { tag: string; yes: boolean }): Promise<void> {
-    const [{ context }, { tag }] = [this, args];
+    const { context } = this;
+    const { tag } = args;
     const [component] = new Shop(context).requireFurnace().select(tag);
     const loss = `This removes ${component?.workspace ?? `${tag} from furnace.json`}.`;
     if (!(await approve(context, args, loss, Exit.furnace))) return;

@@ -46,10 +46,8 @@ export class Furnace {
   status({ tag, json }: TagArgs): void {
     const shop = this.openOrHint(json);
     if (!shop) return;
-    const [[component], { componentPrefix, stock, overrides, custom }] = [
-      tag === undefined ? [] : shop.select(tag),
-      shop.furnace,
-    ];
+    const [component] = tag === undefined ? [] : shop.select(tag);
+    const { componentPrefix, stock, overrides, custom } = shop.furnace;
     const changed = shop.components.filter((each) => hasChangedSinceApply(shop, each)).map((each) => each.tag);
     const summary = {
       prefix: componentPrefix,

@@ -60,14 +60,17 @@ export class Lint {
   @CommandArgument(...DRY_RUN_FLAG)
   @CommandArgument(...JSON_FLAG)
   async lint(args: LintArgs): Promise<number> {
-    const [{ context }, { json, sarif, fix, perPatch }] = [this, args];
+    const { context } = this;
+    const { json, sarif, fix, perPatch } = args;
     if (json && sarif) badArgument('Give one of --json and --sarif.');
     if (perPatch && (fix || args.paths.length > 0))
       badArgument(
         '--per-patch takes neither paths nor --fix.',
         'Fix the files in the engine, and run `forge re-export`.',
       );
-    const [linter, engine, queue] = [new Linter(context), openEngine(context), loadQueue(context.root)];
+    const linter = new Linter(context);
+    const engine = openEngine(context);
+    const queue = loadQueue(context.root);
     const fixed = fix ? await this.fix(linter, args) : [];
     const faults = args.paths.length > 0 ? [] : crossPatchFindings(queue, isFirefox(readConfig(context.root)));
     const stack = perPatch || faults.length > 0 ? await Stack.of(engine, queue) : undefined;
@@ -89,10 +92,8 @@ export class Lint {
 
   private async lintEngine(linter: Linter, given: readonly string[]): Promise<Finding[]> {
     const { context } = this;
-    const [paths, classOf] = [
-      given.map((each) => enginePath(context, each)),
-      toolClassifier(context.root, readConfig(context.root)),
-    ];
+    const paths = given.map((each) => enginePath(context, each));
+    const classOf = toolClassifier(context.root, readConfig(context.root));
     const files = await readEdits(openEngine(context), (file) => paths.length > 0 || !classOf(file), {
       within: paths.length > 0 ? paths : undefined,
     });

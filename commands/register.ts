@@ -23,7 +23,8 @@ export class Register {
   @CommandArgument(...DRY_RUN_FLAG)
   @CommandArgument(...JSON_FLAG)
   async register(args: PlanArgs & { path: string; after?: string }, context: CommandContext): Promise<void> {
-    const [{ dryRun, after }, config] = [args, readFirefoxConfig(context.root)];
+    const { dryRun, after } = args;
+    const config = readFirefoxConfig(context.root);
     openEngine(context);
     const file = pathInEngine(context, args.path);
     const place =
@@ -43,7 +44,8 @@ export class Register {
         plan: { command: 'register', changes: engine.changes },
       };
     });
-    const [{ manifest }, entry] = [place, place.kind === 'jar' ? jarLineFor(place).trim() : JSON.stringify(place.item)];
+    const { manifest } = place;
+    const entry = place.kind === 'jar' ? jarLineFor(place).trim() : JSON.stringify(place.item);
     showPlan(context, args, plan, { file, manifest, entry, added: isAdded });
     const format = isAdded
       ? `${dryRun ? 'Would add' : 'Added'} to {manifest}: {entry}`

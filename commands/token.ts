@@ -58,7 +58,8 @@ export class Tokens {
   @CommandArgument(...DRY_RUN_FLAG)
   @CommandArgument(...JSON_FLAG)
   async add(args: PlanArgs & Omit<Token, 'mode'> & { mode: string }): Promise<void> {
-    const [{ context }, { dryRun, darkValue }] = [this, args];
+    const { context } = this;
+    const { dryRun, darkValue } = args;
     const { root } = context;
     const file = tokensFileOf(readFirefoxConfig(root).binaryName);
     openEngine(context);

@@ -46,7 +46,8 @@ function sortUnmade(
 }
 
 async function build(context: CommandContext, site: Site, { request, dryRun, jobs, current }: Attempt): Promise<Built> {
-  const [{ objects }, { key }] = [site.tops, request];
+  const { objects } = site.tops;
+  const { key } = request;
   const runs = new Runs(context, site, key);
   const schedule = new Schedule(context, site, runs, dryRun, jobs);
   if (current?.repeated) {
@@ -57,7 +58,8 @@ async function build(context: CommandContext, site: Site, { request, dryRun, job
   }
 
   const backend = runBackend(site, { key, dryRun });
-  const [{ layout, manifests }, choice] = [backend, chooseGenerators(site, backend)];
+  const { layout, manifests } = backend;
+  const choice = chooseGenerators(site, backend);
   const obsolete = runs.removeObsolete(layout.generators, dryRun);
   await schedule.make(choice);
   schedule.reportFailures();

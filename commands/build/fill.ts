@@ -41,7 +41,8 @@ export function fill(
     beforeListing: stamps.take,
     outputs: tops.objects,
   };
-  const [wanted, unmade] = [wantedBy(entriesBelow(layout, root), overrides), [] as Filled['unmade']];
+  const wanted = wantedBy(entriesBelow(layout, root), overrides);
+  const unmade: Filled['unmade'] = [];
   const isInSource = (file: string): boolean =>
     file.startsWith(tops.source + path.sep) && !file.startsWith(tops.objects + path.sep);
   for (const { destination, item, place } of wanted.values()) {

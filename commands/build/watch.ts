@@ -12,7 +12,8 @@ const PAUSE_MILLISECONDS = { shortest: 100, longest: 30_000 };
 const PAUSE_TO_LOOK = 20;
 
 function listen(stamps: StampList, onChange: () => void): fs.FSWatcher[] {
-  const [known, listeners] = [new Map(stamps), [] as fs.FSWatcher[]];
+  const known = new Map(stamps);
+  const listeners: fs.FSWatcher[] = [];
   for (const directory of new Set(stamps.map(([file]) => path.dirname(file)))) {
     const onNotice = (_: string, name: string | null): void => {
       const files = [directory, path.join(directory, name ?? '')].filter((each) => known.has(each));

@@ -40,7 +40,8 @@ export interface Search {
  * The paths below `base` of the files that match, less those with a name that starts with a dot. Symlinks are followed.
  */
 export function filesMatching(base: string, pattern: string, { beforeListing, outputs }: Search = {}): string[] {
-  const [regex, files] = [wildcardRegex(pattern), [] as string[]];
+  const regex = wildcardRegex(pattern);
+  const files: string[] = [];
   const leading = pattern.replace(/(^|\/)\*\*(\/.*)?$/s, '');
   const steps = leading === '' ? [] : leading.split('/').map(wildcardRegex);
   const visit = (directory: string, depth: number, followed: readonly string[]): void => {

@@ -78,7 +78,8 @@ function asIfUnbundled({ site }: Job, packages: string[]): Plugin {
 
 /** Gives the files that went into it. */
 async function bundle(job: Job, outfile: string): Promise<string[]> {
-  const [{ source }, packages] = [job.site.tops, [] as string[]];
+  const { source } = job.site.tops;
+  const packages: string[] = [];
   const { metafile } = await compile({
     entryPoints: [fileAt(job.site, job.generator.script!)],
     absWorkingDir: source,

@@ -64,12 +64,11 @@ export class Runs {
 
   async run(generator: Generator): Promise<void> {
     const { context, site } = this;
-    const [{ stamps }, { kind, script, directory }] = [site, generator];
+    const { stamps } = site;
+    const { kind, script, directory } = generator;
     const filesAt = (resolved: readonly string[]): string[] => resolved.map((each) => fileAt(site, each));
-    const [outputs, code] = [
-      filesAt(generator.outputs),
-      filesAt(kind === 'node' || kind === 'python' ? [script!] : []),
-    ];
+    const outputs = filesAt(generator.outputs);
+    const code = filesAt(kind === 'node' || kind === 'python' ? [script!] : []);
     if (stamps.of(code).some(([file]) => !fs.existsSync(file))) throw new UserError('There is no such script.');
     context.log.debug('generator_start', { output: nameOf(generator), kind }, 'Generating {output}');
     const job = {

@@ -73,7 +73,9 @@ export class Schedule {
 
   /** Nothing if it stays as it is. */
   private async standingOf(generator: Generator, isNeeded: boolean): Promise<Standing | undefined> {
-    const [{ site, runs }, { kind, isForced, place, script }, name] = [this, generator, nameOf(generator)];
+    const { site, runs } = this;
+    const { kind, isForced, place, script } = generator;
+    const name = nameOf(generator);
     const [prerequisites, hasRun] = [prerequisitesOf(site, generator), this.standings.get(name) === 'generated'];
     if (kind === 'rule' || (kind === 'python' && !isNeeded && !pythonOf(site))) return 'left';
     if (prerequisites.some((each) => this.spoilt.has(each))) return 'failed';

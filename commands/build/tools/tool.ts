@@ -62,7 +62,8 @@ export async function runTool(
   options: ToolOptions = {},
 ): Promise<void> {
   const { env, getsTerminal, mayBeStopped, advice = [] } = options;
-  const [[program = '', ...own], name] = [argv, isMach ? `mach ${job}` : `The task ${job}`];
+  const [program = '', ...own] = argv;
+  const name = isMach ? `mach ${job}` : `The task ${job}`;
   const reader = getsTerminal
     ? undefined
     : new OutputReader(

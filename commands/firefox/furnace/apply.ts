@@ -123,7 +123,8 @@ export async function applyComponent(shop: Shop, component: Component): Promise<
 
 /** Takes all of it out of the engine. */
 export async function withdrawComponent(shop: Shop, component: Component): Promise<void> {
-  const [{ engine }, { kind, tag, target }] = [shop, component];
+  const { engine } = shop;
+  const { kind, tag, target } = component;
   await bringInStep(shop, component, new Map(), [
     ...shop.appliedOf(component),
     ...appliedSources(shop, component).keys(),

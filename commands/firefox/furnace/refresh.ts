@@ -21,7 +21,8 @@ export async function refreshOverride(
   component: Component & Override,
   from: string | undefined,
 ): Promise<Refreshed[]> {
-  const [{ context, project, furnace, config }, { tag, workspace, target, baseVersion }] = [shop, component];
+  const { context, project, furnace, config } = shop;
+  const { tag, workspace, target, baseVersion } = component;
   const named = from ?? readBases(context.root).bases.findLast(({ upstream }) => upstream === baseVersion)?.commit;
   const commit = named && (await findCommit(openEngine(context).git, named));
   if (!commit)

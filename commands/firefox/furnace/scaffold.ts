@@ -76,7 +76,8 @@ const joined = (tables: readonly string[]): string =>
     .concat('\n');
 
 export function addTest(shop: Shop, tag: string): void {
-  const [{ engine, config }, { directory, name, place }] = [shop, testOf(shop, tag)];
+  const { engine, config } = shop;
+  const { directory, name, place } = testOf(shop, tag);
   const create = (file: string, text: string): unknown =>
     engine.read(`${directory}/${file}`) ??
     engine.setText(`${directory}/${file}`, withHeader(text, config.license, file));
@@ -97,7 +98,8 @@ export function addTest(shop: Shop, tag: string): void {
 
 /** With the last test go the directory and its entry. */
 export function removeTest(shop: Shop, tag: string): void {
-  const [{ engine }, { directory, name, place }] = [shop, testOf(shop, tag)];
+  const { engine } = shop;
+  const { directory, name, place } = testOf(shop, tag);
   const remove = (file: string, scaffolded: string): void => {
     const text = engine.text(`${directory}/${file}`);
     if (text !== undefined && text !== withHeader(scaffolded, shop.config.license, file))

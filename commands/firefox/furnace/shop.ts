@@ -55,8 +55,11 @@ export class Shop {
   constructor(readonly context: CommandContext) {
     const { root, log } = context;
     const [config, furnace] = [readFirefoxConfig(root), readFurnace(root)];
-    [this.config, this.furnace, this.hasFurnace] = [config, furnace ?? emptyFurnace(), furnace !== undefined];
-    [this.project, this.engine] = [new TextDraft(root, TOP), new TextDraft(root, ENGINE)];
+    this.config = config;
+    this.furnace = furnace ?? emptyFurnace();
+    this.hasFurnace = furnace !== undefined;
+    this.project = new TextDraft(root, TOP);
+    this.engine = new TextDraft(root, ENGINE);
     this.state = new TextDraft(root, configNameIn(root) === 'fireforge.json' ? FIREFORGE_DIRECTORY : STATE_DIRECTORY);
     let state: v.InferOutput<typeof STATE> | undefined;
     try {
@@ -67,7 +70,8 @@ export class Shop {
       this.state.write(`${STATE_FILE}.corrupt`, this.state.read(STATE_FILE));
       this.state.write(STATE_FILE, undefined);
     }
-    [this.lastApply, this.checksums] = [state?.lastApply, new Map(Object.entries(state?.appliedChecksums ?? {}))];
+    this.lastApply = state?.lastApply;
+    this.checksums = new Map(Object.entries(state?.appliedChecksums ?? {}));
     this.formerChecksums = JSON.stringify([...this.checksums]);
   }
 

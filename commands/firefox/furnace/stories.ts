@@ -15,10 +15,8 @@ export function writeStories({ context, components, furnace }: Shop): void {
   const stories = [...furnace.stock.map((tag) => ({ tag, kind: 'stock' })), ...components];
   fs.mkdirSync(directoryIn(context.root), { recursive: true });
   for (const { tag, kind } of stories) {
-    const [file, group] = [
-      path.join(directoryIn(context.root), `${tag}.stories.mjs`),
-      { stock: 'Stock', override: 'Overrides' }[kind] ?? 'Custom',
-    ];
+    const file = path.join(directoryIn(context.root), `${tag}.stories.mjs`);
+    const group = { stock: 'Stock', override: 'Overrides' }[kind] ?? 'Custom';
     const text = `${MARKER}import "${elementUrl(`${tag}.mjs`)}";
 
 export default { title: "Design System/${group}/${classNameOf(tag.replace(/^moz-/, ''))}", component: "${tag}" };

@@ -42,7 +42,8 @@ export function hasChangedSinceApply(shop: Shop, component: Component): boolean 
 }
 
 export function standingOf(shop: Shop, component: Component): Record<string, string | boolean> {
-  const [{ engine, project }, { tag, target, workspace }] = [shop, component];
+  const { engine, project } = shop;
+  const { tag, target, workspace } = component;
   const common = {
     sourceExists: project.disk.isDirectory(workspace),
     targetExists: engine.disk.isDirectory(target),

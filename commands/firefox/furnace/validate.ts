@@ -34,7 +34,8 @@ function introduced(faults: readonly Fault[], original: readonly Fault[]): Fault
 }
 
 async function fileFaults(shop: Shop, component: Component): Promise<Located[]> {
-  const [{ kind, tag, workspace, target }, sources] = [component, appliedSources(shop, component)];
+  const { kind, tag, workspace, target } = component;
+  const sources = appliedSources(shop, component);
   const originals = await shop.pristine(
     kind === 'override' ? [...sources.keys()].map((name) => `${target}/${name}`) : [],
   );
@@ -43,11 +44,9 @@ async function fileFaults(shop: Shop, component: Component): Promise<Located[]> 
       ? []
       : [{ check, file: `${workspace}/${name}`, message: 'it is missing' }];
   const found = [...sources].flatMap(([name, text]): Located[] => {
-    const [file, original, stem] = [
-      `${workspace}/${name}`,
-      originals.get(`${target}/${name}`),
-      name.replace(/\.\w+$/, ''),
-    ];
+    const file = `${workspace}/${name}`;
+    const original = originals.get(`${target}/${name}`);
+    const stem = name.replace(/\.\w+$/, '');
     if (text === original || !isPackaged(name) || name.endsWith('.ftl')) return [];
     const faultsOf = (each: string): Fault[] => faultsIn(each, file, shop.furnace, name === `${tag}.mjs`);
     const isMisnamed = original === undefined && stem !== tag && !stem.startsWith(`${tag}-`);
@@ -65,7 +64,9 @@ async function fileFaults(shop: Shop, component: Component): Promise<Located[]> 
 
 /** Of the engine as it will be, once the component is applied. */
 function engineFaults(shop: Shop, component: Component): Located[] {
-  const [{ engine, furnace, config }, { tag, target }, sources] = [shop, component, appliedSources(shop, component)];
+  const { engine, furnace, config } = shop;
+  const { tag, target } = component;
+  const sources = appliedSources(shop, component);
   const faults: Located[] = [];
   const add = (check: string, file: string, message: string): number =>
     faults.push({ check, file: engine.label(file), message });

@@ -190,10 +190,8 @@ export class Carrier {
 
   /** Into a manifest beside its own, so that its paths hold. */
   private register({ base, manifest, line }: Registration): boolean {
-    const [top, own] = [
-      fromBin(base, 'chrome.manifest'),
-      path.posix.join(path.posix.dirname(manifest), 'forge.manifest'),
-    ];
+    const top = fromBin(base, 'chrome.manifest');
+    const own = path.posix.join(path.posix.dirname(manifest), 'forge.manifest');
     const append = (name: string, added: string): void => {
       const lines = (this.overlay.get(name) ?? this.copy.original(name))?.toString().split('\n').filter(Boolean) ?? [];
       this.overlay.set(name, Buffer.from(`${[...new Set([...lines, added])].join('\n')}\n`));

@@ -13,7 +13,8 @@ const VERSION = 1;
 const ARCHIVES = ['omni.ja', 'browser/omni.ja'];
 
 async function unpack(archive: string, directory: string): Promise<void> {
-  let [file, pieces] = [undefined as string | undefined, [] as Buffer[]];
+  let file: string | undefined;
+  let pieces: Buffer[] = [];
   const flush = (): void => {
     // A distribution's loose preferences go over those in the archive.
     if (file === undefined || (/[\\/]defaults[\\/]pref/.test(file.slice(directory.length)) && fs.existsSync(file)))
@@ -57,10 +58,8 @@ export class PrivateCopy {
     private readonly home: string,
     private readonly installation: Installation,
   ) {
-    [this.program, this.resources] = [
-      path.join(home, 'firefox', installation.program),
-      path.join(home, 'firefox', installation.resources),
-    ];
+    this.program = path.join(home, 'firefox', installation.program);
+    this.resources = path.join(home, 'firefox', installation.resources);
   }
 
   /** Makes it anew if the installation has changed. Tells whether it had to. */

@@ -29,10 +29,8 @@ function byNeighbours(
   const only = (line: string | undefined): number =>
     line?.trim() && current.indexOf(line) === current.lastIndexOf(line) ? current.indexOf(line) : -1;
   const places = edits.map(({ oldStart, oldEnd }) => {
-    const [previous, next] = [
-      only(base.slice(0, oldStart).findLast((each) => each.trim())),
-      only(base.slice(oldStart).find((each) => each.trim())),
-    ];
+    const previous = only(base.slice(0, oldStart).findLast((each) => each.trim()));
+    const next = only(base.slice(oldStart).find((each) => each.trim()));
     return oldStart !== oldEnd ? -1 : previous >= 0 ? previous + 1 : next;
   });
   if (places.some((place, index) => place < (places[index - 1] ?? 0))) return undefined;
@@ -44,7 +42,9 @@ function byNeighbours(
 
 /** Nothing if the packaged file differs where the change is. */
 export function spliced({ before, after, packaged }: Texts): string | undefined {
-  const [base, incoming, current] = [linesOf(before), linesOf(after), linesOf(packaged)];
+  const base = linesOf(before);
+  const incoming = linesOf(after);
+  const current = linesOf(packaged);
   const { lines, conflicts } = mergeLines({ base, incoming, current }, { sides: SIDES, maxFuzz: 3 });
   return (conflicts === 0 ? lines : byNeighbours(base, incoming, current))?.join('');
 }

@@ -80,7 +80,8 @@ export class Targets {
 
   /** As absolute paths: every file whose change could be carried over, and the directories in which one could appear. */
   watched(): string[] {
-    const [{ source: top }, directories] = [this.site.tops, [] as string[]];
+    const { source: top } = this.site.tops;
+    const directories: string[] = [];
     const matched = this.patterns.flatMap(({ source }) => {
       const [from, pattern] = splitPattern(source);
       return filesMatching(path.join(top, from), pattern, { beforeListing: (each) => directories.push(each) }).map(

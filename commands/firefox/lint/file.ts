@@ -39,7 +39,8 @@ export class ChangedFile implements LintFile {
   private readonly known: { text?: string; lines?: string[]; added?: Set<number>; tree?: Program; uses?: Uses } = {};
 
   private constructor(private readonly versions: Versions) {
-    [this.path, this.isNew] = [versions.path, versions.before === undefined];
+    this.path = versions.path;
+    this.isNew = versions.before === undefined;
   }
 
   /** Nothing for one that is deleted, a symlink, or huge. */

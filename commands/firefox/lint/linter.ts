@@ -91,7 +91,8 @@ export class Linter {
   private readonly severities: Readonly<Record<string, string>>;
 
   constructor(context: CommandContext) {
-    const [config, { lint: severities = {} }] = [readConfig(context.root), readConfigPart(context.root, LINT_SETTINGS)];
+    const config = readConfig(context.root);
+    const { lint: severities = {} } = readConfigPart(context.root, LINT_SETTINGS);
     const own = firefoxRules(config, isFirefox(config) ? readTokenRules(context.root) : {});
     if (!isFirefox(config)) for (const rule of Object.values(own)) rule.severity = 'off';
     const all = Object.entries({ ...own, ...PATCH_RULES, ...pluginRules(context) });

@@ -17,10 +17,8 @@ const forFluent = (text: string): string => oneLine(text).replace(/[{}]/g, '{ "$
 /** Replaces each key's line, with the indented ones that continue it, or adds one. */
 function withValues(text: string, separator: string, values: Record<string, string>): string {
   return Object.entries(values).reduce((rest, [key, value]) => {
-    const [pattern, line] = [
-      new RegExp(`^${key}[ \\t]*=.*${separator === '=' ? '' : '(?:\\n +[^\\s.].*)*'}`, 'gm'),
-      key + separator + value,
-    ];
+    const pattern = new RegExp(`^${key}[ \\t]*=.*${separator === '=' ? '' : '(?:\\n +[^\\s.].*)*'}`, 'gm');
+    const line = key + separator + value;
     return pattern.test(rest) ? rest.replace(pattern, () => line) : `${rest.replace(/(?<=[^\n])$/, '\n')}${line}\n`;
   }, text);
 }

@@ -108,7 +108,8 @@ function withLight(text: string, label: string, root: Root, token: Token): strin
 
 /** Into a block that holds for the dark theme and nothing else, and that comes late enough to win. */
 function withDark(text: string, root: Root, { name, darkValue }: Token): string {
-  const [containers, line] = [[] as Container[], `${name}: ${darkValue};`];
+  const containers: Container[] = [];
+  const line = `${name}: ${darkValue};`;
   const isRootRule = (node: Node | undefined): boolean =>
     node?.type === 'rule' && /(^|,)\s*:root\s*(,|$)/.test((node as Rule).selector);
   const isDarkQuery = (node: Node | undefined): boolean =>

@@ -11,7 +11,8 @@ const rowOf = (cells: readonly string[]): string =>
 
 /** A table that the document lacks is passed over. */
 export function withRows(text: string, token: Token): string {
-  const [lines, { name, value, category, mode, description = '' }] = [text.split('\n'), token];
+  const lines = text.split('\n');
+  const { name, value, category, mode, description = '' } = token;
   const addAfter = (first: number, continues: (line: string) => boolean, cells: readonly string[]): void => {
     let end = first + 1;
     while (isRow(lines[end]) && continues(lines[end]!)) end++;

@@ -21,11 +21,9 @@ export function addFragment(engine: TextDraft, name: string): boolean {
   return engine.edit(WINDOW, (text, label) => {
     const lines = text.split('\n');
     if (lines.some(includes(name))) return text;
-    const [depths, sets, body] = [
-      openConditions(lines),
-      lines.findIndex(includes('browser-sets.inc')),
-      lines.findIndex((line) => /<html:body\b/.test(line)),
-    ];
+    const depths = openConditions(lines);
+    const sets = lines.findIndex(includes('browser-sets.inc'));
+    const body = lines.findIndex((line) => /<html:body\b/.test(line));
     const bodyEnd = lines.findIndex(
       (line, index) => index >= body && line.slice(index === body ? line.indexOf('<html:body') : 0).includes('>'),
     );

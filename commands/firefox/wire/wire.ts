@@ -176,10 +176,8 @@ export function unwire(engine: TextDraft, wiring: Wiring, pristineJar: string): 
         ((own.length > 0 || scriptOf(each) !== undefined) && belongsTo(engine, name)(each));
       return withoutBlocks(body, body.wired.filter(goes), () => true);
     });
-  const [source, shared] = [
-    sourceOf(engine, name),
-    loads.wired.filter((each) => !own.includes(each)).flatMap(fragmentsOf),
-  ];
+  const source = sourceOf(engine, name);
+  const shared = loads.wired.filter((each) => !own.includes(each)).flatMap(fragmentsOf);
   const isOurs =
     own.length > 0 && source !== undefined && sourceInJar(pristineJar, windowScript(`${name}.js`, '')) === undefined;
   const fragments = [

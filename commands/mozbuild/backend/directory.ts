@@ -31,7 +31,8 @@ function definesOf(variables: Variables): Defines {
 
 /** Nothing if it lists none. */
 function jarOf(site: Site, variables: Variables, directory: string, reads: (file: string) => void): string | undefined {
-  const [[first, second], beside] = [itemsIn(variables, 'JAR_MANIFESTS'), joinPaths(directory, 'jar.mn')];
+  const [first, second] = itemsIn(variables, 'JAR_MANIFESTS');
+  const beside = joinPaths(directory, 'jar.mn');
   if (second) refuse(placeOf(second), 'JAR_MANIFESTS takes one file.', 'Have the first #include the others.');
   const file = fileAt(site, first?.path ?? `/${beside}`);
   reads(file);

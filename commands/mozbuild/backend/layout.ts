@@ -86,7 +86,8 @@ function chromeManifests(registrations: readonly Registration[]): Landing[] {
   for (const each of registrations)
     once(groups, path.posix.join(each.base, each.manifest), (): Registration[] => []).push(each);
   return [...groups.values()].map((group) => {
-    const [{ base, manifest, place }, lines] = [group[0]!, new Set(group.map(({ line }) => `${line}\n`))];
+    const { base, manifest, place } = group[0]!;
+    const lines = new Set(group.map(({ line }) => `${line}\n`));
     return {
       base,
       place,

@@ -51,7 +51,9 @@ function digestOf(inherits: string, before: Legacy, { templates, exported, sourc
 export function traverse(site: Site, { earlier = [], onFault }: TraversalOptions = {}): Traversal {
   const { reader, stamps } = site;
   const known = new Map(earlier.map((each) => [each.directory, each]));
-  const [directories, read, reached] = [[] as Visited[], new Set<string>(), new Map<string, string>()];
+  const directories: Visited[] = [];
+  const read = new Set<string>();
+  const reached = new Map<string, string>();
 
   const describe = (directory: string, inherits: string, legacy: Legacy, evaluated: Evaluated): Visited => {
     const files = evaluated.sources.map(({ file }) => fileAt(site, `/${file}`));

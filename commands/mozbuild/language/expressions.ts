@@ -47,7 +47,8 @@ export function assign(target: Expression, value: Value, scope: Scope): void {
   if (target.nodeType === 'Subscript')
     return objectOf(evaluate(target.value, scope)).setItem(evaluate(target.slice, scope), value);
   if (target.nodeType !== 'Tuple' && target.nodeType !== 'List') fail('this cannot be assigned.');
-  const [values, { elts: targets }] = [[...itemsOf(value)], target];
+  const values = [...itemsOf(value)];
+  const { elts: targets } = target;
   const star = targets.findIndex(({ nodeType }) => nodeType === 'Starred');
   if (star >= 0 && values.length >= targets.length - 1)
     values.splice(star, 0, new List(values.splice(star, values.length - targets.length + 1)));
@@ -63,7 +64,8 @@ function spread(nodes: readonly Expression[], scope: Scope): Value[] {
 }
 
 function comprehend<Item>(clauses: Of<'ListComp'>['generators'], outer: Scope, make: (scope: Scope) => Item): Item[] {
-  const [results, scope] = [[] as Item[], outer.inner(new Set(clauses.flatMap(({ target }) => namesIn(target))))];
+  const results: Item[] = [];
+  const scope = outer.inner(new Set(clauses.flatMap(({ target }) => namesIn(target))));
   const visit = (index: number): void => {
     const clause = clauses[index];
     if (!clause) return void results.push(make(scope));
@@ -77,7 +79,9 @@ function comprehend<Item>(clauses: Of<'ListComp'>['generators'], outer: Scope, m
 }
 
 function evaluateCall({ func, args, keywords }: Of<'Call'>, scope: Scope): Value {
-  const [callee, values, named] = [evaluate(func, scope), spread(args, scope), new Map<string, Value>()];
+  const callee = evaluate(func, scope);
+  const values = spread(args, scope);
+  const named = new Map<string, Value>();
   for (const { arg, value: node } of keywords) {
     const value = evaluate(node, scope);
     for (const [key, each] of arg ? [[arg, value] as const] : pairsOf(value)) {

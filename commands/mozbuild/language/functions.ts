@@ -76,7 +76,9 @@ export class ScriptFunction extends PyObject {
       restKeywords: parameters.kwarg?.arg,
     };
     const statements = flattened(body);
-    [this.name, this.run, this.assigned] = [name, run, statements.flatMap(assignedBy)];
+    this.name = name;
+    this.run = run;
+    this.assigned = statements.flatMap(assignedBy);
     this.isGenerator = statements.some((node) => node.nodeType === 'Expr' && node.value.nodeType.startsWith('Yield'));
   }
 

@@ -119,7 +119,8 @@ export function slice(value: Value, [lower = null, upper = null, stride = null]:
     const index = bound === null ? undefined : Number(toInt(bound));
     return index === undefined ? usual : Math.min(Math.max(index < 0 ? index + items.length : index, least), most);
   };
-  const [taken, end] = [[] as Value[], clamp(upper, step > 0 ? most : least)];
+  const taken: Value[] = [];
+  const end = clamp(upper, step > 0 ? most : least);
   for (let index = clamp(lower, step > 0 ? least : most); step > 0 ? index < end : index > end; index += step)
     taken.push(items[index]!);
   return typeof value === 'string' ? (taken as string[]).join('') : like(value, taken);

@@ -77,10 +77,8 @@ function define({ name, args: parameters, body, decorator_list: decorators }: Of
 
 function evaluateAlone(node: Expression, scope: Scope): void {
   if (node.nodeType !== 'Yield' && node.nodeType !== 'YieldFrom') return void evaluate(node, scope);
-  const [yielded, value] = [
-    scope.yielded ?? fail('only a function can yield.'),
-    node.value ? evaluate(node.value, scope) : null,
-  ];
+  const yielded = scope.yielded ?? fail('only a function can yield.');
+  const value = node.value ? evaluate(node.value, scope) : null;
   for (const each of node.nodeType === 'Yield' ? [value] : itemsOf(value)) yielded.push(each);
 }
 

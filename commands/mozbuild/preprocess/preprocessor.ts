@@ -289,7 +289,8 @@ export class Preprocessor {
   }
 
   private write(line: string): void {
-    const [{ file, line: number }, last] = [this.here, this.lastWritten];
+    const { file, line: number } = this.here;
+    const last = this.lastWritten;
     const follows = number === last.line + 1 && (last.file === '' || last.file === file);
     const text = this.filtered(line);
     const added = (follows || !HAS_LINE_MARKERS.test(file) ? '' : `//@line ${number} "${this.nameOf(file)}"\n`) + text;

@@ -182,7 +182,8 @@ export class TypedList extends Sequence {
   }
 
   private toItem(value: Value): Item {
-    const [{ element, renames }, origin] = [this.type, this.whereabouts.origin!];
+    const { element, renames } = this.type;
+    const origin = this.whereabouts.origin!;
     if (element?.endsWith('path')) {
       const source = renames && value instanceof Tuple && value.length === 2 ? firstOf(value) : value;
       return { value, origin, path: resolvePath(source, element === 'source-path', this.whereabouts) };

@@ -21,7 +21,8 @@ export class Origin {
   }
 
   private findLiterals(): Map<string, number> {
-    const [{ source }, { lineno: first, end_lineno: last = first }] = [this, this.statement];
+    const { source } = this;
+    const { lineno: first, end_lineno: last = first } = this.statement;
     const lines = once(linesOf, source, () => source.text.split('\n'));
     const literals = new Map<string, number>();
     for (let line = last; line >= first; line--)

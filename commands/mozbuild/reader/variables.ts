@@ -132,7 +132,8 @@ export class Variables {
   }
 
   private finalTarget(): string {
-    const [extension, subdirectory] = [this.get('XPI_NAME') as string, this.get('DIST_SUBDIR') as string];
+    const extension = this.get('XPI_NAME') as string;
+    const subdirectory = this.get('DIST_SUBDIR') as string;
     return (extension ? `dist/xpi-stage/${extension}` : 'dist/bin') + (subdirectory && `/${subdirectory}`);
   }
 }

@@ -117,7 +117,9 @@ export class Packaging {
   }
 
   private describe(file: PackagedFile): Packaged {
-    const [{ landing, item, destination }, source, { tops }] = [file, sourceOf(file), this.site];
+    const { landing, item, destination } = file;
+    const source = sourceOf(file);
+    const { tops } = this.site;
     const name = isInside(source, tops.objects)
       ? `!/${toTreePath(tops.objects, source)}`
       : toTreePath(tops.source, source);
