@@ -25,10 +25,10 @@ const UPSTREAM = {
 /** With STAY it runs until it is stopped, and then tells what its script is by then. */
 const PROGRAM = `#!/bin/sh
 script="$(dirname "$0")/${WINDOW}/Zeta.js"
-[ -z "$STAY" ] || trap 'echo "stopped on $(cat "$script")"; exit' TERM
+[ -z "$STAY" ] || trap 'echo "stopped on $(cat "$script")"; exit' INT
 cat "$script"
 echo "$@"
-while [ -n "$STAY" ]; do sleep 1 > /dev/null 2>&1 & wait; done
+while [ -n "$STAY" ]; do sleep 1; done
 `;
 
 function installation() {
