@@ -26,6 +26,7 @@ const includes = (depth: number) =>
   Object.fromEntries(times(depth + 1, (n) => [`f${n}`, n < depth ? `#include f${n + 1}\n` : '']));
 
 const APPLY = 'patch apply --path . --patches p.patch';
+const DUMP = 'mozbuild dump moz.build';
 const GET = 'config upstream.ref';
 const VERIFY = 'vendor moz.yaml --verify';
 const configWith = (value: string) => ({ 'forge.json': CONFIG.replace(/}$/, `, "more": ${value} }`) });
@@ -49,6 +50,25 @@ test.each([
     /ends inside this hunk/,
   ],
   ['includes 101 deep', includes(101), 'preprocess f0', /INCLUDE_LIMIT/],
+  [
+    'an output over 256 MiB',
+    { f: `#define A ${'a'.repeat(1 << 20)}\n${'#expand [__A__]\n'.repeat(256)}` },
+    'preprocess f',
+    /f:257: SIZE_LIMIT/,
+  ],
+  [
+    'a number that is doubled 40 times',
+    { f: `#define A 1\n${'#define A @A@@A@\n'.repeat(40)}` },
+    'preprocess -Fsubstitution f',
+    /SIZE_LIMIT/,
+  ],
+  [
+    'a moz.build that would fill the heap',
+    { 'engine/moz.build': 'a\n'.repeat(8 << 20) },
+    DUMP,
+    /too large for Node's heap[^]*--max-old-space-size=4096/,
+  ],
+  ['a moz.build over 16 MiB', { 'engine/moz.build': '\n'.repeat((16 << 20) + 1) }, DUMP, /over the limit of 16 MiB/],
   ['an alias bomb', { 'moz.yaml': ALIAS_BOMB }, VERIFY, /not valid YAML.*alias/],
   ['deep YAML', { 'moz.yaml': `x: ${nest(2000)}` }, VERIFY, /nested too deeply/],
   [

@@ -23,8 +23,25 @@ export interface PythonFile {
   spanOf(node: Located): Span;
 }
 
+/** The most that the parser was seen to take, for a file with one short name on each line, with some to spare. */
+const HEAP_PER_CHARACTER = 256;
+/** Any heap has room for this, so a usual file need not wait for `node:v8` to load. */
+const SMALLEST_HEAP = 16 << 20;
+
+/** Node cannot recover once its heap is full, and does not say which file has filled it. */
+function checkHeap(text: string, file: string): void {
+  const needed = text.length * HEAP_PER_CHARACTER;
+  if (needed <= SMALLEST_HEAP || needed <= process.getBuiltinModule('node:v8').getHeapStatistics().heap_size_limit)
+    return;
+  const mebibytes = Math.ceil(needed / 2 ** 20);
+  throw new UserError(`${file} is too large for Node's heap: reading it may take ${mebibytes} MiB.`, {
+    hint: `Split it, or set NODE_OPTIONS=--max-old-space-size=${mebibytes}.`,
+  });
+}
+
 /** Throws a `UserError` with the file, the line and the column. */
 export function parsePython(text: string, file: string): PythonFile {
+  checkHeap(text, file);
   let module: ReturnType<typeof parse>;
   try {
     module = parse(text);

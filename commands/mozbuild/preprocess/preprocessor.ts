@@ -30,6 +30,8 @@ const MOST_EXPANSIONS = 32;
 const DEEPEST_INCLUDE = 100;
 const LARGEST_OUTPUT = 256 << 20;
 const MOST_INCLUDES = 100_000;
+/** As in Python. Converting millions of digits takes minutes. */
+const LONGEST_NUMBER = 4300;
 
 export interface PreprocessorOptions {
   /** What starts a directive. With the empty text, nothing does. */
@@ -212,7 +214,7 @@ export class Preprocessor {
       case 'define': {
         const [, name = '', given] = /^(\w+)(?:\s(.*))?/s.exec(args) ?? this.fail('SYNTAX_DEF', 'define needs a name.');
         const value = given ? this.filtered(given) : '';
-        const isInt = /^\s*[-+]?\d+(_\d+)*\s*$/.test(value);
+        const isInt = value.length <= LONGEST_NUMBER && /^\s*[-+]?\d+(_\d+)*\s*$/.test(value);
         return void this.defines.set(name, isInt ? BigInt(value.replace(/[\s_+]/g, '')) : value);
       }
       case 'undef':

@@ -124,7 +124,8 @@ export class Reader {
 
   private parse(file: string): PythonFile {
     const name = path.join(this.options.top, file);
-    if (fs.statSync(name).size > LARGEST_FILE) fail(`${file} is over the limit of ${LARGEST_FILE >> 20} MiB.`);
+    if (fs.statSync(name).size > LARGEST_FILE)
+      throw new UserError(`${file} is over the limit of ${LARGEST_FILE >> 20} MiB.`);
     const text = decodeText(fs.readFileSync(name), file).replace(/\r\n?/g, '\n');
     spendOnText(text.length);
     return parsePython(text, file);

@@ -100,6 +100,16 @@ test.each([
   expect([fs.readdirSync(`${root}/obj/dist/bin`), fs.existsSync(`${root}/obj/out`)]).toEqual([['moz.build'], false]);
 });
 
+test('generators that set each other off are stopped', async () => {
+  const { run } = treeWith({
+    'moz.build': ['a', 'b'].map((name) => generated(name, { script: PREPROCESSOR, inputs: [`${name}.in`] })).join(''),
+    'a.in': '#include obj/b\nmore\n',
+    'b.in': '#include obj/a\n',
+    'obj/b': '',
+  });
+  expect(await run('build', 'faster')).toMatchObject(failing(1, /do not come to rest after 10 rounds/));
+});
+
 test('what forge cannot make is named, and is installed once it is there', async () => {
   const text = `${generated('unused.h', { script: 'g.py' })}${installed('by-make', {})}FINAL_TARGET_FILES += ["!/lib/compiled"]\n`;
   const { build, edit, run } = treeWith({ 'moz.build': text, 'g.py': '' });
