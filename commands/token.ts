@@ -46,14 +46,14 @@ export class Tokens {
   })
   @CommandArgument('name', { help: 'With or without the prefix.' })
   @CommandArgument('value', { help: 'As in CSS.' })
-  @CommandArgument('--category', { required: true, help: 'A heading of the file, written /* = Name = */.' })
+  @CommandArgument('--category', '-c', { required: true, help: 'A heading of the file, written /* = Name = */.' })
   @CommandArgument('--mode', {
     required: true,
     metavar: MODES.join('|'),
     help: 'How it follows the dark theme: by itself, not at all, or by --dark-value.',
     complete: (): string[] => [...MODES],
   })
-  @CommandArgument('--description', { help: 'A comment above it.' })
+  @CommandArgument('--description', '-d', { help: 'A comment above it.' })
   @CommandArgument('--dark-value', { metavar: 'VALUE', help: 'For the mode override.' })
   @CommandArgument(...DRY_RUN_FLAG)
   @CommandArgument(...JSON_FLAG)

@@ -10,6 +10,7 @@ export const JSON_FLAG = ['--json', { action: 'store_true', help: 'Print JSON.' 
 
 export const DRY_RUN_FLAG = [
   '--dry-run',
+  '-n',
   { action: 'store_true', help: 'Say what would change, and write nothing.' },
 ] as const;
 
