@@ -95,7 +95,7 @@ test('a wrong checksum, and a 404, leave nothing, and name no password', async (
   ];
   expect([await wrong.run('download'), await absent.run('download')]).toMatchObject([
     failing(3, new RegExp(`checksum\n {2}${sha256(RELEASE)}`)),
-    failing(3, /^(?![^]*secret)[^]*\/nope cannot be fetched: the server answers 404/),
+    failing(3, /^(?![^]*secret)[^]*\/nope cannot be fetched: the server answers 404.*\nhint: Check the version/),
   ]);
   expect([hasNoEngine(wrong), hasNoEngine(absent), server.requests.length]).toEqual([true, true, 2]);
 });

@@ -92,7 +92,6 @@ export async function get(
         status,
         isPassing: status >= 500 || status === 408 || status === 429,
         retryAfter: Number(answer['retry-after']) || undefined,
-        hint: status === 404 ? 'Check the version in the config.' : undefined,
       });
     }
     const next = new URL(answer.location, current);

@@ -21,10 +21,13 @@ export type Source =
   | { kind: 'local'; path: string; sha256?: string }
   | { kind: 'url'; wanted: Wanted; firefox?: FirefoxConfig['firefox'] };
 
+const isNotFound = (error: unknown): error is DownloadError =>
+  error instanceof DownloadError && error.details.status === 404;
+
 async function publishedSha256(context: CommandContext, folder: string, name: string): Promise<string | undefined> {
   const url = mirrored(context, `${folder}/SHA256SUMS`);
   const sums = await fetchText(context, url, patienceOf(context)).catch((error: unknown) => {
-    if (error instanceof DownloadError && error.details.status === 404) return '';
+    if (isNotFound(error)) return '';
     throw error;
   });
   const sum = [...sums.matchAll(/^([\da-f]{64}) [ *](.*?)\r?$/gim)].find(([, , each]) => each === name)?.[1];
@@ -123,12 +126,11 @@ export async function withSource<Result>(
   if (theirs) return unpack(theirs);
 
   const directory = settings.get<string | undefined>('download.cache') ?? path.join(root, STATE_DIRECTORY, 'cache');
-  const { file, sha256, isUnchecked } = await fetchFile(
-    context,
-    wanted,
-    { directory, isBypassed: !usesCache },
-    patienceOf(context),
-  );
+  const fetching = fetchFile(context, wanted, { directory, isBypassed: !usesCache }, patienceOf(context));
+  const { file, sha256, isUnchecked } = await fetching.catch((error: unknown) => {
+    if (!isNotFound(error)) throw error;
+    throw new DownloadError(wanted.from, error.reason, { ...error.details, hint: 'Check the version in the config.' });
+  });
   const result = await unpack(file).catch((error: unknown) => {
     if (!(error instanceof ArchiveError)) throw error;
     // It may be an error page, which the next run must not find in the cache.
