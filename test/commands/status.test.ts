@@ -119,6 +119,11 @@ describe('verify', () => {
     expect((await fork.ok('verify')).stderr).toContain('not tried');
   });
 
+  test('passes a patch that lint objects to, with a warning', async () => {
+    const fork = forkWith({}, { '1.patch': creating('a.js', '') }, { 'forge.json': JSON.stringify(FIREFOX_CONFIG) });
+    expect((await fork.ok('verify')).stderr).toMatch(/^warning: \[missing-license-header\] a.js/);
+  });
+
   test('names every fault at once', async () => {
     const fork = forkWith(UPSTREAM, { ...PATCHES, '9.patch': changing('b', '2', '9') });
     await fork.ok('doctor', '--repair-patches-manifest');
