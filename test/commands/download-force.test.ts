@@ -82,6 +82,24 @@ test('commits made in the engine need a yes too', async () => {
   expect(await fork.run('download', '--force')).toMatchObject(failing(8, /committed since/));
 });
 
+test.each([
+  ['goes back to a branch of your own', false],
+  ['leaves that branch where it is, if it has moved on', true],
+])('undo %s', async (_name, movesOn) => {
+  const fork = template.copy();
+  git(fork.engine, 'switch', '-qc', 'mine');
+  await fork.ok('download', '--force');
+  const work = git(fork.engine, 'commit-tree', '-p', 'mine', '-m', 'Work', 'mine^{tree}').trim();
+  if (movesOn) git(fork.engine, 'branch', '-f', 'mine', work);
+  const tip = git(fork.engine, 'rev-parse', 'mine');
+  await fork.ok('undo');
+  expect([stateOf(fork), git(fork.engine, 'rev-parse', 'mine'), git(fork.engine, 'branch', '--show-current')]).toEqual([
+    stateOf(template),
+    tip,
+    movesOn ? '' : 'mine\n',
+  ]);
+});
+
 test('a source that is not whole destroys nothing', async () => {
   const fork = template.copy();
   fs.truncateSync(`${fork.root}/v2.tgz`, 150);

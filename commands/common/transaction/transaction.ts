@@ -5,9 +5,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { type CommandContext, UserError } from 'mach-forge';
-import { gitIn } from '../git.js';
 import { createStateDirectory, removeIfUnused, scratchOf } from '../state-directory.js';
-import { type HeadMove, moveHead, readHead } from './head.js';
+import { checkedMove, moveHead } from './head.js';
 import { enterHistory, pruneHistory } from './history.js';
 import { discard, stage } from './journal.js';
 import { acquireLock } from './lock.js';
@@ -20,13 +19,6 @@ export interface TransactionOptions {
   dryRun: boolean;
   /** Default: the context's root. */
   project?: string;
-}
-
-async function checkHead(context: CommandContext, project: string, { root, before }: HeadMove): Promise<void> {
-  if ((await readHead(gitIn(context, path.join(project, root))))?.commit === before.commit) return;
-  throw new UserError(`HEAD in ${root}/ has moved. Nothing was changed.`, {
-    hint: `Check out ${before.commit} there first.`,
-  });
 }
 
 async function commit(context: CommandContext, project: string, plan: Plan, keepsHistory: boolean): Promise<void> {
@@ -87,8 +79,8 @@ export async function transact<Planned extends { plan: Plan }>(
     }
 
     const planned = await planner(recovered);
-    const { plan } = planned;
-    if (plan.head) await checkHead(context, project, plan.head);
+    const { head } = planned.plan;
+    const plan = head ? { ...planned.plan, head: await checkedMove(context, project, head) } : planned.plan;
     checkPlan(plan, project);
     // An undo that finds nothing to change must still be recorded, or the next one would not go further back.
     if (!dryRun && (plan.changes.length > 0 || plan.head || plan.staging || plan.undoes !== undefined))
