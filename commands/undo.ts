@@ -2,13 +2,18 @@ import path from 'node:path';
 import { Command, CommandArgument, type CommandContext, CommandProvider, UserError } from 'mach-forge';
 import { DRY_RUN_FLAG, JSON_FLAG, type PlanArgs, showPlan, summarise } from './_shared.js';
 import { enclosingRepository, gitIn } from './common/git.js';
-import { lastStanding, planUndo } from './common/transaction/history.js';
+import { lastStanding, planUndo, type UndoPlan } from './common/transaction/history.js';
 import { nameOf } from './common/transaction/plan.js';
 import { onlyStagedAmong } from './common/transaction/staging.js';
 import { isHalfDone } from './common/transaction/recovery.js';
 import { transact } from './common/transaction/transaction.js';
 import { hasStateDirectory } from './common/state-directory.js';
 import { listed } from './common/wording.js';
+import { readChanges } from './project/changes.js';
+import { openEngine } from './project/engine.js';
+import { keepIndex, keepStaged } from './project/staged.js';
+
+type UndoArgs = PlanArgs & { force: boolean };
 
 /** `vendor` needs no project, and keeps its history at the top of the repository. */
 function projectToUndo({ root, cwd }: CommandContext): string {
@@ -17,6 +22,31 @@ function projectToUndo({ root, cwd }: CommandContext): string {
   const [own, other] = [lastStanding(root), lastStanding(repository)];
   const isNewer = other?.command.startsWith('vendor') && other.time > (own?.time ?? '');
   return isNewer || isHalfDone(repository) ? repository : root;
+}
+
+/** Refuses to overwrite later work unless it is forced, and keeps what the history would not. */
+async function guardEdits(
+  context: CommandContext,
+  project: string,
+  { plan: { staging, head }, journal, edited }: UndoPlan,
+  { force, dryRun }: UndoArgs,
+): Promise<void> {
+  const git = staging && gitIn(context, path.join(project, staging.root));
+  const staged = git
+    ? (await onlyStagedAmong(git, staging)).map((each) => nameOf({ root: staging.root, path: each }))
+    : [];
+  const files = [...new Set([...edited, ...staged])];
+  if (files.length > 0 && !force)
+    throw new UserError(`These files have changed since \`${journal.command}\` wrote them:${listed(files)}`, {
+      hint: 'Save them elsewhere, or run `forge undo --force`, which keeps them in .forge/history.',
+    });
+  if (dryRun) return;
+  if (git) await keepIndex(context, git, staged);
+  if (!head) return;
+  // The index goes where HEAD goes.
+  const engine = openEngine(context);
+  const changed = [...(await readChanges(engine)).files].map(([file, code]) => ({ file, code }));
+  await keepStaged(context, engine, changed);
 }
 
 @CommandProvider
@@ -33,7 +63,7 @@ export class Undo {
   })
   @CommandArgument(...DRY_RUN_FLAG)
   @CommandArgument(...JSON_FLAG)
-  async undo(args: PlanArgs & { force: boolean }, context: CommandContext): Promise<void> {
+  async undo(args: UndoArgs, context: CommandContext): Promise<void> {
     const { dryRun } = args;
     const project = projectToUndo(context);
     const nothing = new UserError('There is nothing to undo.');
@@ -43,18 +73,8 @@ export class Undo {
       if (recovered) return { plan: { command: 'undo', changes: [] }, journal: recovered, isRecovery: true };
       const undo = planUndo(project);
       if (!undo) throw nothing;
-      const { staging } = undo.plan;
-      const staged = staging ? await onlyStagedAmong(gitIn(context, path.join(project, staging.root)), staging) : [];
-      undo.edited = [
-        ...new Set([...undo.edited, ...staged.map((each) => nameOf({ root: staging!.root, path: each }))]),
-      ];
-      if (undo.edited.length === 0 || args.force) return { ...undo, isRecovery: false };
-      throw new UserError(
-        `These files have changed since \`${undo.journal.command}\` wrote them:${listed(undo.edited)}`,
-        {
-          hint: 'Save them elsewhere, or run `forge undo --force`, which keeps them in .forge/history.',
-        },
-      );
+      await guardEdits(context, project, undo, args);
+      return { ...undo, isRecovery: false };
     });
 
     const { command, time } = journal;

@@ -100,6 +100,16 @@ test.each([
   ]);
 });
 
+test('what is only staged is kept, on the way there and on the way back', async () => {
+  const fork = template.copy();
+  for (const args of [['download', '--force', '--yes'], ['undo']]) {
+    git(write(fork.engine, { same: args[0] }), 'add', 'same');
+    write(fork.engine, { same: '0\n' });
+    const { ref } = (await fork.ok(...args)).records.find(({ action }) => action === 'staged_kept').params;
+    expect(git(fork.engine, 'show', `${ref}:same`)).toBe(args[0]);
+  }
+});
+
 test('a source that is not whole destroys nothing', async () => {
   const fork = template.copy();
   fs.truncateSync(`${fork.root}/v2.tgz`, 150);

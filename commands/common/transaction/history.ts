@@ -67,7 +67,7 @@ export function pruneHistory(project: string): void {
   }
 }
 
-export interface Undo {
+export interface UndoPlan {
   plan: Plan;
   journal: Journal;
   /** The files that have changed since, and that the plan would overwrite. */
@@ -75,7 +75,7 @@ export interface Undo {
 }
 
 /** The plan that takes back the last transaction still standing. Each undo goes one further back. */
-export function planUndo(project: string): Undo | undefined {
+export function planUndo(project: string): UndoPlan | undefined {
   const [last] = standing(entriesOf(project));
   if (!last) return undefined;
   const { id } = last;
