@@ -137,8 +137,13 @@ export function lstatIfPresent(file: string): fs.Stats | undefined {
   try {
     return fs.lstatSync(file, { throwIfNoEntry: false });
   } catch (error) {
-    if ((error as NodeJS.ErrnoException).code === 'ENOTDIR') return undefined;
-    throw error;
+    const { code } = error as NodeJS.ErrnoException;
+    if (code === 'ENOTDIR') return undefined;
+    if (code !== 'ENAMETOOLONG') throw error;
+    // It must not count as absent: git, which goes by relative paths, may have written it.
+    throw new UserError(`${file.slice(0, 300)}… is too long a path for this system.`, {
+      hint: 'Shorten it, or move the project to a directory with a shorter path.',
+    });
   }
 }
 

@@ -4,6 +4,7 @@ import path from 'node:path';
 
 const HELD_OPEN = ['EPERM', 'EACCES', 'EBUSY'];
 const PAUSES_MILLISECONDS = [10, 40, 150, 400, 1400];
+const SURELY_SHORT = 300;
 const DEVICE = /^(con|prn|aux|nul|com[1-9]|lpt[1-9]) *(\.|$)/i;
 
 /** Windows refuses a rename while a virus scanner or an indexer has the file open, as it may just after a write. */
@@ -22,6 +23,16 @@ export function rename(from: string, to: string): void {
 /** Windows would refuse such a path, or take it for a device, a hidden stream or another file. */
 export function isUnfitForWindows(treePath: string): boolean {
   return treePath.split('/').some((part) => /[<>:"\\|?*]|[. ]$/.test(part) || DEVICE.test(part));
+}
+
+/** Each system has a limit of its own on a whole path, so it is asked. */
+export function isTooLong(file: string): boolean {
+  try {
+    if (file.length > SURELY_SHORT) fs.lstatSync(file, { throwIfNoEntry: false });
+    return false;
+  } catch (error) {
+    return (error as NodeJS.ErrnoException).code === 'ENAMETOOLONG';
+  }
 }
 
 /**

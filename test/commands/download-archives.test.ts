@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import { gzipSync } from 'node:zlib';
+import { Pax } from 'tar/pax';
 import { releaseOf, tarOf } from '../support/archives.js';
 import { directoryWith, read, snapshot, write } from '../support/files.js';
 import { CONFIG, failing, forkAt } from '../support/forks.js';
@@ -100,6 +101,10 @@ test.each([
   ['lies beyond t/l', tarOf([{ path: 't/l', type: 'SymbolicLink', linkpath: '..' }, { path: 't/l/x' }])],
   ['both a file and a directory', tarOf([{ path: 't/l/x' }, { path: 't/l', type: 'SymbolicLink', linkpath: '..' }])],
   ['not in the archive', tarOf([{ path: 't/l', type: 'Link', linkpath: '../../x' }])],
+  [
+    'is too long a path',
+    Buffer.concat([new Pax({ path: `${'deep/'.repeat(818)}x` }).encode(), tarOf([{ path: 'x' }])]),
+  ],
   ['type FIFO', tarOf([{ path: 't/pipe', type: 'FIFO' }])],
   ['over the limit of 4 GiB', tarOf([{ path: 't/huge', size: 5 * 2 ** 30 }])],
   ['cut short', WHOLE.subarray(0, 1024)],

@@ -392,6 +392,12 @@ test('a record from a later forge is refused by name', async () => {
   );
 });
 
+test('a path that is too long once the project is in front of it is refused', async () => {
+  const { engine, run } = usual({ '11.patch': creating(`${'deep/'.repeat(818)}x`, '1') });
+  const before = snapshot(engine);
+  expect([await run('import'), snapshot(engine)]).toMatchObject([failing(1, /deep.*… is too long a path/), before]);
+});
+
 test('a patch over the size limit is refused without being read', async () => {
   const { root, run } = usual();
   fs.truncateSync(`${root}/patches/10-third.patch`, 2 ** 32);

@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { UserError } from 'mach-forge';
 import { createFile, fingerprint, lstatIfPresent, MODES, referTo } from '../file-state.js';
-import { rename } from '../platform.js';
+import { isTooLong, rename } from '../platform.js';
 import { ancestorsOf, type DiskTree } from '../tree-paths.js';
 import { type Journal, slot } from './journal.js';
 import { blockerOf, nameOf, type Place, referToPlace, treesOf } from './plan.js';
@@ -94,7 +94,7 @@ export function rollBack({ changes }: Journal, directory: string, project: strin
   const onDisk = (place: Place): string | null => fingerprint(referToPlace(project, place));
   changes.forEach((change, index) => {
     const target = path.join(project, nameOf(change));
-    const isReachable = blockerOf(project, change) === undefined;
+    const isReachable = blockerOf(project, change) === undefined && !isTooLong(beside(target));
     if (isReachable && lstatIfPresent(beside(target))) fs.unlinkSync(beside(target));
     const isReplaceable = change.before === null || lstatIfPresent(slot(directory, 'old', index));
     if (change.after !== null && isReplaceable && onDisk(change) === change.after) fs.unlinkSync(target);

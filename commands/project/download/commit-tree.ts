@@ -2,10 +2,12 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import type { CommandContext } from 'mach-forge';
-import { checked } from '../../common/archive/entries.js';
+import { ArchiveError, checked } from '../../common/archive/entries.js';
 import { entriesOf } from '../../common/archive/read.js';
 import { gitFields, gitLine, gitPath } from '../../common/git.js';
-import type { Engine } from '../engine.js';
+import { isTooLong } from '../../common/platform.js';
+import { scratchOf } from '../../common/state-directory.js';
+import { ENGINE, type Engine } from '../engine.js';
 
 const BATCH_BYTES = 1 << 18;
 export const AUTHOR = { name: 'forge', email: 'forge@localhost' };
@@ -23,8 +25,12 @@ async function* fastImportStream(context: CommandContext, source: string): Async
       `feature done\ncommit ${BRANCH}\nmark :1\ncommitter ${AUTHOR.name} <${AUTHOR.email}> 0 +0000\ndata 0\n`,
     ),
   ];
+  const unpacked = path.join(scratchOf(context.root), ENGINE);
   let size = 0;
   for await (const entry of checked(entriesOf(context, source), source)) {
+    // git would write it, and forge could then neither read it nor clear it away.
+    if (!Buffer.isBuffer(entry) && isTooLong(`${unpacked}/${entry.path}`))
+      throw new ArchiveError(source, `${entry.path.slice(0, 300)}… is too long a path for this system`);
     const piece = Buffer.isBuffer(entry)
       ? entry
       : Buffer.from(

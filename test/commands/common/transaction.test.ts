@@ -114,6 +114,14 @@ describe('recovery', () => {
     expect((await run(root, 'undo')).stderr).toContain('Took back `earlier`');
   });
 
+  (process.platform === 'linux' ? test : test.skip)('copes with a path that only just fits the system', async () => {
+    const root = copy();
+    const room = 4090 - Buffer.byteLength(`${root}/engine/`);
+    const changes = [{ root: 'engine', path: `${'d/'.repeat(room >> 1)}x`, before: null, after: '100644 0' }];
+    write(root, { '.forge/pending/journal.json': JSON.stringify({ version: 1, command: 'x', time: '', changes }) });
+    expect([(await run(root, 'undo')).exitCode, fs.existsSync(`${root}/.forge/pending`)]).toEqual([0, false]);
+  });
+
   test('is left to a real run by a dry one', async () => {
     const root = again();
     const before = snapshot(root);
