@@ -21,14 +21,7 @@ import { type FileStatus, readStatus } from './patch/status.js';
 import { headFault } from './project/bases.js';
 import { toolClassifier } from './project/classes.js';
 import { isFirefox, readConfig, versionOf } from './project/config.js';
-import {
-  completeEngine,
-  createEngine,
-  engineState,
-  isEmpty,
-  planUpgrade,
-  type Request,
-} from './project/download/download.js';
+import { completeEngine, createEngine, engineState, planUpgrade, type Request } from './project/download/download.js';
 import { describeSource, sourceOf } from './project/download/source.js';
 import { ENGINE, inEngine, openEngine } from './project/engine.js';
 import { keepStaged } from './project/staged.js';
@@ -119,13 +112,12 @@ export class Download {
     const { context } = this;
     const { root, log } = context;
     const state = await engineState(context);
-    const isTaken = state === 'foreign' || (state === 'ready' && !(await isEmpty(openEngine(context))));
-    if (isTaken && !args.force)
+    if ((state === 'foreign' || state === 'ready') && !args.force)
       throw new UserError(`There is an ${ENGINE}/ already.`, {
         hint: 'To move it to the version in the config, pass --force.',
         exitCode: Exit.download,
       });
-    if (state === 'ready') return this.upgrade(request, args);
+    if (state === 'ready' || state === 'empty') return this.upgrade(request, args);
     if (args.dryRun) return { plan: NOTHING };
     if (state === 'unborn') {
       const commit = await completeEngine(context, request);

@@ -136,7 +136,7 @@ export function enclosingRepository(directory: string): string | undefined {
 /** Where a file of the repository, such as `index`, lies. */
 export async function gitPath(git: Git, directory: string, name: string, options?: GitOptions): Promise<string> {
   const usual = path.join(fs.realpathSync(directory), '.git');
-  if (name === 'index' && lstatIfPresent(usual)?.isDirectory()) return path.join(usual, name);
+  if (lstatIfPresent(usual)?.isDirectory()) return path.join(usual, name);
   return path.resolve(fs.realpathSync(directory), await gitLine(git, ['rev-parse', '--git-path', name], options));
 }
 

@@ -80,6 +80,16 @@ describeWith(
   });
 });
 
+test.each([
+  ['one file', ['a'], ['a']],
+  ['one folder with an odd name', ['é "t"/a'], ['a']],
+  ['a folder and a file', ['t/a', 'b'], ['b', 't']],
+  ['two folders', ['t/a', 'u/a'], ['t', 'u']],
+])('of an archive with %s, the right top is taken', async (_name, paths, names) => {
+  const { fork } = await from(`${directoryWith({ archive: tarOf(paths.map((path) => ({ path }))) })}/archive`);
+  expect(fs.readdirSync(fork.engine)).toEqual(['.git', ...names]);
+});
+
 test('a hard link becomes a copy', async () => {
   const archive = tarOf([
     { path: 't/a', content: 'x' },

@@ -4,7 +4,7 @@ import path from 'node:path';
 import type { CommandContext } from 'mach-forge';
 import { ArchiveError, checked } from '../../common/archive/entries.js';
 import { entriesOf } from '../../common/archive/read.js';
-import { gitFields, gitLine, gitPath } from '../../common/git.js';
+import { gitLine, gitPath } from '../../common/git.js';
 import { isTooLong } from '../../common/platform.js';
 import { scratchOf } from '../../common/state-directory.js';
 import { ENGINE, type Engine } from '../engine.js';
@@ -19,6 +19,7 @@ export const FRUGAL = { 'core.bigFileThreshold': '8m', 'core.packedGitLimit': '2
 
 const quoted = (name: string): string => `"${name.replace(/["\\]/g, '\\$&').replaceAll('\n', '\\n')}"`;
 
+/** It ends by asking for the id of the tree. */
 async function* fastImportStream(context: CommandContext, source: string): AsyncGenerator<Buffer> {
   const batch: Buffer[] = [
     Buffer.from(
@@ -26,11 +27,15 @@ async function* fastImportStream(context: CommandContext, source: string): Async
     ),
   ];
   const unpacked = path.join(scratchOf(context.root), ENGINE);
+  const topFolders = new Set<string>();
   let size = 0;
   for await (const entry of checked(entriesOf(context, source), source)) {
-    // git would write it, and forge could then neither read it nor clear it away.
-    if (!Buffer.isBuffer(entry) && isTooLong(`${unpacked}/${entry.path}`))
-      throw new ArchiveError(source, `${entry.path.slice(0, 300)}… is too long a path for this system`);
+    if (!Buffer.isBuffer(entry)) {
+      // git would write it, and forge could then neither read it nor clear it away.
+      if (isTooLong(`${unpacked}/${entry.path}`))
+        throw new ArchiveError(source, `${entry.path.slice(0, 300)}… is too long a path for this system`);
+      topFolders.add(entry.path.slice(0, Math.max(entry.path.indexOf('/'), 0)));
+    }
     const piece = Buffer.isBuffer(entry)
       ? entry
       : Buffer.from(
@@ -43,10 +48,12 @@ async function* fastImportStream(context: CommandContext, source: string): Async
     yield Buffer.concat(batch.splice(0));
     size = 0;
   }
-  yield Buffer.concat([...batch, Buffer.from(`\nget-mark :1\nreset ${BRANCH}\n\ndone\n`)]);
+  const [top = ''] = topFolders.size === 1 && !fs.statSync(source).isDirectory() ? topFolders : [];
+  yield Buffer.concat([...batch, Buffer.from(`\nreset ${BRANCH}\n\nls :1 ${quoted(top)}\ndone\n`)]);
 }
 
-async function importFiles(context: CommandContext, { git, directory }: Engine, source: string): Promise<string> {
+/** The tree of an archive or a directory. An archive's one top folder is dropped. */
+export async function importTree(context: CommandContext, { git, directory }: Engine, source: string): Promise<string> {
   const places = await Promise.all(['objects/pack', '.'].map((name) => gitPath(git, directory, name)));
   // What a fast-import that fails or is stopped leaves behind.
   const litter = (): string[] =>
@@ -58,27 +65,14 @@ async function importFiles(context: CommandContext, { git, directory }: Engine, 
   const older = litter();
   try {
     const config = { ...FRUGAL, 'pack.compression': '1', 'core.ignoreCase': 'false', 'fastimport.unpackLimit': '0' };
-    return await gitLine(git, ['fast-import', '--quiet', '--depth=0'], {
-      input: fastImportStream(context, source),
-      config,
-    });
+    const input = fastImportStream(context, source);
+    return (await gitLine(git, ['fast-import', '--quiet', '--depth=0'], { input, config })).split(/\s/)[2]!;
   } finally {
     for (const file of litter().filter((each) => !older.includes(each))) fs.rmSync(file, { force: true });
   }
 }
 
-/** The tree of an archive or a directory. An archive's one top folder is dropped. */
-export async function importTree(context: CommandContext, engine: Engine, source: string): Promise<string> {
-  const commit = await importFiles(context, engine, source);
-  const top = await gitFields(engine.git, ['ls-tree', '-z', commit]);
-  const [, type, id] = top[0]!.split(/\s/);
-  const isWrapped = top.length === 1 && type === 'tree' && !fs.statSync(source).isDirectory();
-  return isWrapped ? id! : gitLine(engine.git, ['rev-parse', `${commit}^{tree}`]);
-}
-
-/** With the same tree as its parent, it is the parent. */
-export async function commitTree({ git }: Engine, tree: string, message: string, parent?: string): Promise<string> {
-  if (parent && (await gitLine(git, ['rev-parse', `${parent}^{tree}`])) === tree) return parent;
+export function commitTree({ git }: Engine, tree: string, message: string, parent?: string): Promise<string> {
   const env = Object.fromEntries(
     ['AUTHOR', 'COMMITTER'].flatMap((role) => [
       [`GIT_${role}_NAME`, AUTHOR.name],

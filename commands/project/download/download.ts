@@ -3,7 +3,8 @@ import fs from 'node:fs';
 import path from 'node:path';
 import type { CommandContext } from 'mach-forge';
 import { lstatIfPresent } from '../../common/file-state.js';
-import { findCommit, gitIn, gitLine } from '../../common/git.js';
+import { type GitObject, readObjects } from '../../common/git-objects.js';
+import { type Git, gitIn, gitLine } from '../../common/git.js';
 import { rename } from '../../common/platform.js';
 import { scratchOf, STATE_DIRECTORY } from '../../common/state-directory.js';
 import { type Head, type HeadMove, readHead, setHead } from '../../common/transaction/head.js';
@@ -14,7 +15,7 @@ import { type Config, versionOf } from '../config.js';
 import { ENGINE, type Engine, openEngine } from '../engine.js';
 import { commitTree, FRUGAL, importTree } from './commit-tree.js';
 import { fetchRef } from './fetch-ref.js';
-import { branchFor, createRepository, keepBase } from './repository.js';
+import { branchFor, createRepository, keepBases } from './repository.js';
 import { type Source, withSource } from './source.js';
 import { type Switch, switchBase } from './switch-base.js';
 
@@ -24,8 +25,13 @@ export interface Request {
   usesCache: boolean;
 }
 
-/** `unborn` is a repository with no commit, and `foreign` a directory with files and no repository. */
-export type EngineState = 'absent' | 'unborn' | 'foreign' | 'ready';
+/** `foreign` is a directory with files and no repository. `unborn` has no commit, and `empty` one with no files. */
+export type EngineState = 'absent' | 'foreign' | 'unborn' | 'empty' | 'ready';
+
+async function treeAtHead(git: Git): Promise<GitObject | undefined> {
+  const [tree] = (await readObjects(git, ['HEAD^{tree}'])).values();
+  return tree;
+}
 
 export async function engineState(context: CommandContext): Promise<EngineState> {
   const directory = path.join(context.root, ENGINE);
@@ -35,18 +41,21 @@ export async function engineState(context: CommandContext): Promise<EngineState>
     : undefined;
   if (names?.length === 0) return lstatIfPresent(directory)!.isDirectory() ? 'absent' : 'unborn';
   if (!names?.includes('.git')) return 'foreign';
-  return (await findCommit(gitIn(context, directory), 'HEAD')) === undefined ? 'unborn' : 'ready';
+  const tree = await treeAtHead(gitIn(context, directory));
+  return !tree ? 'unborn' : tree.content.length === 0 ? 'empty' : 'ready';
 }
 
+/** An archive with the same files as `parent` gives that commit. */
 async function fetchCommit(
   context: CommandContext,
   engine: Engine,
   { config, source, usesCache }: Request,
-  parent?: string,
+  parent?: { commit: string; tree: string },
 ): Promise<string> {
-  if (source.kind === 'git') return fetchRef(context, engine, source.url, source.ref);
+  if (source.kind === 'git') return fetchRef(context, engine, source.url, source.ref, parent === undefined);
   const tree = await withSource(context, source, usesCache, (file) => importTree(context, engine, file));
-  return commitTree(engine, tree, `Upstream ${versionOf(config)}`, parent);
+  if (tree === parent?.tree) return parent.commit;
+  return commitTree(engine, tree, `Upstream ${versionOf(config)}`, parent?.commit);
 }
 
 function noteOfFirst(context: CommandContext, commit: string, upstream: string): Change[] {
@@ -76,11 +85,10 @@ export async function createEngine(
   );
   const commit = await fetchCommit(context, built, request);
   const progress = context.progress('Writing the files');
-  await built.git(['update-ref', 'HEAD', commit]);
+  await keepBases(built, [commit], commit);
   // In two steps, each of which takes half the memory of `read-tree -u`.
   await built.git(['read-tree', commit], { config: FRUGAL });
   await built.git(['checkout-index', '--all', '--force', '--index'], { config: FRUGAL });
-  await keepBase(built, commit);
   progress.done();
   await commitForGood(context, root, {
     command: 'download',
@@ -124,10 +132,6 @@ export async function completeEngine(
   return hasFiles ? commit : undefined;
 }
 
-export async function isEmpty({ git }: Engine): Promise<boolean> {
-  return (await git(['ls-tree', 'HEAD'])).length === 0;
-}
-
 export interface Upgrade extends Switch {
   commit: string;
   head?: HeadMove;
@@ -145,13 +149,10 @@ export async function planUpgrade(
   importedOn: string | undefined,
 ): Promise<Upgrade> {
   const { root } = context;
-  const [before, upstream, wasEmpty] = [
-    (await readHead(engine.git))!,
-    versionOf(request.config),
-    await isEmpty(engine),
-  ];
-  const commit = await fetchCommit(context, engine, request, before.commit);
-  for (const each of [before.commit, commit]) await keepBase(engine, each);
+  const upstream = versionOf(request.config);
+  const [before, tree] = [(await readHead(engine.git))!, (await treeAtHead(engine.git))!];
+  const commit = await fetchCommit(context, engine, request, { commit: before.commit, tree: tree.id });
+  await keepBases(engine, [before.commit, commit]);
   const progress = context.progress('Comparing the two bases');
   const { changes, added } = await switchBase(engine, before.commit, commit, await restored(), scratchOf(root));
   progress.done();
@@ -163,7 +164,7 @@ export async function planUpgrade(
   const notes = [
     ...basesChanges(root, {
       bases: isKnown ? bases : [...bases, { commit, upstream }],
-      rebaseFrom: wasEmpty || commit === before.commit ? rebaseFrom : madeFor,
+      rebaseFrom: tree.content.length === 0 || commit === before.commit ? rebaseFrom : madeFor,
     }),
     ...fireForgeChanges(context, { baseCommit: commit, downloadedVersion: upstream }),
   ];

@@ -12,13 +12,14 @@ export async function fetchRef(
   { git, directory }: Engine,
   url: string,
   ref: string,
+  isFirst: boolean,
 ): Promise<string> {
   // With any of these, git would read it as a refspec, which can write the engine's own refs.
   if (!/^[^-+^\s:*][^\s:*]*$/.test(ref))
     throw new UserError(`${ref} is not the name of a branch, a tag or a commit.`, { exitCode: Exit.config });
-  const isShallow = (await gitLine(git, ['rev-parse', '--is-shallow-repository'])) === 'true';
   // A full clone that the user brought stays full.
-  const depth = isShallow || (await findCommit(git, 'HEAD')) === undefined ? ['--depth=1'] : [];
+  const isShallow = isFirst || (await gitLine(git, ['rev-parse', '--is-shallow-repository'])) === 'true';
+  const depth = isShallow ? ['--depth=1'] : [];
   const args = ['fetch', '--no-tags', '--no-recurse-submodules', '--no-auto-gc', ...depth, '--', url, ref];
   context.log.info('download_start', { url: withoutCredentials(url), ref, resumesAt: 0 }, 'Fetching {ref} of {url}');
 

@@ -32,8 +32,8 @@ export async function createRepository(
   fs.mkdirSync(directory, { recursive: true });
   const git = gitIn(context, directory);
   // No template, so that none of the user's hooks runs on upstream's files.
-  await git(['init', '--quiet', '--template='], { env: { GIT_DEFAULT_HASH: 'sha1' } });
-  await git(['symbolic-ref', 'HEAD', branchFor(config)]);
+  const args = ['init', '--quiet', '--template=', `--initial-branch=${path.posix.basename(branchFor(config))}`];
+  await git(args, { env: { GIT_DEFAULT_HASH: 'sha1' } });
   const hasIdentity = (await gitLine(git, ['config', 'user.email'], { accept: [0, 1] })) !== '';
   fs.appendFileSync(path.join(directory, '.git', 'config'), SETTINGS + (hasIdentity ? '' : IDENTITY));
   // Firefox's is never fetched, but the tree's own `mach bootstrap` wants a remote.
@@ -46,7 +46,12 @@ export async function createRepository(
   return { directory, git };
 }
 
-/** A ref keeps git from ever pruning a base. */
-export async function keepBase({ git }: Engine, commit: string): Promise<void> {
-  await git(['update-ref', `refs/forge/bases/${commit}`, commit]);
+/**
+ * A ref keeps git from ever pruning a base.
+ *
+ * @param head Where to put HEAD at the same time.
+ */
+export async function keepBases({ git }: Engine, commits: readonly string[], head?: string): Promise<void> {
+  const updates = [...new Set(commits)].map((commit) => `update refs/forge/bases/${commit} ${commit}\n`);
+  await git(['update-ref', '--stdin'], { input: updates.join('') + (head ? `update HEAD ${head}\n` : '') });
 }
