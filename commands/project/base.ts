@@ -23,11 +23,16 @@ export interface BaseOptions {
 
 const SUBMODULE = 0o160000;
 const DIRECTORY = 0o40000;
+/** To unpack this many files for nothing costs less than to start git a second time for one of them. */
+const FEW_FILES = 16;
 
 export async function readBase(engine: Engine, paths: readonly string[], options: BaseOptions = {}): Promise<Base> {
   const { commit = 'HEAD', onDisk } = options;
   const ancestors = new Set(paths.flatMap(ancestorsOf));
-  const reading = readObjects(engine.git, [commit, ...['', ...ancestors].map((each) => `${commit}:${each}`)]);
+  // An older git cannot be asked for a name with a line end in it.
+  const few = paths.length <= FEW_FILES ? paths.filter((each) => !/[\r\n]/.test(each)) : [];
+  const asked = ['', ...ancestors, ...few];
+  const reading = readObjects(engine.git, [commit, ...asked.map((each) => `${commit}:${each}`)]);
   // Hashed while git works, and in a promise, so that a throw here leaves no failure of git unhandled.
   const hashing = Promise.resolve().then(() =>
     paths.flatMap((each) => onDisk?.(each)?.content ?? []).map((content) => [blobId(content), content] as const),
@@ -49,6 +54,7 @@ export async function readBase(engine: Engine, paths: readonly string[], options
   }
 
   const contents = new Map(known);
+  for (const object of objects.values()) contents.set(object.id, object.content);
   // A file that is checked out with CRLF is unchanged too.
   for (const [each, entry] of blobs) {
     const content = contents.has(entry.id) || ancestors.has(each) ? undefined : onDisk?.(each)?.content;

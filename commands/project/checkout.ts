@@ -5,8 +5,12 @@ import os from 'node:os';
 import path from 'node:path';
 import { type FileState, hasSameContent, type Mode, MODES } from '../common/file-state.js';
 import { gitFields, literally, nulEnded } from '../common/git.js';
+import { once } from '../common/once.js';
 import { isBinary } from '../diff/model.js';
 import type { Engine } from './engine.js';
+
+/** By path, and then by name. */
+type Attributes = ReadonlyMap<string, Record<string, string>>;
 
 interface LineEnds {
   /** git looks at the content to decide whether it is text. */
@@ -14,7 +18,11 @@ interface LineEnds {
   isCrlf: boolean;
 }
 
+/** An archive's files are stored as they are. In .git/info/attributes, which outranks all others, this tells git so. */
+export const AS_THEY_ARE = '* -text -filter -ident -working-tree-encoding\n';
+
 const SAMPLED_PATHS = 50;
+const settingsByEngine = new WeakMap<Engine, Promise<ReadonlyMap<string, string>>>();
 
 const edit = (content: Buffer, from: RegExp, to: string): Buffer =>
   Buffer.from(content.toString('latin1').replace(from, to), 'latin1');
@@ -25,7 +33,7 @@ export class Checkout {
 
   constructor(
     private readonly config: ReadonlyMap<string, string>,
-    attributes: ReadonlyMap<string, Record<string, string>>,
+    attributes: Attributes,
   ) {
     const autocrlf = config.get('core.autocrlf') ?? 'false';
     const eol = config.get('core.eol') ?? 'native';
@@ -109,16 +117,31 @@ export class Checkout {
   }
 }
 
-async function askForAttributes(
+async function readSettings({ git }: Engine): Promise<ReadonlyMap<string, string>> {
+  const args = ['config', '-z', '--get-regexp', String.raw`^core\.(autocrlf|eol|filemode|symlinks)$`];
+  const pairs = (await gitFields(git, args, { accept: [0, 1] })).map((entry) => entry.toLowerCase().split('\n'));
+  return new Map(pairs.map(([key = '', value = 'true']) => [key, value]));
+}
+
+async function readAttributes(
   { git, directory }: Engine,
   paths: readonly string[],
   workTree: string,
-): Promise<Buffer> {
-  return git(['check-attr', '-z', '--stdin', 'text', 'eol', 'crlf'], {
+): Promise<Attributes> {
+  const answers = await git(['check-attr', '-z', '--stdin', 'text', 'eol', 'crlf'], {
     input: nulEnded(paths),
     // The attributes are read from the work tree. Loading a large index would take longer than all the rest.
     env: { GIT_WORK_TREE: workTree, GIT_INDEX_FILE: path.join(directory, '.git-has-no-such-index') },
   });
+  const attributes = new Map<string, Record<string, string>>();
+  for (const [, file = '', name = '', value = ''] of answers.toString().matchAll(/([^\0]*)\0([^\0]*)\0([^\0]*)\0/g))
+    once(attributes, file, (): Record<string, string> => ({}))[name] = value;
+  return attributes;
+}
+
+function convertsNothing({ directory }: Engine): boolean {
+  const file = path.join(directory, '.git', 'info', 'attributes');
+  return fs.existsSync(file) && fs.readFileSync(file, 'latin1') === AS_THEY_ARE;
 }
 
 async function inTreeOf<Result>(
@@ -151,23 +174,14 @@ export async function readCheckout(
   paths: readonly string[],
   attributeFiles?: ReadonlyMap<string, Buffer>,
 ): Promise<Checkout> {
-  const ask = (workTree: string): Promise<Buffer> => askForAttributes(engine, paths, workTree);
-  const [settings, answers] = await Promise.all([
-    engine.git(['config', '-z', '--get-regexp', String.raw`^core\.(autocrlf|eol|filemode|symlinks)$`], {
-      accept: [0, 1],
-    }),
+  const reading = once(settingsByEngine, engine, () => readSettings(engine));
+  if (paths.length === 0 || convertsNothing(engine)) return new Checkout(await reading, new Map());
+  const ask = (workTree: string): Promise<Attributes> => readAttributes(engine, paths, workTree);
+  const [settings, attributes] = await Promise.all([
+    reading,
     attributeFiles ? inTreeOf(attributeFiles, ask) : ask(engine.directory),
   ]);
-  const pairs = settings
-    .toString()
-    .toLowerCase()
-    .split('\0')
-    .map((entry) => entry.split('\n'));
-  const attributes = new Map<string, Record<string, string>>();
-  for (const [, file = '', name = '', value = ''] of answers.toString().matchAll(/([^\0]*)\0([^\0]*)\0([^\0]*)\0/g)) {
-    (attributes.get(file) ?? attributes.set(file, {}).get(file)!)[name] = value;
-  }
-  const config = new Map(pairs.map(([key = '', value = 'true']) => [key, value]));
+  const config = new Map(settings);
   const autocrlf = config.get('core.autocrlf') ?? 'false';
   if (!isFalse(autocrlf) && autocrlf !== 'input' && (await hasUnconvertedFiles(engine, paths)))
     config.delete('core.autocrlf');

@@ -44,6 +44,18 @@ test('a second import writes nothing, and a changed patch rewrites only what dif
   expect(git(engine, 'status', '--porcelain')).toBe('');
 });
 
+test('many files are read from git where they have changed, and from the disk where not', async () => {
+  const names = Array.from({ length: 40 }, (_, index) => `d${index % 3}/${index}`);
+  const patchOf = (some) => some.map((name) => changing(name, name, `new ${name}`)).join('');
+  const fork = forkWith(Object.fromEntries(names.map((name) => [name, `${name}\n`])), {
+    '1.patch': patchOf(names.slice(0, 20)),
+    '2.patch': patchOf(names.slice(20)),
+  });
+  await fork.ok('import', '--until', '1');
+  await fork.ok('import');
+  expect(snapshot(fork.engine)).toEqual(fork.byGit());
+});
+
 test('--dry-run writes nothing, and prints a diff that gives the same tree', async () => {
   const { root, engine, run } = usual();
   const before = snapshot(root, { times: true });

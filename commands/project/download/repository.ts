@@ -3,6 +3,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import type { CommandContext } from 'mach-forge';
 import { gitIn, gitLine } from '../../common/git.js';
+import { AS_THEY_ARE } from '../checkout.js';
 import { type Config, FIREFOX_ORIGIN, isFirefox } from '../config.js';
 import type { Engine } from '../engine.js';
 import { AUTHOR } from './commit-tree.js';
@@ -17,9 +18,6 @@ const SETTINGS = `[core]
 \tmanyFiles = true
 `;
 const IDENTITY = `[user]\n\tname = ${AUTHOR.name}\n\temail = ${AUTHOR.email}\n`;
-
-/** An archive's files are stored as they are, so git must not expect to have converted them. */
-const AS_THEY_ARE = '* -text -filter -ident -working-tree-encoding\n';
 
 export const branchFor = (config: Config): string => `refs/heads/${isFirefox(config) ? 'firefox' : 'upstream'}`;
 
