@@ -1,12 +1,15 @@
 // What the providers that change the queue have in common.
 import type { CommandContext } from 'mach-forge';
+import type * as Lint from './_lint.js';
 import { badArgument } from './common/exit-codes.js';
 import { listed } from './common/wording.js';
+import type { Linter } from './firefox/lint/linter.js';
 import { describeFinding, newFindings } from './patch/cross-patch.js';
 import { CATEGORIES } from './patch/manifest.js';
 import { categoryFault, nameFault } from './patch/naming.js';
 import { labelOf, type Patch } from './patch/patch-file.js';
 import type { Slot } from './patch/queue-writer.js';
+import type { Recomposed } from './patch/recompose.js';
 import { Stack } from './patch/stack.js';
 import { isFirefox, readConfig } from './project/config.js';
 import { hasEngine, inEngine, openEngine } from './project/engine.js';
@@ -41,19 +44,24 @@ export function guardQueue({ log }: CommandContext, faults: readonly string[], i
   log.warn('queue_broken', { faults, list: listed(faults) }, 'warning: this breaks the queue:{list}');
 }
 
+/** Most changes to a queue need none of it. */
+async function loadLint(context: CommandContext): Promise<typeof Lint & { linter: Linter }> {
+  const [lint, { Linter }] = await Promise.all([import('./_lint.js'), import('./firefox/lint/linter.js')]);
+  return { ...lint, linter: new Linter(context) };
+}
+
+/** @param stack Has `after` on it. */
 export async function crossPatchFaults(
   context: CommandContext,
   before: readonly Patch[],
   after: readonly Patch[],
+  stack?: Stack,
 ): Promise<string[]> {
   const faults = newFindings(before, after, isFirefox(readConfig(context.root)));
   if (faults.length === 0) return [];
-  const [{ judgeQueueFaults }, { Linter }] = await Promise.all([
-    import('./_lint.js'),
-    import('./firefox/lint/linter.js'),
-  ]);
-  const stack = hasEngine(context.root) ? await Stack.of(openEngine(context), after) : undefined;
-  return judgeQueueFaults(new Linter(context), faults, after, stack)
+  const { judgeQueueFaults, linter } = await loadLint(context);
+  if (hasEngine(context.root)) stack ??= await Stack.of(openEngine(context), after);
+  return judgeQueueFaults(linter, faults, after, stack)
     .filter(({ severity }) => severity === 'error')
     .map(describeFinding);
 }
@@ -62,23 +70,15 @@ export async function crossPatchFaults(
 export async function lintExport(
   context: CommandContext,
   before: readonly Patch[],
-  after: readonly Slot[],
-  isWritten: (slot: Slot) => boolean,
+  { slots, stack }: Recomposed,
+  written: readonly Patch[],
   flags: { skipLint: boolean; forceUnsafe: boolean },
 ): Promise<void> {
-  guardQueue(context, await crossPatchFaults(context, before, after), flags.skipLint || flags.forceUnsafe);
-  if (!after.some(isWritten)) return;
-  const [{ enforce, lintPatches }, { Linter }] = await Promise.all([
-    import('./_lint.js'),
-    import('./firefox/lint/linter.js'),
-  ]);
-  const linter = new Linter(context);
-  const stack = linter.readsFiles ? await Stack.of(openEngine(context), after) : undefined;
-  enforce(
-    context,
-    lintPatches(linter, after, stack, (patch) => isWritten(patch as Slot)),
-    flags.skipLint,
-  );
+  guardQueue(context, await crossPatchFaults(context, before, slots, stack), flags.skipLint || flags.forceUnsafe);
+  if (written.length === 0) return;
+  const { enforce, lintPatches, linter } = await loadLint(context);
+  const findings = lintPatches(linter, slots, linter.readsFiles ? stack : undefined, (each) => written.includes(each));
+  enforce(context, findings, flags.skipLint);
 }
 
 /** Those whose file has new content. */

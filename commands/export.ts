@@ -147,7 +147,7 @@ export class Export {
         target,
         supersede: args.supersede,
       });
-      await lintExport(context, queue, result.slots, (slot) => slot === result.patch, args);
+      await lintExport(context, queue, result, [result.patch], args);
       const renumbered = result.slots.filter(({ name, formerName = name }) => formerName !== name).length;
       return renumbered === 0 ||
         (await approve(context, args, `This renumbers ${count(renumbered, 'patch', 'patches')}.`))
@@ -180,24 +180,24 @@ export class Export {
   }
 
   private report(
-    { plan, patch, slots, covered, queue, sweeping }: ExportPlan & { queue: readonly Patch[] },
+    { plan, patch, slots, superseded, queue, sweeping }: ExportPlan & { queue: readonly Patch[] },
     args: ExportArgs,
   ): void {
     const { context } = this;
-    const { dryRun, supersede } = args;
-    const [filesAffected, names] = [filesAffectedBy(patch), covered.map(({ name }) => name)];
+    const { dryRun } = args;
+    const [filesAffected, names] = [filesAffectedBy(patch), superseded.map(({ name }) => name)];
     if (dryRun && !args.json) context.stdout.write(patch.bytes);
-    else showPlan(context, args, plan, { patch: patch.name, filesAffected, superseded: supersede ? names : [] });
+    else showPlan(context, args, plan, { patch: patch.name, filesAffected, superseded: names });
     const format = `${dryRun ? 'Would export' : 'Exported'} ${count(filesAffected.length, 'file')} to {file}.`;
     context.log.info(
       'export_done',
       { patch: patch.name, file: labelOf(patch), files: filesAffected.length, dryRun },
       format,
     );
-    if (supersede && covered.length > 0)
+    if (superseded.length > 0)
       context.log.info(
         'patches_superseded',
-        { patches: names, list: listed(covered.map(labelOf)) },
+        { patches: names, list: listed(superseded.map(labelOf)) },
         'It takes the place of:{list}',
       );
     reportNeighbours(context, queue, slots, patch);

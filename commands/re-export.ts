@@ -77,8 +77,7 @@ export class ReExport {
       const queue = loadQueue(context.root);
       const options = await this.options(queue, args);
       const result = await planReExport(context.root, engine, queue, options);
-      const rewritten = rewrittenAmong(queue, result.slots);
-      await lintExport(context, queue, result.slots, (slot) => rewritten.includes(slot), args);
+      await lintExport(context, queue, result, rewrittenAmong(queue, result.slots), args);
       const loss = `The patch will lose these files, whose changes stay in the engine:${listed(result.dropped.map(inEngine))}`;
       return result.dropped.length === 0 || (await approve(context, args, loss))
         ? { ...result, selected: options.selected }

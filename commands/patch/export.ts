@@ -12,7 +12,7 @@ import { type Details, newSlot, withMessage } from './new-patch.js';
 import { filesAffectedBy, labelOf, type Patch } from './patch-file.js';
 import { place, type Slot, toSlots } from './queue-writer.js';
 import { handleOf, loadQueue } from './queue.js';
-import { changesFor, recompose, unmetNeed } from './recompose.js';
+import { changesFor, recompose, type Recomposed, unmetNeed } from './recompose.js';
 import { openWorkspace, type Workspace } from './workspace.js';
 
 export interface Selection {
@@ -22,13 +22,11 @@ export interface Selection {
   patched: string[];
 }
 
-export interface ExportPlan {
+export interface ExportPlan extends Recomposed {
   plan: Plan;
   patch: Patch;
-  /** The queue with it. */
-  slots: Slot[];
-  /** The patches whose files are all in it. With `supersede` it has taken their place. */
-  covered: Patch[];
+  /** The patches whose place it has taken. */
+  superseded: Patch[];
   /** The files whose edit deletes them, or takes whole patches off them. */
   sweeping: string[];
 }
@@ -91,8 +89,7 @@ export async function planExport(
   const paths = new Set([...files.map(({ path }) => path), ...patched]);
   const isCovered = (index: number): boolean =>
     stack.steps[index]!.outcome.size > 0 && filesAffectedBy(queue[index]!).every((path) => paths.has(path));
-  const covered = [...queue.keys()].filter(isCovered);
-  const absorbed = supersede ? covered : [];
+  const absorbed = supersede ? [...queue.keys()].filter(isCovered) : [];
   if (files.length + absorbed.length === 0)
     throw new UserError('There are no edits in those paths, and no patch has all of its files among them.');
 
@@ -125,8 +122,8 @@ export async function planExport(
       overwritesEdits: absorbed.length > 0,
     },
     patch: recomposed.slots.find(({ ids }) => ids.includes(id))!,
-    slots: recomposed.slots,
+    ...recomposed,
     sweeping: sweepingEdits(workspace, files),
-    covered: covered.map((index) => queue[index]!),
+    superseded: absorbed.map((index) => queue[index]!),
   };
 }

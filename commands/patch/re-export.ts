@@ -12,8 +12,8 @@ import { Lineages } from './lineages.js';
 import { listsItsFiles } from './manifest.js';
 import type { UserEdit } from './ownership.js';
 import { filesAffectedBy, labelOf, type Patch } from './patch-file.js';
-import { type Slot, toSlots } from './queue-writer.js';
-import { changesFor, EmptiedPatch, recompose } from './recompose.js';
+import { toSlots } from './queue-writer.js';
+import { changesFor, EmptiedPatch, recompose, type Recomposed } from './recompose.js';
 import { openWorkspace, type Workspace } from './workspace.js';
 
 export interface ReExportOptions {
@@ -36,9 +36,8 @@ export interface LeftEdit {
   isAmbiguous: boolean;
 }
 
-export interface ReExportPlan {
+export interface ReExportPlan extends Recomposed {
   plan: Plan;
-  slots: Slot[];
   left: LeftEdit[];
   /** Those that the edits would leave with no change. They stay as they are. */
   emptied: EmptiedPatch[];
@@ -158,7 +157,7 @@ async function attempt(workspace: Workspace, options: ReExportOptions, emptied: 
   const paths = [...new Set(dropped.flatMap(({ stops }) => stops.map(({ path }) => path)))];
   for (const path of paths) synced.set(path, recomposed.stack.read(path));
   const plan = { command: 're-export', changes: changesFor(workspace, recomposed, synced) };
-  return { plan, slots: recomposed.slots, left, emptied, dropped: paths, sweeping: sweepingEdits(workspace, amended) };
+  return { plan, ...recomposed, left, emptied, dropped: paths, sweeping: sweepingEdits(workspace, amended) };
 }
 
 export async function planReExport(
