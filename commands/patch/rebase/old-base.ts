@@ -2,7 +2,7 @@
 import type { CommandContext } from 'mach-forge';
 import { badArgument } from '../../common/exit-codes.js';
 import { readObjects } from '../../common/git-objects.js';
-import { findCommit, gitLine } from '../../common/git.js';
+import { findCommit, type Git, gitLine } from '../../common/git.js';
 import { readBases, readFireForgeState } from '../../project/bases.js';
 import type { Engine } from '../../project/engine.js';
 import type { Patch } from '../patch-file.js';
@@ -11,19 +11,21 @@ import { Stack } from '../stack.js';
 
 const MOST_TRIED = 4;
 
+async function commitsAmong(git: Git, names: readonly (string | undefined)[]): Promise<string[]> {
+  const asked = names.flatMap((name) => (name ? `${name}^{commit}` : []));
+  return [...(await readObjects(git, asked)).values()].map(({ id }) => id);
+}
+
 /** The likeliest first. The last ones are for an engine that was moved with git. */
-async function candidates(
+async function* candidates(
   context: CommandContext,
   { git }: Engine,
   queue: readonly Patch[],
   head: string,
-): Promise<string[]> {
+): AsyncGenerator<string> {
   const { bases, rebaseFrom } = readBases(context.root);
   const versions = [...new Set(queue.flatMap(({ row }) => row?.sourceEsrVersion ?? []))];
-  const visited = await gitLine(git, ['rev-list', '--walk-reflogs', `--max-count=${MOST_TRIED}`, 'HEAD', '--'], {
-    accept: [0, 128],
-  });
-  const names = [
+  yield* await commitsAmong(git, [
     rebaseFrom,
     ...versions.map(
       (version) => bases.findLast(({ upstream, commit }) => upstream === version && commit !== head)?.commit,
@@ -31,11 +33,11 @@ async function candidates(
     readRecord(context.root)?.base,
     readFireForgeState(context)?.baseCommit,
     ...versions.map((version) => `refs/tags/${version}`),
-    ...visited.split('\n'),
-    'HEAD^',
-  ].flatMap((name) => (name ? `${name}^{commit}` : []));
-  const commits = new Set([...(await readObjects(git, names)).values()].map(({ id }) => id));
-  return [...commits].filter((commit) => commit !== head).slice(0, MOST_TRIED);
+  ]);
+  const visited = await gitLine(git, ['rev-list', '--walk-reflogs', `--max-count=${MOST_TRIED}`, 'HEAD', '--'], {
+    accept: [0, 128],
+  });
+  yield* await commitsAmong(git, [...visited.split('\n'), 'HEAD^']);
 }
 
 export async function stackOn(engine: Engine, queue: readonly Patch[], name: string): Promise<Stack> {
@@ -52,10 +54,13 @@ export async function findOldStack(
   head: string,
 ): Promise<Stack | undefined> {
   let best: Stack | undefined;
-  for (const commit of await candidates(context, engine, queue, head)) {
+  const tried = new Set<string>();
+  for await (const commit of candidates(context, engine, queue, head)) {
+    if (commit === head || tried.has(commit)) continue;
+    tried.add(commit);
     const stack = await Stack.of(engine, queue, { commit });
     if (stack.failures.length < (best?.failures.length ?? queue.length)) best = stack;
-    if (best?.failures.length === 0) break;
+    if (best?.failures.length === 0 || tried.size === MOST_TRIED) break;
   }
   return best;
 }

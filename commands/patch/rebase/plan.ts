@@ -3,11 +3,12 @@ import path from 'node:path';
 import { type CommandContext, UserError } from 'mach-forge';
 import { Exit } from '../../common/exit-codes.js';
 import { plainFile, readState } from '../../common/file-state.js';
+import { readHead } from '../../common/transaction/head.js';
 import type { Change, Plan } from '../../common/transaction/plan.js';
 import { outcomeFrom } from '../../diff/changes.js';
 import { basesChanges, fireForgeChanges, lastDownload, readBases } from '../../project/bases.js';
 import { readChanges } from '../../project/changes.js';
-import { ENGINE, type Engine } from '../../project/engine.js';
+import { ENGINE, type Engine, noCommitIn } from '../../project/engine.js';
 import { DEFAULT_MAX_FUZZ } from '../../diff/carry.js';
 import { planEngine } from '../engine-plan.js';
 import { PATCHES, stamped } from '../manifest.js';
@@ -96,7 +97,11 @@ export async function planRebase(context: CommandContext, engine: Engine, option
   if (step === 'start') refuseDuringRebase(root);
   const [queue, record, session] = [loadQueue(root), readRecord(root), readSession(root)];
   if (step !== 'start' && !session) throw noRebase();
-  const { head, files } = await readChanges(engine);
+  const head = (await readHead(engine.git))?.commit;
+  if (head === undefined) throw noCommitIn(engine);
+  // To search the engine takes longer than all the rest, and only a stop needs it.
+  let changed: string[] | undefined;
+  const changedFiles = async (): Promise<string[]> => (changed ??= [...(await readChanges(engine)).files.keys()]);
   checkHead(context, head, version, session);
   const nothing = { plan: { command: 'rebase', changes: [] }, total: queue.length, hasOldBase: false, edited: [] };
   if (!session && !isForecast && options.from === undefined && (await isUpToDate(root, engine, queue, version))) {
@@ -111,7 +116,7 @@ export async function planRebase(context: CommandContext, engine: Engine, option
   const recorded = record?.files.map(([each]) => each) ?? [];
   const stopped = queue.find(({ name }) => name === session?.stoppedAt.filename);
   const touched = session
-    ? touchedSince(session, engine, [...new Set([...files.keys(), ...recorded, ...(session.written ?? [])])], stopped)
+    ? touchedSince(session, engine, [...new Set([...(await changedFiles()), ...recorded, ...(session.written ?? [])])], stopped)
     : [];
   const decide = (patch: Patch, stack: Stack): Judgement | undefined => {
     if (patch !== stopped) return undefined;
@@ -151,7 +156,7 @@ export async function planRebase(context: CommandContext, engine: Engine, option
     done: judgements.slice(0, -1).map((judgement, index) => toDone(queue[index]!, judgement)),
     stoppedAt: conflict.verdict,
     written: [...overlay.keys()],
-    unrelated: fingerprintsOf(engine, [...files.keys()].filter(isUnrelated)),
+    unrelated: fingerprintsOf(engine, (await changedFiles()).filter(isUnrelated)),
   };
   const all = [
     ...changes,

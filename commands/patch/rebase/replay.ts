@@ -2,7 +2,6 @@
 import { UserError } from 'mach-forge';
 import { Exit } from '../../common/exit-codes.js';
 import { blobId } from '../../common/file-state.js';
-import { readBase } from '../../project/base.js';
 import type { Engine } from '../../project/engine.js';
 import { upstreamRenames } from '../../project/upstream-renames.js';
 import { filesAffectedBy, type Patch, readable, toPatch } from '../patch-file.js';
@@ -50,22 +49,19 @@ function fromDone(old: Patch | undefined, { verdict, source, text }: Done): Judg
   return { verdict, patch: { ...patch, row: old.row && { ...old.row, filesAffected: filesAffectedBy(patch) } } };
 }
 
-async function renamesSince(old: Stack | undefined, engine: Engine): Promise<Map<string, string>> {
-  if (!old) return new Map();
-  const paths = old.paths.filter((path) => old.base.files.has(path));
-  const base = await readBase(engine, paths, { onDisk: old.onDisk });
-  const missing = new Set(paths.filter((path) => !base.files.has(path)));
+async function renamesBetween(engine: Engine, old: Stack, { base }: Stack): Promise<Map<string, string>> {
+  const missing = new Set(old.paths.filter((path) => old.base.files.has(path) && !base.files.has(path)));
   return missing.size > 0 ? upstreamRenames(engine, old.base.commit, base.commit, missing) : new Map();
 }
 
 export async function replay(engine: Engine, queue: readonly Patch[], options: ReplayOptions): Promise<Replay> {
   const { old, maxFuzz, decide, isForecast } = options;
   const earlier = options.done.map((done, index) => fromDone(queue[index], done));
-  const renames = await renamesSince(old, engine);
   const patches = [...queue.map(readable), ...earlier.flatMap(({ patch }) => patch ?? [])];
-  const stack = await Stack.open(engine, patches, {
-    paths: [...options.paths, ...(old?.paths ?? []), ...renames.values()],
-  });
+  const paths = [...options.paths, ...(old?.paths ?? [])];
+  let stack = await Stack.open(engine, patches, { paths });
+  const renames = old ? await renamesBetween(engine, old, stack) : new Map<string, string>();
+  if (renames.size > 0) stack = await Stack.open(engine, patches, { paths: [...paths, ...renames.values()] });
   const move: Move = { old, stack, renames, maxFuzz };
 
   const judgements: Judgement[] = [];
