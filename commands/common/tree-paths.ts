@@ -106,13 +106,8 @@ export class DiskTree {
       if (kind?.isFile() || kind?.isSymbolicLink()) files.push(each);
       if (!kind?.isDirectory() || skips?.(each)) return;
       const entries = fs.readdirSync(this.fileAt(each), { withFileTypes: true });
-      if (
-        enters?.(
-          each,
-          entries.map(({ name }) => name),
-        ) === false
-      )
-        return;
+      const names = entries.map(({ name }) => name);
+      if (enters?.(each, names) === false) return;
       this.directories.add(each);
       for (const entry of entries) if (entry.name !== '.git') visit(joinPaths(each, entry.name), entry);
     };

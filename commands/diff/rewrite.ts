@@ -1,6 +1,7 @@
 // Gives the text of a patch new changes, and keeps all of it that still holds: its message, and each file's part.
 import { UserError } from 'mach-forge';
 import { LARGEST_CONTENT } from '../common/file-state.js';
+import { once } from '../common/once.js';
 import { applyPatch, type Tree } from './apply.js';
 import { isSameOutcome, outcomeFrom } from './changes.js';
 import { formatChange } from './make.js';
@@ -54,8 +55,7 @@ export function rewrittenText(
   const parts = patch.files.toSorted((a, b) => a.line - b.line);
   const lines = toLines(withoutByteOrderMark(patch.bytes));
   const byPath = new Map<string, FilePatch[]>();
-  for (const file of patch.files)
-    byPath.set(pathsOf(file).at(-1)!, [...(byPath.get(pathsOf(file).at(-1)!) ?? []), file]);
+  for (const file of patch.files) once(byPath, pathsOf(file).at(-1)!, (): FilePatch[] => []).push(file);
   const partsFor = (change: FileChange): FilePatch[] => byPath.get(pathOf(change)) ?? [];
   const held = new Set(
     changes.filter((change) => keepsParts && partsFor(change).length > 0 && stillHolds(partsFor(change), change, tree)),
@@ -72,7 +72,7 @@ export function rewrittenText(
       throw new UserError(`${patch.label} would be over the limit of ${LARGEST_CONTENT >> 20} MiB.`, {
         hint: 'Export its files as several patches.',
       });
-    (arrivals.get(place) ?? arrivals.set(place, []).get(place)!).push(text);
+    once(arrivals, place, (): string[] => []).push(text);
   }
 
   const isConverted = parts.some(({ wasConverted }) => wasConverted);

@@ -3,7 +3,7 @@ import { type FileState, isSame, type Mode, MODES } from '../common/file-state.j
 import { emptyTally } from '../diff/apply-hunks.js';
 import { applyPatch, type Outcome, overlay } from '../diff/apply.js';
 import { type Carried, type Conflict, isTaken, sidesFor } from '../diff/carry.js';
-import { changesIn, changesSomething } from '../diff/changes.js';
+import { changesSomething } from '../diff/changes.js';
 import { sideOf } from '../diff/locate.js';
 import { mergeFiles } from '../diff/merge-files.js';
 import { type FilePatch, fromLines, PatchError, pathsOf } from '../diff/model.js';
@@ -47,6 +47,6 @@ export function carryWithoutBase(patch: Patch, stack: Stack, maxFuzz: number): C
       }
     }
   }
-  const changes = changesIn(outcome, patch.files, (path) => stack.read(path)).filter(changesSomething);
+  const changes = stack.changesBy(outcome, patch).filter(changesSomething);
   return { changes, conflicts, fuzz: tally.fuzz, isPartlyTaken: tally.taken > 0 };
 }

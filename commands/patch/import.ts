@@ -10,7 +10,7 @@ import { carryWithoutBase } from './carry.js';
 import { planEngine } from './engine-plan.js';
 import type { Patch, PatchFailure } from './patch-file.js';
 import { findPatch, loadQueue } from './queue.js';
-import { type AppliedRecord, readRecord, readSnapshot } from './record.js';
+import { type AppliedRecord, readRecord, readSnapshot, recordedPaths } from './record.js';
 import { Stack, type Version } from './stack.js';
 import { hasFingerprint, Standings } from './standing.js';
 
@@ -66,7 +66,7 @@ export async function planImport(
   const queue = loadQueue(root);
   const record = readRecord(root);
   const length = options.until === undefined ? queue.length : findPatch(queue, options.until) + 1;
-  const stack = await Stack.open(engine, queue, { paths: record?.files.map(([path]) => path) });
+  const stack = await Stack.open(engine, queue, { paths: recordedPaths(record) });
   let overlay: Outcome = new Map();
   let conflicts: Conflict[] = [];
   let stoppedAt: Patch | undefined;

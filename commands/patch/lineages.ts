@@ -1,5 +1,6 @@
 // The lineage of every file that a stack touches.
-import { BASE, type Need } from '../diff/weave.js';
+import { once } from '../common/once.js';
+import type { Need } from '../diff/weave.js';
 import { Lineage } from './lineage.js';
 import type { Stack } from './stack.js';
 
@@ -20,10 +21,9 @@ export class Lineages {
       changes.forEach(({ from, to, after, isCopy }, index) => {
         const lineage = lineages[index]!;
         const former = to !== undefined && to !== from ? freed.get(to) : undefined;
-        for (const each of former && former.lineage !== lineage && former.patch !== patch
-          ? [lineage, former.lineage]
-          : [])
-          this.nameNeeds.set(each, [...(this.nameNeeds.get(each) ?? []), { later: patch, earlier: former!.patch }]);
+        if (former && former.lineage !== lineage && former.patch !== patch)
+          for (const each of [lineage, former.lineage])
+            once(this.nameNeeds, each, (): Need[] => []).push({ later: patch, earlier: former.patch });
         if (from !== undefined && from !== to && !isCopy) freed.set(from, { patch, lineage });
         lineage.stops.push({ patch, path: (to ?? from)!, state: after });
         this.register((to ?? from)!, lineage);
@@ -43,7 +43,7 @@ export class Lineages {
 
   /** Those that the patch at this index changes in the stack. */
   of(patch: number): readonly Lineage[] {
-    return patch === BASE ? [] : (this.byPatch[patch] ?? []);
+    return this.byPatch[patch] ?? [];
   }
 
   needsOf(lineage: Lineage): Need[] {
@@ -62,7 +62,7 @@ export class Lineages {
   }
 
   private register(path: string, lineage: Lineage): Lineage {
-    this.byPath.set(path, (this.byPath.get(path) ?? new Set<Lineage>()).add(lineage));
+    once(this.byPath, path, () => new Set<Lineage>()).add(lineage);
     return lineage;
   }
 }

@@ -55,6 +55,8 @@ export function readRecord(root: string): AppliedRecord | undefined {
   return readJson(path.join(root, STATE_DIRECTORY, RECORD), SCHEMA, { hint });
 }
 
+export const recordedPaths = (record: AppliedRecord | undefined): string[] => record?.files.map(([each]) => each) ?? [];
+
 function snapshotOf(patches: readonly PatchSource[]): FileState {
   const entries = patches.map(({ name, strip, reverse, bytes }) => ({ name, strip, reverse, size: bytes.length }));
   const header = Buffer.from(`${JSON.stringify({ version: VERSION, patches: entries })}\n`);

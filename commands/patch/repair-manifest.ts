@@ -5,7 +5,7 @@ import { UserError } from 'mach-forge';
 import * as v from 'valibot';
 import { editText, jsonLike } from '../common/edit-text.js';
 import type { Plan } from '../common/transaction/plan.js';
-import { depthFault, readText } from '../common/user-files.js';
+import { checkJson, depthFault, readText } from '../common/user-files.js';
 import { listsItsFiles, MANIFEST, PATCHES, ROW, type Row } from './manifest.js';
 import { partsOfName } from './naming.js';
 import { filesAffectedBy, readable } from './patch-file.js';
@@ -23,15 +23,6 @@ export interface Repair {
 }
 
 const withoutNumber = (name: unknown): string => String(name).replace(/^\d+/, '');
-
-function isJson(text: string): boolean {
-  try {
-    JSON.parse(text);
-    return true;
-  } catch {
-    return false;
-  }
-}
 
 function rowFor(root: string, filename: string, known: Loose, version: string, position: number): Row {
   const { category = 'infra', slug: name } = partsOfName(filename);
@@ -78,7 +69,7 @@ function matchRows(
 export function planManifestRepair(root: string, version: string): Repair {
   const file = path.join(root, PATCHES, MANIFEST);
   const text = readText(file);
-  const wasDamaged = text !== undefined && !isJson(text);
+  const wasDamaged = text !== undefined && checkJson(text, v.unknown()).fault !== undefined;
   const nothing = { plan: { command: 'doctor', changes: [] }, dropped: [], wasDamaged };
   // A manifest would take the order away from the series.
   if (text === undefined && readSeries(path.dirname(file))) return nothing;

@@ -5,7 +5,6 @@ import type { FileState } from '../common/file-state.js';
 import type { Plan } from '../common/transaction/plan.js';
 import { listed } from '../common/wording.js';
 import type { Outcome } from '../diff/apply.js';
-import { changesIn } from '../diff/changes.js';
 import { mergeFiles } from '../diff/merge-files.js';
 import { pathsOf } from '../diff/model.js';
 import { fireForgeChanges, readFireForgeState } from '../project/bases.js';
@@ -17,7 +16,7 @@ import { stamped } from './manifest.js';
 import { filesAffectedBy, labelOf, orFailure, type Patch, PatchFailure, readable } from './patch-file.js';
 import { queueChanges, toSlots } from './queue-writer.js';
 import { handleOf, loadQueue } from './queue.js';
-import { type AppliedRecord, readRecord } from './record.js';
+import { type AppliedRecord, readRecord, recordedPaths } from './record.js';
 import { rewritePatch } from './rewrite.js';
 import { Stack } from './stack.js';
 import { Standings } from './standing.js';
@@ -98,7 +97,7 @@ export async function planResolve(
       `The pending patch ${marked} is not in the queue.`,
       'Restore it, or remove pendingResolution from .fireforge/state.json.',
     );
-  const stack = await Stack.open(engine, queue, { paths: [...more, ...(record?.files.map(([path]) => path) ?? [])] });
+  const stack = await Stack.open(engine, queue, { paths: [...more, ...recordedPaths(record)] });
   const isPending = (patch: Patch): boolean =>
     patch.name === marked || orFailure(() => stack.attempt(patch)) instanceof PatchFailure;
   while (stack.level < queue.length && !isPending(queue[stack.level]!)) await stack.push(queue[stack.level]!);
@@ -132,7 +131,7 @@ export async function planResolve(
   const patch =
     rewritePatch(
       old,
-      changesIn(outcome, old.files, (path) => stack.read(path)),
+      stack.changesBy(outcome, old),
       stack,
     ) ?? refuse(`The engine has no change for ${labelOf(old)}.`, deleteHint);
   await stack.push(patch);

@@ -53,15 +53,8 @@ async function pathsNeededBy(patches: readonly Patch[], { git }: Engine, commit:
         paths.add(step.input).add(step.output);
         continue;
       }
-      const inBase = await gitFields(git, [
-        'ls-tree',
-        '-r',
-        '-z',
-        '--name-only',
-        commit,
-        '--',
-        literally(step.input || '.'),
-      ]);
+      const folder = literally(step.input || '.');
+      const inBase = await gitFields(git, ['ls-tree', '-r', '-z', '--name-only', commit, '--', folder]);
       for (const path of blaming(patch, () => copiesOf(step, [...paths, ...inBase])).flat()) paths.add(path);
     }
   }
@@ -180,6 +173,11 @@ export class Stack implements ListedTree {
   changesOf(index: number): FileChange[] {
     const { patch, outcome } = this.steps[index]!;
     return changesIn(outcome, patch.files, (path) => this.versionAt(path, index).state);
+  }
+
+  /** What an outcome would do to the top, file by file. The patch tells of renames and copies. */
+  changesBy(outcome: Outcome, { files }: Pick<Patch, 'files'>): FileChange[] {
+    return changesIn(outcome, files, (path) => this.read(path));
   }
 
   /** A patch that was made from the files of a CRLF checkout, and not by git, expects their line ends. */

@@ -9,7 +9,7 @@ import { editsAmong } from '../project/edits.js';
 import { type Engine, openEngine } from '../project/engine.js';
 import type { Patch, PatchFailure, QueueEntry } from './patch-file.js';
 import { loadPatch, patchFileNames, patchFileOf, readQueue } from './queue.js';
-import { type AppliedRecord, digestOf, readRecord } from './record.js';
+import { type AppliedRecord, digestOf, readRecord, recordedPaths } from './record.js';
 import { Stack } from './stack.js';
 import { Standings } from './standing.js';
 
@@ -107,7 +107,7 @@ async function verdictsByStack(
   queue: readonly Patch[],
   record: AppliedRecord | undefined,
 ): Promise<[Verdicts, PatchFailure[]]> {
-  const stack = await Stack.of(engine, queue, { paths: record?.files.map(([path]) => path) });
+  const stack = await Stack.of(engine, queue, { paths: recordedPaths(record) });
   const standings = new Standings(stack, record);
   const verdicts = stack.paths.map((path) => {
     const top = stack.versionAt(path);

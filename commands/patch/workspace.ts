@@ -2,7 +2,7 @@
 import type { Engine } from '../project/engine.js';
 import { Lineages } from './lineages.js';
 import type { Patch } from './patch-file.js';
-import { readRecord } from './record.js';
+import { readRecord, recordedPaths } from './record.js';
 import { Stack } from './stack.js';
 import { Standings } from './standing.js';
 
@@ -23,6 +23,6 @@ export async function openWorkspace(
   paths: readonly string[] = [],
 ): Promise<Workspace> {
   const record = readRecord(root);
-  const stack = await Stack.of(engine, queue, { paths: [...paths, ...(record?.files.map(([path]) => path) ?? [])] });
+  const stack = await Stack.of(engine, queue, { paths: [...paths, ...recordedPaths(record)] });
   return { root, queue, stack, standings: new Standings(stack, record), lineages: new Lineages(stack) };
 }

@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { UserError } from 'mach-forge';
 import { type FileState, isStill, lstatIfPresent } from '../file-state.js';
+import { once } from '../once.js';
 import { isUnfitForWindows } from '../platform.js';
 import { placeFault } from '../state-directory.js';
 import { ancestorsOf, DiskTree, pathFault } from '../tree-paths.js';
@@ -45,7 +46,7 @@ export function nameOf(place: Place): string {
 /** Gives the tree that a place is in. It holds while no directory is replaced. */
 export function treesOf(project: string): (place: Place) => DiskTree {
   const trees = new Map<string, DiskTree>();
-  return ({ root }) => trees.get(root) ?? trees.set(root, new DiskTree(path.join(project, root))).get(root)!;
+  return ({ root }) => once(trees, root, () => new DiskTree(path.join(project, root)));
 }
 
 export function referToPlace(project: string, place: Place): FileState | undefined {

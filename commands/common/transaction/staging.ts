@@ -60,11 +60,8 @@ export interface Index {
 /** Every entry at or below these paths, and perhaps others. */
 export async function readIndex(git: Git, paths: readonly string[], options: GitOptions = {}): Promise<Index> {
   const index: Index = { entries: new Map(), hidden: [] };
-  for (const line of await gitFields(
-    git,
-    ['ls-files', '--stage', '-v', '-z', '--', ...pathspecsOver(paths)],
-    options,
-  )) {
+  const args = ['ls-files', '--stage', '-v', '-z', '--', ...pathspecsOver(paths)];
+  for (const line of await gitFields(git, args, options)) {
     const tab = line.indexOf('\t');
     if (line[tab - 1] !== '0') continue;
     if (line[0] !== 'H') index.hidden.push(line.slice(tab + 1));

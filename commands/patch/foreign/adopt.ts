@@ -7,7 +7,6 @@ import { isSame, plainFile, readState } from '../../common/file-state.js';
 import type { Change, Plan } from '../../common/transaction/plan.js';
 import { DiskTree } from '../../common/tree-paths.js';
 import type { Outcome } from '../../diff/apply.js';
-import { changesIn } from '../../diff/changes.js';
 import type { Engine } from '../../project/engine.js';
 import { refuseUnfit } from '../edited-files.js';
 import { MANIFEST, PATCHES, readManifest, REPAIR_HINT } from '../manifest.js';
@@ -43,7 +42,7 @@ function rewritten(source: Patch, outcome: Outcome, stack: Stack): Patch | undef
   const plain = toPatch(entry, source.bytes);
   const isAfresh =
     plain.fault !== undefined || filesAffectedBy(plain).join('\0') !== filesAffectedBy(source).join('\0');
-  const changes = changesIn(outcome, source.files, (each) => stack.read(each));
+  const changes = stack.changesBy(outcome, source);
   return rewritePatch(isAfresh ? { ...source, ...entry } : plain, changes, stack, isAfresh);
 }
 
@@ -63,7 +62,7 @@ async function applyAll(stack: Stack, foreign: ForeignStack, warnings: string[])
       blank,
       rewritePatch(
         blank,
-        changesIn(outcome, [], (each) => stack.read(each)),
+        stack.changesBy(outcome, blank),
         stack,
       ),
     );

@@ -4,7 +4,7 @@ import path from 'node:path';
 import { UserError } from 'mach-forge';
 import * as v from 'valibot';
 import { badArgument } from '../../common/exit-codes.js';
-import { inByteOrder, pathFault, toTreePath } from '../../common/tree-paths.js';
+import { DiskTree, inByteOrder, pathFault, toTreePath } from '../../common/tree-paths.js';
 import { readJson } from '../../common/user-files.js';
 import { type Patch, readable, toPatch } from '../patch-file.js';
 import { inQueueOrder } from '../queue.js';
@@ -35,15 +35,6 @@ export interface SourceOptions {
   strip?: number;
   /** The directory of the tree that the patches were made in. */
   prefix?: string;
-}
-
-function filesBelow(directory: string, prefix: string = ''): string[] {
-  const entries = fs
-    .readdirSync(path.join(directory, prefix), { withFileTypes: true })
-    .filter(({ name }) => name !== '.git' && name !== '.DS_Store');
-  return entries.flatMap((entry) =>
-    entry.isDirectory() ? filesBelow(directory, `${prefix}${entry.name}/`) : prefix + entry.name,
-  );
 }
 
 const isPatchName = (name: string): boolean => /\.(patch|diff)$/.test(name) && !/(^|\/)\./.test(name);
@@ -112,7 +103,7 @@ export function readForeignStack(source: string, cwd: string, { strip, prefix = 
   if (seriesFile(path.join(source, 'patches')))
     return readForeignStack(path.join(source, 'patches'), cwd, { strip, prefix });
 
-  const names = inByteOrder(filesBelow(source));
+  const names = inByteOrder(new DiskTree(source).filesBelow('')).filter((name) => !/(^|\/)\.DS_Store$/.test(name));
   if (path.basename(source) === 'src' && has('..', 'surfer.json')) {
     const isPatch = (name: string): boolean => name.endsWith('.patch');
     return stack('surfer', source, named(names.filter(isPatch)), {

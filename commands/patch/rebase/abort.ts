@@ -4,7 +4,7 @@ import { fireForgeChanges } from '../../project/bases.js';
 import { readChanges } from '../../project/changes.js';
 import type { Engine } from '../../project/engine.js';
 import { restoreChanges } from '../../project/restore.js';
-import { readRecord, recordChanges } from '../record.js';
+import { readRecord, recordChanges, recordedPaths } from '../record.js';
 import { isRebasing, noRebase, readSession, sessionChanges } from './session.js';
 
 /** Nothing for FireForge's session, and for one that cannot be read, from which this is the way out. */
@@ -23,7 +23,7 @@ export async function planAbort(context: CommandContext, engine: Engine): Promis
   if (!isRebasing(root)) throw noRebase();
   const paths = new Set([
     ...(writtenAtStop(root) ?? (await readChanges(engine)).files.keys()),
-    ...(readRecord(root)?.files.map(([path]) => path) ?? []),
+    ...recordedPaths(readRecord(root)),
   ]);
   const changes = [
     ...(await restoreChanges(engine, [...paths])),

@@ -3,7 +3,7 @@ import { fingerprint } from '../../common/file-state.js';
 import { ancestorsOf, parentOf } from '../../common/tree-paths.js';
 import { overlay } from '../../diff/apply.js';
 import { type Carried, carryFromBase, type Conflict } from '../../diff/carry.js';
-import { changesIn, changesSomething, outcomeFrom } from '../../diff/changes.js';
+import { changesSomething, outcomeFrom } from '../../diff/changes.js';
 import { type FileChange, PatchError } from '../../diff/model.js';
 import { carryWithoutBase } from '../carry.js';
 import { orFailure, type Patch, PatchFailure } from '../patch-file.js';
@@ -47,7 +47,7 @@ function carryAsItIs(patch: Patch, stack: Stack): Carried | PatchFailure {
   };
   const outcome = orFailure(() => stack.attempt(patch, { onLinesGone: doubt }));
   if (outcome instanceof PatchFailure) return outcome;
-  const changes = changesIn(outcome, patch.files, (path) => stack.read(path)).filter(changesSomething);
+  const changes = stack.changesBy(outcome, patch).filter(changesSomething);
   return { changes, conflicts: [], fuzz: 0, isPartlyTaken: false };
 }
 

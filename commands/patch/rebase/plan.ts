@@ -16,7 +16,7 @@ import { SKIPPED_SUFFIX } from '../naming.js';
 import type { Patch } from '../patch-file.js';
 import { queueChanges, toSlots } from '../queue-writer.js';
 import { loadQueue } from '../queue.js';
-import { readRecord } from '../record.js';
+import { readRecord, recordedPaths } from '../record.js';
 import { Stack } from '../stack.js';
 import { Standings } from '../standing.js';
 import type { Judgement } from './judge.js';
@@ -113,7 +113,7 @@ export async function planRebase(context: CommandContext, engine: Engine, option
   const old =
     from === undefined ? await findOldStack(context, engine, queue, head) : await stackOn(engine, queue, from);
   const maxFuzz = options.maxFuzz ?? session?.maxFuzz ?? DEFAULT_MAX_FUZZ;
-  const recorded = record?.files.map(([each]) => each) ?? [];
+  const recorded = recordedPaths(record);
   const stopped = queue.find(({ name }) => name === session?.stoppedAt.filename);
   const touched = session
     ? touchedSince(session, engine, [...new Set([...(await changedFiles()), ...recorded, ...(session.written ?? [])])], stopped)

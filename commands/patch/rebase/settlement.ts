@@ -1,7 +1,6 @@
 // What the user has made of the patch at which a rebase stopped.
 import { fingerprint } from '../../common/file-state.js';
 import { DiskTree } from '../../common/tree-paths.js';
-import { changesIn } from '../../diff/changes.js';
 import type { Engine } from '../../project/engine.js';
 import { refuseMarkers, refuseUnfit } from '../edited-files.js';
 import { filesAffectedBy, type Patch } from '../patch-file.js';
@@ -47,7 +46,7 @@ export function settle(
   }
   const patch = rewritePatch(
     old,
-    changesIn(outcome, old.files, (path) => stack.read(path)),
+    stack.changesBy(outcome, old),
     stack,
   );
   if (!patch) return { verdict: { filename: old.name, result: 'skipped', notes: ['nothing was left of it'] } };
