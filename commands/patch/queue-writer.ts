@@ -3,11 +3,11 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { editText, jsonLike } from '../common/edit-text.js';
 import { badArgument } from '../common/exit-codes.js';
-import { MODES, plainFile } from '../common/file-state.js';
+import { type FileState, MODES, plainFile, readState } from '../common/file-state.js';
 import type { Change } from '../common/transaction/plan.js';
 import { DiskTree } from '../common/tree-paths.js';
 import { MANIFEST, PATCHES, readManifest } from './manifest.js';
-import { placeByNumber, placeInList, type Target } from './naming.js';
+import { placeByNumber, placeInList, SKIPPED_SUFFIX, type Target } from './naming.js';
 import { labelOf, type Patch } from './patch-file.js';
 import { patchFileNames } from './queue.js';
 import { rewriteSeries, seriesFile } from './series.js';
@@ -34,6 +34,12 @@ export const hasPatches = (root: string): boolean => kindOfQueue(root) === 'seri
 /** Puts a slot, which may be new, at the target. */
 export function place(root: string, slots: readonly Slot[], slot: Slot, target: Target): Slot[] {
   return (kindOfQueue(root) === 'series' ? placeInList : placeByNumber)(slots, slot, target);
+}
+
+/** Keeps a copy of a patch that leaves the queue. It may take the place of an older copy. */
+export function setAside(root: string, name: string, state: FileState | undefined): Change {
+  const file = name + SKIPPED_SUFFIX;
+  return { root: PATCHES, path: file, before: readState(path.join(root, PATCHES, file)), after: state };
 }
 
 function listChanges(root: string, slots: readonly Slot[]): Change[] {

@@ -38,7 +38,8 @@ describe('patch adopt', () => {
   });
 
   test('converts patches/ itself, and undo brings the series back', async () => {
-    const fork = forkWith(UPSTREAM, QUILT);
+    const patches = { ...QUILT, 'off.patch.skipped': 'older' };
+    const fork = forkWith(UPSTREAM, patches);
     await fork.ok('patch', 'adopt');
     expect([fork.rows()[0].description, read(fork.root, 'patches/off.patch.skipped')]).toEqual([
       'Why it is there.',
@@ -46,7 +47,7 @@ describe('patch adopt', () => {
     ]);
     await expectImport(fork, PATCHED);
     for (let times = 0; times < 2; times++) await fork.ok('undo');
-    expect(snapshot(`${fork.root}/patches`)).toEqual(snapshot(directoryWith(QUILT)));
+    expect(snapshot(`${fork.root}/patches`)).toEqual(snapshot(directoryWith(patches)));
   });
 
   test("takes Surfer's config, its patches whatever their white space, and its other files", async () => {

@@ -11,10 +11,10 @@ import type { Engine } from '../../project/engine.js';
 import { refuseUnfit } from '../edited-files.js';
 import { MANIFEST, PATCHES, readManifest, REPAIR_HINT } from '../manifest.js';
 import { titleOf } from '../message.js';
-import { partsOfName, SKIPPED_SUFFIX, slugOf } from '../naming.js';
+import { partsOfName, slugOf } from '../naming.js';
 import { newRow } from '../new-patch.js';
 import { filesAffectedBy, type Patch, toPatch } from '../patch-file.js';
-import { kindOfQueue, queueChanges, type Slot, toSlots } from '../queue-writer.js';
+import { kindOfQueue, queueChanges, setAside, type Slot, toSlots } from '../queue-writer.js';
 import { loadQueue, numberOf, patchFileNames } from '../queue.js';
 import { rewritePatch } from '../rewrite.js';
 import { seriesFile } from '../series.js';
@@ -91,7 +91,7 @@ function inPlaceChanges(root: string, foreign: ForeignStack, slots: readonly Slo
     .filter((name) => !gone.includes(name))
     .flatMap((name): Change[] => {
       const before = readState(path.join(root, PATCHES, name));
-      const aside = { root: PATCHES, path: name + SKIPPED_SUFFIX, before: undefined, after: before };
+      const aside = setAside(root, name, before);
       return arriving.has(name) ? [aside] : [aside, { root: PATCHES, path: name, before, after: undefined }];
     });
   const manifest = editText(root, { root: PATCHES, path: MANIFEST }, (text) =>

@@ -1,8 +1,7 @@
 // Plans a rebase up to its end or its next conflict.
-import path from 'node:path';
 import { type CommandContext, UserError } from 'mach-forge';
 import { Exit } from '../../common/exit-codes.js';
-import { plainFile, readState } from '../../common/file-state.js';
+import { plainFile } from '../../common/file-state.js';
 import { readHead } from '../../common/transaction/head.js';
 import type { Change, Plan } from '../../common/transaction/plan.js';
 import { outcomeFrom } from '../../diff/changes.js';
@@ -11,10 +10,9 @@ import { readChanges } from '../../project/changes.js';
 import { ENGINE, type Engine, noCommitIn } from '../../project/engine.js';
 import { DEFAULT_MAX_FUZZ } from '../../diff/carry.js';
 import { planEngine } from '../engine-plan.js';
-import { PATCHES, stamped } from '../manifest.js';
-import { SKIPPED_SUFFIX } from '../naming.js';
+import { stamped } from '../manifest.js';
 import type { Patch } from '../patch-file.js';
-import { queueChanges, toSlots } from '../queue-writer.js';
+import { queueChanges, setAside, toSlots } from '../queue-writer.js';
 import { loadQueue } from '../queue.js';
 import { readRecord, recordedPaths } from '../record.js';
 import { Stack } from '../stack.js';
@@ -76,15 +74,12 @@ function endingChanges(
     const { patch } = judgements[index]!;
     return patch ? { ...slot, ...patch, row: patch.row && stamped(patch.row, version) } : [];
   });
-  const setAside = ({ name, bytes }: Patch): Change => {
-    const file = name + SKIPPED_SUFFIX;
-    return { root: PATCHES, path: file, before: readState(path.join(root, PATCHES, file)), after: plainFile(bytes) };
-  };
+  const skipped = queue.filter((_, index) => judgements[index]!.verdict.result === 'skipped');
   const { bases } = readBases(root);
   const isKnown = bases.at(-1)?.commit === head;
   return [
     ...queueChanges(root, queue, slots),
-    ...queue.filter((_, index) => judgements[index]!.verdict.result === 'skipped').map(setAside),
+    ...skipped.map(({ name, bytes }) => setAside(root, name, plainFile(bytes))),
     ...(bases.length > 0
       ? basesChanges(root, { bases: isKnown ? bases : [...bases, { commit: head, upstream: version }] })
       : []),
