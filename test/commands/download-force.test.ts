@@ -32,7 +32,7 @@ const stateOf = ({ engine }) => ({
   head: git(engine, 'log', '-1', '--format=%s %D', '--decorate-refs=HEAD'),
   status: git(engine, 'status', '--porcelain'),
 });
-let template;
+let template, old;
 
 beforeAll(async () => {
   template = project();
@@ -40,11 +40,12 @@ beforeAll(async () => {
   await template.ok('import');
   await template.ok('config', 'upstream.version', '2');
   write(template.engine, BUILT);
+  old = stateOf(template);
 });
 
 test('keeps the old base, the build and the mtimes, asks nothing about patches, and can be undone', async () => {
   const fork = template.copy();
-  const [before, times] = [stateOf(fork), snapshot(fork.engine, { times: true })];
+  const times = snapshot(fork.engine, { times: true });
   const { former } = await fork.json('download', '--force');
   expect(stateOf(fork)).toEqual({ files: NEW, head: 'Upstream 2 HEAD\n', status: '' });
   expect(snapshot(fork.engine, { times: true })).toMatchObject({
@@ -54,7 +55,7 @@ test('keeps the old base, the build and the mtimes, asks nothing about patches, 
   git(fork.engine, 'gc', '-q', '--prune=now');
   expect(git(fork.engine, 'show', `${former}:changed`)).toBe('0\n');
   await fork.ok('undo');
-  expect([stateOf(fork), (await fork.ok('import')).stderr]).toEqual([before, expect.stringContaining('up to date')]);
+  expect([stateOf(fork), (await fork.ok('import')).stderr]).toEqual([old, expect.stringContaining('up to date')]);
 });
 
 test('edits need a yes, stay where they can, and come back with undo', async () => {
@@ -94,7 +95,7 @@ test.each([
   const tip = git(fork.engine, 'rev-parse', 'mine');
   await fork.ok('undo');
   expect([stateOf(fork), git(fork.engine, 'rev-parse', 'mine'), git(fork.engine, 'branch', '--show-current')]).toEqual([
-    stateOf(template),
+    old,
     tip,
     movesOn ? '' : 'mine\n',
   ]);
@@ -118,7 +119,7 @@ test('a source that is not whole destroys nothing', async () => {
     (await fork.run('download', '--force')).exitCode,
     stateOf(fork),
     snapshot(fork.engine, { times: true }),
-  ]).toEqual([3, stateOf(template), before]);
+  ]).toEqual([3, old, before]);
 });
 
 test.each(['kill', 'full'])('%s at any step ends in the old state or the new one', async (how) => {
@@ -131,7 +132,7 @@ test.each(['kill', 'full'])('%s at any step ends in the old state or the new one
     // Any command that changes files recovers first.
     if (how === 'kill') await fork.ok('config', 'upstream.version', '2');
     const state = stateOf(fork);
-    expect([stateOf(template), { files: NEW, head: 'Upstream 2 HEAD\n', status: '' }]).toContainEqual(state);
+    expect([old, { files: NEW, head: 'Upstream 2 HEAD\n', status: '' }]).toContainEqual(state);
     ends.add(state.head);
   }
   expect(ends).toContain('Upstream 1 HEAD\n');

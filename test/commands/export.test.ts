@@ -4,7 +4,8 @@ import { directoryWith, read, SAVED_AS, snapshot, write } from '../support/files
 import { changing, failing, FIREFOX_CONFIG, forkAt, forkWith, numbered } from '../support/forks.js';
 import { git } from '../support/programs.js';
 
-const usual = () => forkWith({ a: numbered('a'), b: numbered('b'), '.gitignore': '*.log\n' });
+const UPSTREAM = { a: numbered('a'), b: numbered('b'), '.gitignore': '*.log\n' };
+const usual = () => forkWith(UPSTREAM);
 const latin1 = (text) => Buffer.from(text, 'latin1');
 
 const HOSTILE_CONFIG = `[core]\nautocrlf = true\nquotePath = false\nabbrev = 4\n[color]\nui = always\n[diff]\nnoprefix = true\nexternal = false\nrenames = copies\n[status]\nshowUntrackedFiles = no\nrenames = true\n[apply]\nwhitespace = error\n`;
@@ -141,21 +142,17 @@ test('on a terminal it asks for what is missing, and a dry run prints the patch 
 });
 
 describe('a place in the queue', () => {
-  const stacked = async () => {
-    const fork = usual();
-    for (const [order, line] of [
-      ['1', 'a5'],
-      ['2', 'a7'],
-      ['5', 'a20'],
-    ]) {
-      fork.edit('a', { [line]: line.toUpperCase() });
-      await fork.ok('export', 'a', '-n', line, '-c', 'ui', '--order', order);
+  let stacked;
+  beforeAll(async () => {
+    stacked = usual();
+    for (const [order, line] of Object.entries({ 1: 'a5', 2: 'a7', 5: 'a20' })) {
+      stacked.edit('a', { [line]: line.toUpperCase() });
+      await stacked.ok('export', 'a', '-n', line, '-c', 'ui', '--order', order);
     }
-    return fork;
-  };
+  });
 
   test('moves the unbroken run up, and carries those patches over the new one', async () => {
-    const fork = await stacked();
+    const fork = stacked.copy();
     fork.edit('a', { a6: 'new' });
     const args = ['export', 'a', '-n', 'new', '-c', 'ui', '--before', '1'];
     expect(await fork.run(...args)).toMatchObject(failing(8, /renumbers 2 patches/));
@@ -169,7 +166,7 @@ describe('a place in the queue', () => {
   });
 
   test('before a patch whose lines it changes is refused', async () => {
-    const fork = await stacked();
+    const fork = stacked.copy();
     fork.edit('a', { A7: 'new' });
     expect(await fork.run('export', 'a', '-n', 'x', '-c', 'ui', '--after', '1', '-y')).toMatchObject(
       failing(8, /a:7 builds on patches\/002[^]*--after 2/),

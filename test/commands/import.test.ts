@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { runCommand } from 'mach-forge/testing';
 import { directoryWith, read, SAVED_AS, snapshot, write } from '../support/files.js';
-import { changing, CONFIG, creating, deleting, failing, FIREFOX_CONFIG, forkWith } from '../support/forks.js';
+import { changing, CONFIG, copyOf, creating, deleting, failing, FIREFOX_CONFIG, forkWith } from '../support/forks.js';
 import { commitAll, git, output } from '../support/programs.js';
 
 const UPSTREAM = { a: '0\n', b: '0\n', 'dir/gone': '0\n', untouched: '0\n' };
@@ -353,6 +353,8 @@ describe('a FireForge project', () => {
   });
 });
 
+const repository = commitAll(directoryWith());
+
 test.each([
   [{}, 2, /no forge.json/],
   [{ 'forge.json': '{\n"upstream": {},\n}' }, 2, /forge.json:2: this is not valid JSON: no comma/],
@@ -361,7 +363,7 @@ test.each([
   [{ 'forge.json': CONFIG, 'engine/a': '' }, 4, /not a git repository of its own/],
   [{ 'forge.json': CONFIG, 'engine/.git/broken': '' }, 4, /not a git repository/],
 ])('a project with %j says what is wrong', async (files, exitCode, message) => {
-  expect(await runCommand(['import'], { cwd: write(commitAll(directoryWith()), files) })).toMatchObject(
+  expect(await runCommand(['import'], { cwd: write(copyOf(repository), files) })).toMatchObject(
     failing(exitCode, message),
   );
 });
@@ -371,7 +373,7 @@ test("git's absence is named, and a hook's variables do not lead to another repo
   expect(await runCommand(['import'], { cwd: root, env: { PATH: directoryWith() } })).toMatchObject(
     failing(7, /git cannot be run/),
   );
-  await runCommand(['import'], { cwd: root, env: { GIT_DIR: `${commitAll(directoryWith())}/.git` } });
+  await runCommand(['import'], { cwd: root, env: { GIT_DIR: `${repository}/.git` } });
   expect(snapshot(engine)).toEqual(APPLIED);
 });
 

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { read, SAVED_AS, snapshot, write } from '../support/files.js';
-import { changing, failing, forkWith, numbered, withLines } from '../support/forks.js';
-import { commitAll, git } from '../support/programs.js';
+import { changing, failing, forkWith, numbered } from '../support/forks.js';
+import { git } from '../support/programs.js';
 
 const UPSTREAM = { a: numbered('a', 60), 'dir/b': numbered('b'), 'other/c': numbered('c') };
 const CHANGES = ['-a5 +one +uno', '-a7 +two -b5 +two', '-a40 +three'];
@@ -222,22 +222,16 @@ test('an edit finds its patch through a later rename, and modes and binary files
   });
 });
 
-test.each([['as it is', (text) => text], ...Object.entries(SAVED_AS)])(
-  "a mail's message, author and signature survive, saved %s",
-  async (_name, save) => {
+describe("a mail's message, author and signature survive", () => {
+  let mail;
+  beforeAll(() => {
     const source = forkWith(UPSTREAM);
-    write(source.engine, { a: withLines(UPSTREAM.a, { a5: 'one' }) });
-    git(
-      commitAll(source.engine),
-      'commit',
-      '-q',
-      '--amend',
-      '--author',
-      'Zoë <z@example.invalid>',
-      '-m',
-      'Subject é\n\nThe body.',
-    );
-    const mail = git(source.engine, 'format-patch', '-1', '--stdout');
+    source.edit('a', { a5: 'one' });
+    git(source.engine, 'commit', '-qa', '--author', 'Zoë <z@example.invalid>', '-m', 'Subject é\n\nThe body.');
+    mail = git(source.engine, 'format-patch', '-1', '--stdout');
+  });
+
+  test.each([['it is', (text) => text], ...Object.entries(SAVED_AS)])('saved as %s', async (_name, save) => {
     const fork = forkWith(UPSTREAM, { '1.patch': save(mail) });
     await fork.ok('import');
     fork.edit('a', { one: 'ONE' });
@@ -247,8 +241,8 @@ test.each([['as it is', (text) => text], ...Object.entries(SAVED_AS)])(
     expect((await fork.json('patch', 'list')).patches).toMatchObject([
       { author: 'Zoë <z@example.invalid>', title: 'Subject é' },
     ]);
-  },
-);
+  });
+});
 
 test("a series' -p0 and -R hold for the rewritten patch", async () => {
   const patches = {

@@ -10,21 +10,25 @@ const filesUnder = (directory, files) =>
     Object.entries(files).flatMap(([name, content]) => (content === null ? [] : [[`${directory}/${name}`, content]])),
   );
 
+const downloads = new Map();
+
+async function downloaded(files) {
+  const key = JSON.stringify(files);
+  if (!downloads.has(key)) {
+    downloads.set(key, forkAt(directoryWith({ 'forge.json': configFor('1'), ...filesUnder('v1', files) })));
+    await downloads.get(key).ok('download');
+  }
+  return downloads.get(key).copy();
+}
+
 /** Each of `patches` is exported on the first version, and then the engine is moved to the second. */
 async function upgraded(first, patches, changes) {
-  const fork = forkAt(
-    directoryWith({
-      'forge.json': configFor('1'),
-      ...filesUnder('v1', first),
-      ...filesUnder('v2', { ...first, ...changes }),
-    }),
-  );
-  await fork.ok('download');
+  const fork = await downloaded(first);
   for (const [index, files] of patches.entries()) {
     write(fork.engine, files);
     await fork.exportAs(`p${index + 1}`);
   }
-  write(fork.root, { 'forge.json': configFor('2') });
+  write(fork.root, { 'forge.json': configFor('2'), ...filesUnder('v2', { ...first, ...changes }) });
   await fork.ok('download', '--force');
   return fork;
 }
@@ -272,11 +276,11 @@ describe('a rebase with two conflicts', () => {
 
 test('without the old base, hunks are placed by context, and never over a line that differs', async () => {
   const edits = [{ a5: 'one' }, { a15: 'two' }, { a25: 'three' }, { a35: 'a35\nfour' }];
-  const source = await upgraded(
-    a(),
-    edits.map((_, index) => a(...edits.slice(0, index + 1))),
-    {},
-  );
+  const source = await downloaded(a());
+  for (const [index, edit] of edits.entries()) {
+    source.edit('a', edit);
+    await source.exportAs(`p${index + 1}`);
+  }
   const fork = forkWith(a({ a2: 'x', a15: 'y', a35: 'a35\nfour' }));
   fs.cpSync(`${source.root}/patches`, `${fork.root}/patches`, { recursive: true });
   expect([await forecast(fork), await forecast(fork, '--max-fuzz', '0')]).toEqual([

@@ -114,13 +114,13 @@ describe('verify', () => {
       { ok: true, patches: 2, tried: true, errors: [] },
       before,
     ]);
-    await forkWith({}).ok('verify');
+    await forkWith(UPSTREAM).ok('verify');
     write(fork.root, { engine: null });
     expect((await fork.ok('verify')).stderr).toContain('not tried');
   });
 
   test('passes a patch that lint objects to, with a warning', async () => {
-    const fork = forkWith({}, { '1.patch': creating('a.js', '') }, { 'forge.json': JSON.stringify(FIREFOX_CONFIG) });
+    const fork = forkWith(UPSTREAM, { '1.patch': creating('a.js', '') }, { 'forge.json': JSON.stringify(FIREFOX_CONFIG) });
     expect((await fork.ok('verify')).stderr).toMatch(/^warning: \[missing-license-header\] a.js/);
   });
 
@@ -155,7 +155,7 @@ describe('verify', () => {
     ['import "./Y.sys.mjs";', 0],
   ])('with %s before the patch that creates X exits %d', async (line, exitCode) => {
     const patches = { '1.patch': creating('a.js', line), '2.patch': creating('deep/X.sys.mjs', '') };
-    expect((await forkWith({}, patches, { 'forge.json': JSON.stringify(FIREFOX_CONFIG) }).run('verify')).exitCode).toBe(
+    expect((await forkWith(UPSTREAM, patches, { 'forge.json': JSON.stringify(FIREFOX_CONFIG) }).run('verify')).exitCode).toBe(
       exitCode,
     );
   });

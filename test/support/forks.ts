@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { runCommand } from 'mach-forge/testing';
 import { CHECKOUT, directoryWith, type Files, read, snapshot, write } from './files.js';
-import { commitAll, forge, git } from './programs.js';
+import { forge, git } from './programs.js';
 
 export const CONFIG = '{ "upstream": { "git": "upstream", "ref": "1.0" } }';
 
@@ -15,6 +15,11 @@ export const FIREFOX_CONFIG = {
 };
 
 export const failing = (exitCode, message) => ({ exitCode, stderr: expect.stringMatching(message) });
+
+export function copyOf(directory: string, target = directoryWith()) {
+  fs.cpSync(directory, target, { recursive: true, verbatimSymlinks: true });
+  return target;
+}
 
 /** Commands and looks at the project in `root`. */
 export function forkAt(root: string, options = {}) {
@@ -52,24 +57,34 @@ export function forkAt(root: string, options = {}) {
     edit: (file: string, replacements: Record<string, string>) =>
       void write(engine, { [file]: withLines(read(engine, file), replacements) }),
     exportAs: (name: string, ...more: string[]) => ok('export-all', '-n', name, '-c', 'ui', ...more),
-    copy: () => {
-      const target = directoryWith();
-      fs.cpSync(root, target, { recursive: true, verbatimSymlinks: true });
-      return forkAt(target, options);
-    },
+    copy: () => forkAt(copyOf(root), options),
     /** The tree that `git apply` gives, patch by patch. */
     byGit: () => {
       const clone = directoryWith();
-      git(clone, 'clone', '-q', engine, '.');
+      copyOf(`${engine}/.git`, `${clone}/.git`);
+      git(clone, 'reset', '-q', '--hard');
       for (const name of names()) git(clone, 'apply', '--whitespace=nowarn', `${root}/patches/${name}`);
       return snapshot(clone);
     },
   };
 }
 
+/** By their files, so that tests with the same upstream commit it only once. */
+const repositories = new Map<string, string>();
+
 export function forkWith(upstream: Files, patches: Files = {}, more: Files = {}) {
   const root = directoryWith({ 'forge.json': CONFIG, 'engine/.keep': '', ...more });
-  commitAll(write(path.join(root, 'engine'), upstream));
+  const engine = write(path.join(root, 'engine'), upstream);
+  const key = JSON.stringify([upstream, Object.entries(more).filter(([name]) => name.startsWith('engine/'))]);
+  if (repositories.has(key)) {
+    copyOf(repositories.get(key), `${engine}/.git`);
+    git(engine, 'update-index', '--refresh');
+  } else {
+    git(engine, 'init', '-q', '--template=');
+    git(engine, 'add', '--all', '--force');
+    git(engine, 'commit', '-q', '-m', 'Change');
+    repositories.set(key, copyOf(`${engine}/.git`));
+  }
   write(path.join(root, 'patches'), patches);
   return forkAt(root);
 }

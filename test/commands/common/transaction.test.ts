@@ -2,8 +2,8 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { runCommand } from 'mach-forge/testing';
 import { isUnfitForWindows } from '../../../commands/common/platform.js';
-import { directoryWith, read, snapshot, write } from '../../support/files.js';
-import { changing, creating, deleting, forkWith, sabotaged as runSabotaged } from '../../support/forks.js';
+import { read, snapshot, write } from '../../support/files.js';
+import { changing, copyOf, creating, deleting, forkWith, sabotaged as runSabotaged } from '../../support/forks.js';
 import { start, until } from '../../support/programs.js';
 
 const UPSTREAM = { edited: '0\n', 'was-file': '0\n', 'was-dir/x': '0\n' };
@@ -15,19 +15,9 @@ const PATCH =
   creating('was-dir', 'edited', '120000');
 
 /** With an edit that only --force overwrites, and that must survive every failure. */
-function setUp() {
-  const fork = forkWith(UPSTREAM, { '1.patch': PATCH });
-  write(fork.engine, { edited: 'mine\n' });
-  return fork;
-}
-
-const template = setUp();
-const OLD = snapshot(template.engine);
-const copy = () => {
-  const root = directoryWith();
-  fs.cpSync(template.root, root, { recursive: true });
-  return root;
-};
+const template = forkWith(UPSTREAM, { '1.patch': PATCH });
+const OLD = snapshot(write(template.engine, { edited: 'mine\n' }));
+const copy = () => copyOf(template.root);
 const sabotaged = (root, how, step, args = ['import', '--force']) => runSabotaged(root, how, step, args);
 const engineOf = (root) => snapshot(path.join(root, 'engine'));
 const run = (cwd, ...argv) => runCommand(argv, { cwd });
@@ -40,20 +30,26 @@ beforeAll(async () => {
   expect(NEW).toMatchObject({ edited: '- 1\n', 'was-file/x': '- 1\n', 'was-dir': '-> edited' });
 });
 
-/** A project whose import was killed just after `edited` was replaced. */
-function killedHalfway() {
-  for (let step = 10; ; step++) {
+const crashes = new Map();
+
+/** A project whose import was killed at this step. Nothing if there are fewer steps. */
+function killedAt(step) {
+  if (!crashes.has(step)) {
     const root = copy();
-    expect(sabotaged(root, 'kill', step).signal).toBe('SIGKILL');
-    if (engineOf(root).edited === NEW.edited) return root;
+    crashes.set(step, sabotaged(root, 'kill', step).signal === 'SIGKILL' ? root : undefined);
   }
+  return crashes.get(step);
+}
+
+/** Just after `edited` was replaced. */
+function killedHalfway() {
+  for (let step = 10; ; step++) if (engineOf(killedAt(step)).edited === NEW.edited) return copyOf(killedAt(step));
 }
 
 test('after kill -9 at any step, the next run finds the old tree or the new one', async () => {
   let halfDone = 0;
-  for (let step = 1; ; step++) {
-    const root = copy();
-    if (sabotaged(root, 'kill', step).signal !== 'SIGKILL') break;
+  for (let step = 1; killedAt(step); step++) {
+    const root = copyOf(killedAt(step));
     if (![OLD, NEW].some((each) => JSON.stringify(each) === JSON.stringify(engineOf(root)))) halfDone++;
     // Without --force this recovers, and then refuses to overwrite the edit.
     const { exitCode } = await run(root, 'import');
@@ -80,16 +76,9 @@ test('a full disk at any step leaves the old tree at once, or the new one', () =
 });
 
 describe('recovery', () => {
-  let halfway;
-  const again = () => {
-    const root = directoryWith();
-    fs.cpSync((halfway ??= killedHalfway()), root, { recursive: true, verbatimSymlinks: true });
-    return root;
-  };
-
   test('can itself be killed at any step', async () => {
     for (let step = 1; ; step += process.env.ROUNDS ? 1 : 3) {
-      const root = again();
+      const root = killedHalfway();
       if (sabotaged(root, 'kill', step, ['import']).signal !== 'SIGKILL') break;
       await run(root, 'import');
       expect([step, engineOf(root)]).toEqual([step, OLD]);
@@ -97,7 +86,7 @@ describe('recovery', () => {
   });
 
   test('keeps an edit made after the crash, and the older one too', async () => {
-    const root = write(again(), { 'engine/edited': 'later\n' });
+    const root = write(killedHalfway(), { 'engine/edited': 'later\n' });
     const { records } = await run(root, 'import');
     const { directory } = records.find(({ action }) => action === 'transaction_edits_kept').params;
     expect(engineOf(root)).toEqual({ ...OLD, edited: '- later\n' });
@@ -105,7 +94,7 @@ describe('recovery', () => {
   });
 
   test('is asked for by doctor, and is all that one undo does', async () => {
-    const root = again();
+    const root = killedHalfway();
     write(root, {
       '.forge/history/1/journal.json': JSON.stringify({ version: 1, command: 'earlier', time: '', changes: [] }),
     });
@@ -123,7 +112,7 @@ describe('recovery', () => {
   });
 
   test('is left to a real run by a dry one', async () => {
-    const root = again();
+    const root = killedHalfway();
     const before = snapshot(root);
     expect([(await run(root, 'import', '--dry-run')).stderr, snapshot(root)]).toEqual([
       expect.stringContaining('cut short'),
@@ -151,24 +140,25 @@ test("a living owner's lock is waited for", async () => {
   expect([(await ended).exitCode, engineOf(root)]).toEqual([0, NEW]);
 });
 
+async function fillHistory(root) {
+  for (let round = 0; round < 22; round++) await run(root, 'config', 'name', String(round));
+}
+
 test('the history keeps 20 commands, and for good those that overwrote an edit', async () => {
-  const { root } = setUp();
+  const root = copy();
   await run(root, 'import', '--force');
-  for (let round = 0; round < 22; round++)
-    await run(write(root, { 'patches/2.patch': creating('n', String(round)) }), 'import');
+  await fillHistory(root);
   expect(fs.readdirSync(`${root}/.forge/history`)).toHaveLength(21);
   expect(read(root, '.forge/history/1/old/0')).toBe('mine\n');
   for (let round = 0; round < 20; round++) await run(root, 'undo');
-  expect(read(root, 'engine/n')).toBe('1\n');
+  expect(JSON.parse(read(root, 'forge.json')).name).toBe('1');
 });
 
 test('a command that was undone stays undone, however old it gets', async () => {
-  const { root } = setUp();
+  const root = copy();
   await run(root, 'import', '--force');
   await run(root, 'undo');
-  write(root, { 'engine/edited': '0\n' });
-  for (let round = 0; round < 22; round++)
-    await run(write(root, { 'patches/2.patch': creating('n', String(round)) }), 'import');
+  await fillHistory(root);
   for (let round = 0; round < 20; round++) await run(root, 'undo');
   expect((await run(root, 'undo')).stderr).toContain('nothing to undo');
 });
