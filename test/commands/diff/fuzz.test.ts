@@ -4,13 +4,15 @@ import { emptyTally } from '../../../commands/diff/apply-hunks.js';
 import { formatChange } from '../../../commands/diff/make.js';
 import { messageOf } from '../../../commands/patch/message.js';
 import { outcomeOf, PatchFailure, toPatch } from '../../../commands/patch/patch-file.js';
+import { directoryWith, write } from '../../support/files.js';
 import { changing, creating, numbered } from '../../support/forks.js';
-import { rounds } from '../../support/programs.js';
+import { commitAll, git, rounds } from '../../support/programs.js';
 
 const state = (text, mode = '100644') => ({ mode, content: Buffer.from(text, 'latin1') });
 const FILES = new Map([
   ['a', state(numbered('a'))],
   ['bin', state('\0\x01')],
+  ['large', state(`\0${numbered('b', 300)}`)],
   ['d/é', state('0\n')],
   ['p.js', state('pref("a", 1);\n')],
 ]);
@@ -19,7 +21,17 @@ const TREE = {
   list: (directory) => [...FILES.keys()].filter((name) => name.startsWith(directory)),
 };
 const change = (from, to, after) => formatChange({ from, to, before: FILES.get(from), after });
+
+/** Only git writes deltas. */
+function deltaByGit() {
+  const directory = commitAll(directoryWith({ large: FILES.get('large').content }));
+  const patch = git(write(directory, { large: `\0${numbered('b', 301)}` }), 'diff', '--binary');
+  if (!patch.includes('\ndelta ')) throw new Error('git has written no delta.');
+  return patch;
+}
+
 const SEEDS = [
+  deltaByGit(),
   change('a', 'b c', state(numbered('a').replace('a3\n', '').replace('a30\n', 'x'), '100755')) +
     change('d/é', undefined, undefined),
   `From ${'0'.repeat(40)} Mon Sep 17 00:00:00 2001\nSubject: =?UTF-8?q?=C3=A9?=\n\nText\n---\n${change('bin', 'bin', state('\0\x02'))}-- \n2.0\n`,

@@ -3,13 +3,13 @@ import path from 'node:path';
 import fc from 'fast-check';
 import { fingerprint } from '../../../commands/common/file-state.js';
 import { DiskTree } from '../../../commands/common/tree-paths.js';
-import { applyPatch } from '../../../commands/diff/apply.js';
+import { applyPatch, overlay } from '../../../commands/diff/apply.js';
 import { makeDiff } from '../../../commands/diff/make.js';
 import { PatchError } from '../../../commands/diff/model.js';
 import { parsePatch } from '../../../commands/diff/parse.js';
 import { reversePatch } from '../../../commands/diff/reverse.js';
 import { directoryWith, snapshot, write } from '../../support/files.js';
-import { forkWith } from '../../support/forks.js';
+import { copyOf, forkWith } from '../../support/forks.js';
 import { commitAll, git, output, rounds, run } from '../../support/programs.js';
 
 const bytes = (text: string) => Buffer.from(text, 'latin1');
@@ -53,26 +53,30 @@ test('hunks land where git apply puts them, or fail where it fails', () => {
     output('git', ['diff', `-U${context}`], { cwd: directory, encoding: 'latin1' }).split(/^(?=diff --git)/m),
   );
 
-  const tally = { applied: 0, refused: 0 };
-  for (const [index, [base, , drift, context]] of cases.entries()) {
+  const trials = cases.flatMap(([base, , drift, context], index) => {
     const patch = patches[context].find((each) => each.startsWith(`diff --git a/${index} `));
-    if (!patch) continue;
-    const content = bytes(edited(base, drift).join(''));
-    write(directory, { [index]: content });
-    const { exitCode } = run('git', ['apply'], { cwd: directory, input: bytes(patch) });
-    const theirs = exitCode === 0 ? fs.readFileSync(path.join(directory, String(index)), 'latin1') : 'refused';
+    return patch ? { name: String(index), patch, content: bytes(edited(base, drift).join('')) } : [];
+  });
+  write(directory, Object.fromEntries(trials.map(({ name, content }) => [name, content])));
+  const inputOf = (some) => ({ cwd: directory, input: bytes(some.map(({ patch }) => patch).join('')) });
+  const { stderr } = run('git', ['apply', '--check'], { ...inputOf(trials), env: { LC_ALL: 'C' } });
+  const accepted = trials.filter(({ name }) => !stderr.includes(`error: ${name}: patch does not apply`));
+  output('git', ['apply'], inputOf(accepted));
+
+  for (const trial of trials) {
+    const { name, patch, content } = trial;
+    const theirs = accepted.includes(trial) ? fs.readFileSync(path.join(directory, name), 'latin1') : 'refused';
     let ours = 'refused';
     try {
       ours = applyPatch(parsePatch(bytes(patch)), { read: () => ({ mode: '100644', content }) })
-        .get(String(index))
+        .get(name)
         .content.toString('latin1');
     } catch (error) {
       if (!(error instanceof PatchError)) throw error;
     }
     expect({ patch, content, result: ours }).toEqual({ patch, content, result: theirs });
-    tally[exitCode === 0 ? 'applied' : 'refused']++;
   }
-  expect(Math.min(tally.applied, tally.refused)).toBeGreaterThan(cases.length / 10);
+  expect(Math.min(accepted.length, trials.length - accepted.length)).toBeGreaterThan(cases.length / 10);
 });
 
 const NAMES = [
@@ -145,19 +149,25 @@ function replaceTree(directory, tree) {
   return write(directory, tree);
 }
 
+function expectToLead(files, from, to) {
+  const [before, wanted] = [from, to].map((directory) => ({ read: (each) => new DiskTree(directory).read(each) }));
+  const fingerprints = (read) => NAMES.map((each) => [each, fingerprint(read(each))]);
+  expect(fingerprints(overlay(applyPatch(files, before), before))).toEqual(fingerprints(wanted.read));
+}
+
 const history = fc.array(fc.array(step, { minLength: 1, maxLength: 4 }), { minLength: 7, maxLength: 7 });
 
 test.each(fc.sample(history, { seed: 31, numRuns: rounds(8) }).map((each, index) => [index, each]))(
-  'a stack of every kind of change gives the tree of git apply, patch by patch (%d)',
+  "git's patches of every kind of change lead from each of its commits to the next, and back (%d)",
   async (index, [first, second, ...commits]) => {
     let tree = after(after({}, first), second);
-    const { root, engine, run: forge } = forkWith(tree, {});
-    const [source, reference] = [directoryWith(), directoryWith()];
-    for (const copy of [source, reference]) git(engine, 'clone', '-q', '.', copy);
-    const pristine = snapshot(engine);
+    const { root, engine, ok } = forkWith(tree);
+    const [source, pristine] = [copyOf(engine), snapshot(engine)];
 
     for (const [number, steps] of commits.entries()) {
-      commitAll(replaceTree(source, (tree = after(tree, steps))));
+      const former = directoryWith(tree);
+      git(replaceTree(source, (tree = after(tree, steps))), 'add', '--all');
+      git(source, 'commit', '-q', '--allow-empty', '-m', 'Change');
       const options = [['-M'], ['-C', '--find-copies-harder'], ['--no-renames']][(index + number) % 3];
       const form = number % 2 ? ['diff', '--binary', 'HEAD~'] : ['format-patch', '--stdout', '-1'];
       const patch = bytes(
@@ -167,19 +177,13 @@ test.each(fc.sample(history, { seed: 31, numRuns: rounds(8) }).map((each, index)
       write(root, { [`patches/${number}-change.patch`]: patch });
 
       const files = parsePatch(patch);
-      const undone = files.some(({ isCopy }) => isCopy)
-        ? []
-        : applyPatch(reversePatch(files), { read: (each) => new DiskTree(source).read(each) });
-      for (const [each, state] of undone)
-        expect([each, fingerprint(state)]).toEqual([each, fingerprint(new DiskTree(reference).read(each))]);
-      // git apply cannot turn a directory into a file or back in one patch. The commit is the reference then.
-      if (run('git', ['apply'], { cwd: reference, input: patch }).exitCode !== 0) replaceTree(reference, tree);
-      expect(snapshot(reference)).toEqual(snapshot(source));
+      expectToLead(files, former, source);
+      if (!files.some(({ isCopy }) => isCopy)) expectToLead(reversePatch(files), source, former);
     }
 
-    expect(await forge('import')).toMatchObject({ exitCode: 0 });
-    expect(snapshot(engine)).toEqual(snapshot(reference));
-    await forge('undo');
+    await ok('import');
+    expect(snapshot(engine)).toEqual(snapshot(source));
+    await ok('undo');
     expect(snapshot(engine)).toEqual(pristine);
   },
 );
@@ -198,44 +202,4 @@ test('git apply accepts the diffs that we make', () => {
   });
   output('git', ['apply'], { cwd: commitAll(before), input: Buffer.concat(diffs) });
   expect(snapshot(before)).toEqual(snapshot(expected));
-});
-
-test('a damaged patch gives a PatchError with a line, or a result, and never a crash', () => {
-  const binary = Buffer.concat(fc.sample(noise, { seed: 1, numRuns: 1 }));
-  const base = { text: 'a\nb\nc\n', binary, 'é old': 'x\n'.repeat(9) };
-  const directory = commitAll(directoryWith(base));
-  commitAll(
-    write(directory, {
-      text: 'a\nB\nc',
-      binary: Buffer.concat([binary, bytes('more')]),
-      'é old': null,
-      'é new': 'x\n'.repeat(10),
-      link: { link: 'text' },
-    }),
-  );
-  const patch = git(directory, 'format-patch', '--stdout', '-1');
-  expect(patch).toContain('\ndelta ');
-  const tree = {
-    read: (each) => (Object.hasOwn(base, each) ? { mode: '100644', content: Buffer.from(base[each]) } : undefined),
-  };
-  const damage = fc.array(
-    fc.tuple(
-      fc.nat(patch.length),
-      fc.nat(30),
-      fc.constantFrom('', '\n', '9999999999', '"', '\\', ' ', '-', '\r\n', '\0', '/dev/null'),
-    ),
-    { minLength: 1, maxLength: 3 },
-  );
-  const survives = (changes) => {
-    try {
-      const damaged = changes.reduce(
-        (text, [at, remove, add]) => text.slice(0, at) + add + text.slice(at + remove),
-        patch,
-      );
-      return applyPatch(parsePatch(bytes(damaged)), tree).size > 0;
-    } catch (error) {
-      return error instanceof PatchError && error.line > 0 && !error.message.includes('undefined');
-    }
-  };
-  fc.assert(fc.property(damage, survives), { seed: 33, numRuns: rounds(5000) });
 });

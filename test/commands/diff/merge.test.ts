@@ -1,4 +1,3 @@
-import fs from 'node:fs';
 import fc from 'fast-check';
 import { emptyTally } from '../../../commands/diff/apply-hunks.js';
 import { applyPatch } from '../../../commands/diff/apply.js';
@@ -8,7 +7,7 @@ import { makeDiff } from '../../../commands/diff/make.js';
 import { mergeLines } from '../../../commands/diff/merge.js';
 import { PatchError, toLines } from '../../../commands/diff/model.js';
 import { parsePatch } from '../../../commands/diff/parse.js';
-import { directoryWith, write } from '../../support/files.js';
+import { directoryWith, read } from '../../support/files.js';
 import { describeWith, rounds, run } from '../../support/programs.js';
 
 const SIDES = { current: 'current', base: 'base', incoming: 'incoming' };
@@ -63,15 +62,20 @@ test('the line index finds the lines that splitting finds, in any order', () => 
 });
 
 test('without fuzz, a merge is what git merge-file gives wherever that has no conflict', () => {
-  const cwd = directoryWith({ base: BASE.join('') });
-  const outcomes = pairs(200).map(([incoming, current]) => {
-    write(cwd, { incoming: incoming.join(''), current: current.join('') });
-    const theirs = run('git', ['merge-file', '-p', 'current', 'base', 'incoming'], { cwd });
-    const ours = mergeLines({ base: BASE, incoming, current }, { sides: SIDES });
-    if (theirs.exitCode === 0) expect([ours.conflicts, ours.lines.join('')]).toEqual([0, theirs.stdout]);
-    return theirs.exitCode === 0;
+  const cases = pairs(200).map(([incoming, current]) => ({ base: BASE, incoming, current }));
+  // git merges them all as one file, in which no two cases have a line in common or come near each other.
+  const GAP = 'gap\n'.repeat(5);
+  const joined = (side) => cases.map((each, index) => each[side].map((line) => `${index}:${line}`).join('')).join(GAP);
+  const cwd = directoryWith({ base: joined('base'), incoming: joined('incoming'), current: joined('current') });
+  const { stdout } = run('git', ['merge-file', '-p', 'current', 'base', 'incoming'], { cwd });
+  const results = stdout.replace(/^\d+:/gm, '').split(GAP);
+  const outcomes = cases.map((texts, index) => {
+    const isClean = !results[index].includes('<<<<<<<');
+    const ours = mergeLines(texts, { sides: SIDES });
+    if (isClean) expect([ours.conflicts, ours.lines.join('')]).toEqual([0, results[index]]);
+    return isClean;
   });
-  expect(new Set(outcomes).size).toBe(2);
+  expect([results.length, new Set(outcomes).size]).toEqual([cases.length, 2]);
 });
 
 test('with fuzz, a merge without conflicts has each new line once, in order, and no removed one', () => {
@@ -91,22 +95,25 @@ test('with fuzz, a merge without conflicts has each new line once, in order, and
 
 describeWith('patch')('fuzz', () => {
   test('places hunks where GNU patch does, with its factor', () => {
-    const cwd = directoryWith();
+    const cases = pairs(200).filter(([lines]) => lines.join('') !== BASE.join(''));
+    const cwd = directoryWith(Object.fromEntries(cases.map(([, current], index) => [index, current.join('')])));
+    const diffs = cases.map(([incoming], index) => makeDiff(String(index), plain(BASE), plain(incoming)));
+    const options = { cwd, input: Buffer.concat(diffs), env: { LC_ALL: 'C' } };
+    const { stdout } = run('patch', ['-p1', '--force', '--no-backup-if-mismatch', '--reject-file=-'], options);
+    const reports = stdout.split(/^(?=patching file)/m);
     const factors = new Set();
-    for (const [incoming, current] of pairs(200).filter(([lines]) => lines.join('') !== BASE.join(''))) {
-      const diff = makeDiff('f', plain(BASE), plain(incoming));
-      write(cwd, { f: current.join('') });
-      const gnu = run('patch', ['-p1', '--force', '--no-backup-if-mismatch', '--reject-file=-'], { cwd, input: diff });
-      const fuzz = Math.max(0, ...[...gnu.stdout.matchAll(/with fuzz (\d)/g)].map(([, factor]) => Number(factor)));
+    for (const [index, [, current]] of cases.entries()) {
+      const hasFailed = reports[index].includes('FAILED');
+      const fuzz = Math.max(0, ...[...reports[index].matchAll(/with fuzz (\d)/g)].map(([, factor]) => Number(factor)));
       const tally = emptyTally();
       const ours = () =>
-        applyPatch(parsePatch(diff), { read: () => plain(current) }, { maxFuzz: 2, tally })
-          .get('f')
+        applyPatch(parsePatch(diffs[index]), { read: () => plain(current) }, { maxFuzz: 2, tally })
+          .get(String(index))
           .content.toString();
-      if (gnu.exitCode !== 0) expect(ours).toThrow(PatchError);
+      if (hasFailed) expect(ours).toThrow(PatchError);
       // A hunk that `git apply` would take needs no fuzz here, though GNU patch may count some.
-      else expect([ours(), tally.fuzz || fuzz]).toEqual([fs.readFileSync(`${cwd}/f`, 'utf8'), fuzz]);
-      factors.add(gnu.exitCode === 0 ? tally.fuzz : 'failed');
+      else expect([ours(), tally.fuzz || fuzz]).toEqual([read(cwd, String(index)), fuzz]);
+      factors.add(hasFailed ? 'failed' : tally.fuzz);
     }
     expect([...factors].sort()).toEqual([0, 1, 2, 'failed']);
   });
