@@ -2,6 +2,7 @@
 import path from 'node:path';
 import { type CommandContext, FailedCommandError, UserError } from 'mach-forge';
 import { Exit } from '../common/exit-codes.js';
+import { findOnPath } from '../common/programs.js';
 import { readText } from '../common/user-files.js';
 import { ENGINE } from './engine.js';
 
@@ -16,7 +17,9 @@ export async function findPython(context: CommandContext): Promise<{ program: st
     minorOf('MAX_PYTHON_VERSION_TO_CONSIDER') ?? USUAL_MINORS.highest,
   ];
   const numbered = Array.from({ length: highest - lowest + 1 }, (_, index) => `python3.${highest - index}`);
-  for (const program of [...numbered, 'python3', 'python']) {
+  // Most are absent, and to try one costs a process. On Windows one may be a script, which the search does not find.
+  const present = numbered.filter((name) => process.platform === 'win32' || findOnPath(context, name));
+  for (const program of [...present, 'python3', 'python']) {
     const result = await context
       .run(program, ['--version'], { output: 'capture', check: false })
       .catch((error: unknown) => {
