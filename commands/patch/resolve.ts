@@ -129,11 +129,8 @@ export async function planResolve(
   const outcome = untouchedOutcome(stack, old, touched);
   for (const path of touched) outcome.set(path, resolvedState(stack, standings, path, old));
   const patch =
-    rewritePatch(
-      old,
-      stack.changesBy(outcome, old),
-      stack,
-    ) ?? refuse(`The engine has no change for ${labelOf(old)}.`, deleteHint);
+    rewritePatch(old, stack.changesBy(outcome, old), stack) ??
+    refuse(`The engine has no change for ${labelOf(old)}.`, deleteHint);
   await stack.push(patch);
 
   const slots = toSlots(queue).map((slot, id) =>

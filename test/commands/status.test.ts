@@ -120,7 +120,11 @@ describe('verify', () => {
   });
 
   test('passes a patch that lint objects to, with a warning', async () => {
-    const fork = forkWith(UPSTREAM, { '1.patch': creating('a.js', '') }, { 'forge.json': JSON.stringify(FIREFOX_CONFIG) });
+    const fork = forkWith(
+      UPSTREAM,
+      { '1.patch': creating('a.js', '') },
+      { 'forge.json': JSON.stringify(FIREFOX_CONFIG) },
+    );
     expect((await fork.ok('verify')).stderr).toMatch(/^warning: \[missing-license-header\] a.js/);
   });
 
@@ -155,8 +159,8 @@ describe('verify', () => {
     ['import "./Y.sys.mjs";', 0],
   ])('with %s before the patch that creates X exits %d', async (line, exitCode) => {
     const patches = { '1.patch': creating('a.js', line), '2.patch': creating('deep/X.sys.mjs', '') };
-    expect((await forkWith(UPSTREAM, patches, { 'forge.json': JSON.stringify(FIREFOX_CONFIG) }).run('verify')).exitCode).toBe(
-      exitCode,
-    );
+    expect(
+      (await forkWith(UPSTREAM, patches, { 'forge.json': JSON.stringify(FIREFOX_CONFIG) }).run('verify')).exitCode,
+    ).toBe(exitCode);
   });
 });

@@ -58,14 +58,7 @@ async function applyAll(stack: Stack, foreign: ForeignStack, warnings: string[])
     const outcome = new Map(foreign.overlay.map((each) => [each, disk.read(each)]));
     for (const [each, state] of outcome) refuseUnfit(each, state);
     const blank = { name: OVERLAY_NAME, bytes: Buffer.alloc(0), files: [] };
-    await add(
-      blank,
-      rewritePatch(
-        blank,
-        stack.changesBy(outcome, blank),
-        stack,
-      ),
-    );
+    await add(blank, rewritePatch(blank, stack.changesBy(outcome, blank), stack));
   }
   for (const source of foreign.patches) {
     const result = applyLeniently(source, foreign, (options) => stack.attempt(source, options));

@@ -111,7 +111,12 @@ export async function planRebase(context: CommandContext, engine: Engine, option
   const recorded = recordedPaths(record);
   const stopped = queue.find(({ name }) => name === session?.stoppedAt.filename);
   const touched = session
-    ? touchedSince(session, engine, [...new Set([...(await changedFiles()), ...recorded, ...(session.written ?? [])])], stopped)
+    ? touchedSince(
+        session,
+        engine,
+        [...new Set([...(await changedFiles()), ...recorded, ...(session.written ?? [])])],
+        stopped,
+      )
     : [];
   const decide = (patch: Patch, stack: Stack): Judgement | undefined => {
     if (patch !== stopped) return undefined;

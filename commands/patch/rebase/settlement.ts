@@ -44,11 +44,7 @@ export function settle(
     refuseUnfit(path, state);
     refuseMarkers(path, state, stack.read(path));
   }
-  const patch = rewritePatch(
-    old,
-    stack.changesBy(outcome, old),
-    stack,
-  );
+  const patch = rewritePatch(old, stack.changesBy(outcome, old), stack);
   if (!patch) return { verdict: { filename: old.name, result: 'skipped', notes: ['nothing was left of it'] } };
   const [had, has] = [filesAffectedBy(old), filesAffectedBy(patch)];
   const notes = [
