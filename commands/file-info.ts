@@ -3,10 +3,10 @@ import { openReader } from './_reader.js';
 import { JSON_FLAG } from './_shared.js';
 import { pathInTree, topOf } from './_tree.js';
 import { once } from './common/once.js';
+import { inByteOrder } from './common/tree-paths.js';
 import { asAscii } from './common/wording.js';
 import { expandPaths, type FileInfo, fileInformer } from './mozbuild/file-info.js';
 import { toExactJson } from './mozbuild/json.js';
-import { sortedTexts } from './mozbuild/language/values.js';
 import { NO_CONFIG } from './mozbuild/reader/config.js';
 
 const PATHS_ARGUMENT = [
@@ -54,7 +54,7 @@ export class FileInformation {
           const heading = component?.join(' :: ') ?? 'UNKNOWN';
           once(groups, heading, (): string[] => []).push(`  ${file}`);
         }
-        return sortedTexts([...groups.keys()]).flatMap((heading) => [heading, ...groups.get(heading)!]);
+        return inByteOrder([...groups.keys()]).flatMap((heading) => [heading, ...groups.get(heading)!]);
       },
     );
   }
@@ -86,7 +86,7 @@ export class FileInformation {
   @CommandArgument(...JSON_FLAG)
   schedules(args: InfoArgs): void {
     const lists = new Set(this.infosOf(args).flatMap(([, { inclusive, exclusive }]) => [inclusive, exclusive]));
-    const schedules = sortedTexts([...new Set([...lists].flat())]);
+    const schedules = inByteOrder([...new Set([...lists].flat())]);
     this.print(
       args,
       () => ({ schedules }),
@@ -101,7 +101,7 @@ export class FileInformation {
       context.log.warn('mozbuild_skipped', { file, message }, 'warning: {file} is left out: {message}'),
     );
     const given = paths.map((each) => pathInTree(context, each));
-    return sortedTexts(expandPaths(top, given)).map((file) => [file, infoOf(file)]);
+    return inByteOrder(expandPaths(top, given)).map((file) => [file, infoOf(file)]);
   }
 
   private print({ format, json }: InfoArgs, asJson: () => object, asLines: () => string[]): void {

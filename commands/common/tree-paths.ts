@@ -49,9 +49,11 @@ export const isInAny = (path: string, scopes: readonly string[]): boolean =>
 export const below = (directory: string, treePath: string): string =>
   treePath.slice(directory ? directory.length + 1 : 0);
 
-/** As git and Python sort them. */
-export const inByteOrder = (paths: readonly string[]): string[] =>
-  paths.toSorted((a, b) => Buffer.compare(Buffer.from(a), Buffer.from(b)));
+/** As git and Python sort them. JavaScript's own order differs only for surrogates, and is many times quicker. */
+export function inByteOrder(texts: readonly string[]): string[] {
+  if (!texts.some((each) => /[\ud800-\udfff]/.test(each))) return texts.toSorted();
+  return texts.toSorted((a, b) => Buffer.compare(Buffer.from(a), Buffer.from(b)));
+}
 
 /** `a` and `b` give `a/b`. Either may be the root. */
 export const joinPaths = (parent: string, child: string): string =>

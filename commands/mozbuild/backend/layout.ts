@@ -5,9 +5,8 @@ import path from 'node:path';
 import { didYouMean, UserError } from 'mach-forge';
 import { lstatIfPresent } from '../../common/file-state.js';
 import { once } from '../../common/once.js';
-import { isWithin, pathFault } from '../../common/tree-paths.js';
+import { inByteOrder, isWithin, pathFault } from '../../common/tree-paths.js';
 import { definesIn, type Entry } from '../install/manifest.js';
-import { sortedTexts } from '../language/values.js';
 import { markerFor } from '../preprocess/preprocessor.js';
 import { statOf } from '../stamps.js';
 import { splitPattern } from '../wildcards.js';
@@ -93,7 +92,7 @@ function chromeManifests(registrations: readonly Registration[]): Landing[] {
       place,
       destination: manifest,
       by: 'registration',
-      item: { kind: 'content', text: sortedTexts([...lines]).join('') },
+      item: { kind: 'content', text: inByteOrder([...lines]).join('') },
     };
   });
 }

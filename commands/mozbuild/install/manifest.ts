@@ -3,11 +3,10 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { parseTree } from 'jsonc-parser';
 import { UserError } from 'mach-forge';
-import { pathFault } from '../../common/tree-paths.js';
+import { inByteOrder, pathFault } from '../../common/tree-paths.js';
 import { depthFault, readText } from '../../common/user-files.js';
 import { asAscii } from '../../common/wording.js';
 import { abridged } from '../abridged.js';
-import { sortedTexts } from '../language/values.js';
 import { type Define, type Defines, toDefine } from '../preprocess/defines.js';
 
 const VERSION = '5';
@@ -151,5 +150,5 @@ export function formatEntry(destination: string, item: Entry['item']): string {
 }
 
 export function formatManifest(items: ReadonlyMap<string, Entry['item']>): string {
-  return [VERSION, ...sortedTexts([...items.keys()]).map((each) => formatEntry(each, items.get(each)!)), ''].join('\n');
+  return [VERSION, ...inByteOrder([...items.keys()]).map((each) => formatEntry(each, items.get(each)!)), ''].join('\n');
 }

@@ -259,10 +259,6 @@ export function compareText(a: string, b: string): number {
   return /[\ud800-\udfff]/.test(a + b) ? Buffer.compare(Buffer.from(a), Buffer.from(b)) : a < b ? -1 : Number(a > b);
 }
 
-export function sortedTexts(texts: readonly string[]): string[] {
-  return texts.toSorted(texts.some((each) => /[\ud800-\udfff]/.test(each)) ? compareText : undefined);
-}
-
 export function compare(a: Value, b: Value): number {
   if (typeof a === 'string' && typeof b === 'string') return compareText(a, b);
   if (isInt(a) && isInt(b)) return Math.sign(Number(BigInt(a) - BigInt(b)));

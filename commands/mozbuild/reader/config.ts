@@ -3,13 +3,14 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { UserError } from 'mach-forge';
 import * as v from 'valibot';
+import { inByteOrder } from '../../common/tree-paths.js';
 import { readJson, readText } from '../../common/user-files.js';
 import { shellWord } from '../../common/wording.js';
 import { pairsOf } from '../language/library.js';
 import { fail, withinLimits } from '../language/limits.js';
 import { native } from '../language/parameters.js';
 import { executeFile } from '../language/statements.js';
-import { Dict, display, List, sortedTexts, type Value } from '../language/values.js';
+import { Dict, display, List, type Value } from '../language/values.js';
 import { type Define, type Defines, textOf, toDefine } from '../preprocess/defines.js';
 import { parsePython } from '../python.js';
 import { objectDirectoryAt, readJsonConfig, STATUS_DIRECTORY, STATUS_FILE } from './find-config.js';
@@ -56,7 +57,7 @@ function configOf(
   );
   const written = new Map(given.map(([name, value]) => [name, shellWord(textOf(toDefine(value)))]));
   const asFlags = (): string =>
-    sortedTexts([...written.keys()])
+    inByteOrder([...written.keys()])
       .map((name) => `-D${name}=${written.get(name)}`)
       .join(' ');
   return {
