@@ -107,14 +107,17 @@ export function planHeaders(root: string, files: readonly string[]): Plan {
   return { command: 'lint --fix', changes: engine.changes };
 }
 
+export function logFinding({ log }: CommandContext, finding: Finding): void {
+  const level = finding.severity === 'error' ? 'error' : 'warn';
+  // The text of an error says so itself.
+  const format = level === 'warn' ? 'warning: {text}' : '{text}';
+  log[level]('lint_finding', { ...finding, text: formatFinding(finding) }, format);
+}
+
 /** Tells of the findings, and throws if one is an error. */
-export function enforce({ log }: CommandContext, findings: readonly Finding[], isLenient: boolean): void {
+export function enforce(context: CommandContext, findings: readonly Finding[], isLenient: boolean): void {
   const { errors, tally } = tallyOf(findings);
-  for (const each of findings) {
-    const finding: Finding = isLenient ? { ...each, severity: 'warning' } : each;
-    const level = finding.severity === 'error' ? 'error' : 'warn';
-    log[level]('lint_finding', { ...finding, text: formatFinding(finding) }, '{text}');
-  }
+  for (const each of findings) logFinding(context, isLenient ? { ...each, severity: 'warning' } : each);
   if (errors > 0 && !isLenient)
     throw new UserError(`The checks found ${tally}. Nothing was changed.`, {
       hint: 'To go on all the same, pass --skip-lint.',

@@ -1,5 +1,5 @@
 import { Command, CommandArgument, type CommandContext, CommandProvider } from 'mach-forge';
-import { judgeQueueFaults, lintPatches } from './_lint.js';
+import { judgeQueueFaults, lintPatches, logFinding } from './_lint.js';
 import { JSON_FLAG } from './_shared.js';
 import { count, toJson } from './common/wording.js';
 import { type Finding, formatFinding, Linter } from './firefox/lint/linter.js';
@@ -51,8 +51,7 @@ export class Verify {
           })
         : faults.map((fault) => `${formatFinding({ ...fault, severity: 'error' })}\n`).join(''),
     );
-    for (const each of json ? [] : warnings)
-      log.warn('lint_finding', { ...each, text: formatFinding(each) }, 'warning: {text}');
+    for (const each of json ? [] : warnings) logFinding(context, each);
 
     const amount = count(queue.length, 'patch', 'patches');
     const isRepairable = faults.some(({ rule }) => /manifest|patch-file|files-affected/.test(rule));
