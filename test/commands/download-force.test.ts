@@ -177,3 +177,11 @@ test('an engine that is no repository is set aside whole', async () => {
   const { records } = await fork.ok('download', '--force');
   expect(read(records.find(({ action }) => action === 'engine_set_aside').params.directory, 'mine')).toBe('mine');
 });
+
+test('a file that git has been told not to look at is named, and keeps its edit', async () => {
+  const fork = template.copy();
+  git(fork.engine, 'update-index', '--assume-unchanged', 'changed');
+  const before = snapshot(write(fork.engine, { changed: 'mine\n' }));
+  expect(await fork.run('download', '--force')).toMatchObject(failing(1, /not to look at changed[^]*--no-assume/));
+  expect(snapshot(fork.engine)).toEqual(before);
+});

@@ -2,9 +2,9 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { type CommandContext, UserError } from 'mach-forge';
-import { findCommit, type Git, gitIn, gitLine, gitPath } from '../git.js';
+import { findCommit, type Git, GitError, gitIn, gitLine, gitPath } from '../git.js';
 import { rename } from '../platform.js';
-import { buildIndex, STEADY } from './staging.js';
+import { buildIndex, STEADY, UNHIDE } from './staging.js';
 
 export interface Head {
   commit: string;
@@ -26,11 +26,18 @@ export async function readHead(git: Git): Promise<Head | undefined> {
   return commit ? { commit, branch: name?.startsWith('refs/') ? name : undefined } : undefined;
 }
 
+/** git will not change the entry of a file that it has been told not to look at. */
+function explainHidden(error: unknown): never {
+  const file = error instanceof GitError && /Entry '(.*)' not uptodate/.exec(error.stderr)?.[1];
+  if (!file) throw error;
+  throw new UserError(`git has been told not to look at ${file}, which has to change.`, { hint: UNHIDE });
+}
+
 /** Leaves the work tree alone. It can be cut short and run again. */
 export async function setHead(git: Git, directory: string, { commit, branch }: Head, now?: Head): Promise<void> {
   const index = await gitPath(git, directory, 'index', STEADY);
   const built = await buildIndex(index, async (options) => {
-    await git(['read-tree', '--reset', commit], options);
+    await git(['read-tree', '--reset', commit], options).catch(explainHidden);
     await git(['update-index', '-q', '--refresh'], { ...options, accept: [0, 1] });
   });
   await git(['update-ref', '--no-deref', '-m', 'forge', branch ?? 'HEAD', commit], STEADY);

@@ -28,6 +28,8 @@ export interface Staging {
 export type FormerStaging = { root: string; head?: string; paths: Required<Staged>[] };
 
 export const STEADY = { ignoresInterrupts: true };
+export const UNHIDE =
+  'Widen the sparse checkout, or run `git update-index` with --no-assume-unchanged or --no-skip-worktree.';
 const NEW_INDEX = 'forge-index-';
 /** An editor runs `git status` whenever files change, and that writes the index too. */
 const ATTEMPTS = 4;
