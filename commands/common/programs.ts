@@ -27,10 +27,15 @@ export class MissingProgram extends UserError {
   }
 }
 
-export function findOnPath({ env }: CommandContext, name: string): string | undefined {
+/** @param suffixes By default, all that `context.run` can start, such as the `.cmd` shims of npm and pyenv. */
+export function findOnPath(
+  { env }: CommandContext,
+  name: string,
+  suffixes: readonly string[] = process.platform === 'win32' ? ['.exe', '.cmd', '.bat'] : [''],
+): string | undefined {
   const directories = (env.PATH ?? env.Path ?? '').split(path.delimiter).filter(Boolean);
-  const suffix = process.platform === 'win32' ? '.exe' : '';
-  return directories.map((directory) => path.resolve(directory, name + suffix)).find((file) => fs.existsSync(file));
+  const files = directories.flatMap((directory) => suffixes.map((suffix) => path.resolve(directory, name + suffix)));
+  return files.find((file) => fs.existsSync(file));
 }
 
 export function startProgram(
@@ -44,8 +49,8 @@ export function startProgram(
   const command = [file, ...args].map((word) => (/^[\w./:=@+-]+$/.test(word) ? word : JSON.stringify(word))).join(' ');
   context.log.debug('process_start', { file, args, cwd, command }, 'Running {command}');
 
-  // Windows would look in `cwd` first, where the files are upstream's.
-  const program = (process.platform === 'win32' && findOnPath(context, file)) || file;
+  // Windows would look in `cwd` first, where the files are upstream's. A script would need a shell.
+  const program = (process.platform === 'win32' && findOnPath(context, file, ['.exe'])) || file;
   const child = spawn(program, args, { cwd, env: { ...context.env, ...env }, windowsHide: true });
   const stop = (): void => void child.kill();
   signal?.addEventListener('abort', stop);

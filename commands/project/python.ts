@@ -17,8 +17,8 @@ export async function findPython(context: CommandContext): Promise<{ program: st
     minorOf('MAX_PYTHON_VERSION_TO_CONSIDER') ?? USUAL_MINORS.highest,
   ];
   const numbered = Array.from({ length: highest - lowest + 1 }, (_, index) => `python3.${highest - index}`);
-  // Most are absent, and to try one costs a process. On Windows one may be a script, which the search does not find.
-  const present = numbered.filter((name) => process.platform === 'win32' || findOnPath(context, name));
+  // Most are absent, and to try one costs a process.
+  const present = numbered.filter((name) => findOnPath(context, name));
   for (const program of [...present, 'python3', 'python']) {
     const result = await context
       .run(program, ['--version'], { output: 'capture', check: false })
