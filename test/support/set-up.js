@@ -32,6 +32,8 @@ module.exports = () => {
   fs.writeFileSync(
     process.env.GIT_CONFIG_GLOBAL,
     '[user]\nname = Test\nemail = test@example.invalid\n[init]\ndefaultBranch = main\n' +
+      // The sample hooks are most of a small repository's files.
+      'templateDir =\n' +
       // Each would start two more programs after every commit, fetch and push.
       '[maintenance]\nauto = false\n[receive]\nautogc = false\n',
   );
