@@ -5,7 +5,7 @@ import type { Plan } from './common/transaction/plan.js';
 import { listed } from './common/wording.js';
 import type { Assembly } from './vendor/assembly.js';
 import { explain, type IdlePattern, idlePatterns } from './vendor/explain.js';
-import { findManifests } from './vendor/library.js';
+import { findManifests } from './vendor/location.js';
 
 export const completeManifest = async (_typed: string, context: CommandContext): Promise<string[]> =>
   (await findManifests(context)).map(({ label }) => label);

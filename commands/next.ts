@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { Command, CommandArgument, type CommandContext, CommandProvider, formatTable, UserError } from 'mach-forge';
 import { JSON_FLAG } from './_shared.js';
-import { enclosingRepository, gitFields, gitIn } from './common/git.js';
+import { enclosingRepository } from './common/git.js';
 import { HALF_DONE, isHalfDone } from './common/transaction/recovery.js';
 import { count, toJson } from './common/wording.js';
 import { PATCHES } from './patch/manifest.js';
@@ -16,6 +16,7 @@ import { mayBeBehind } from './patch/status.js';
 import { versionFault } from './project/bases.js';
 import { configNameIn, readConfig, versionOf } from './project/config.js';
 import { hasEngine, openEngine } from './project/engine.js';
+import { findManifests } from './vendor/location.js';
 
 interface Advice {
   /** How things stand. */
@@ -59,16 +60,12 @@ async function forFork(context: CommandContext): Promise<Advice> {
   );
 }
 
-async function countManifests(context: CommandContext, top: string): Promise<number> {
-  return (await gitFields(gitIn(context, top), ['ls-files', '-z', '--', ':(glob)**/moz.yaml'])).length;
-}
-
 async function adviceFor(context: CommandContext): Promise<Advice> {
   const { root, cwd } = context;
   const top = enclosingRepository(cwd);
   if (isHalfDone(root) || (top && isHalfDone(top))) return advice(HALF_DONE, ['forge undo', 'Take back what it left.']);
   if (configNameIn(root)) return forFork(context);
-  const manifests = top ? await countManifests(context, top) : 0;
+  const manifests = top ? (await findManifests(context, true)).length : 0;
   if (manifests > 0)
     return advice(
       `This repository has ${count(manifests, 'vendored library', 'vendored libraries')}.`,

@@ -19,7 +19,7 @@ import { runBot, type TaskResult } from './updatebot/run.js';
 import { SETTINGS } from './updatebot/settings.js';
 import { readStatus } from './updatebot/status.js';
 import type { Selection } from './updatebot/tasks.js';
-import { realPathOf } from './vendor/library.js';
+import { realPathOf } from './vendor/location.js';
 
 const LIBRARY_FLAG = [
   '--library',

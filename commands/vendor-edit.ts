@@ -5,7 +5,8 @@ import { MANIFEST_ARGUMENT, showVendoring, warnOfIdlePatterns, withMachExitCodes
 import { toTreePath } from './common/tree-paths.js';
 import { count, shortened } from './common/wording.js';
 import { planAdd } from './vendor/add.js';
-import { asVendored, locate, MANIFEST_NAME, readLibrary, realPathOf } from './vendor/library.js';
+import { asVendored, readLibrary } from './vendor/library.js';
+import { locate, MANIFEST_NAME, realPathOf } from './vendor/location.js';
 import type { AddOptions } from './vendor/manifest/create.js';
 import { licencesOf } from './vendor/manifest/schema.js';
 import { inTransaction, startRun } from './vendor/run.js';

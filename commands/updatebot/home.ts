@@ -2,8 +2,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { type CommandContext, UserError } from 'mach-forge';
-import { enclosingRepository, gitLine } from '../common/git.js';
-import { type Repository, repositoryAt } from '../vendor/library.js';
+import { gitLine } from '../common/git.js';
+import { currentRepository, type Repository } from '../vendor/location.js';
 import { type BotConfig, readBotConfig } from './config.js';
 import { LocalRefs, type Refs, RemoteRefs } from './refs.js';
 import { gitCredentials } from './reporters/github-place.js';
@@ -33,14 +33,12 @@ const hasMachrc = (directory: string): boolean =>
 
 export async function openHome(context: CommandContext): Promise<Home> {
   const config = readBotConfig(context);
-  const top = enclosingRepository(context.cwd);
-  if (!top) throw new UserError('This is not a git repository.', { hint: 'Run the command inside one.' });
+  const repository = currentRepository(context);
+  const { git, directory: top } = repository;
   if (hasMachrc(top) && !hasMachrc(context.root))
     throw new UserError(`The settings in ${top} do not hold in ${context.root}.`, {
       hint: 'Run the bot from there, or with -C.',
     });
-  const repository = repositoryAt(context, top);
-  const { git } = repository;
   const remoteUrl = config.remote && (await urlOf(repository, config.remote));
   const refs = remoteUrl
     ? new RemoteRefs(context, git, config.remote!, gitCredentials(context, remoteUrl))

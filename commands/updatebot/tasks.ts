@@ -3,7 +3,8 @@ import { createHash } from 'node:crypto';
 import { decodeText, didYouMean, type ReportedLibrary, UserError } from 'mach-forge';
 import { readObjects } from '../common/git-objects.js';
 import { parentOf } from '../common/tree-paths.js';
-import { asVendored, MANIFEST_NAME, toLibrary, type Vendored } from '../vendor/library.js';
+import { asVendored, toLibrary, type Vendored } from '../vendor/library.js';
+import { MANIFEST_NAME } from '../vendor/location.js';
 import type { Task } from '../vendor/manifest/schema.js';
 import type { Bot } from './bot.js';
 
