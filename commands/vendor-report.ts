@@ -2,12 +2,12 @@ import path from 'node:path';
 import { CommandArgument, type CommandContext, CommandProvider, SubCommand } from 'mach-forge';
 import { JSON_FLAG, summarise } from './_shared.js';
 import { completeManifest, printTable, withMachExitCodes } from './_vendor.js';
+import { inParallel } from './common/parallel.js';
 import { shortened, toJson } from './common/wording.js';
 import { checkLibraries } from './vendor/check.js';
 import { readLibrary } from './vendor/library.js';
 import { findManifests, locate, type Location } from './vendor/location.js';
 import { billOfMaterials } from './vendor/sbom.js';
-import { inParallel } from './common/parallel.js';
 import { type Failure, standingOf, summaryOf } from './vendor/survey.js';
 
 const MANIFESTS_ARGUMENT = [

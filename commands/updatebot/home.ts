@@ -54,3 +54,8 @@ export async function openHome(context: CommandContext): Promise<Home> {
     secrets: new Secrets(context.env, config.passedVariables),
   };
 }
+
+/** For something that the bot goes on without. */
+export function warn({ context, secrets }: Home, message: string): void {
+  context.log.warn('updatebot_warning', { message: secrets.hide(message) }, 'warning: {message}');
+}

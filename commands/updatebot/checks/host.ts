@@ -1,5 +1,6 @@
 // Reads the host's own checks. They take longer than a run, so each run looks once.
 import type { HostCheck } from 'mach-forge';
+import { once } from '../../common/once.js';
 import type { Bot } from '../bot.js';
 import { Refusal } from '../reporters/service.js';
 import type { Failure, Job } from '../state/records.js';
@@ -13,10 +14,7 @@ const SETTLING_MILLISECONDS = 5 * 60_000;
 /** The attempts at each check. */
 function grouped(checks: readonly HostCheck[]): HostCheck[][] {
   const groups = new Map<string, HostCheck[]>();
-  for (const check of checks) {
-    const key = JSON.stringify([check.group, check.name]);
-    groups.set(key, [...(groups.get(key) ?? []), check]);
-  }
+  for (const each of checks) once(groups, JSON.stringify([each.group, each.name]), (): HostCheck[] => []).push(each);
   return [...groups.values()];
 }
 

@@ -1,7 +1,7 @@
 // GitHub has three kinds of result for a commit: check runs, the workflow runs that own some of them, and statuses.
 import type { HostCheck } from 'mach-forge';
 import * as v from 'valibot';
-import { type GitHubApi } from './github-api.js';
+import type { GitHubApi } from './github-api.js';
 
 const RUN = {
   id: v.number(),

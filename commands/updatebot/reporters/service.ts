@@ -6,7 +6,7 @@ import * as v from 'valibot';
 import { DownloadError, readBody, send, withoutCredentials, withRetries } from '../../common/download/http.js';
 import { patienceOf } from '../../common/download/settings.js';
 import { formatVersion } from '../../common/state-directory.js';
-import type { Home } from '../home.js';
+import { type Home, warn } from '../home.js';
 
 const MINUTE_MILLISECONDS = 60_000;
 /** Below what either service allows of the requests that it counts by the minute. */
@@ -115,7 +115,7 @@ export class Service {
   }
 
   warn(message: string): void {
-    this.home.context.log.warn('updatebot_warning', { message: this.home.secrets.hide(message) }, 'warning: {message}');
+    warn(this.home, message);
   }
 
   private urlOf({ path, query = {} }: Call<unknown>): URL {

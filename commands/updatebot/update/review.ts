@@ -5,6 +5,7 @@ import { withoutCredentialsIn } from '../../common/download/http.js';
 import { guarded } from '../../common/guarded.js';
 import { variablesOf } from '../checks/command.js';
 import type { Words } from '../config.js';
+import { warn } from '../home.js';
 import type { Claim } from '../state/claim.js';
 import type { Job } from '../state/records.js';
 import type { Subject } from '../work.js';
@@ -51,15 +52,10 @@ export async function submit(subject: Subject, claim: Claim, job: Job, words: Wo
 }
 
 export async function withdraw(subject: Subject, job: Job): Promise<void> {
-  const { config, base, context } = subject.bot;
+  const { config, base } = subject.bot;
   if (!config.withdraw || job.review === undefined) return;
   const { hasPassed, output } = await runIn(subject, job, base.commit, config.withdraw, {
     UPDATEBOT_REVIEW: job.review,
   });
-  if (!hasPassed)
-    context.log.warn(
-      'updatebot_warning',
-      { message: `the withdraw command failed for ${job.revision}:\n${output}` },
-      'warning: {message}',
-    );
+  if (!hasPassed) warn(subject.bot, `the withdraw command failed for ${job.revision}:\n${output}`);
 }
