@@ -10,7 +10,7 @@ import type { TaskRecord } from './state/records.js';
 import { type Candidate, findCandidates, select, type Selection, tasksOf } from './tasks.js';
 import { updates } from './update/task.js';
 import { needsFiles, Upstream } from './upstream.js';
-import type { Subject, Verdict } from './work.js';
+import type { Sighting, Subject, Verdict } from './work.js';
 
 const KINDS = { vendoring: updates, 'commit-alert': alerts };
 
@@ -25,8 +25,6 @@ export interface TaskResult extends Verdict {
   library?: string;
   task?: TaskRecord['task'];
 }
-
-type Sighting = Verdict & { hasNotes?: boolean };
 
 /** Even a fault in forge, or in a plugin's reporter, is one library's alone. */
 function toFailure({ context, secrets }: Bot, error: unknown): Verdict {
@@ -60,7 +58,9 @@ async function perform(subject: Subject): Promise<Verdict> {
     await bot.reporter();
     claim = await Claim.take(bot, task);
     if (!claim) return busy(recordOf(bot, task).lease?.until);
-    const verdict = await KINDS[task.spec.type].perform(subject, claim);
+    // The other run may have seen a later revision, which this one's old answers would then replace.
+    const upstream = claim.followsAnother ? subject.upstream.anew() : subject.upstream;
+    const verdict = await KINDS[task.spec.type].perform({ ...subject, upstream }, claim);
     await claim.release(true);
     return verdict;
   } catch (error) {

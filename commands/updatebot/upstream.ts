@@ -6,7 +6,7 @@ import type { Scratch } from '../vendor/held.js';
 import { GitHost } from '../vendor/hosts/git-host.js';
 import { type FileEdit, History, type UpstreamCommit } from '../vendor/hosts/history.js';
 import type { Host } from '../vendor/hosts/host.js';
-import { openHost } from '../vendor/hosts/open.js';
+import { openHost, upstreamOf } from '../vendor/hosts/open.js';
 import type { Vendored } from '../vendor/library.js';
 import type { Bot } from './bot.js';
 import type { ListedCommit } from './state/records.js';
@@ -28,9 +28,13 @@ export class Upstream {
     private readonly library: Vendored,
     private readonly scratch: Scratch,
   ) {
-    const { repository, vendoring, origin } = library;
-    this.git = new GitHost(bot.context, { repository, vendoring, recorded: origin.revision }, scratch);
+    this.git = new GitHost(bot.context, upstreamOf(library), scratch);
     this.history = new History(this.git);
+  }
+
+  /** The same, with nothing asked yet. */
+  anew(): Upstream {
+    return new Upstream(this.bot, this.library, this.scratch);
   }
 
   /** What `forge vendor` would update to. */
@@ -38,7 +42,7 @@ export class Upstream {
     const ask = async (): Promise<{ host: Host; revision: string }> => {
       const { bot, library } = this;
       const repository = needsFiles(library) ? await bot.worktree.at(bot.base.commit) : library.repository;
-      const host = await openHost(bot.wary, { ...library, repository }, this.scratch);
+      const host = await openHost(bot.wary, { ...library, repository }, this.scratch, this.git);
       return { host, revision: await host.target('HEAD') };
     };
     return (this.target ??= ask());

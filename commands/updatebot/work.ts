@@ -8,6 +8,9 @@ import type { Job, TaskRecord } from './state/records.js';
 import type { BotTask } from './tasks.js';
 import type { Upstream } from './upstream.js';
 
+/** After so many runs have ended in an error, a job must no longer keep later ones from starting. */
+export const MOST_SETBACKS = 3;
+
 export interface Subject {
   bot: Bot;
   task: BotTask;
@@ -28,9 +31,15 @@ export interface Verdict {
   hint?: string;
 }
 
+/** What a first look finds. Only if it is `due`, or has notes, is the task claimed. */
+export interface Sighting extends Verdict {
+  /** There is no job to do, but something to record. */
+  hasNotes?: boolean;
+}
+
 export interface TaskKind {
-  /** Changes nothing. Only if it is `due`, or `hasNotes`, is the task claimed. */
-  look(subject: Subject, record: TaskRecord): Promise<Verdict & { hasNotes?: boolean }>;
+  /** Changes nothing. */
+  look(subject: Subject, record: TaskRecord): Promise<Sighting>;
   /** Looks again, since another run may have been first, and does the work. */
   perform(subject: Subject, claim: Claim): Promise<Verdict>;
 }

@@ -1,6 +1,10 @@
 // Which of upstream's commits an alert is about.
+import { once } from '../../common/once.js';
 import type { History } from '../../vendor/hosts/history.js';
+import type { TaskRecord } from '../state/records.js';
 import type { BotTask } from '../tasks.js';
+import type { Upstream } from '../upstream.js';
+import type { Subject } from '../work.js';
 
 /** What a fix to a vulnerability tends to say. It errs on the side of an alert. */
 const SECURITY = new RegExp(
@@ -18,6 +22,17 @@ const SECURITY = new RegExp(
 /** At a time, which bounds the memory that a long history takes. */
 const BATCH = 2000;
 
+/** How far earlier alerts went. */
+export type Seen = TaskRecord['seen'];
+
+/** The commits that the tree lacks and that no alert has covered, and those of them that the filter takes. */
+interface News {
+  all: string[];
+  passed: string[];
+}
+
+const found = new WeakMap<Upstream, Map<string, Promise<News>>>();
+
 export const soundsLikeSecurity = (message: string): boolean => SECURITY.test(message);
 
 /** `c`, `.c` and `*.c` all stand for `.c`. */
@@ -30,7 +45,7 @@ function suffixesOf({ library, spec }: BotTask): string[] {
   });
 }
 
-export async function filterCommits(task: BotTask, history: History, ids: readonly string[]): Promise<string[]> {
+async function filterCommits(task: BotTask, history: History, ids: readonly string[]): Promise<string[]> {
   const { filter = 'none' } = task.spec;
   if (filter === 'none') return [...ids];
   const suffixes = filter === 'source-extensions' ? suffixesOf(task) : undefined;
@@ -45,4 +60,24 @@ export async function filterCommits(task: BotTask, history: History, ids: readon
         passed.push(...(soundsLikeSecurity(message) ? [id] : []));
   }
   return passed;
+}
+
+async function unseenCommits({ task, upstream }: Subject, seen: Seen, revision: string): Promise<string[]> {
+  const head = await upstream.find(revision);
+  // It can be gone only for a job that was cut short. The next one covers what took its place.
+  if (!head) return [];
+  const [own, last] = [await upstream.find(task.library.origin.revision), seen && (await upstream.find(seen.commit))];
+  if (!own && !seen) upstream.unrelated();
+  // After a forced push, only the date tells how far the last alert went.
+  const since = seen && !last ? new Date(Date.parse(seen.date) + 1000).toISOString() : undefined;
+  return upstream.history.between(head, [own ?? [], last ?? []].flat(), since);
+}
+
+export function newsOf(subject: Subject, seen: Seen, revision: string): Promise<News> {
+  const { task, upstream } = subject;
+  const ranges = once(found, upstream, () => new Map<string, Promise<News>>());
+  return once(ranges, `${seen?.commit}..${revision}`, async () => {
+    const all = await unseenCommits(subject, seen, revision);
+    return { all, passed: await filterCommits(task, upstream.history, all) };
+  });
 }

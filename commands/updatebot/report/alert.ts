@@ -1,9 +1,10 @@
-import type { Report, Ticket } from 'mach-forge';
+import type { AlertReport, Ticket } from 'mach-forge';
 import { count, shortened } from '../../common/wording.js';
 import type { Job, ListedCommit } from '../state/records.js';
 import { describeLibrary } from '../tasks.js';
+import { MOST_LISTED } from '../upstream.js';
 import type { Subject } from '../work.js';
-import { commitList, type Detail, DETAILS } from './commits.js';
+import { commitList, DETAILS, linkTo } from './commits.js';
 import { bullets, code, fit, inert, paragraphs, section } from './text.js';
 
 export interface AlertContent {
@@ -13,22 +14,23 @@ export interface AlertContent {
   open: readonly Ticket[];
 }
 
-export function alertReport({ bot, task }: Subject, job: Job, content: AlertContent): Report {
+export const isConfidential = ({ task }: Subject): boolean => task.spec.filter === 'security';
+
+/** @param bodies From the most detail to the least. */
+function reportWith(subject: Subject, job: Job, amount: number, bodies: readonly (() => string)[]): AlertReport {
+  const { bot, task } = subject;
   const { library, spec } = task;
-  const commits = count(content.count, 'new commit');
+  const commits = count(amount, 'new commit');
   const filter = {
     none: '',
     security: ' whose message suggests a security fix',
     'source-extensions': ` to files that end in ${spec['source-extensions']?.map(code).join(', ')}`,
   }[spec.filter ?? 'none'];
   const branch = spec.branch === undefined ? 'its default branch' : code(spec.branch);
-  const text = (detail: Detail): string =>
-    paragraphs(
-      `The upstream of ${code(library.origin.name)} has ${commits}${filter}, on ${branch}. ` +
-        `${code(library.path)} is at ${code(shortened(library.origin.revision))}. Nothing was vendored.`,
-      section('Earlier alerts that are still open', bullets(content.open.map(({ url }) => url))),
-      section('Commits', commitList(library, content.list, content.count, detail)),
-    );
+  const opening =
+    `The upstream of ${code(library.origin.name)} has ${commits}${filter}, on ${branch}. ` +
+    `${code(library.path)} is at ${code(shortened(library.origin.revision))}. Nothing was vendored.`;
+  const versions = bodies.map((body) => () => bot.secrets.hide(paragraphs(opening, body())));
   return {
     key: job.key,
     created: job.created,
@@ -36,10 +38,22 @@ export function alertReport({ bot, task }: Subject, job: Job, content: AlertCont
     title: inert(
       `Examine ${commits} in ${library.origin.name}, up to ${shortened(job.revision)} (${job.date.slice(0, 10)})`,
     ),
-    text: (limit) =>
-      fit(
-        limit,
-        DETAILS.map((detail) => () => bot.secrets.hide(text(detail))),
-      ),
+    text: (limit) => fit(limit, versions),
+    isConfidential: isConfidential(subject),
   };
+}
+
+export function alertReport(subject: Subject, job: Job, { count: amount, list, open }: AlertContent): AlertReport {
+  const earlier = section('Earlier alerts that are still open', bullets(open.map(({ url }) => url)));
+  const bodies = DETAILS.map(
+    (detail) => () => paragraphs(earlier, section('Commits', commitList(subject.task.library, list, amount, detail))),
+  );
+  return reportWith(subject, job, amount, bodies);
+}
+
+/** With none of upstream's text, and no other alert. */
+export function bareAlertReport(subject: Subject, job: Job, ids: readonly string[]): AlertReport {
+  const links = ids.map((id) => linkTo(subject.task.library, id));
+  const note = 'This alert could not be filed with their messages.';
+  return reportWith(subject, job, ids.length, [() => section('Commits', note, bullets(links, MOST_LISTED))]);
 }

@@ -22,7 +22,7 @@ const COMMIT_PATHS: Readonly<Record<string, string>> = {
 export const linkTarget = (url: string): string =>
   url.replace(/[^\w%+,./:=?&#~-]/gu, (each) => Buffer.from(each).toString('hex').replace(/../g, '%$&'));
 
-function linkTo({ vendoring }: Vendored, id: string): string {
+export function linkTo({ vendoring }: Vendored, id: string): string {
   const [url, part] = [withoutCredentials(vendoring.url), COMMIT_PATHS[vendoring['source-hosting']]];
   if (!part || !/^https?:/i.test(url)) return code(shortened(id));
   return `[${shortened(id)}](${linkTarget(url.replace(/(\.git)?\/*$/, ''))}/${part}/${id})`;

@@ -25,9 +25,11 @@ export class Claim {
   readonly record: TaskRecord;
   private readonly renewal: NodeJS.Timeout;
 
+  /** @param followsAnother Another run has worked on the task since this one began. */
   private constructor(
     private readonly bot: Bot,
     private readonly task: BotTask,
+    readonly followsAnother: boolean,
   ) {
     this.record = recordOf(bot, task);
     // If it fails for long, the next `save` finds the lease gone.
@@ -39,14 +41,16 @@ export class Claim {
   static async take(bot: Bot, task: BotTask): Promise<Claim | undefined> {
     bot.runs.enter();
     bot.leases.add(fileOf(task));
+    let followsAnother = false;
     await bot.store.change(fileOf(task), `Start on ${fileOf(task)}`, () => {
+      followsAnother = bot.store.hasChanged(fileOf(task));
       const record = recordOf(bot, task);
       const job = unfinishedOf(record);
       // Somebody's Ctrl-C says nothing about the update.
       if (job?.attempts && record.lease && bot.runs.wasStopped(record.lease.run)) job.attempts--;
       return busyUntil(bot, record) ? undefined : { ...record, lease: leaseFor(bot) };
     });
-    if (recordOf(bot, task).lease?.run === bot.runs.id) return new Claim(bot, task);
+    if (recordOf(bot, task).lease?.run === bot.runs.id) return new Claim(bot, task, followsAnother);
     bot.leases.delete(fileOf(task));
     return undefined;
   }

@@ -22,6 +22,7 @@ interface Snapshot {
 
 export class Store {
   private snapshot: Snapshot = { files: new Map() };
+  private first: Snapshot | undefined;
   private queue: Promise<unknown> = Promise.resolve();
 
   constructor(
@@ -45,6 +46,12 @@ export class Store {
     const objects = await readObjects(git, [...new Set(ids.map(([id]) => id))]);
     const files = new Map(ids.map(([id, name]) => [name, objects.get(id)!.content.toString()]));
     this.snapshot = { tip, commit, files };
+    this.first ??= this.snapshot;
+  }
+
+  /** Since this run began. */
+  hasChanged(name: string): boolean {
+    return this.snapshot.files.get(name) !== this.first?.files.get(name);
   }
 
   /** A copy, as it was last read or written. */

@@ -1,11 +1,8 @@
 // A job that cannot be finished, or no longer should be, must not keep later ones from starting.
 import { shortened } from '../../common/wording.js';
 import type { Job, TaskRecord } from '../state/records.js';
-import type { Subject } from '../work.js';
+import { MOST_SETBACKS, type Subject } from '../work.js';
 import { removeTrial } from './branch.js';
-
-/** So many runs may end in an error before a newer revision is worth more. */
-const MOST_SETBACKS = 3;
 
 export async function reasonToGiveUp({ task, upstream, isForced }: Subject, job: Job): Promise<string | undefined> {
   const [own, { setbacks = 0 }] = [task.library.origin.revision, job];

@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import { CommandProvider } from 'mach-forge';
 import { botWith } from '../../support/bots.js';
+import { read } from '../../support/files.js';
 import { git } from '../../support/programs.js';
 
 const alerting = (task = {}) => botWith({ tasks: [{ type: 'commit-alert', ...task }] });
@@ -58,14 +59,46 @@ test('a security alert is in a private file, and neither the log nor the state s
   );
 });
 
-test("a plugin's reporter gets the reports, and a security alert only if it can keep one", async () => {
-  const got = [];
-  const take = async (report) => ({ id: String(got.push(report)), url: 'chat:1' });
+/** Has the bot report to `take`, whatever the kind of report. */
+function reportingTo(bot, take) {
   const reporter = { update: take, alert: take };
   @CommandProvider({ context: { 'updatebot:chat': () => reporter } })
   class Chat {}
-  const bot = botWith({ tasks: [{ type: 'commit-alert', filter: 'security' }, { type: 'vendoring' }] });
   bot.use({ settings: { reporter: 'chat' } }).providers.push(Chat);
+  return reporter;
+}
+
+test("an alert whose text is refused is in the end filed without upstream's, and later ones follow", async () => {
+  const [bot, texts] = [alerting(), []];
+  reportingTo(bot, async (report) => {
+    if (report.text(10_000).includes('casino')) throw new Error('That is spam.');
+    return { id: String(texts.push(report.text(10_000))), url: 'chat:1' };
+  });
+  const refused = bot.says('Add a casino');
+  for (let runs = 0; runs < 3; runs++) expect(await bot.run()).toMatchObject({ exitCode: 1, reason: 'That is spam.' });
+  bot.says('Later');
+  expect(await bot.run()).toMatchObject({ exitCode: 0, stderr: expect.stringMatching(/only the hashes.*spam/) });
+  await bot.run();
+  expect([texts[0], messagesIn(texts[1])]).toEqual([expect.stringContaining(refused.slice(0, 12)), ['Later']]);
+});
+
+test('a run that another has overtaken does not go by what upstream had before', async () => {
+  const [bot, titles] = [alerting(), []];
+  bot.commit({ 'a/moz.yaml': read(bot.root, 'lib/moz.yaml') });
+  reportingTo(bot, async ({ library, title }) => {
+    if (library.slug === 'lib') titles.push(title);
+    else await (bot.says('Second'), bot.run('-l', 'lib/moz.yaml'));
+    return { id: library.slug, url: 'chat:1' };
+  });
+  bot.says('First');
+  await bot.run();
+  expect([(await bot.run('-l', 'lib/moz.yaml')).result, titles.length]).toEqual(['current', 1]);
+});
+
+test("a plugin's reporter gets the reports, and a security alert only if it can keep one", async () => {
+  const got = [];
+  const bot = botWith({ tasks: [{ type: 'commit-alert', filter: 'security' }, { type: 'vendoring' }] });
+  const reporter = reportingTo(bot, async (report) => ({ id: String(got.push(report)), url: 'chat:1' }));
   bot.says('CVE-2024-1');
   expect((await bot.all()).tasks).toMatchObject([
     { reason: expect.stringContaining('cannot keep it private') },
