@@ -4,14 +4,14 @@ import {
   CommandArgument,
   type CommandContext,
   CommandProvider,
-  didYouMean,
   SettingsProvider,
   SubCommand,
   UserError,
 } from 'mach-forge';
 import { JSON_FLAG } from './_shared.js';
 import { completeManifest, printTable, withMachExitCodes } from './_vendor.js';
-import { parentOf, toTreePath } from './common/tree-paths.js';
+import { STATE_DIRECTORY } from './common/state-directory.js';
+import { isWithin, toTreePath } from './common/tree-paths.js';
 import { count, shortened, toJson } from './common/wording.js';
 import { openBot } from './updatebot/bot.js';
 import { type Home, openHome } from './updatebot/home.js';
@@ -19,7 +19,7 @@ import { runBot, type TaskResult } from './updatebot/run.js';
 import { SETTINGS } from './updatebot/settings.js';
 import { readStatus } from './updatebot/status.js';
 import type { Selection } from './updatebot/tasks.js';
-import { realPathOf } from './vendor/location.js';
+import { labelOf, realPathOf } from './vendor/location.js';
 
 const LIBRARY_FLAG = [
   '--library',
@@ -96,7 +96,7 @@ export class Updatebot {
     return withMachExitCodes(context, async () => {
       const bot = await openBot(context);
       const libraries = library.map((each) => this.asKnown(bot, each));
-      const tasks = await runBot(bot, { ...options, libraries }, (result) => this.logResult(result, dryRun));
+      const tasks = await runBot(bot, { ...options, libraries }, (result) => this.logResult(bot, result, dryRun));
       if (json) context.stdout.write(toJson({ base: bot.base, dryRun, tasks }));
       const results = tasks.map(({ result }) => result);
       const tallies = Object.fromEntries(results.map((name) => [name, results.filter((each) => each === name).length]));
@@ -127,13 +127,7 @@ export class Updatebot {
     const { context } = this;
     return withMachExitCodes(context, async () => {
       const home = await openHome(context);
-      const [known, wanted] = [await readStatus(home), library.map((each) => this.asKnown(home, each))];
-      const namesOf = (each: (typeof known)[number]): string[] => [
-        each.library,
-        each.manifest,
-        parentOf(each.manifest),
-      ];
-      const tasks = known.filter((each) => wanted.length === 0 || namesOf(each).some((name) => wanted.includes(name)));
+      const tasks = await readStatus(home, library.map((each) => this.asKnown(home, each)));
       if (json) return void context.stdout.write(toJson({ tasks }));
       const rows = tasks.flatMap(({ library: name, task, jobs, spurious }) => [
         ...jobs
@@ -145,7 +139,7 @@ export class Updatebot {
             created.slice(0, 10),
             outcome,
             state,
-            url,
+            this.linkTo(home, url),
           ]),
         ...(all || jobs.length === 0 ? spurious.toReversed() : []).map((revision) => [
           name,
@@ -159,9 +153,7 @@ export class Updatebot {
       ]);
       if (rows.length > 0)
         return printTable(context, [['Library', 'Task', 'Revision', 'Begun', 'Outcome', 'State', 'Report'], ...rows]);
-      const hint =
-        (wanted[0] && didYouMean(wanted[0], known.flatMap(namesOf))) ||
-        '`forge updatebot run --dry-run` says what is due.';
+      const hint = '`forge updatebot run --dry-run` says what is due.';
       context.log.info('updatebot_no_jobs', { hint }, 'There are no jobs. {hint}');
     });
   }
@@ -172,7 +164,12 @@ export class Updatebot {
     return /[\\/]|^\.+$|^moz\.yaml$/.test(given) ? toTreePath(repository.directory, realPathOf(file)) : given;
   }
 
-  private logResult(result: TaskResult, dryRun: boolean): void {
+  /** A report that is a file is known from the top, and shown from where the user is. */
+  private linkTo({ repository }: Home, url: string): string {
+    return isWithin(url, STATE_DIRECTORY) ? labelOf(this.context, repository, url) : url;
+  }
+
+  private logResult(home: Home, result: TaskResult, dryRun: boolean): void {
     const { manifest, library, task, reason, outcome, url, hint } = result;
     const name = library === undefined ? manifest : `${library}${task === 'commit-alert' ? ' (alerts)' : ''}`;
     const isTrouble =
@@ -188,8 +185,8 @@ export class Updatebot {
     const lead = `${level === 'error' ? 'error: ' : ''}${reason.startsWith(`${manifest}:`) ? '' : '{name}: '}`;
     this.context.log[level](
       'updatebot_task',
-      { ...result, name, dryRun },
-      `${lead}{reason}${url ? ' See {url}' : ''}${hint ? '\nhint: {hint}' : ''}`,
+      { ...result, name, link: url && this.linkTo(home, url), dryRun },
+      `${lead}{reason}${url ? ' See {link}' : ''}${hint ? '\nhint: {hint}' : ''}`,
     );
   }
 }

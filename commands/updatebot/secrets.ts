@@ -1,7 +1,7 @@
 // Keeps the environment's tokens from the programs that upstream can influence, and out of all that the bot writes.
 import type { CommandContext, Environment, ProcessOptions } from 'mach-forge';
 
-export const TOKEN_VARIABLES = { github: ['GITHUB_TOKEN', 'GH_TOKEN'], bugzilla: ['BUGZILLA_API_KEY'] } as const;
+const TOKEN_VARIABLES = { github: ['GITHUB_TOKEN', 'GH_TOKEN'], bugzilla: ['BUGZILLA_API_KEY'] } as const;
 const OWN: readonly string[] = Object.values(TOKEN_VARIABLES).flat();
 const SECRET_NAME = /(^|_)(TOKEN|SECRET|PASSWORD|PASSWD|PAT|(API|ACCESS|PRIVATE|SECRET)_?KEY)$/i;
 /** Somebody else's password of fewer characters may be a common word, such as `postgres`. */

@@ -1,6 +1,9 @@
 // The jobs in the state, for `updatebot status`.
+import { parentOf } from '../common/tree-paths.js';
+import { openBot } from './bot.js';
 import type { Home } from './home.js';
 import { type Job, RECORD, type TaskRecord } from './state/records.js';
+import { findCandidates, select, type Selection } from './tasks.js';
 
 export interface JobStatus extends Pick<Job, 'created' | 'from' | 'revision' | 'outcome' | 'branch' | 'commit'> {
   /** `open` is also what a job stays until the bot has had a reason to ask. */
@@ -21,7 +24,7 @@ function statusOf(job: Job): JobStatus {
   return { created, from, revision, outcome, state, branch, commit, url: ticket?.url, failures };
 }
 
-export async function readStatus({ store }: Home): Promise<TaskStatus[]> {
+async function readTasks({ store }: Home): Promise<TaskStatus[]> {
   await store.load();
   return store.names
     .filter((name) => /\.(vendoring|commit-alert)\.json$/.test(name))
@@ -35,4 +38,16 @@ export async function readStatus({ store }: Home): Promise<TaskStatus[]> {
         spurious: spurious.map(({ revision }) => revision),
       };
     });
+}
+
+/** @param libraries None is all. One that neither the state nor the base has is an error. */
+export async function readStatus(home: Home, libraries: Selection['libraries']): Promise<TaskStatus[]> {
+  const tasks = await readTasks(home);
+  const namesOf = ({ library, manifest }: TaskStatus): string[] => [library, manifest, parentOf(manifest)];
+  const jobless = libraries.filter((name) => !tasks.flatMap(namesOf).includes(name));
+  if (jobless.length > 0) {
+    const bot = await openBot(home.context);
+    select(bot, await findCandidates(bot), { libraries: jobless });
+  }
+  return tasks.filter((each) => libraries.length === 0 || namesOf(each).some((name) => libraries.includes(name)));
 }

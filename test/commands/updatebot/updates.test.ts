@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { botSection, botWith, BRANCH, CHECK, later, sh } from '../../support/bots.js';
 import { directoryWith, read, SAVED_AS, snapshot, write } from '../../support/files.js';
-import { numbered, withLines } from '../../support/forks.js';
+import { failing, numbered, withLines } from '../../support/forks.js';
 import { actions, manifestOf, MIT, patchOf, script } from '../../support/libraries.js';
 import { git } from '../../support/programs.js';
 
@@ -60,10 +60,10 @@ test("an update is two commits on a branch, with a report, and leaves the user's
     expect(bot.report(result)).toContain(part);
 
   const tip = bot.tip('refs/forge/updatebot');
-  expect(await bot.run()).toMatchObject({ result: 'waiting', reason: expect.stringContaining('has had its job') });
+  expect((await bot.forge('-C', 'lib', 'updatebot', 'run')).stderr).toMatch(/has had its job.* See \.\.\/\.forge\//);
   expect(bot.tip('refs/forge/updatebot')).toBe(tip);
-  expect((await bot.forge('updatebot')).stdout).toMatch(
-    /^Library +Task.*\nlib +vendoring +\w{12} +[\d-]+ +unchecked +open +\.forge/,
+  expect((await bot.forge('-C', 'lib', 'updatebot')).stdout).toMatch(
+    /^Library +Task.*\nlib +vendoring +\w{12} +[\d-]+ +unchecked +open +\.\.\/\.forge\/updatebot\/lib\.md/,
   );
 
   git(root, 'reset', '-q', '--hard', BRANCH);
@@ -287,9 +287,11 @@ test("one library's failure does not stop the rest, and shards and names choose 
     [true, true],
   ]);
   expect(await chosen('-l', 'windows', '-l', './lib/')).toEqual(['lib/moz.yaml', 'é/f/moz.yaml']);
-  expect((await bot.forge('updatebot', 'run', '-l', 'windoes')).stderr).toMatch(
-    /no library windoes[^]*Did you mean `windows`/,
-  );
+  for (const command of ['run', 'status'])
+    expect(await bot.forge('updatebot', command, '-l', 'windoes')).toMatchObject(
+      failing(1, /no library windoes[^]*Did you mean `windows`/),
+    );
+  expect(await bot.forge('updatebot', 'status', '-l', 'gone')).toMatchObject({ exitCode: 0, stdout: '' });
   expect(await bot.forge('updatebot', 'run', '--shard', '0/2')).toMatchObject({ exitCode: 2 });
 });
 
