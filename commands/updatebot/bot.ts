@@ -1,7 +1,9 @@
 // What one run of the bot works with.
 import path from 'node:path';
 import { type CommandContext, type UpdateReporter, UserError } from 'mach-forge';
+import { lstatIfPresent } from '../common/file-state.js';
 import { gitLine } from '../common/git.js';
+import type { Repository } from '../vendor/location.js';
 import { type Home, openHome } from './home.js';
 import { readRef, RemoteRefs } from './refs.js';
 import { Runs } from './state/runs.js';
@@ -41,15 +43,17 @@ async function baseOf({ config, repository, refs }: Home): Promise<Base> {
   return { branch, commit };
 }
 
+/** The git directory that all of its worktrees share. */
+async function commonDirectoryOf({ git, directory }: Repository): Promise<string> {
+  const isUsual = lstatIfPresent(path.join(directory, '.git'))?.isDirectory();
+  return path.resolve(directory, isUsual ? '.git' : await gitLine(git, ['rev-parse', '--git-common-dir']));
+}
+
 export async function openBot(context: CommandContext): Promise<Bot> {
   const home = await openHome(context);
-  const { git, directory } = home.repository;
-  const [base, common] = await Promise.all([
-    baseOf(home),
-    gitLine(git, ['rev-parse', '--git-common-dir']),
-    home.store.load(),
-  ]);
-  const runs = new Runs(path.resolve(directory, common));
+  const { git } = home.repository;
+  const [base, gitDirectory] = await Promise.all([baseOf(home), commonDirectoryOf(home.repository), home.store.load()]);
+  const runs = new Runs(gitDirectory);
   let reporter: Promise<UpdateReporter> | undefined;
   return {
     ...home,

@@ -19,6 +19,9 @@ type Step = Job['stage'] | Verdict;
 
 class Progress {
   hasWarnings = false;
+  /** What this run has just done itself, git need not be asked about. */
+  private hasMade = false;
+  private hasPlaced = false;
 
   constructor(
     private readonly subject: Subject,
@@ -36,7 +39,8 @@ class Progress {
   }
 
   async make(): Promise<Step> {
-    return (await prepare(this.subject, this.claim, this.job)) ? 'place' : this.forget();
+    this.hasMade = await prepare(this.subject, this.claim, this.job);
+    return this.hasMade ? 'place' : this.forget();
   }
 
   async place(): Promise<Step> {
@@ -77,7 +81,7 @@ class Progress {
   async submit(): Promise<Step> {
     const { subject, job } = this;
     const words = subject.bot.config.submit;
-    if (job.branch) await tipOf(subject, job.branch);
+    if (job.branch && !this.hasPlaced) await tipOf(subject, job.branch);
     if (words && job.branch && job.outcome !== 'build-failed' && (await this.hasCommit()))
       await submit(subject, this.claim, job, words);
     return 'report';
@@ -131,11 +135,11 @@ class Progress {
   /** Somebody has deleted it before there was a report. Otherwise its commits are now at hand. */
   private async hasLostBranch(): Promise<boolean> {
     const { branch, ticket } = this.job;
-    return branch !== undefined && (await tipOf(this.subject, branch)) === undefined && !ticket;
+    return branch !== undefined && !this.hasPlaced && (await tipOf(this.subject, branch)) === undefined && !ticket;
   }
 
   private async hasCommit(): Promise<boolean> {
-    return (await findCommit(this.subject.bot.repository.git, this.job.commit!)) !== undefined;
+    return this.hasMade || (await findCommit(this.subject.bot.repository.git, this.job.commit!)) !== undefined;
   }
 
   /** Puts the commit on a branch, or on none. Gives what comes instead of the next stage, if anything does. */
@@ -153,6 +157,7 @@ class Progress {
     if (obstacle && 'hold' in obstacle) return this.verdict('held', obstacle.hold);
     if (obstacle) [job.outcome, job.facts!.error] = ['could-not-push', obstacle.refusal];
     job.branch = obstacle ? undefined : branch;
+    this.hasPlaced = true;
     for (const each of this.earlier) if (each.branch === job.branch) each.branch = undefined;
     return undefined;
   }
