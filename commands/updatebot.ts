@@ -127,7 +127,10 @@ export class Updatebot {
     const { context } = this;
     return withMachExitCodes(context, async () => {
       const home = await openHome(context);
-      const tasks = await readStatus(home, library.map((each) => this.asKnown(home, each)));
+      const tasks = await readStatus(
+        home,
+        library.map((each) => this.asKnown(home, each)),
+      );
       if (json) return void context.stdout.write(toJson({ tasks }));
       const rows = tasks.flatMap(({ library: name, task, jobs, spurious }) => [
         ...jobs

@@ -8,7 +8,18 @@ import { requireRelease } from '../release.js';
 import { alertReport, bareAlertReport, isConfidential } from '../report/alert.js';
 import type { Claim } from '../state/claim.js';
 import { type Job, type TaskRecord, unfinishedOf } from '../state/records.js';
-import { adopt, checked, MOST_SETBACKS, newJob, type Sighting, stateOf, type Subject, type TaskKind, ticketOf, type Verdict } from '../work.js';
+import {
+  adopt,
+  checked,
+  MOST_SETBACKS,
+  newJob,
+  type Sighting,
+  stateOf,
+  type Subject,
+  type TaskKind,
+  ticketOf,
+  type Verdict,
+} from '../work.js';
 import { newsOf, type Seen } from './filters.js';
 
 /** --force alerts of all that the tree lacks. */
@@ -67,7 +78,10 @@ async function fileSomehow(subject: Subject, claim: Claim, job: Job, ids: readon
       throw error;
     }
     const ticket = await (await bot.reporter()).alert(bareAlertReport(subject, job, ids));
-    warn(bot, `an alert has only the hashes of its commits, since it could not be filed whole. ${(error as Error).message}`);
+    warn(
+      bot,
+      `an alert has only the hashes of its commits, since it could not be filed whole. ${(error as Error).message}`,
+    );
     return ticket;
   }
 }
