@@ -1,9 +1,10 @@
 import fs from 'node:fs';
 import { pathToFileURL } from 'node:url';
+import { CommandProvider } from 'mach-forge';
 import { runCommand } from 'mach-forge/testing';
-import { directoryWith, type Files, read, write } from './files.js';
-import { manifestOf, MIT, upstreamWith } from './libraries.js';
-import { commitAll, git, run } from './programs.js';
+import { directoryWith, type Files, read } from './files.js';
+import { commitIn, libraryOf, repositoryWith, upstreamWith } from './libraries.js';
+import { git, run } from './programs.js';
 
 export const BRANCH = 'updatebot/lib';
 
@@ -22,7 +23,10 @@ export const sh = (script: string) => `sh -c '${script}'`;
 export const CHECK = sh('! grep -q broken lib/a.c');
 
 const { now } = Date;
-afterEach(() => (Date.now = now));
+afterEach(() => {
+  Date.now = now;
+  jest.restoreAllMocks();
+});
 
 /** For the runs in this process. */
 export const later = (hours: number) => void (Date.now = () => now() + hours * 3_600_000);
@@ -34,11 +38,10 @@ export function botWith({
   section = '',
   files = {},
   source = { 'a.c': 'one\n' },
+  isPartial = false,
 } = {}) {
-  const upstream = upstreamWith(source);
-  const manifest = manifestOf(upstream.url, upstream.first, vendoring) + botSection(tasks, section);
-  const vendored = Object.entries({ LICENSE: MIT, ...source }).map(([name, text]) => [`lib/${name}`, text]);
-  const root = commitAll(directoryWith({ 'lib/moz.yaml': manifest, ...Object.fromEntries(vendored), ...files }));
+  const upstream = upstreamWith(source, undefined, isPartial);
+  const root = repositoryWith({ ...libraryOf(upstream, vendoring, botSection(tasks, section)), ...files });
 
   const bot = {
     upstream,
@@ -82,27 +85,23 @@ export function botWith({
     report: ({ url }) => read(bot.root, url),
     /** A commit of the user's on main. */
     commit: (changes: Files) => {
-      git(write(root, changes), 'add', '--all');
-      git(root, 'commit', '-q', '-m', 'Change');
+      commitIn(root, changes);
       if (bot.home !== root) git(root, 'push', '-q', 'origin', 'main');
     },
     /** Gives the repository a remote, which becomes the bot's home. */
     publish: () => {
-      git((bot.home = directoryWith()), 'clone', '-q', '--bare', root, '.');
+      git((bot.home = directoryWith()), 'clone', '-q', '--template=', '--bare', root, '.');
       fs.appendFileSync(`${root}/.git/config`, `[remote "origin"]\nurl = ${pathToFileURL(bot.home)}\n`);
       return bot.use({ settings: { remote: 'origin' } });
     },
     /** The next runs are in a new shallow clone, as on a throwaway machine. */
     onNewRunner: () => (
-      git((bot.root = directoryWith()), 'clone', '-q', '--depth=1', pathToFileURL(bot.home).href, '.'),
+      git((bot.root = directoryWith()), 'clone', '-q', '--template=', '--depth=1', pathToFileURL(bot.home).href, '.'),
       bot
     ),
     /** An upstream commit with this message. */
-    says: (message: string, changes: Files = { 'a.c': `${message.length}\n` }) => {
-      git(write(upstream.directory, changes), 'add', '--all');
-      git(upstream.directory, 'commit', '-q', '--allow-empty', '-m', message);
-      return git(upstream.directory, 'rev-parse', 'HEAD').trim();
-    },
+    says: (message: string, changes: Files = { 'a.c': `${message.length}\n` }) =>
+      commitIn(upstream.directory, changes, message),
     /** For a forge in a process of its own. */
     childEnv: () => {
       const lines = Object.entries(bot.settings).map(([name, value]) => `${name} = ${value}\n`);
@@ -110,4 +109,13 @@ export function botWith({
     },
   };
   return bot;
+}
+
+/** Gives the bot a plugin's reporter, which hands each report to `take`. */
+export function reportingTo(bot, take) {
+  const reporter = { update: take, alert: take };
+  @CommandProvider({ context: { 'updatebot:chat': () => reporter } })
+  class Chat {}
+  bot.use({ settings: { reporter: 'chat' } }).providers.push(Chat);
+  return reporter;
 }

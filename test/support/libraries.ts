@@ -2,24 +2,50 @@ import fs from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import { directoryWith, type Files, read, snapshot, write } from './files.js';
 import { forkAt } from './forks.js';
-import { commitAll, git, output } from './programs.js';
+import { git, output, run } from './programs.js';
 
 export const MIT = 'Permission is hereby granted, free of charge, to any person obtaining a copy of this software.\n';
 
-/** A repository that serves partial clones, as the hosts do. Each of its commits is a day after the last. */
-export function upstreamWith(files: Files, tag?: string) {
+let emptyRepository: string;
+
+/** Time goes with the number of programs that the tests start, and a copy takes none. */
+function newRepository() {
+  if (!emptyRepository) git((emptyRepository = directoryWith()), 'init', '-q', '--template=');
   const directory = directoryWith();
-  git(directory, 'init', '-q');
-  fs.appendFileSync(`${directory}/.git/config`, '[uploadpack]\nallowFilter = true\n');
+  fs.cpSync(emptyRepository, directory, { recursive: true });
+  return directory;
+}
+
+/** Gives the commit's hash. */
+export function commitIn(directory: string, changes: Files, message = 'Change', env = {}) {
+  git(write(directory, changes), 'add', '--all', '--force');
+  const args = ['-c', 'core.abbrev=40', 'commit', '--allow-empty', '-m', message];
+  return /[\da-f]{40}/.exec(output('git', args, { cwd: directory, env }))[0];
+}
+
+export function repositoryWith(files: Files) {
+  const directory = newRepository();
+  commitIn(directory, files);
+  return directory;
+}
+
+/**
+ * Each of its commits is a day after the last.
+ *
+ * @param isPartial It serves partial clones, as the hosts do. Otherwise the first fetch of a commit brings all of it.
+ */
+export function upstreamWith(files: Files, tag?: string, isPartial = true) {
+  const directory = newRepository();
+  fs.appendFileSync(`${directory}/.git/config`, `[uploadpack]\nallowFilter = ${isPartial}\n`);
   let day = 0;
   const commit = (changes: Files, name?: string, date = `2024-02-${String(++day).padStart(2, '0')}T22:04:02+01:00`) => {
-    const options = { cwd: write(directory, changes), env: { GIT_COMMITTER_DATE: date } };
-    git(directory, 'add', '--all', '--force');
-    output('git', ['commit', '-q', '--allow-empty', '-m', 'Change'], options);
-    if (name) output('git', ['tag', '-a', '-m', name, name], options);
-    return git(directory, 'rev-parse', 'HEAD').trim();
+    const env = { GIT_COMMITTER_DATE: date };
+    const hash = commitIn(directory, changes, 'Change', env);
+    if (name) output('git', ['tag', '-a', '-m', name, name], { cwd: directory, env });
+    return hash;
   };
-  return { directory, url: pathToFileURL(directory).href, commit, first: commit({ LICENSE: MIT, ...files }, tag) };
+  const firstFiles = { LICENSE: MIT, ...files };
+  return { directory, url: pathToFileURL(directory).href, commit, first: commit(firstFiles, tag), firstFiles };
 }
 
 /** @param vendoring More lines for that section. */
@@ -40,14 +66,14 @@ ${vendoring.replace(/^(?=.)/gm, '  ')}${vendoring && '\n'}`;
 
 /** Commands and looks at a repository that has `files` committed. */
 export function treeWith(files: Files, options = {}) {
-  const root = commitAll(directoryWith(files));
-  const { run, ok, json } = forkAt(root, options);
+  const root = repositoryWith(files);
+  const fork = forkAt(root, options);
   const isOurs = ([name]: [string, string]) => !name.startsWith('.forge/');
   return {
     root,
-    run,
-    ok,
-    json,
+    run: fork.run,
+    ok: fork.ok,
+    json: fork.json,
     read: (file: string) => read(root, file),
     write: (changes: Files) => void write(root, changes),
     commit: (changes: Files = {}) => {
@@ -69,6 +95,16 @@ export function treeWith(files: Files, options = {}) {
     }),
   };
 }
+
+/** lib/ with the files of `upstream`'s first commit as they are, and a manifest that says so. */
+export const libraryOf = (upstream, vendoring = '', more = ''): Files => ({
+  ...Object.fromEntries(Object.entries(upstream.firstFiles).map(([name, content]) => [`lib/${name}`, content])),
+  'lib/moz.yaml': manifestOf(upstream.url, upstream.first, vendoring) + more,
+});
+
+/** As `vendoredFrom`, with no run of forge: what the manifest's steps would make of the files must be in `files`. */
+export const copiedFrom = (upstream, vendoring = '', files: Files = {}) =>
+  treeWith({ ...libraryOf(upstream, vendoring), ...files });
 
 /** A tree in which lib/ is vendored from `upstream`'s first commit, and committed. */
 export async function vendoredFrom(upstream, vendoring = '', files: Files = {}) {
@@ -92,6 +128,6 @@ export const script = (code: string) => ({
 
 /** The patch from one text of a file to another. */
 export function patchOf(file: string, before: string, after: string) {
-  const directory = write(commitAll(directoryWith({ [file]: before })), { [file]: after });
-  return git(directory, 'diff');
+  const cwd = directoryWith({ [`a/${file}`]: before, [`b/${file}`]: after });
+  return run('git', ['diff', '--no-index', '--no-prefix', `a/${file}`, `b/${file}`], { cwd }).stdout;
 }

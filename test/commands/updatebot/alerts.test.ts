@@ -1,14 +1,13 @@
 import fs from 'node:fs';
-import { CommandProvider } from 'mach-forge';
-import { botWith } from '../../support/bots.js';
+import { botWith, reportingTo } from '../../support/bots.js';
 import { read } from '../../support/files.js';
 import { git } from '../../support/programs.js';
 
-const alerting = (task = {}) => botWith({ tasks: [{ type: 'commit-alert', ...task }] });
+const alerting = (task = {}, isPartial = false) => botWith({ tasks: [{ type: 'commit-alert', ...task }], isPartial });
 const messagesIn = (report: string) => [...report.matchAll(/^```\n(.+)/gm)].map(([, line]) => line);
 
 test('an alert has the commits of its branch that none has had, also after a merge and a forced push', async () => {
-  const bot = alerting({ branch: 'stable' });
+  const bot = alerting({ branch: 'stable' }, true);
   const { directory, first } = bot.upstream;
   expect(await bot.run()).toMatchObject({ exitCode: 1, reason: expect.stringContaining('has no branch stable') });
   bot.says('On main');
@@ -34,7 +33,7 @@ test('an alert has the commits of its branch that none has had, also after a mer
 });
 
 test('the filter of extensions takes only the commits that touch such a file', async () => {
-  const bot = alerting({ filter: 'source-extensions', 'source-extensions': ['.c', 'h'] });
+  const bot = alerting({ filter: 'source-extensions', 'source-extensions': ['.c', 'h'] }, true);
   bot.says('Prose', { 'doc.arch': 'x' });
   expect(await bot.run()).toMatchObject({
     result: 'current',
@@ -58,15 +57,6 @@ test('a security alert is in a private file, and neither the log nor the state s
     new RegExp(`overflow|${secret.slice(0, 7)}`),
   );
 });
-
-/** Has the bot report to `take`, whatever the kind of report. */
-function reportingTo(bot, take) {
-  const reporter = { update: take, alert: take };
-  @CommandProvider({ context: { 'updatebot:chat': () => reporter } })
-  class Chat {}
-  bot.use({ settings: { reporter: 'chat' } }).providers.push(Chat);
-  return reporter;
-}
 
 test("an alert whose text is refused is in the end filed without upstream's, and later ones follow", async () => {
   const [bot, texts] = [alerting(), []];

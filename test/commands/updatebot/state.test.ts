@@ -1,29 +1,27 @@
 import fs from 'node:fs';
-import { botSection, botWith, BRANCH, later, sh } from '../../support/bots.js';
+import { botSection, botWith, BRANCH, later, reportingTo, sh } from '../../support/bots.js';
 import { serveBugzilla } from '../../support/bugzilla.js';
 import { CHECKOUT, directoryWith, write } from '../../support/files.js';
 import { serveGitHub } from '../../support/github.js';
 import { manifestOf } from '../../support/libraries.js';
 import { forge, git, start, until } from '../../support/programs.js';
 
-/** With ROUNDS, every step. */
-const STRIDE = process.env.ROUNDS ? 1 : 9;
-
 test.each([
-  ['GitHub', serveGitHub, 6],
-  ['Bugzilla', serveBugzilla, 3],
+  ['GitHub', serveGitHub, 7],
+  ['Bugzilla', serveBugzilla, 4],
 ])(
   'a run that is killed after any change is finished by another machine, with one report on %s',
-  async (_name, serve, offset) => {
-    let kills = 0;
-    for (let step = 1 + (offset % STRIDE); ; step += STRIDE, kills++) {
+  async (_name, serve, usualStep) => {
+    // With ROUNDS, every step, until a run has no more of them.
+    const [first, last] = process.env.ROUNDS ? [1, Infinity] : [usualStep, usualStep];
+    for (let step = first; step <= last; step++) {
       const bot = botWith().publish();
       const service = await serve(bot.home);
       bot.use(service).upstream.commit({ 'a.c': 'two\n' });
       const preload = `--require ${JSON.stringify(`${CHECKOUT}/test/support/kill-after.js`)}`;
       const env = { ...bot.childEnv(), NODE_OPTIONS: preload, KILL_AFTER: String(step) };
       const { signal, stderr } = await start(bot.root, ['updatebot', 'run'], env).ended;
-      if (!signal) return expect([kills > 0, stderr]).toEqual([true, expect.stringContaining('1 reported')]);
+      if (!signal) return expect([step > first, stderr]).toEqual([true, expect.stringContaining('1 reported')]);
       later(0.2);
       expect([step, await bot.onNewRunner().run()]).toMatchObject([step, { exitCode: 0, outcome: 'unchecked' }]);
       expect([step, bot.onBranch(), service.issues ?? service.bugs]).toMatchObject([
@@ -59,6 +57,21 @@ test('a task that one run has is left alone by others, until that is killed', as
     2,
     [],
   ]);
+});
+
+test('a run that is still at work renews its lease', async () => {
+  const bot = botWith({ tasks: [{ type: 'commit-alert' }] });
+  const [timers, others] = [jest.spyOn(globalThis, 'setInterval'), []];
+  reportingTo(bot, async () => {
+    const [[renew], before] = [timers.mock.calls.find(([, pause]) => pause > 60_000), bot.tip('refs/forge/updatebot')];
+    later(1);
+    others.push((await bot.run('-n')).result);
+    renew();
+    await until(() => bot.tip('refs/forge/updatebot') !== before);
+    others.push((await bot.run('-n')).result);
+    return { id: '1', url: 'chat:1' };
+  });
+  expect([(await bot.after('two\n')).result, ...others]).toEqual(['reported', 'due', 'busy']);
 });
 
 test('a job that its runs do not survive is given up, but Ctrl-C does not count', async () => {
@@ -119,17 +132,19 @@ test('commits that the remote refuses are reported, and a job that keeps failing
 });
 
 test('local state moves to a remote that has none, and that of a later version is refused and kept', async () => {
-  const bot = botWith();
+  const bot = botWith({ tasks: [{ type: 'commit-alert' }] });
   await bot.after('two\n');
-  expect(await bot.publish().run()).toMatchObject({ result: 'waiting' });
+  expect(await bot.publish().run()).toMatchObject({ result: 'current' });
   await bot.after('three\n');
   expect((await bot.onNewRunner().jobs()).length).toBe(2);
 
   git(bot.root, 'fetch', '-q', 'origin', 'refs/forge/updatebot');
   git(bot.root, 'checkout', '-q', 'FETCH_HEAD');
-  git(write(bot.root, { 'lib.vendoring.json': '{\n"version": 2}' }), 'commit', '-qam', 'Later');
+  git(write(bot.root, { 'lib.commit-alert.json': '{\n"version": 2}' }), 'commit', '-qam', 'Later');
   git(bot.root, 'push', '-q', 'origin', 'HEAD:refs/forge/updatebot');
   const tip = bot.tip('refs/forge/updatebot');
-  expect((await bot.after('four\n')).reason).toMatch(/^refs\/forge\/updatebot:lib.vendoring.json:2: version is not 1/);
+  expect((await bot.after('four\n')).reason).toMatch(
+    /^refs\/forge\/updatebot:lib.commit-alert.json:2: version is not 1/,
+  );
   expect(bot.tip('refs/forge/updatebot')).toBe(tip);
 });

@@ -3,7 +3,7 @@ import { botSection, botWith, BRANCH, CHECK, later, sh } from '../../support/bot
 import { directoryWith, read, SAVED_AS, snapshot, write } from '../../support/files.js';
 import { failing, numbered, withLines } from '../../support/forks.js';
 import { actions, manifestOf, MIT, patchOf, script } from '../../support/libraries.js';
-import { git } from '../../support/programs.js';
+import { git, until } from '../../support/programs.js';
 
 const TEXT = numbered('a');
 const PATCHED = {
@@ -16,7 +16,7 @@ const PATCHED = {
 };
 
 test("an update is two commits on a branch, with a report, and leaves the user's tree alone", async () => {
-  const bot = botWith(PATCHED);
+  const bot = botWith({ ...PATCHED, isPartial: true });
   const { root, upstream } = bot;
   bot.says('Mend the end\n\nIt was wrong.', { 'a.c': withLines(TEXT, { a30: 'theirs' }) });
   const revision = upstream.commit({ LICENSE: 'Apache License, Version 2.0\n' });
@@ -198,6 +198,19 @@ test.each([
   expect(bot.report(await bot.after('two\n'))).toContain(`### New failures\n\n- \`${name}\` failed 2 of 2 times\n\n`);
 });
 
+test('a check that runs out of time is stopped, and a submit command that fails is reported', async () => {
+  const [began, clock] = [`${directoryWith()}/began`, new AbortController()];
+  const check = sh('test -n "$UPDATEBOT_BASELINE" || { touch "$BEGAN"; sleep 1000; }');
+  const settings = { check, timeout: 5, retries: 0, submit: sh('echo No review today >&2; exit 3') };
+  const bot = botWith().use({ settings, env: { BEGAN: began } });
+  const timeout = jest.spyOn(AbortSignal, 'timeout').mockReturnValueOnce(clock.signal);
+  const [result] = await Promise.all([bot.after('two\n'), until(() => fs.existsSync(began)).then(() => clock.abort())]);
+  expect([timeout.mock.calls[0], result]).toMatchObject([[300_000], { exitCode: 0, outcome: 'new-failures' }]);
+  expect(bot.report(result)).toMatch(
+    /stopped after 5 minutes[^]*could not be submitted[^]*No review today[^]*exit code 3/,
+  );
+});
+
 test('a job that the tree has overtaken is dropped, and the bot never takes a library back', async () => {
   const bot = botWith().use({ settings: { check: 'no-such-program', retries: 0 } });
   const { revision } = await bot.run('-n');
@@ -252,10 +265,10 @@ test('the frequency counts commits beyond the last job, and then time', async ()
 });
 
 test("one library's failure does not stop the rest, and shards and names choose among them", async () => {
-  const bot = botWith();
+  const bot = botWith({ tasks: [{ type: 'commit-alert' }] });
   const { url, first } = bot.upstream;
   const manifest = (name, address = url, task = {}) =>
-    manifestOf(address, first).replace('name: lib', `name: ${name}`) + botSection([{ type: 'vendoring', ...task }]);
+    manifestOf(address, first).replace('name: lib', `name: ${name}`) + botSection([{ type: 'commit-alert', ...task }]);
   bot.commit({
     'a gone/moz.yaml': manifest('gone', `${url}-not`),
     'b/moz.yaml': manifest('invalid', url, { frequency: 'often' }),
@@ -277,7 +290,7 @@ test("one library's failure does not stop the rest, and shards and names choose 
     ],
   ]);
   expect(stderr).toMatch(
-    /error: gone: .*cannot be fetched[^]*error: b\/moz.yaml:\d+:\d+: updatebot.tasks\[0\].frequency/,
+    /error: gone \(alerts\): .*cannot be fetched[^]*error: b\/moz.yaml:\d+:\d+: updatebot.tasks\[0\].frequency/,
   );
 
   const chosen = async (...flags) => (await bot.all('-n', ...flags)).tasks.map((each) => each.manifest);
@@ -303,14 +316,15 @@ test('settings that would be passed over stop it', async () => {
   expect((await bot.forge('-C', 'lib', 'updatebot', 'run')).stderr).toMatch(/The settings in .* do not hold in .*lib/);
 });
 
-test.each([
-  [{ check: 'make && make test' }, /has `&&`, and it is run without a shell/],
-  [{ remote: 'upstream' }, /no remote named upstream/],
-  [{ base: 'trunk' }, /no commit on the branch trunk/],
-  [{ reporter: 'gitub' }, /Did you mean `github`/],
-  [{ host_checks: true }, /the reporter markdown has no checks/],
-])('the settings %j are refused', async (settings, message) => {
-  const bot = botWith().use({ settings });
+test('settings that cannot work are refused', async () => {
+  const bot = botWith();
   bot.upstream.commit({ 'a.c': 'two\n' });
-  expect(await bot.forge('updatebot', 'run')).toMatchObject({ exitCode: 1, stderr: expect.stringMatching(message) });
+  for (const [settings, message] of [
+    [{ check: 'make && make test' }, /has `&&`, and it is run without a shell/],
+    [{ remote: 'upstream' }, /no remote named upstream/],
+    [{ base: 'trunk' }, /no commit on the branch trunk/],
+    [{ reporter: 'gitub' }, /Did you mean `github`/],
+    [{ host_checks: true }, /the reporter markdown has no checks/],
+  ])
+    expect(await Object.assign(bot, { settings }).forge('updatebot', 'run')).toMatchObject(failing(1, message));
 });
