@@ -94,14 +94,16 @@ class Progress {
     if (await this.hasLostBranch()) return 'place';
     const ticket = (job.ticket = checked(bot, await reporter.update(updateReport(subject, job, this.earlier))));
     const rivals = await this.rivals();
-    for (const other of this.earlier.filter((each) => !rivals.includes(each))) {
+    const beaten = this.earlier.filter((each) => !rivals.includes(each));
+    for (const other of beaten) {
       const own = ticketOf(bot, other);
       const isShared = [job, ...rivals].some((each) => each.ticket?.id === own?.id);
       const state = await stateOf(bot, other);
       if (state === 'open') await withdraw(subject, other);
       if (own && !isShared && state === 'open') await reporter.supersede?.(own, ticket);
       other.fate = state === 'open' ? 'superseded' : 'closed';
-      await claim.save();
+      // The last is recorded with the end of the job.
+      if (other !== beaten.at(-1)) await claim.save();
     }
     this.hasWarnings = job.facts!.warnings.length > 0;
     Object.assign(job, { facts: undefined, attempts: undefined, setbacks: undefined });
