@@ -32,9 +32,9 @@ export function repositoryWith(files: Files) {
 /**
  * Each of its commits is a day after the last.
  *
- * @param isPartial It serves partial clones, as the hosts do. Otherwise the first fetch of a commit brings all of it.
+ * @param isPartial It serves partial clones, as the hosts do. Otherwise one fetch brings all of a commit, which is quicker.
  */
-export function upstreamWith(files: Files, tag?: string, isPartial = true) {
+export function upstreamWith(files: Files, tag?: string, isPartial = false) {
   const directory = newRepository();
   fs.appendFileSync(`${directory}/.git/config`, `[uploadpack]\nallowFilter = ${isPartial}\n`);
   let day = 0;
@@ -47,6 +47,8 @@ export function upstreamWith(files: Files, tag?: string, isPartial = true) {
   const firstFiles = { LICENSE: MIT, ...files };
   return { directory, url: pathToFileURL(directory).href, commit, first: commit(firstFiles, tag), firstFiles };
 }
+
+export const partialUpstreamWith = (files: Files, tag?: string) => upstreamWith(files, tag, true);
 
 /** @param vendoring More lines for that section. */
 export const manifestOf = (url: string, revision: string, vendoring = '', host = 'git') => `schema: 1

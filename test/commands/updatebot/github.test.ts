@@ -30,30 +30,26 @@ test('a library has one pull request, which is edited in place, and on which a f
   expect(await bot.run()).toMatchObject({ outcome: 'new-failures' });
   expect(pull.comments.slice(2)).toEqual([{ body: expect.stringContaining('It has new failures.') }]);
 
+  // Once the good one is merged, the one that failed behind it gets its own.
+  git(bot.home, 'branch', '-f', 'main', BRANCH);
+  pull.state = 'closed';
+  expect(await bot.run()).toMatchObject({ outcome: 'new-failures', url: 'https://hub.example/o/r/2' });
+
   const { revision } = await bot.onNewRunner().after('sound\n');
-  expect([hub.issues.length, pull.title, bot.onBranch()]).toEqual([
-    1,
+  expect([hub.issues.length, hub.issues[1].title, bot.onBranch()]).toEqual([
+    2,
     expect.stringContaining(revision.slice(0, 12)),
     'sound\n',
   ]);
 
   // One that a person has closed is not reopened, and no longer keeps a worse update out.
-  pull.state = 'closed';
+  hub.issues[1].state = 'closed';
   const asked = hub.requests.length;
   expect([(await bot.run()).result, hub.requests.length]).toEqual(['waiting', asked]);
   hub.collaborators = [];
   expect((await bot.after('broken again\n')).stderr).toContain('keeper cannot be asked for a review');
-  expect(hub.issues.map(({ state }) => state)).toEqual(['closed', 'open']);
+  expect(hub.issues.map(({ state }) => state)).toEqual(['closed', 'closed', 'open']);
   expect(hub.requests.filter(({ url, body }) => JSON.stringify([url, body]).includes(TOKEN))).toEqual([]);
-});
-
-test('an update that failed behind a good one gets its own pull request once that is merged', async () => {
-  const { bot, hub } = await onGitHub({}, { check: CHECK, retries: 0 });
-  await bot.after('two\n');
-  await bot.after('broken\n');
-  git(bot.home, 'branch', '-f', 'main', BRANCH);
-  hub.issues[0].state = 'closed';
-  expect(await bot.run()).toMatchObject({ outcome: 'new-failures', url: 'https://hub.example/o/r/2' });
 });
 
 test('updates that cannot be vendored share one issue, which the next good one closes', async () => {
