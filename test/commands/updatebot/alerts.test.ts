@@ -73,7 +73,7 @@ test("an alert whose text is refused is in the end filed without upstream's, and
 });
 
 test('a run that another has overtaken does not go by what upstream had before', async () => {
-  const [bot, titles] = [alerting(), []];
+  const [bot, titles] = [alerting({ branch: 'main' }), []];
   bot.commit({ 'a/moz.yaml': read(bot.root, 'lib/moz.yaml') });
   reportingTo(bot, async ({ library, title }) => {
     if (library.slug === 'lib') titles.push(title);
