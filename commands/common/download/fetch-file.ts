@@ -152,7 +152,7 @@ export async function fetchFile(
       .replace(/[^\w.-]/g, '_')
       .slice(-100)}`,
   );
-  const release = await acquireLock(`${file}.lock`, context);
+  const release = await acquireLock(`${file}.lock`, context, 'cache');
   try {
     const sha256 = cache.isBypassed || !fs.existsSync(file) ? undefined : (wanted.sha256 ?? readNote(file)?.sha256);
     if (sha256 === undefined || (await sha256Of(file)) !== sha256)

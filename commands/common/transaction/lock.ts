@@ -7,6 +7,8 @@ import { type CommandContext, UserError } from 'mach-forge';
 import { isAlive, newOwner, OWNER } from '../owners.js';
 
 const PATIENCE_MILLISECONDS = 30_000;
+/** The other may be fetching a large upstream. */
+const CACHE_PATIENCE_MILLISECONDS = 30 * 60_000;
 const QUIET_MILLISECONDS = 500;
 
 function livingRival(directory: string, self: string): string | undefined {
@@ -22,8 +24,9 @@ function livingRival(directory: string, self: string): string | undefined {
 export async function acquireLock(
   directory: string,
   context: CommandContext,
-  patience: number = PATIENCE_MILLISECONDS,
+  over: 'project' | 'cache' = 'project',
 ): Promise<() => void> {
+  const patience = over === 'cache' ? CACHE_PATIENCE_MILLISECONDS : PATIENCE_MILLISECONDS;
   const self = newOwner();
   const release = (): void => fs.rmSync(path.join(directory, self), { force: true });
   const start = Date.now();
@@ -37,7 +40,7 @@ export async function acquireLock(
 
     const [, pid, , host] = OWNER.exec(rival)!;
     if (Date.now() - start > patience) {
-      throw new UserError(`Another forge (process ${pid} on ${host}) is changing this project.`, {
+      throw new UserError(`Another forge (process ${pid} on ${host}) is changing this ${over}.`, {
         hint: `Let it finish. If it is gone, remove ${path.join(directory, rival)}.`,
       });
     }
