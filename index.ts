@@ -6,7 +6,7 @@ export type { LintFile, LintProblem, LintRule } from './base/lint-rule.js';
 export { splitWords } from './base/shell-words.js';
 export { didYouMean } from './base/suggest.js';
 export { formatTable, type TableOptions } from './base/table.js';
-export { decodeText } from './base/text.js';
+export { decodeText, encodeLike } from './base/text.js';
 export type {
   AlertReport,
   HostCheck,

@@ -44,7 +44,12 @@ export function decodeText(bytes: Uint8Array, file: string): string {
   return text.startsWith(BYTE_ORDER_MARK) ? text.slice(1) : text;
 }
 
-/** Encodes `text` the way `original` is encoded, so that an edit leaves the rest of a file's bytes alone. */
+/**
+ * Encodes `text` the way `original` is encoded, so that an edit leaves the rest of a file's bytes alone.
+ *
+ * @example
+ * fs.writeFileSync(file, encodeLike(bytes, decodeText(bytes, file).replace('old', 'new')));
+ */
 export function encodeLike(original: Uint8Array, text: string): Buffer {
   const encoding = encodingOf(original);
   const marked = toText(original.subarray(0, 4), encoding).startsWith(BYTE_ORDER_MARK);

@@ -1,16 +1,9 @@
 // Changes to the text files that users write, which keep each file's encoding, mark and line ends.
 import path from 'node:path';
-import { decodeText, UserError } from 'mach-forge';
+import { decodeText, encodeLike, UserError } from 'mach-forge';
 import { type FileState, MODES, plainFile, readState } from './file-state.js';
 import { type Change, nameOf, type Place } from './transaction/plan.js';
 import { readText } from './user-files.js';
-
-export function encodeLike(old: Buffer, text: string): Buffer {
-  const start = old.toString('hex', 0, 3);
-  const marked = /^(efbbbf|fffe|feff)/.test(start) ? `\ufeff${text}` : text;
-  if (/^(fffe|..00)/.test(start)) return Buffer.from(marked, 'utf16le');
-  return /^(feff|00)/.test(start) ? Buffer.from(marked, 'utf16le').swap16() : Buffer.from(marked);
-}
 
 export function refuseSymlink(state: FileState | undefined, name: string): void {
   if (state?.mode === MODES.symlink)
