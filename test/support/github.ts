@@ -12,6 +12,7 @@ const NOT_FOUND = [404, { message: 'Not Found' }];
 export async function serveGitHub(remote: string) {
   const hub = {
     isPrivate: false,
+    hasIssues: true,
     allowsAdvisories: true,
     collaborators: ['keeper'],
     /** With the pull requests. */
@@ -72,6 +73,7 @@ export async function serveGitHub(remote: string) {
         [
           /^POST \/issues$/,
           () => {
+            if (!hub.hasIssues) return [410, { message: 'Issues has been disabled in this repository.' }];
             const isKnown = (body.assignees ?? []).every((name) => hub.collaborators.includes(name));
             return isKnown ? create(body) : invalid({ field: 'assignees', code: 'invalid' });
           },

@@ -64,6 +64,17 @@ test('updates that cannot be vendored share one issue, which the next good one c
   expect(hub.issues).toMatchObject([{ state: 'closed', comments: [{ body: 'Superseded by #2.' }] }, { head: BRANCH }]);
 });
 
+test('in a repository without issues, the report of a failed update is a file', async () => {
+  const { bot, hub } = await onGitHub();
+  hub.hasIssues = false;
+  bot.upstream.commit({ LICENSE: null });
+  const result = await bot.run();
+  expect([result.stderr, bot.report(result)]).toEqual([
+    expect.stringContaining('has no issues'),
+    expect.stringContaining('could not be vendored'),
+  ]);
+});
+
 test("the host's checks are read on later runs, run again once, and tried aside while a good update is open", async () => {
   const { bot, hub } = await onGitHub({}, { host_checks: true });
   hub.finish(bot.tip('main'), { old: 'failure', flaky: 'cancelled' });
