@@ -5,11 +5,20 @@ import path from 'node:path';
 import { Command, CommandArgument, type CommandContext, CommandProvider, type Environment } from 'mach-forge';
 import { REPOSITORY_VARIABLES } from './common/git.js';
 
+type Edit = { file: string; from: string; to: string } | { file: string; ending: string };
+
 /** A command's words, which are forge's unless the first is `git`, or what a person would do in an editor. */
-type Action = readonly string[] | { file: string; from: string; to: string };
+type Action = readonly string[] | Edit;
 
 /** It exits 1, since it is there to find something. */
 const FAILING_CHECK = ['vendor', 'check'];
+
+const BOT_SECTION = `updatebot:
+  maintainer-phab: demo
+  maintainer-bz: demo@example.invalid
+  tasks:
+    - type: vendoring
+`;
 
 const STEPS: readonly (readonly [remark: string, ...actions: Action[]])[] = [
   ['Fetch the upstream into engine/.', ['download']],
@@ -61,15 +70,16 @@ const STEPS: readonly (readonly [remark: string, ...actions: Action[]])[] = [
     { file: 'third_party/paint/paint.mjs', from: 'green: 32', to: 'green: 92' },
     FAILING_CHECK,
     ['vendor', 'save-patch', 'third_party/paint', '--name', 'bright-green'],
-    ['git', 'add', 'third_party'],
-    ['git', 'commit', '--quiet', '--message', 'Vendor paint'],
   ],
   [
-    'Its upstream has moved on. The update keeps the edit.',
+    'Its upstream has moved on. The bot can make the update on a branch, and write a report.',
+    { file: 'third_party/paint/moz.yaml', ending: BOT_SECTION },
+    ['git', 'add', 'third_party'],
+    ['git', 'commit', '--quiet', '--message', 'Vendor paint'],
     ['vendor', 'outdated'],
-    ['vendor', 'third_party/paint'],
-    ['vendor', 'check'],
+    ['updatebot', 'run'],
   ],
+  ['Or update it yourself. Either way the edit stays.', ['vendor', 'third_party/paint'], ['vendor', 'check']],
   ['Help comes from the decorators.', ['help', 'start']],
   ['Logs are records, for programs as well as people.', ['--log-format', 'json', 'start', '--times', '2']],
 ];
@@ -102,6 +112,29 @@ async function createRepositories(context: CommandContext, fork: string, env: En
   fs.rmSync(releases, { recursive: true });
 }
 
+function edit({ stdout }: CommandContext, fork: string, change: Edit): void {
+  const file = path.join(fork, change.file);
+  if ('ending' in change) {
+    stdout.write(`# ${change.file} gains:\n${change.ending.replace(/^(?=.)/gm, '#   ')}`);
+    fs.appendFileSync(file, change.ending);
+  } else {
+    stdout.write(`# In ${change.file}, "${change.from}" becomes "${change.to}".\n`);
+    fs.writeFileSync(file, fs.readFileSync(file, 'utf8').replace(change.from, change.to));
+  }
+}
+
+async function run(
+  context: CommandContext,
+  { installation, fork, env }: { installation: string; fork: string; env: Environment },
+  words: readonly string[],
+): Promise<void> {
+  const isGit = words[0] === 'git';
+  const [program, ...args] = isGit ? words : [process.execPath, path.join(installation, 'dist', 'forge.js'), ...words];
+  const shown = words.map((word) => (word.includes(' ') ? `'${word}'` : word)).join(' ');
+  context.stdout.write(`$ ${isGit ? '' : 'forge '}${shown}\n`);
+  await context.run(program!, args, { cwd: fork, env, output: 'inherit', check: words !== FAILING_CHECK });
+}
+
 @CommandProvider
 export class Demo {
   @Command('demo', {
@@ -122,19 +155,8 @@ export class Demo {
       for (const [remark, ...actions] of STEPS) {
         context.stdout.write(`\n# ${remark}\n`);
         for (const action of actions) {
-          if ('file' in action) {
-            const file = path.join(fork, action.file);
-            context.stdout.write(`# In ${action.file}, "${action.from}" becomes "${action.to}".\n`);
-            fs.writeFileSync(file, fs.readFileSync(file, 'utf8').replace(action.from, action.to));
-            continue;
-          }
-          const isGit = action[0] === 'git';
-          const [program, ...args] = isGit
-            ? action
-            : [process.execPath, path.join(installation, 'dist', 'forge.js'), ...action];
-          const shown = action.map((word) => (word.includes(' ') ? `'${word}'` : word)).join(' ');
-          context.stdout.write(`$ ${isGit ? '' : 'forge '}${shown}\n`);
-          await context.run(program!, args, { cwd: fork, env, output: 'inherit', check: action !== FAILING_CHECK });
+          if ('file' in action) edit(context, fork, action);
+          else await run(context, { installation, fork, env }, action);
         }
       }
       context.stdout.write(

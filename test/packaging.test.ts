@@ -14,7 +14,8 @@ const env = {
 };
 const npm = (cwd: string, ...args: string[]) => output('npm', args, { cwd, env });
 const pack = (cwd: string) => path.join(cwd, npm(cwd, 'pack', '--silent').trim().split('\n').at(-1));
-const DEMO = /\$ forge import\n[^]*\$ forge build faster\n\$ forge start Ada\n[^]*lands at +dist\/bin\/chrome/;
+const DEMO =
+  /\$ forge import\n[^]*\$ forge build faster\n\$ forge start Ada\n[^]*lands at +dist\/bin\/chrome[^]*\$ forge updatebot run/;
 
 let repository, clone, plugin;
 
