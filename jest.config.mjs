@@ -4,6 +4,7 @@ import os from 'node:os';
 const SLOW = [
   'packaging',
   'docs',
+  'promises/json',
   'core/context',
   'driver/(index|providers|terminal)',
   'commands/(download-force|model|rebase|common/transaction|diff/git-apply|firefox/real)',
