@@ -76,18 +76,14 @@ const driver = new Forge({ context: { extra: () => 7 } });
 void runCommand(['mine'], { driver, providers: [Mine] }).then(({ exitCode }) => console.log(exitCode));
 `;
 
-// npm clones it, builds it and packs it, so this also shows that a tarball works.
-describe('installed from a git URL', () => {
+// For a git URL, npm installs all of the development tools once more and then packs a tarball, so that is left to ROUNDS.
+describe.each(['a tarball', ...(process.env.ROUNDS ? ['a git URL'] : [])])('installed from %s', (source) => {
   let cwd;
-  beforeAll(() =>
-    npm(
-      (cwd = directoryWith({ 'package.json': '{}' })),
-      'install',
-      `git+${pathToFileURL(repository)}`,
-      plugin,
-      'typescript@7',
-    ),
-  );
+  beforeAll(() => {
+    if (source === 'a tarball') write(repository, { node_modules: { link: path.join(CHECKOUT, 'node_modules') } });
+    const spec = source === 'a tarball' ? pack(repository) : `git+${pathToFileURL(repository)}`;
+    npm((cwd = directoryWith({ 'package.json': '{}' })), 'install', spec, plugin, 'typescript@7');
+  });
 
   test('forge demo runs, and leaves nothing behind', () => {
     const TMPDIR = directoryWith();
@@ -112,7 +108,9 @@ describe('installed from a git URL', () => {
         strict: true,
         module: 'nodenext',
         target: 'es2022',
-        skipLibCheck: false,
+        // The declarations are the same in both modes.
+        skipLibCheck: experimentalDecorators,
+        skipDefaultLibCheck: true,
         experimentalDecorators,
       };
       write(cwd, {

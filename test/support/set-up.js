@@ -1,11 +1,24 @@
 // Gives the whole test run one scratch directory, and keeps the developer's own settings and git configuration out.
+const { spawnSync } = require('node:child_process');
 const fs = require('node:fs');
 const os = require('node:os');
 const path = require('node:path');
 
+/** A version manager's shim takes four times as long as Python to start. */
+function bypassPythonShim(directory) {
+  const { status, stdout } = spawnSync('python3', ['-c', 'import sys; print(sys.executable)'], { encoding: 'utf8' });
+  if (status !== 0 || process.platform === 'win32') return;
+  fs.mkdirSync(directory);
+  fs.symlinkSync(stdout.trim(), path.join(directory, 'python3'));
+  process.env.PATH = directory + path.delimiter + process.env.PATH;
+}
+
 module.exports = () => {
+  // For jest's workers. Each lives for one file, so V8's optimiser and helper threads cost more than they save.
+  process.execArgv.push('--no-opt', '--single-threaded-gc', '--v8-pool-size=1', '--max-semi-space-size=2');
   const scratch = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), 'forge-tests-')));
   fs.chmodSync(scratch, 0o755);
+  bypassPythonShim(path.join(scratch, 'bin'));
   for (const name of [
     'XDG_CACHE_HOME',
     'XDG_CONFIG_HOME',
