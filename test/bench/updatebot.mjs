@@ -77,7 +77,7 @@ export async function updatebot(bench) {
   };
   try {
     const served = measure('behind git daemon', `git://127.0.0.1:${port}`);
-    // With no server to wait for, both only start programs, so this has no target.
+    // With no server to wait for, both only start programs, so this is only reported.
     const results = [served, measure('as directories', pathToFileURL(upstreams))];
     return {
       'the bot, idle, in no more than a loop of git ls-remote and a start': served.ratio <= 1,
