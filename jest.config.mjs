@@ -1,6 +1,6 @@
 import os from 'node:os';
 
-/** They start thousands of programs, and take three quarters of the time. CI runs them, and so does `npm run test:all`. */
+/** They start thousands of programs, and take two thirds of the time. CI runs them, and so does `npm run test:all`. */
 const SLOW = [
   'packaging',
   'docs',
