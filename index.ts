@@ -2,7 +2,7 @@
 // The public interface. Whatever is exported here keeps working in every later release.
 export type { Environment } from './base/environment.js';
 export { FailedCommandError, UserError, type UserErrorOptions } from './base/errors.js';
-export type { LintFile, LintProblem, LintRule } from './base/lint-rule.js';
+export type { LintFile, LintProblem, LintRule } from './lib/plugins/lint-rule.js';
 export { splitWords } from './base/shell-words.js';
 export { didYouMean } from './base/suggest.js';
 export { formatTable, type TableOptions } from './base/table.js';
@@ -16,7 +16,7 @@ export type {
   UpdateOutcome,
   UpdateReport,
   UpdateReporter,
-} from './base/update-reporter.js';
+} from './lib/plugins/update-reporter.js';
 export type { ArgumentOptions } from './core/arguments/options.js';
 export type {
   AskOptions,

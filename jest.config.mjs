@@ -7,9 +7,10 @@ const SLOW = [
   'promises/json',
   'core/context',
   'driver/(index|providers|terminal)',
-  'commands/(download-force|model|rebase|common/transaction|diff/git-apply|firefox/real)',
-  'commands/vendor/(actions|all-or-nothing|hosts|patches)',
-  'commands/updatebot/(bugzilla|github|state|updates)',
+  'commands/patch/(download-force|rebase)',
+  'lib/(queue/model|transaction/transaction|diff/git-apply|firefox/real)',
+  'lib/vendor/(actions|all-or-nothing|hosts|patches)',
+  'lib/updatebot/(bugzilla|github|state|updates)',
 ];
 const runsAll = Boolean(process.env.CI) || process.env.npm_lifecycle_event !== 'test';
 

@@ -12,9 +12,9 @@ const PAGES = [
   'README.md',
   'CONTRIBUTING.md',
   ...fs
-    .readdirSync(path.join(CHECKOUT, 'docs'))
+    .readdirSync(path.join(CHECKOUT, 'docs'), { recursive: true })
     .filter((name) => name.endsWith('.md'))
-    .map((name) => `docs/${name}`),
+    .map((name) => `docs/${name.replaceAll(path.sep, '/')}`),
 ];
 
 function blocksOf(page: string) {
@@ -28,10 +28,10 @@ function blocksOf(page: string) {
 }
 
 /** These run in a copy of the sample fork. */
-const FORK_PAGES = ['docs/guide.md', 'docs/patches.md', 'docs/formats.md'];
+const FORK_PAGES = ['docs/forks/guide.md', 'docs/forks/patches.md', 'docs/forks/formats.md'];
 
 /** These run in a repository from which https://example.org/paint leads to the sample library. */
-const VENDOR_PAGES = ['docs/vendoring.md', 'docs/moz-yaml.md', 'docs/updatebot.md'];
+const VENDOR_PAGES = ['docs/vendoring/guide.md', 'docs/vendoring/moz-yaml.md', 'docs/vendoring/updatebot.md'];
 
 function repositoryWithUpstream() {
   const release = (version: string) =>
@@ -53,7 +53,7 @@ function projectFor(page: string) {
   const directory = directoryWith({ 'package.json': '{ "type": "module" }', ...LINK_TO_FORGE });
   if (!FORK_PAGES.includes(page)) return directory;
   fs.cpSync(path.join(CHECKOUT, 'docs/example'), directory, { recursive: true });
-  if (page !== 'docs/guide.md') forge(directory, ['download']);
+  if (page !== 'docs/forks/guide.md') forge(directory, ['download']);
   return directory;
 }
 
@@ -98,7 +98,7 @@ test('the table of actions lists what the source logs, and nothing else', () => 
     .map((file) => read(CHECKOUT, file).replace(/^\s*(\/?\*|\/\/).*/gm, ''))
     .join('');
   const logged = code.matchAll(/(?:\b(?:log|logger)(?:\.(?:debug|info|warn|error)|\[level\])\(\s*|_ACTION = )'(\w+)'/g);
-  const listed = read(CHECKOUT, 'docs/logging.md')
+  const listed = read(CHECKOUT, 'docs/authors/logging.md')
     .split('## Actions')[1]
     .matchAll(/^\| `(\w+)`/gm);
   const names = (matches) => [...new Set([...matches].map(([, name]) => name))].sort();

@@ -45,15 +45,15 @@ test('in a fresh clone, ./forge demo sets itself up and leaves git clean, and an
   expect(git(clone, 'status', '--porcelain')).toBe('');
   expect(forge('commands').stderr).toBe('');
 
-  write(clone, { 'commands/demo.ts': read(clone, 'commands/demo.ts').replace('Watch forge', 'See forge') });
+  write(clone, { 'commands/misc/demo.ts': read(clone, 'commands/misc/demo.ts').replace('Watch forge', 'See forge') });
   expect(forge('help').stdout).toContain('See forge');
   write(clone, {
-    'commands/project/config.ts': read(clone, 'commands/project/config.ts').replace('not a fork', 'no fork'),
+    'lib/project/config.ts': read(clone, 'lib/project/config.ts').replace('not a fork', 'no fork'),
   });
   expect(forge('status').stderr).toMatch(/building[^]*no fork/);
-  write(clone, { 'commands/broken.ts': 'const = ;' });
-  expect(forge('help')).toMatchObject({ exitCode: 1, stderr: expect.stringContaining('commands/broken.ts:1') });
-  write(clone, { 'commands/broken.ts': null });
+  write(clone, { 'commands/misc/broken.ts': 'const = ;' });
+  expect(forge('help')).toMatchObject({ exitCode: 1, stderr: expect.stringContaining('commands/misc/broken.ts:1') });
+  write(clone, { 'commands/misc/broken.ts': null });
 });
 
 const CONSUMER = `import { Command, CommandArgument, CommandProvider, type CommandContext, Forge } from 'mach-forge';

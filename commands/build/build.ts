@@ -1,15 +1,15 @@
 // `forge build`, by the tree's own tool, and `forge build-backend`.
 import path from 'node:path';
 import { Command, CommandArgument, type CommandContext, CommandProvider, SettingsProvider } from 'mach-forge';
-import { checkJobs, compile, usualJobs } from './_compile.js';
-import { withSource } from './_conditions.js';
-import { LISTING_DRY_RUN_FLAG } from './_mozbuild.js';
-import { JSON_FLAG, type PlanArgs } from './_shared.js';
-import { CONFIG_FLAG, requestFor, shownPath } from './_tree.js';
-import { toolFor } from './build/tools/tool.js';
-import { count, toJson } from './common/wording.js';
-import { FASTER } from './mozbuild/backend/folders.js';
-import { Stamps } from './mozbuild/stamps.js';
+import { checkJobs, compile, usualJobs } from '../../lib/build/tools/compile.js';
+import { withSource } from './shared/conditions.js';
+import { LISTING_DRY_RUN_FLAG } from '../../lib/mozbuild/warnings.js';
+import { JSON_FLAG, type PlanArgs } from '../shared/plan.js';
+import { CONFIG_FLAG, requestFor, shownPath } from '../../lib/mozbuild/source-tree.js';
+import { toolFor } from '../../lib/build/tools/tool.js';
+import { count, toJson } from '../../lib/text/wording.js';
+import { FASTER } from '../../lib/mozbuild/backend/folders.js';
+import { Stamps } from '../../lib/files/stamps.js';
 
 interface BuildArgs {
   ui: boolean;
@@ -54,7 +54,7 @@ export class Build {
   @CommandArgument('rest', { nargs: '...', help: "Passed to the tree's tool." })
   async build({ ui, jobs, brand, rest }: BuildArgs): Promise<number> {
     const { context } = this;
-    const { checkBrand, prepare } = await import('./_prepare.js');
+    const { checkBrand, prepare } = await import('../../lib/firefox/prepare/prepare.js');
     checkBrand(context, brand);
     checkJobs(jobs);
     if (ui) return context.dispatch('build faster', jobs === undefined ? rest : ['--jobs', String(jobs), ...rest]);
@@ -78,8 +78,8 @@ export class Build {
     const { context } = this;
     const request = requestFor(this.context, config, false);
     const [{ openSite }, { inTurn, runBackend }] = await Promise.all([
-      import('./_reader.js'),
-      import('./build/backend.js'),
+      import('../../lib/mozbuild/open.js'),
+      import('../../lib/build/backend.js'),
     ]);
     const site = openSite(context, request.config, new Stamps());
     const { directories, read, manifests } = await inTurn(context, site, dryRun, () =>

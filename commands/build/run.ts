@@ -2,11 +2,11 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { Command, CommandArgument, type CommandContext, CommandProvider, UserError } from 'mach-forge';
-import { lacksBuild, NO_BUILD, withEngine } from './_conditions.js';
-import { findBuild } from './build/tools/objects.js';
-import { runTool, toolFor } from './build/tools/tool.js';
-import { badArgument } from './common/exit-codes.js';
-import { ENGINE } from './project/engine.js';
+import { lacksBuild, NO_BUILD, withEngine } from './shared/conditions.js';
+import { findBuild } from '../../lib/build/tools/objects.js';
+import { runTool, toolFor } from '../../lib/build/tools/tool.js';
+import { badArgument } from '../../lib/process/exit-codes.js';
+import { ENGINE } from '../../lib/project/engine/engine.js';
 
 interface RunArgs {
   installed?: string;
@@ -53,7 +53,7 @@ export class Run {
       given ? path.resolve(context.cwd, given) : undefined;
     if (installed !== undefined) {
       if (args.noStart && screenshot !== undefined) badArgument('A screenshot needs a start.');
-      const { InstalledRun } = await import('./_installed.js');
+      const { InstalledRun } = await import('../../lib/firefox/installed/run.js');
       return new InstalledRun(context, {
         ...args,
         path: absolute(installed),
@@ -65,7 +65,7 @@ export class Run {
     if (lacksBuild(context, 'run')) throw new UserError(NO_BUILD, { hint: '`forge run --installed` needs none.' });
     const tool = await toolFor(context, 'run');
     const objects = tool.isMach && findBuild(path.join(context.root, ENGINE));
-    await (await import('./_prepare.js')).warnIfBehind(context);
+    await (await import('../../lib/firefox/prepare/prepare.js')).warnIfBehind(context);
     if (objects)
       for (const name of ['startupCache', '.parentlock'])
         fs.rmSync(path.join(objects, 'tmp', 'profile-default', name), { recursive: true, force: true });

@@ -2,15 +2,15 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { Command, CommandArgument, type CommandContext, CommandProvider, SubCommand, UserError } from 'mach-forge';
-import { withBuild, withEngine } from './_conditions.js';
-import { findBuild } from './build/tools/objects.js';
-import { runTool, type Tool, toolFor } from './build/tools/tool.js';
-import { gitLine } from './common/git.js';
-import { findOnPath } from './common/programs.js';
-import { toTreePath } from './common/tree-paths.js';
-import { isInside } from './mozbuild/places.js';
-import { FIREFOX_ORIGIN, isFirefox, readConfig } from './project/config.js';
-import { ENGINE, inEngine, openEngine } from './project/engine.js';
+import { withBuild, withEngine } from './shared/conditions.js';
+import { findBuild } from '../../lib/build/tools/objects.js';
+import { runTool, type Tool, toolFor } from '../../lib/build/tools/tool.js';
+import { gitLine } from '../../lib/git/git.js';
+import { findOnPath } from '../../lib/process/programs.js';
+import { toTreePath } from '../../lib/files/tree-paths.js';
+import { isInside } from '../../lib/files/machine-paths.js';
+import { FIREFOX_ORIGIN, isFirefox, readConfig } from '../../lib/project/config.js';
+import { ENGINE, inEngine, openEngine } from '../../lib/project/engine/engine.js';
 
 const REST_ARGUMENT = ['rest', { nargs: '...', help: "Passed to the tree's tool." }] as const;
 
@@ -29,7 +29,8 @@ const BOOTSTRAP_ADVICE = [
   ],
 ] as const;
 
-const preparing = (): Promise<typeof import('./_prepare.js')> => import('./_prepare.js');
+const preparing = (): Promise<typeof import('../../lib/firefox/prepare/prepare.js')> =>
+  import('../../lib/firefox/prepare/prepare.js');
 
 @CommandProvider
 export class Tools {
@@ -145,9 +146,9 @@ export class Tools {
   async preview({ install }: { install: boolean }): Promise<void> {
     const { context } = this;
     const [{ Shop }, { removeStories, STORYBOOK, writeStories }, { furnaceError }] = await Promise.all([
-      import('./firefox/furnace/shop.js'),
-      import('./firefox/furnace/stories.js'),
-      import('./firefox/furnace/config.js'),
+      import('../../lib/firefox/furnace/shop.js'),
+      import('../../lib/firefox/furnace/stories.js'),
+      import('../../lib/firefox/furnace/config.js'),
     ]);
     const shop = new Shop(context).requireFurnace();
     if (!shop.engine.disk.isDirectory(STORYBOOK)) furnaceError(`There is no ${inEngine(STORYBOOK)}.`);

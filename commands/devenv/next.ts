@@ -1,22 +1,22 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { Command, CommandArgument, type CommandContext, CommandProvider, formatTable, UserError } from 'mach-forge';
-import { JSON_FLAG } from './_shared.js';
-import { enclosingRepository } from './common/git.js';
-import { HALF_DONE, isHalfDone } from './common/transaction/recovery.js';
-import { count, toJson } from './common/wording.js';
-import { PATCHES } from './patch/manifest.js';
-import { hasPatches } from './patch/queue-writer.js';
-import { loadQueue } from './patch/queue.js';
-import { awaitsRebase } from './patch/rebase/need.js';
-import { readSession } from './patch/rebase/session.js';
-import { readRecord } from './patch/record.js';
-import { Stack } from './patch/stack.js';
-import { mayBeBehind } from './patch/status.js';
-import { versionFault } from './project/bases.js';
-import { configNameIn, readConfig, versionOf } from './project/config.js';
-import { hasEngine, openEngine } from './project/engine.js';
-import { findManifests } from './vendor/location.js';
+import { JSON_FLAG } from '../shared/plan.js';
+import { enclosingRepository } from '../../lib/git/git.js';
+import { HALF_DONE, isHalfDone } from '../../lib/transaction/recovery.js';
+import { count, toJson } from '../../lib/text/wording.js';
+import { PATCHES } from '../../lib/queue/store/manifest.js';
+import { hasPatches } from '../../lib/queue/store/write.js';
+import { loadQueue } from '../../lib/queue/store/read.js';
+import { awaitsRebase } from '../../lib/queue/rebase/awaits-rebase.js';
+import { readSession } from '../../lib/queue/rebase/session.js';
+import { readRecord } from '../../lib/queue/stack/applied-record.js';
+import { Stack } from '../../lib/queue/stack/stack.js';
+import { mayBeBehind } from '../../lib/queue/stack/status.js';
+import { versionFault } from '../../lib/project/engine/downloaded-bases.js';
+import { configNameIn, readConfig, versionOf } from '../../lib/project/config.js';
+import { hasEngine, openEngine } from '../../lib/project/engine/engine.js';
+import { findManifests } from '../../lib/vendor/library/location.js';
 
 interface Advice {
   /** How things stand. */

@@ -1,14 +1,14 @@
 import { Command, CommandArgument, type CommandContext, CommandProvider } from 'mach-forge';
-import { DRY_RUN_FLAG, JSON_FLAG, type PlanArgs, showPlan } from './_shared.js';
-import { badArgument } from './common/exit-codes.js';
-import { TextDraft } from './common/text-draft.js';
-import { transact } from './common/transaction/transaction.js';
-import { listed } from './common/wording.js';
-import { pathInEngine, readFirefoxConfig } from './firefox/project.js';
-import { entryNamed, jarLineFor } from './firefox/register/jar.js';
-import { register } from './firefox/register/register.js';
-import { PATTERNS, registrationFor } from './firefox/register/rules.js';
-import { ENGINE, inEngine, openEngine } from './project/engine.js';
+import { DRY_RUN_FLAG, JSON_FLAG, type PlanArgs, showPlan } from '../shared/plan.js';
+import { badArgument } from '../../lib/process/exit-codes.js';
+import { TextDraft } from '../../lib/transaction/text-draft.js';
+import { transact } from '../../lib/transaction/transaction.js';
+import { listed } from '../../lib/text/wording.js';
+import { pathInEngine, readFirefoxConfig } from '../../lib/firefox/config.js';
+import { entryNamed, jarLineFor } from '../../lib/firefox/register/jar.js';
+import { register } from '../../lib/firefox/register/register.js';
+import { PATTERNS, registrationFor } from '../../lib/firefox/register/rules.js';
+import { ENGINE, inEngine, openEngine } from '../../lib/project/engine/engine.js';
 
 @CommandProvider
 export class Register {

@@ -3,7 +3,7 @@ import { createRequire } from 'node:module';
 import os from 'node:os';
 import path from 'node:path';
 import { Command, CommandArgument, type CommandContext, CommandProvider, type Environment } from 'mach-forge';
-import { REPOSITORY_VARIABLES } from './common/git.js';
+import { REPOSITORY_VARIABLES } from '../../lib/git/git.js';
 
 type Edit = { file: string; from: string; to: string } | { file: string; ending: string };
 

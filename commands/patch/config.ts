@@ -1,9 +1,16 @@
 import { Command, CommandArgument, type CommandContext, CommandProvider, didYouMean } from 'mach-forge';
-import { DRY_RUN_FLAG, JSON_FLAG, type PlanArgs, printDiff } from './_shared.js';
-import { badArgument } from './common/exit-codes.js';
-import { transact } from './common/transaction/transaction.js';
-import { toJson } from './common/wording.js';
-import { CONFIG_KEYS, configChanges, leavesOf, parseValue, readRawConfig, valueAt } from './project/edit-config.js';
+import { DRY_RUN_FLAG, JSON_FLAG, type PlanArgs, printDiff } from '../shared/plan.js';
+import { badArgument } from '../../lib/process/exit-codes.js';
+import { transact } from '../../lib/transaction/transaction.js';
+import { toJson } from '../../lib/text/wording.js';
+import {
+  CONFIG_KEYS,
+  configChanges,
+  leavesOf,
+  parseValue,
+  readRawConfig,
+  valueAt,
+} from '../../lib/project/edit-config.js';
 
 interface ConfigArgs extends PlanArgs {
   words: string[];

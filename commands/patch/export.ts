@@ -9,7 +9,7 @@ import {
   reportNeighbours,
   SKIP_LINT_FLAG,
   warnOfSweepingEdits,
-} from './_queue.js';
+} from './shared/queue.js';
 import {
   approve,
   completePatch,
@@ -19,21 +19,27 @@ import {
   type PlanArgs,
   showPlan,
   YES_FLAG,
-} from './_shared.js';
-import { badArgument } from './common/exit-codes.js';
-import { transact } from './common/transaction/transaction.js';
-import { isWithin } from './common/tree-paths.js';
-import { count, listed } from './common/wording.js';
-import { type ExportPlan, planExport, type Selection, selectEdits, unchangedError } from './patch/export.js';
-import { CATEGORIES } from './patch/manifest.js';
-import { nameFault } from './patch/naming.js';
-import type { Details } from './patch/new-patch.js';
-import { filesAffectedBy, labelOf, type Patch } from './patch/patch-file.js';
-import { kindOfQueue } from './patch/queue-writer.js';
-import { refuseDuringRebase } from './patch/rebase/session.js';
-import { toolClassifier } from './project/classes.js';
-import { type Config, isFirefox, readConfig, versionOf } from './project/config.js';
-import { enginePath, inEngine, openEngine } from './project/engine.js';
+} from '../shared/plan.js';
+import { badArgument } from '../../lib/process/exit-codes.js';
+import { transact } from '../../lib/transaction/transaction.js';
+import { isWithin } from '../../lib/files/tree-paths.js';
+import { count, listed } from '../../lib/text/wording.js';
+import {
+  type ExportPlan,
+  planExport,
+  type Selection,
+  selectEdits,
+  unchangedError,
+} from '../../lib/queue/edit/export.js';
+import { CATEGORIES } from '../../lib/queue/store/manifest.js';
+import { nameFault } from '../../lib/queue/store/naming.js';
+import type { Details } from '../../lib/queue/store/new-patch.js';
+import { filesAffectedBy, labelOf, type Patch } from '../../lib/queue/store/patch-file.js';
+import { kindOfQueue } from '../../lib/queue/store/write.js';
+import { refuseDuringRebase } from '../../lib/queue/rebase/session.js';
+import { toolClassifier } from '../../lib/firefox/tool-files.js';
+import { type Config, isFirefox, readConfig, versionOf } from '../../lib/project/config.js';
+import { enginePath, inEngine, openEngine } from '../../lib/project/engine/engine.js';
 
 interface ExportArgs extends PlanArgs {
   name?: string;
@@ -132,7 +138,7 @@ export class Export {
     const paths = given?.map((path) => enginePath(context, path)) ?? [''];
     checkNaming(args);
     if (context.interactive && !args.dryRun && !args.yes && isFirefox(config))
-      await (await import('./_lint.js')).offerHeaders(context, paths);
+      await (await import('../../lib/queue/lint/patches.js')).offerHeaders(context, paths);
     const planned = await transact(context, args, async () => {
       refuseDuringRebase(context.root);
       const selection = await selectEdits(context.root, engine, paths);

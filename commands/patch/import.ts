@@ -9,20 +9,20 @@ import {
   showPlan,
   summarise,
   warnOfOverwriting,
-} from './_shared.js';
-import { Exit } from './common/exit-codes.js';
-import { transact } from './common/transaction/transaction.js';
-import { count, listed } from './common/wording.js';
-import { type ImportOptions, type ImportPlan, planImport } from './patch/import.js';
-import { filesAffectedBy, labelOf, PatchFailure } from './patch/patch-file.js';
-import { kindOfQueue } from './patch/queue-writer.js';
-import { awaitsRebase } from './patch/rebase/need.js';
-import { refuseDuringRebase } from './patch/rebase/session.js';
-import { readRecord } from './patch/record.js';
-import { warnOfStaleRows, warnOfUnusedFiles } from './patch/warnings.js';
-import { headFault } from './project/bases.js';
-import { readConfig, versionOf } from './project/config.js';
-import { inEngine, openEngine } from './project/engine.js';
+} from '../shared/plan.js';
+import { Exit } from '../../lib/process/exit-codes.js';
+import { transact } from '../../lib/transaction/transaction.js';
+import { count, listed } from '../../lib/text/wording.js';
+import { type ImportOptions, type ImportPlan, planImport } from '../../lib/queue/stack/import.js';
+import { filesAffectedBy, labelOf, PatchFailure } from '../../lib/queue/store/patch-file.js';
+import { kindOfQueue } from '../../lib/queue/store/write.js';
+import { awaitsRebase } from '../../lib/queue/rebase/awaits-rebase.js';
+import { refuseDuringRebase } from '../../lib/queue/rebase/session.js';
+import { readRecord } from '../../lib/queue/stack/applied-record.js';
+import { warnOfStaleRows, warnOfUnusedFiles } from '../../lib/queue/checks/warnings.js';
+import { headFault } from '../../lib/project/engine/downloaded-bases.js';
+import { readConfig, versionOf } from '../../lib/project/config.js';
+import { inEngine, openEngine } from '../../lib/project/engine/engine.js';
 
 interface ImportArgs extends ImportOptions, PlanArgs {
   force: boolean;

@@ -1,21 +1,21 @@
 import { Command, CommandArgument, type CommandContext, CommandProvider, UserError } from 'mach-forge';
-import { judgeQueueFaults, lackingHeader, lintPatches, planHeaders } from './_lint.js';
-import { DRY_RUN_FLAG, JSON_FLAG, type PlanArgs, printDiff } from './_shared.js';
-import { badArgument } from './common/exit-codes.js';
-import { transact } from './common/transaction/transaction.js';
-import { isWithin } from './common/tree-paths.js';
-import { count, tallyOf, toJson } from './common/wording.js';
-import { makeDiff } from './diff/make.js';
-import { isTooLarge } from './firefox/lint/file.js';
-import { type Finding, formatFinding, Linter } from './firefox/lint/linter.js';
-import { toSarif } from './firefox/lint/sarif.js';
-import { crossPatchFindings } from './patch/cross-patch.js';
-import { loadQueue } from './patch/queue.js';
-import { Stack } from './patch/stack.js';
-import { toolClassifier } from './project/classes.js';
-import { isFirefox, readConfig } from './project/config.js';
-import { type EngineEdit, readEdits } from './project/edits.js';
-import { enginePath, inEngine, openEngine } from './project/engine.js';
+import { judgeQueueFaults, lackingHeader, lintPatches, planHeaders } from '../../lib/queue/lint/patches.js';
+import { DRY_RUN_FLAG, JSON_FLAG, type PlanArgs, printDiff } from '../shared/plan.js';
+import { badArgument } from '../../lib/process/exit-codes.js';
+import { transact } from '../../lib/transaction/transaction.js';
+import { isWithin } from '../../lib/files/tree-paths.js';
+import { count, tallyOf, toJson } from '../../lib/text/wording.js';
+import { makeDiff } from '../../lib/diff/make.js';
+import { isTooLarge } from '../../lib/queue/lint/changed-file.js';
+import { type Finding, formatFinding, Linter } from '../../lib/queue/lint/linter.js';
+import { toSarif } from '../../lib/queue/lint/sarif.js';
+import { crossPatchFindings } from '../../lib/queue/checks/cross-patch.js';
+import { loadQueue } from '../../lib/queue/store/read.js';
+import { Stack } from '../../lib/queue/stack/stack.js';
+import { toolClassifier } from '../../lib/firefox/tool-files.js';
+import { isFirefox, readConfig } from '../../lib/project/config.js';
+import { type EngineEdit, readEdits } from '../../lib/project/engine/edits.js';
+import { enginePath, inEngine, openEngine } from '../../lib/project/engine/engine.js';
 
 interface LintArgs extends PlanArgs {
   paths: string[];

@@ -1,5 +1,5 @@
 import { Command, CommandArgument, type CommandContext, CommandProvider } from 'mach-forge';
-import { FORCE_UNSAFE_FLAG, lintExport, rewrittenAmong, SKIP_LINT_FLAG, warnOfSweepingEdits } from './_queue.js';
+import { FORCE_UNSAFE_FLAG, lintExport, rewrittenAmong, SKIP_LINT_FLAG, warnOfSweepingEdits } from './shared/queue.js';
 import {
   approve,
   completePatch,
@@ -9,18 +9,23 @@ import {
   type PlanArgs,
   showPlan,
   YES_FLAG,
-} from './_shared.js';
-import { badArgument } from './common/exit-codes.js';
-import { transact } from './common/transaction/transaction.js';
-import { count, listed } from './common/wording.js';
-import { placeOf } from './patch/edited-files.js';
-import { labelOf, type Patch } from './patch/patch-file.js';
-import { findPatch, handleOf, loadQueue } from './patch/queue.js';
-import { type LeftEdit, planReExport, type ReExportOptions, type ReExportPlan } from './patch/re-export.js';
-import { refuseDuringRebase } from './patch/rebase/session.js';
-import type { Workspace } from './patch/workspace.js';
-import { readConfig } from './project/config.js';
-import { enginePath, inEngine, openEngine } from './project/engine.js';
+} from '../shared/plan.js';
+import { badArgument } from '../../lib/process/exit-codes.js';
+import { transact } from '../../lib/transaction/transaction.js';
+import { count, listed } from '../../lib/text/wording.js';
+import { placeOf } from '../../lib/queue/edit/edited-files.js';
+import { labelOf, type Patch } from '../../lib/queue/store/patch-file.js';
+import { findPatch, handleOf, loadQueue } from '../../lib/queue/store/read.js';
+import {
+  type LeftEdit,
+  planReExport,
+  type ReExportOptions,
+  type ReExportPlan,
+} from '../../lib/queue/edit/re-export.js';
+import { refuseDuringRebase } from '../../lib/queue/rebase/session.js';
+import type { Workspace } from '../../lib/queue/stack/workspace.js';
+import { readConfig } from '../../lib/project/config.js';
+import { enginePath, inEngine, openEngine } from '../../lib/project/engine/engine.js';
 
 interface ReExportArgs extends PlanArgs {
   patches: string[];

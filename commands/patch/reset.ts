@@ -8,17 +8,17 @@ import {
   showPlan,
   summarise,
   YES_OR_FORCE_FLAG,
-} from './_shared.js';
-import { transact } from './common/transaction/transaction.js';
-import { isWithin } from './common/tree-paths.js';
-import { count, listed } from './common/wording.js';
-import { isRebasing, refuseDuringRebase } from './patch/rebase/session.js';
-import { forgettingChanges } from './patch/record.js';
-import { readStatus } from './patch/status.js';
-import { readConfig } from './project/config.js';
-import { enginePath, inEngine, isInEngine, noSuchPath, openEngine } from './project/engine.js';
-import { restoreChanges } from './project/restore.js';
-import { unstage } from './project/staged.js';
+} from '../shared/plan.js';
+import { transact } from '../../lib/transaction/transaction.js';
+import { isWithin } from '../../lib/files/tree-paths.js';
+import { count, listed } from '../../lib/text/wording.js';
+import { isRebasing, refuseDuringRebase } from '../../lib/queue/rebase/session.js';
+import { forgettingChanges } from '../../lib/queue/stack/applied-record.js';
+import { readStatus } from '../../lib/queue/stack/status.js';
+import { readConfig } from '../../lib/project/config.js';
+import { enginePath, inEngine, isInEngine, noSuchPath, openEngine } from '../../lib/project/engine/engine.js';
+import { restoreChanges } from '../../lib/project/engine/restore.js';
+import { unstage } from '../../lib/project/engine/staged.js';
 
 type ResetArgs = PlanArgs & { yes: boolean };
 

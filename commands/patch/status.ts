@@ -1,19 +1,19 @@
 import { Command, CommandArgument, type CommandContext, CommandProvider, formatTable, UserError } from 'mach-forge';
-import { TextDraft } from './common/text-draft.js';
-import { HALF_DONE, isHalfDone } from './common/transaction/recovery.js';
-import { count, listed, toJson } from './common/wording.js';
-import { quoteName } from './diff/names.js';
-import { registrationFor } from './firefox/register/rules.js';
-import { filesAffectedBy } from './patch/patch-file.js';
-import { loadQueue } from './patch/queue.js';
-import { awaitsRebase } from './patch/rebase/need.js';
-import { isRebasing } from './patch/rebase/session.js';
-import { readRecord } from './patch/record.js';
-import { type FileStatus, readStatus, type Status } from './patch/status.js';
-import { versionFault } from './project/bases.js';
-import { toolClassifier } from './project/classes.js';
-import { isFirefox, readConfig, versionOf } from './project/config.js';
-import { ENGINE, openEngine } from './project/engine.js';
+import { TextDraft } from '../../lib/transaction/text-draft.js';
+import { HALF_DONE, isHalfDone } from '../../lib/transaction/recovery.js';
+import { count, listed, toJson } from '../../lib/text/wording.js';
+import { quoteName } from '../../lib/diff/names.js';
+import { registrationFor } from '../../lib/firefox/register/rules.js';
+import { filesAffectedBy } from '../../lib/queue/store/patch-file.js';
+import { loadQueue } from '../../lib/queue/store/read.js';
+import { awaitsRebase } from '../../lib/queue/rebase/awaits-rebase.js';
+import { isRebasing } from '../../lib/queue/rebase/session.js';
+import { readRecord } from '../../lib/queue/stack/applied-record.js';
+import { type FileStatus, readStatus, type Status } from '../../lib/queue/stack/status.js';
+import { versionFault } from '../../lib/project/engine/downloaded-bases.js';
+import { toolClassifier } from '../../lib/firefox/tool-files.js';
+import { isFirefox, readConfig, versionOf } from '../../lib/project/config.js';
+import { ENGINE, openEngine } from '../../lib/project/engine/engine.js';
 
 interface StatusArgs {
   raw: boolean;
@@ -97,7 +97,7 @@ export class StatusCommand {
   private async showOwnership(files: readonly Classified[]): Promise<number> {
     const queue = loadQueue(this.context.root);
     const conflicts = new Set(
-      (await import('./patch/cross-patch.js')).duplicateCreations(queue).map(({ file }) => file),
+      (await import('../../lib/queue/checks/cross-patch.js')).duplicateCreations(queue).map(({ file }) => file),
     );
     const owners = new Map(files.map(({ file }) => [file, [] as string[]]));
     for (const patch of queue)
@@ -117,7 +117,7 @@ export class StatusCommand {
       .filter(({ code, file }) => /[?A]/.test(code) && registrationFor(file, binaryName))
       .map(({ file }) => file);
     if (added.length === 0) return;
-    const { unregisteredAmong } = await import('./firefox/register/register.js');
+    const { unregisteredAmong } = await import('../../lib/firefox/register/register.js');
     const files = unregisteredAmong(new TextDraft(this.context.root, ENGINE), binaryName, added);
     const format = 'warning: nothing packages these new files. `forge register` lists one:{list}';
     if (files.length > 0) this.context.log.warn('files_unregistered', { files, list: listed(files) }, format);

@@ -3,9 +3,9 @@ import fs from 'node:fs';
 import { pipeline, Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
 import { type CommandContext, UserError } from 'mach-forge';
-import { isReference, referTo } from '../file-state.js';
-import { feed, MissingProgram, startProgram } from '../programs.js';
-import { megabytes } from '../wording.js';
+import { isReference, referTo } from '../files/file-state.js';
+import { feed, MissingProgram, startProgram } from '../process/programs.js';
+import { megabytes } from '../text/wording.js';
 import { ArchiveError, type Entries, type Entry } from './entries.js';
 import { tarEntries } from './tar.js';
 

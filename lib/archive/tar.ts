@@ -1,6 +1,6 @@
 import { Parser } from 'tar/parse';
 import type { ReadEntry } from 'tar/read-entry';
-import { MODES } from '../file-state.js';
+import { MODES } from '../files/file-state.js';
 import { ArchiveError, type Entry, isSetId } from './entries.js';
 
 const FILE_TYPES = ['File', 'OldFile', 'ContiguousFile'];

@@ -1,6 +1,6 @@
 import { crc32 } from 'node:zlib';
 import { openPromise } from 'yauzl';
-import { MODES, toMode } from '../file-state.js';
+import { MODES, toMode } from '../files/file-state.js';
 import { ArchiveError, type Entry, isSetId } from './entries.js';
 
 export async function* zipEntries(file: string, onRead: (bytes: number) => void): AsyncGenerator<Entry | Buffer, void> {

@@ -3,7 +3,7 @@ import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
 import { type CommandContext, UserError } from 'mach-forge';
-import { acquireLock } from '../common/transaction/lock.js';
+import { acquireLock } from '../transaction/lock.js';
 import { FASTER } from '../mozbuild/backend/folders.js';
 import { type Layout, layOut } from '../mozbuild/backend/layout.js';
 import { writeManifests, type Written } from '../mozbuild/backend/manifests.js';

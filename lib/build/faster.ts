@@ -4,7 +4,7 @@ import type { CommandContext } from 'mach-forge';
 import { BIN, INCLUDE } from '../mozbuild/backend/folders.js';
 import type { Layout } from '../mozbuild/backend/layout.js';
 import type { Site } from '../mozbuild/backend/site.js';
-import { areCurrent } from '../mozbuild/stamps.js';
+import { areCurrent } from '../files/stamps.js';
 import { inTurn, runBackend } from './backend.js';
 import { canLinkIn, fill, type Filled } from './fill.js';
 import { chooseGenerators, nameOf } from './generate/choose.js';

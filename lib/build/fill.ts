@@ -1,7 +1,7 @@
 // Fills dist/bin and dist/include.
 import fs from 'node:fs';
 import path from 'node:path';
-import { ancestorsOf } from '../common/tree-paths.js';
+import { ancestorsOf } from '../files/tree-paths.js';
 import { FASTER } from '../mozbuild/backend/folders.js';
 import type { Layout } from '../mozbuild/backend/layout.js';
 import { entriesBelow, unifiedName } from '../mozbuild/backend/manifests.js';

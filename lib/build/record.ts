@@ -3,7 +3,7 @@ import path from 'node:path';
 import type { Generator } from '../mozbuild/backend/contents.js';
 import { FASTER } from '../mozbuild/backend/folders.js';
 import type { UnknownVariable } from '../mozbuild/reader/reader.js';
-import type { StampList } from '../mozbuild/stamps.js';
+import type { StampList } from '../files/stamps.js';
 import { Stored } from '../mozbuild/stored.js';
 
 export interface Request {

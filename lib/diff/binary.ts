@@ -1,7 +1,7 @@
 // git's binary patches: zlib, then base 85, holding either the whole file or a delta against the old one.
 import { deflateSync, inflateSync } from 'node:zlib';
-import { LARGEST_CONTENT } from '../common/file-state.js';
-import type { Cursor } from './cursor.js';
+import { LARGEST_CONTENT } from '../files/file-state.js';
+import type { Cursor } from './parse/cursor.js';
 import { type BinaryBlock, PatchError } from './model.js';
 
 const DIGITS = '0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz!#$%&()*+-;<=>?@^_`{|}~';

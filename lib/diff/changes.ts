@@ -1,6 +1,6 @@
 // Between an outcome, which gives each path's new state, and changes, which also tell where each file came from.
-import { isSame } from '../common/file-state.js';
-import { type Outcome, overlay, type Tree } from './apply.js';
+import { isSame } from '../files/file-state.js';
+import { type Outcome, overlay, type Tree } from './apply/patch.js';
 import type { FileChange, FilePatch } from './model.js';
 
 /** @param files The headers that tell of renames and copies. */

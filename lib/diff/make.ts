@@ -1,5 +1,5 @@
 // Writes the difference between two states of a file as git would, so that `git apply` accepts it.
-import { blobId, type FileState, MODES } from '../common/file-state.js';
+import { blobId, type FileState, MODES } from '../files/file-state.js';
 import { formatLiteral } from './binary.js';
 import { diffLines, type Edit } from './line-diff.js';
 import { CONTEXT_LINES, type FileChange, isBinary, toLines } from './model.js';

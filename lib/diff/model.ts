@@ -1,6 +1,6 @@
 // A parsed patch. Its text is held in latin1 strings, where one character is one byte, so no content is ever decoded.
 // Paths alone are real text.
-import { type FileState, type Mode, MODES } from '../common/file-state.js';
+import { type FileState, type Mode, MODES } from '../files/file-state.js';
 
 export interface Hunk {
   /** Of its `@@` header, in the patch. */

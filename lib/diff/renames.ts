@@ -1,5 +1,5 @@
 // Tells a renamed file from one that is deleted and another that is created.
-import { blobId, MODES } from '../common/file-state.js';
+import { blobId, MODES } from '../files/file-state.js';
 import { type FileChange, toLines } from './model.js';
 
 const LEAST_SIMILARITY = 0.5;

@@ -1,12 +1,12 @@
 // Gives the text of a patch new changes, and keeps all of it that still holds: its message, and each file's part.
 import { UserError } from 'mach-forge';
-import { LARGEST_CONTENT } from '../common/file-state.js';
-import { once } from '../common/once.js';
-import { applyPatch, type Tree } from './apply.js';
+import { LARGEST_CONTENT } from '../files/file-state.js';
+import { once } from '../collections/once.js';
+import { applyPatch, type Tree } from './apply/patch.js';
 import { isSameOutcome, outcomeFrom } from './changes.js';
 import { formatChange } from './make.js';
 import { type FileChange, type FilePatch, fromLines, PatchError, pathsOf, toLines } from './model.js';
-import { PLAIN_LEAD_IN, withoutByteOrderMark } from './parse.js';
+import { PLAIN_LEAD_IN, withoutByteOrderMark } from './parse/patch.js';
 import { withRenames } from './renames.js';
 
 export interface PatchText {

@@ -1,6 +1,6 @@
 // Absolute paths of this machine.
 import path from 'node:path';
-import { isWithin, toTreePath } from '../common/tree-paths.js';
+import { isWithin, toTreePath } from './tree-paths.js';
 
 /** Whether it is `directory` or lies below it. On Windows letter case does not count, and another drive is outside. */
 export function isInside(file: string, directory: string): boolean {

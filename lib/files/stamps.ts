@@ -1,7 +1,7 @@
 // What a build has looked at. Each file or directory is stamped before it is read, so no later edit can go unnoticed.
 import fs from 'node:fs';
 import path from 'node:path';
-import { stampOf } from '../common/file-state.js';
+import { stampOf } from './file-state.js';
 
 export type StampList = readonly (readonly [file: string, stamp: number])[];
 

@@ -2,9 +2,9 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { type CommandContext, UserError } from 'mach-forge';
-import { Exit } from '../common/exit-codes.js';
+import { Exit } from '../process/exit-codes.js';
 import { type FirefoxConfig, isFirefox, readConfig } from '../project/config.js';
-import { ENGINE, enginePath } from '../project/engine.js';
+import { ENGINE, enginePath } from '../project/engine/engine.js';
 
 export function readFirefoxConfig(root: string): FirefoxConfig {
   const config = readConfig(root);

@@ -1,10 +1,10 @@
 // The files of a Firefox fork that tools write, and that belong in no patch.
 import path from 'node:path';
 import * as v from 'valibot';
-import { Exit } from '../common/exit-codes.js';
-import { isWithin } from '../common/tree-paths.js';
-import { readJson } from '../common/user-files.js';
-import { type Config, isFirefox } from './config.js';
+import { Exit } from '../process/exit-codes.js';
+import { isWithin } from '../files/tree-paths.js';
+import { readJson } from '../files/user-files.js';
+import { type Config, isFirefox } from '../project/config.js';
 
 export type ToolClass = 'branding' | 'furnace';
 

@@ -1,8 +1,8 @@
 // A three-way merge of whole files: whether they exist, their modes, and their content.
-import { type FileState, isSame, MODES } from '../common/file-state.js';
+import { type FileState, isSame, MODES } from '../files/file-state.js';
 import { markConflict } from './markers.js';
-import { mergeLines, type MergeOptions } from './merge.js';
-import { fromLines, isOpaque, toLines } from './model.js';
+import { mergeLines, type MergeOptions } from './lines.js';
+import { fromLines, isOpaque, toLines } from '../diff/model.js';
 
 export interface Versions {
   base: FileState | undefined;

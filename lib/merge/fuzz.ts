@@ -1,7 +1,7 @@
 // A second try for an edit that meets the other side's in a three-way merge. It knows the base, so it can be stricter
 // than GNU patch: an edit lands only where its own lines still are, or at the one place to which they have moved.
-import type { Edit } from './line-diff.js';
-import { CONTEXT_LINES, isTelling } from './model.js';
+import type { Edit } from '../diff/line-diff.js';
+import { CONTEXT_LINES, isTelling } from '../diff/model.js';
 
 type Lines = readonly string[];
 

@@ -1,5 +1,5 @@
 // What an output was made from, in make's syntax.
-import { readText } from '../common/user-files.js';
+import { readText } from '../files/user-files.js';
 
 const escaped = (file: string): string => file.replace(/[ #]/g, '\\$&').replaceAll('$', '$$$$');
 

@@ -1,6 +1,6 @@
 // Adds strings to a literal list and removes them, in the style of their neighbours. Every other byte stays.
-import { once } from '../common/once.js';
-import { lineEndAt, lineStartAt, nextLineAt, type Splice } from '../common/splice.js';
+import { once } from '../collections/once.js';
+import { lineEndAt, lineStartAt, nextLineAt, type Splice } from '../text/splice.js';
 import type { ListItem, LiteralList } from './lists.js';
 import type { Span } from './python.js';
 

@@ -1,6 +1,6 @@
 // jar.mn: which files go into chrome, and how they are registered.
 import { didYouMean, UserError } from 'mach-forge';
-import { abridged } from './abridged.js';
+import { abridged } from '../text/abridged.js';
 
 export interface Line {
   text: string;

@@ -3,8 +3,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { UserError } from 'mach-forge';
-import { lstatIfPresent } from '../common/file-state.js';
-import { rename } from '../common/platform.js';
+import { lstatIfPresent } from '../files/file-state.js';
+import { rename } from '../files/platform.js';
 
 /** A killed run may leave this as a symlink to a source, and in a container the next has the same process id. */
 const TEMPORARY = `.forge-${process.pid}-${Math.random().toString(36).slice(2)}`;

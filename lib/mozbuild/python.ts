@@ -1,7 +1,7 @@
 // The one place that knows which library parses Python.
 import { UserError } from 'mach-forge';
 import { type Arguments, type ASTNodeUnion, type ExprNode, type Located, parse, type StmtNode, walk } from 'py-ast';
-import { abridged } from './abridged.js';
+import { abridged } from '../text/abridged.js';
 
 export type Expression = ExprNode;
 export type Statement = StmtNode;

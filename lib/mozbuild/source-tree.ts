@@ -2,12 +2,12 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { type CommandContext, UserError } from 'mach-forge';
-import type { Request } from './build/record.js';
-import { stampAt } from './common/file-state.js';
-import { isInside } from './mozbuild/places.js';
-import { findObjectDirectory } from './mozbuild/reader/find-config.js';
-import { configNameIn } from './project/config.js';
-import { ENGINE } from './project/engine.js';
+import type { Request } from '../build/record.js';
+import { stampAt } from '../files/file-state.js';
+import { isInside } from '../files/machine-paths.js';
+import { findObjectDirectory } from './reader/find-config.js';
+import { configNameIn } from '../project/config.js';
+import { ENGINE } from '../project/engine/engine.js';
 
 export const CONFIG_FLAG = [
   '--config',

@@ -3,7 +3,7 @@ import http, { type IncomingMessage } from 'node:http';
 import https from 'node:https';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type CommandContext, UserError } from 'mach-forge';
-import { Exit } from '../exit-codes.js';
+import { Exit } from '../process/exit-codes.js';
 import { proxyAgentFor } from './proxy.js';
 
 const MOST_REDIRECTS = 10;

@@ -3,7 +3,7 @@ import type { Agent } from 'node:http';
 import { HttpProxyAgent } from 'http-proxy-agent';
 import { HttpsProxyAgent } from 'https-proxy-agent';
 import { type Environment, UserError } from 'mach-forge';
-import { Exit } from '../exit-codes.js';
+import { Exit } from '../process/exit-codes.js';
 
 function isExempt({ hostname, port, protocol }: URL, list: string): boolean {
   const host = hostname.replace(/^\[|\]$/g, '');

@@ -1,5 +1,5 @@
 import type { CommandContext } from 'mach-forge';
-import type { Setting } from '../git.js';
+import type { Setting } from '../git/git.js';
 import type { Patience } from './http.js';
 
 export function patienceOf({ settings }: CommandContext): Patience {

@@ -1,4 +1,4 @@
-// What a plugin gives `forge lint`. Only types: the rules and their runner are among the commands.
+// What a plugin gives `forge lint`. Only types, which `mach-forge` exports.
 
 /** A text file that a patch creates or changes. */
 export interface LintFile {

@@ -1,4 +1,4 @@
-// What a plugin gives `forge updatebot`. Only types: the bot and its own reporters are among the commands.
+// What a plugin gives `forge updatebot`. Only types, which `mach-forge` exports.
 
 export type UpdateOutcome =
   | 'pending'

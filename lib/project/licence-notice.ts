@@ -1,5 +1,5 @@
 // The licence notice at the top of a file.
-import type { Config } from '../project/config.js';
+import type { Config } from './config.js';
 
 type Licence = NonNullable<Config['license']>;
 

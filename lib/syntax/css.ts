@@ -2,7 +2,7 @@
 import type { CssSyntaxError, Declaration, Root } from 'postcss';
 import parse from 'postcss/lib/parse';
 import parseValue from 'postcss-value-parser';
-import { SyntaxFault } from './syntax-fault.js';
+import { SyntaxFault } from './fault.js';
 
 export interface Use {
   text: string;

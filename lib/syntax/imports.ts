@@ -1,7 +1,7 @@
 // What a script imports.
 import type { AnyNode, Node } from 'acorn';
-import type { Use } from './styles.js';
-import { callsOf, lineOf, nodesOf, partsOf, stringIn } from './syntax.js';
+import type { Use } from './css.js';
+import { callsOf, lineOf, nodesOf, partsOf, stringIn } from './javascript.js';
 
 const usesOf = (nodes: readonly (AnyNode | null | undefined)[]): Use[] =>
   nodes

@@ -2,7 +2,7 @@
 import { type AnyNode, type CallExpression, type Node, type Options, parse, type Program } from 'acorn';
 import { parse as parseLoosely } from 'acorn-loose';
 import { full } from 'acorn-walk';
-import { SyntaxFault } from './syntax-fault.js';
+import { SyntaxFault } from './fault.js';
 
 export type NodeOf<Type extends AnyNode['type']> = Extract<AnyNode, { type: Type }>;
 

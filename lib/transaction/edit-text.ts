@@ -1,9 +1,9 @@
 // Changes to the text files that users write, which keep each file's encoding, mark and line ends.
 import path from 'node:path';
 import { decodeText, encodeLike, UserError } from 'mach-forge';
-import { type FileState, MODES, plainFile, readState } from './file-state.js';
-import { type Change, nameOf, type Place } from './transaction/plan.js';
-import { readText } from './user-files.js';
+import { type FileState, MODES, plainFile, readState } from '../files/file-state.js';
+import { type Change, nameOf, type Place } from './plan.js';
+import { readText } from '../files/user-files.js';
 
 export function refuseSymlink(state: FileState | undefined, name: string): void {
   if (state?.mode === MODES.symlink)

@@ -2,9 +2,9 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { UserError } from 'mach-forge';
-import { fingerprint, isSame, referTo } from '../file-state.js';
-import { rename } from '../platform.js';
-import { STATE_DIRECTORY } from '../state-directory.js';
+import { fingerprint, isSame, referTo } from '../files/file-state.js';
+import { rename } from '../files/platform.js';
+import { STATE_DIRECTORY } from './state-directory.js';
 import { discard, type Journal, readJournal, readSummary, slot, type Summary } from './journal.js';
 import { nameOf, type Plan, referToPlace } from './plan.js';
 

@@ -3,10 +3,10 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import * as v from 'valibot';
-import { createFile, fingerprint } from '../file-state.js';
-import { rename } from '../platform.js';
-import { pathFault } from '../tree-paths.js';
-import { checkJson, readJson } from '../user-files.js';
+import { createFile, fingerprint } from '../files/file-state.js';
+import { rename } from '../files/platform.js';
+import { pathFault } from '../files/tree-paths.js';
+import { checkJson, readJson } from '../files/user-files.js';
 import { type Plan, TOP } from './plan.js';
 
 /** A journal that moves HEAD or stages files has a version of its own, since an older forge would miss that. */

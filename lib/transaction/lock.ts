@@ -4,7 +4,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type CommandContext, UserError } from 'mach-forge';
-import { isAlive, newOwner, OWNER } from '../owners.js';
+import { isAlive, newOwner, OWNER } from '../process/owners.js';
 
 const PATIENCE_MILLISECONDS = 30_000;
 /** The other may be fetching a large upstream. */

@@ -1,11 +1,11 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { UserError } from 'mach-forge';
-import { type FileState, isStill, lstatIfPresent } from '../file-state.js';
-import { once } from '../once.js';
-import { isUnfitForWindows } from '../platform.js';
-import { placeFault } from '../state-directory.js';
-import { ancestorsOf, DiskTree, pathFault } from '../tree-paths.js';
+import { type FileState, isStill, lstatIfPresent } from '../files/file-state.js';
+import { once } from '../collections/once.js';
+import { isUnfitForWindows } from '../files/platform.js';
+import { placeFault } from './state-directory.js';
+import { ancestorsOf, DiskTree, pathFault } from '../files/tree-paths.js';
 import type { HeadMove } from './head.js';
 import type { Staging } from './staging.js';
 

@@ -2,10 +2,10 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import type { CommandContext } from 'mach-forge';
-import { gitIn } from '../git.js';
-import { rename } from '../platform.js';
-import { rescueDirectory, STATE_DIRECTORY } from '../state-directory.js';
-import { listed } from '../wording.js';
+import { gitIn } from '../git/git.js';
+import { rename } from '../files/platform.js';
+import { rescueDirectory, STATE_DIRECTORY } from './state-directory.js';
+import { listed } from '../text/wording.js';
 import { moveHeadBack } from './head.js';
 import { discard, type Journal, readJournal } from './journal.js';
 import { rollBack } from './moves.js';

@@ -2,9 +2,9 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { UserError } from 'mach-forge';
-import { lstatIfPresent, stampAt } from '../file-state.js';
-import { type GitOptions, nulEnded } from '../git.js';
-import { DiskTree } from '../tree-paths.js';
+import { lstatIfPresent, stampAt } from '../files/file-state.js';
+import { type GitOptions, nulEnded } from '../git/git.js';
+import { DiskTree } from '../files/tree-paths.js';
 import { move, removeHollow } from './moves.js';
 import { asItWas, copyOf, type Snapshot, type Stage, survey } from './snapshot.js';
 import { readIndex, type Staged, stagedNow, stageInIndex, STEADY } from './staging.js';

@@ -4,9 +4,18 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type CommandContext, UserError } from 'mach-forge';
-import { stampAt } from '../file-state.js';
-import { findCommit, type Git, gitFields, gitIn, type GitOptions, gitPath, nulEnded, pathspecsOver } from '../git.js';
-import { rename } from '../platform.js';
+import { stampAt } from '../files/file-state.js';
+import {
+  findCommit,
+  type Git,
+  gitFields,
+  gitIn,
+  type GitOptions,
+  gitPath,
+  nulEnded,
+  pathspecsOver,
+} from '../git/git.js';
+import { rename } from '../files/platform.js';
 
 /** A mode and a blob's id, as a fingerprint has them. `null` is no entry. */
 export type IndexEntry = string | null;

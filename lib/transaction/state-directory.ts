@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { literal, type LiteralSchema } from 'valibot';
-import { isWithin, pathFault } from './tree-paths.js';
+import { isWithin, pathFault } from '../files/tree-paths.js';
 
 /** forge's own state, in the project's root. */
 export const STATE_DIRECTORY = '.forge';

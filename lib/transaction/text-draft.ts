@@ -2,9 +2,9 @@
 import path from 'node:path';
 import { decodeText, UserError } from 'mach-forge';
 import { refuseSymlink, withText } from './edit-text.js';
-import { type FileState, isSame } from './file-state.js';
-import { type Change, nameOf } from './transaction/plan.js';
-import { cachedReader, DiskTree } from './tree-paths.js';
+import { type FileState, isSame } from '../files/file-state.js';
+import { type Change, nameOf } from './plan.js';
+import { cachedReader, DiskTree } from '../files/tree-paths.js';
 
 /** With LF line ends, whatever the file has. */
 export const textOf = ({ content }: FileState, name: string): string =>

@@ -5,7 +5,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { type CommandContext, UserError } from 'mach-forge';
-import { createStateDirectory, removeIfUnused, scratchOf } from '../state-directory.js';
+import { createStateDirectory, removeIfUnused, scratchOf } from './state-directory.js';
 import { checkedMove, moveHead } from './head.js';
 import { enterHistory, pruneHistory } from './history.js';
 import { discard, stage } from './journal.js';

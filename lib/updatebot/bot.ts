@@ -1,9 +1,9 @@
 // What one run of the bot works with.
 import path from 'node:path';
 import { type CommandContext, type UpdateReporter, UserError } from 'mach-forge';
-import { lstatIfPresent } from '../common/file-state.js';
-import { gitLine } from '../common/git.js';
-import type { Repository } from '../vendor/location.js';
+import { lstatIfPresent } from '../files/file-state.js';
+import { gitLine } from '../git/git.js';
+import type { Repository } from '../vendor/library/location.js';
 import { type Home, openHome } from './home.js';
 import { readRef, RemoteRefs } from './refs.js';
 import { Runs } from './state/runs.js';

@@ -1,5 +1,5 @@
 // Whether a task's `frequency` lets a new job start.
-import { count } from '../common/wording.js';
+import { count } from '../text/wording.js';
 import type { Job } from './state/records.js';
 
 const DAY_MILLISECONDS = 24 * 3_600_000;

@@ -2,8 +2,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { type CommandContext, UserError } from 'mach-forge';
-import { gitLine } from '../common/git.js';
-import { currentRepository, type Repository } from '../vendor/location.js';
+import { gitLine } from '../git/git.js';
+import { currentRepository, type Repository } from '../vendor/library/location.js';
 import { type BotConfig, readBotConfig } from './config.js';
 import { LocalRefs, type Refs, RemoteRefs } from './refs.js';
 import { gitCredentials } from './reporters/github-place.js';

@@ -1,8 +1,8 @@
 // One run: every task is looked at, several at a time, and those with work are then done one after another.
 import type { UserError } from 'mach-forge';
-import { inParallel } from '../common/parallel.js';
-import type { Scratch } from '../vendor/held.js';
-import { withoutLock } from '../vendor/run.js';
+import { inParallel } from '../collections/parallel.js';
+import type { Scratch } from '../vendor/draft/upstream-file.js';
+import { withoutLock } from '../vendor/workplace.js';
 import { alerts } from './alert/task.js';
 import type { Bot } from './bot.js';
 import { busyUntil, Claim, recordOf } from './state/claim.js';

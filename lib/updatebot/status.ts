@@ -1,5 +1,5 @@
 // The jobs in the state, for `updatebot status`.
-import { parentOf } from '../common/tree-paths.js';
+import { parentOf } from '../files/tree-paths.js';
 import { openBot } from './bot.js';
 import type { Home } from './home.js';
 import { type Job, RECORD, type TaskRecord } from './state/records.js';

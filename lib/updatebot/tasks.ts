@@ -1,10 +1,10 @@
 // The enabled tasks of the manifests in the base commit.
 import { createHash } from 'node:crypto';
 import { decodeText, didYouMean, type ReportedLibrary, UserError } from 'mach-forge';
-import { readObjects } from '../common/git-objects.js';
-import { parentOf } from '../common/tree-paths.js';
-import { asVendored, toLibrary, type Vendored } from '../vendor/library.js';
-import { MANIFEST_NAME } from '../vendor/location.js';
+import { readObjects } from '../git/objects.js';
+import { parentOf } from '../files/tree-paths.js';
+import { asVendored, toLibrary, type Vendored } from '../vendor/library/library.js';
+import { MANIFEST_NAME } from '../vendor/library/location.js';
 import type { Task } from '../vendor/manifest/schema.js';
 import type { Bot } from './bot.js';
 

@@ -1,13 +1,13 @@
 // One library's upstream, as the bot asks it. Nothing is asked twice in a run.
 import { UserError } from 'mach-forge';
-import { withoutCredentials } from '../common/download/http.js';
-import { once } from '../common/once.js';
-import type { Scratch } from '../vendor/held.js';
+import { withoutCredentials } from '../net/http.js';
+import { once } from '../collections/once.js';
+import type { Scratch } from '../vendor/draft/upstream-file.js';
 import { GitHost } from '../vendor/hosts/git-host.js';
 import { type FileEdit, History, type UpstreamCommit } from '../vendor/hosts/history.js';
 import type { Host } from '../vendor/hosts/host.js';
 import { openHost, upstreamOf } from '../vendor/hosts/open.js';
-import type { Vendored } from '../vendor/library.js';
+import type { Vendored } from '../vendor/library/library.js';
 import type { Bot } from './bot.js';
 import type { ListedCommit } from './state/records.js';
 

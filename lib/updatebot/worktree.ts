@@ -3,9 +3,9 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { type CommandContext, userDirectory } from 'mach-forge';
-import { type Git, gitIn, gitLine } from '../common/git.js';
-import { TOP } from '../common/transaction/plan.js';
-import type { Repository } from '../vendor/location.js';
+import { type Git, gitIn, gitLine } from '../git/git.js';
+import { TOP } from '../transaction/plan.js';
+import type { Repository } from '../vendor/library/location.js';
 import type { Runs } from './state/runs.js';
 
 /** The user's hooks and sparse checkout are for the user's own tree. */

@@ -2,7 +2,7 @@
 import { createRequire } from 'node:module';
 import { toJsonSchema } from '@valibot/to-json-schema';
 import { build } from 'esbuild';
-import { root } from '../bundles.mjs';
+import { root } from '../sources.mjs';
 
 const VALIDATORS = `
 import * as v from 'valibot';

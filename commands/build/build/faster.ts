@@ -1,18 +1,18 @@
 // `forge build faster`: forge's own build, or the tree's tool where that falls short.
 import path from 'node:path';
 import { CommandArgument, type CommandContext, CommandProvider, SubCommand, UserError } from 'mach-forge';
-import { checkJobs, compile } from './_compile.js';
-import { LISTING_DRY_RUN_FLAG, mozbuildWarner } from './_mozbuild.js';
-import { JSON_FLAG, type PlanArgs } from './_shared.js';
-import { CONFIG_FLAG, findConfig, requestFor, shownPath, topOf } from './_tree.js';
-import { type Built, recordOf, type Request } from './build/record.js';
-import { findBuild, needsConfigure } from './build/tools/objects.js';
-import { hasMach, taskFor, toolFor } from './build/tools/tool.js';
-import { keepWatching } from './build/watch.js';
-import { listed, toJson } from './common/wording.js';
-import { objectDirectoryAt, readJsonConfig } from './mozbuild/reader/find-config.js';
-import { areCurrent, type StampList, Stamps } from './mozbuild/stamps.js';
-import { configNameIn } from './project/config.js';
+import { checkJobs, compile } from '../../../lib/build/tools/compile.js';
+import { LISTING_DRY_RUN_FLAG, mozbuildWarner } from '../../../lib/mozbuild/warnings.js';
+import { JSON_FLAG, type PlanArgs } from '../../shared/plan.js';
+import { CONFIG_FLAG, findConfig, requestFor, shownPath, topOf } from '../../../lib/mozbuild/source-tree.js';
+import { type Built, recordOf, type Request } from '../../../lib/build/record.js';
+import { findBuild, needsConfigure } from '../../../lib/build/tools/objects.js';
+import { hasMach, taskFor, toolFor } from '../../../lib/build/tools/tool.js';
+import { keepWatching } from '../../../lib/build/watch.js';
+import { listed, toJson } from '../../../lib/text/wording.js';
+import { objectDirectoryAt, readJsonConfig } from '../../../lib/mozbuild/reader/find-config.js';
+import { areCurrent, type StampList, Stamps } from '../../../lib/files/stamps.js';
+import { configNameIn } from '../../../lib/project/config.js';
 
 interface FasterArgs extends PlanArgs {
   config?: string;
@@ -54,7 +54,7 @@ export class Faster {
     checkJobs(args.jobs);
     const prepares = configNameIn(root) !== undefined && !args.dryRun;
     if (args.watch) return this.watch(args, prepares);
-    if (prepares) await (await import('./_prepare.js')).prepare(context);
+    if (prepares) await (await import('../../../lib/firefox/prepare/prepare.js')).prepare(context);
     const hasTask = prepares && taskFor(root, 'build') !== undefined;
     // The flags that mach lacks ask for forge's own way.
     const mayUseTool = prepares && (hasTask || hasMach(root)) && args.config === undefined && !args.json;
@@ -94,7 +94,9 @@ export class Faster {
 
   private async watch(args: FasterArgs, prepares: boolean): Promise<never> {
     const { context } = this;
-    const preparation = prepares ? new (await import('./_prepare.js')).Preparation(context) : undefined;
+    const preparation = prepares
+      ? new (await import('../../../lib/firefox/prepare/prepare.js')).Preparation(context)
+      : undefined;
     // A fault in either of these ends it before it starts to watch.
     await preparation?.update();
     const request = this.requestOf(args);
@@ -131,7 +133,10 @@ export class Faster {
     }
     const stamps = new Stamps(record?.stamps);
     this.seen = () => [...new Map([...(current?.stamps ?? []), ...stamps.all])];
-    const [{ openSite }, { buildFaster }] = await Promise.all([import('./_reader.js'), import('./build/faster.js')]);
+    const [{ openSite }, { buildFaster }] = await Promise.all([
+      import('../../../lib/mozbuild/open.js'),
+      import('../../../lib/build/faster.js'),
+    ]);
     return buildFaster(this.context, openSite(this.context, request.config, stamps), {
       request,
       dryRun,

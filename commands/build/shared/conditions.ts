@@ -2,10 +2,10 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { type CommandContext, condition, UserError } from 'mach-forge';
-import { buildsIn } from './build/tools/objects.js';
-import { taskFor } from './build/tools/tool.js';
-import { configNameIn, isFirefox, readConfig } from './project/config.js';
-import { ENGINE, hasEngine } from './project/engine.js';
+import { buildsIn } from '../../../lib/build/tools/objects.js';
+import { taskFor } from '../../../lib/build/tools/tool.js';
+import { configNameIn, isFirefox, readConfig } from '../../../lib/project/config.js';
+import { ENGINE, hasEngine } from '../../../lib/project/engine/engine.js';
 
 const isFork = ({ root }: CommandContext): boolean => configNameIn(root) !== undefined;
 

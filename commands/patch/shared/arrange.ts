@@ -8,7 +8,7 @@ import {
   guardQueue,
   NAME_FLAG,
   reportNeighbours,
-} from './_queue.js';
+} from './queue.js';
 import {
   approve,
   completePatch,
@@ -20,15 +20,22 @@ import {
   type PlanArgs,
   showPlan,
   YES_FLAG,
-} from './_shared.js';
-import { badArgument } from './common/exit-codes.js';
-import { transact } from './common/transaction/transaction.js';
-import { listed } from './common/wording.js';
-import { type Arrangement, planDelete, planRename, planReorder, planSquash, type Renaming } from './patch/arrange.js';
-import { labelOf, type Patch } from './patch/patch-file.js';
-import { findPatch, loadQueue } from './patch/queue.js';
-import { refuseDuringRebase } from './patch/rebase/session.js';
-import { readConfig } from './project/config.js';
+} from '../../shared/plan.js';
+import { badArgument } from '../../../lib/process/exit-codes.js';
+import { transact } from '../../../lib/transaction/transaction.js';
+import { listed } from '../../../lib/text/wording.js';
+import {
+  type Arrangement,
+  planDelete,
+  planRename,
+  planReorder,
+  planSquash,
+  type Renaming,
+} from '../../../lib/queue/edit/arrange.js';
+import { labelOf, type Patch } from '../../../lib/queue/store/patch-file.js';
+import { findPatch, loadQueue } from '../../../lib/queue/store/read.js';
+import { refuseDuringRebase } from '../../../lib/queue/rebase/session.js';
+import { readConfig } from '../../../lib/project/config.js';
 
 interface ArrangeArgs extends PlanArgs {
   yes: boolean;

@@ -1,18 +1,18 @@
 // What the providers that change the queue have in common.
 import type { CommandContext } from 'mach-forge';
-import type * as Lint from './_lint.js';
-import { badArgument } from './common/exit-codes.js';
-import { listed } from './common/wording.js';
-import type { Linter } from './firefox/lint/linter.js';
-import { describeFinding, newFindings } from './patch/cross-patch.js';
-import { CATEGORIES } from './patch/manifest.js';
-import { categoryFault, nameFault } from './patch/naming.js';
-import { labelOf, type Patch } from './patch/patch-file.js';
-import type { Slot } from './patch/queue-writer.js';
-import type { Recomposed } from './patch/recompose.js';
-import { Stack } from './patch/stack.js';
-import { isFirefox, readConfig } from './project/config.js';
-import { hasEngine, inEngine, openEngine } from './project/engine.js';
+import type * as Lint from '../../../lib/queue/lint/patches.js';
+import { badArgument } from '../../../lib/process/exit-codes.js';
+import { listed } from '../../../lib/text/wording.js';
+import type { Linter } from '../../../lib/queue/lint/linter.js';
+import { describeFinding, newFindings } from '../../../lib/queue/checks/cross-patch.js';
+import { CATEGORIES } from '../../../lib/queue/store/manifest.js';
+import { categoryFault, nameFault } from '../../../lib/queue/store/naming.js';
+import { labelOf, type Patch } from '../../../lib/queue/store/patch-file.js';
+import type { Slot } from '../../../lib/queue/store/write.js';
+import type { Recomposed } from '../../../lib/queue/weave/recompose.js';
+import { Stack } from '../../../lib/queue/stack/stack.js';
+import { isFirefox, readConfig } from '../../../lib/project/config.js';
+import { hasEngine, inEngine, openEngine } from '../../../lib/project/engine/engine.js';
 
 export const NAME_FLAG = ['--name', '-n', { help: 'Up to 50 letters, digits, spaces, - and _.' }] as const;
 export const CATEGORY_FLAG = [
@@ -46,7 +46,10 @@ export function guardQueue({ log }: CommandContext, faults: readonly string[], i
 
 /** Most changes to a queue need none of it. */
 async function loadLint(context: CommandContext): Promise<typeof Lint & { linter: Linter }> {
-  const [lint, { Linter }] = await Promise.all([import('./_lint.js'), import('./firefox/lint/linter.js')]);
+  const [lint, { Linter }] = await Promise.all([
+    import('../../../lib/queue/lint/patches.js'),
+    import('../../../lib/queue/lint/linter.js'),
+  ]);
   return { ...lint, linter: new Linter(context) };
 }
 

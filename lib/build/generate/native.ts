@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { parseArgs } from 'node:util';
 import { UserError } from 'mach-forge';
-import { parentOf } from '../../common/tree-paths.js';
+import { parentOf } from '../../files/tree-paths.js';
 import { display, isList, itemsOf } from '../../mozbuild/language/values.js';
 import { updateOutput } from '../../mozbuild/outputs.js';
 import { parseDefine } from '../../mozbuild/preprocess/defines.js';

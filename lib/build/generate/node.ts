@@ -4,7 +4,7 @@ import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { build as compile, type BuildFailure, type Loader, type Plugin } from 'esbuild';
 import { UserError } from 'mach-forge';
-import { readText } from '../../common/user-files.js';
+import { readText } from '../../files/user-files.js';
 import { FASTER } from '../../mozbuild/backend/folders.js';
 import { fileAt } from '../../mozbuild/backend/site.js';
 import { updateOutput } from '../../mozbuild/outputs.js';

@@ -2,8 +2,8 @@
 import fs from 'node:fs';
 import os from 'node:os';
 import { type CommandContext, UserError } from 'mach-forge';
-import { inParallel } from '../../common/parallel.js';
-import { messageWithHint } from '../../common/wording.js';
+import { inParallel } from '../../collections/parallel.js';
+import { messageWithHint } from '../../text/wording.js';
 import type { Generator } from '../../mozbuild/backend/contents.js';
 import { fileAt, type Site } from '../../mozbuild/backend/site.js';
 import { type Choice, nameOf, prerequisitesOf } from './choose.js';

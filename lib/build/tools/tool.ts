@@ -3,11 +3,11 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { type CommandContext, type Environment, UserError } from 'mach-forge';
 import * as v from 'valibot';
-import { Exit, wasStopped } from '../../common/exit-codes.js';
-import { count } from '../../common/wording.js';
+import { Exit, wasStopped } from '../../process/exit-codes.js';
+import { count } from '../../text/wording.js';
 import { isFirefox, readConfig, readConfigPart } from '../../project/config.js';
-import { ENGINE } from '../../project/engine.js';
-import { findPython } from '../../project/python.js';
+import { ENGINE } from '../../project/engine/engine.js';
+import { findPython } from './mach-python.js';
 import { OutputReader } from './output.js';
 
 const WORDS = 'must be a list of a program and its arguments';

@@ -1,8 +1,8 @@
 // The lines of a file while hunks are applied to it, as runs of lines that lie elsewhere. One patch hands its runs to
 // the next, so a stack copies a file's bytes only for the versions that somebody reads.
-import { type FileState, type Mode, PiecedFile } from '../common/file-state.js';
-import { LineIndex } from './line-index.js';
-import { fromLines } from './model.js';
+import { type FileState, type Mode, PiecedFile } from '../../files/file-state.js';
+import { LineIndex } from '../line-index.js';
+import { fromLines } from '../model.js';
 
 interface Source {
   text(from: number, to: number): string;

@@ -1,4 +1,4 @@
-import { PatchError } from './model.js';
+import { PatchError } from '../model.js';
 
 /** A position among the lines of a patch. */
 export class Cursor {

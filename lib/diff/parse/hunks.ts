@@ -1,6 +1,6 @@
 import type { Cursor } from './cursor.js';
-import { type Hunk, PatchError, RegularHunk } from './model.js';
-import { isAtLabels } from './parse-headers.js';
+import { type Hunk, PatchError, RegularHunk } from '../model.js';
+import { isAtLabels } from './headers.js';
 
 const HEADER = /^@@ -(\d+)(?:,(\d+))? \+(\d+)(?:,(\d+))? @@/;
 const RECOUNT = 'If it was edited by hand, mend the counts in its @@ line.';

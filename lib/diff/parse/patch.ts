@@ -1,11 +1,11 @@
 // Finds the files in a patch. Whatever stands between them, such as a mail's message and signature, is passed over.
 import { decodeText } from 'mach-forge';
-import { pathFault } from '../common/tree-paths.js';
-import { readBinaryBlock } from './binary.js';
+import { pathFault } from '../../files/tree-paths.js';
+import { readBinaryBlock } from '../binary.js';
 import { Cursor } from './cursor.js';
-import { type FilePatch, PatchError, pathsOf } from './model.js';
-import { GIT_HEADER, isAtLabels, readGitHeader, readPlainHeader } from './parse-headers.js';
-import { isHunkHeader, readHunks } from './parse-hunks.js';
+import { type FilePatch, PatchError, pathsOf } from '../model.js';
+import { GIT_HEADER, isAtLabels, readGitHeader, readPlainHeader } from './headers.js';
+import { isHunkHeader, readHunks } from './hunks.js';
 
 export interface ParseOptions {
   /** How many leading directories the names have, as in `patch -p`. Default 1, or 0 for a plain name with none. */

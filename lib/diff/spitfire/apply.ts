@@ -1,11 +1,11 @@
 // What a Spitfire patch makes of a tree.
-import { type FileState, MODES } from '../common/file-state.js';
-import { isWithin, pathFault } from '../common/tree-paths.js';
-import { type Outcome, overlay, type Tree } from './apply.js';
-import { fromLines, PatchError, toLines } from './model.js';
-import { editAtMarkers, type LineEditing, replaceLines } from './spitfire-lines.js';
-import { type SpitfireStep, trimmed } from './spitfire-parse.js';
-import { setPreferences } from './spitfire-prefs.js';
+import { type FileState, MODES } from '../../files/file-state.js';
+import { isWithin, pathFault } from '../../files/tree-paths.js';
+import { type Outcome, overlay, type Tree } from '../apply/patch.js';
+import { fromLines, PatchError, toLines } from '../model.js';
+import { editAtMarkers, type LineEditing, replaceLines } from './lines.js';
+import { type SpitfireStep, trimmed } from './parse.js';
+import { setPreferences } from './prefs.js';
 
 export interface ListedTree extends Tree {
   /** Every path below a directory at which there may be a file. */

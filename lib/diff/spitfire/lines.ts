@@ -1,6 +1,6 @@
 // Spitfire's `standard` and `marker` types, which match whole lines, less the white space at their ends.
-import { PatchError } from './model.js';
-import { type BodyLine, trimmed } from './spitfire-parse.js';
+import { PatchError } from '../model.js';
+import { type BodyLine, trimmed } from './parse.js';
 
 export interface LineEditing {
   file: string;

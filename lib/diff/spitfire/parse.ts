@@ -1,8 +1,8 @@
 // Spitfire's patches: `t:`, `i:` and `o:` headers over lines that start with +, - or #. They have no context.
-import { pathFault } from '../common/tree-paths.js';
-import { PatchError } from './model.js';
-import { decodeName } from './names.js';
-import { withoutByteOrderMark } from './parse.js';
+import { pathFault } from '../../files/tree-paths.js';
+import { PatchError } from '../model.js';
+import { decodeName } from '../names.js';
+import { withoutByteOrderMark } from '../parse/patch.js';
 
 const TYPES = ['standard', 'pref', 'new', 'copy', 'marker'] as const;
 const HEADER = /^([tio]):(.*)$/s;

@@ -1,6 +1,6 @@
 // Spitfire's `pref` type: sets or removes preferences in a file of `pref("name", value);` calls.
-import { PatchError } from './model.js';
-import type { BodyLine } from './spitfire-parse.js';
+import { PatchError } from '../model.js';
+import type { BodyLine } from './parse.js';
 
 /** Comments, preprocessor lines and strings are tokens, so that nothing inside them is taken for a call. */
 const TOKEN =

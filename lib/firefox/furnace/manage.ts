@@ -1,6 +1,6 @@
 // Starting a component, and ending one.
-import { badArgument } from '../../common/exit-codes.js';
-import { withHeader } from '../licence.js';
+import { badArgument } from '../../process/exit-codes.js';
+import { withHeader } from '../../project/licence-notice.js';
 import { isPackaged } from '../register/rules.js';
 import { withdrawComponent } from './apply.js';
 import { type Custom, furnaceError, type Override, TAG, WIDGETS, writeJson } from './config.js';

@@ -1,6 +1,6 @@
 // The tags and the text in a component's html`…` templates.
 import type { Node } from 'acorn';
-import { lineOf, type NodeOf, nodesOf, partsOf } from '../syntax.js';
+import { lineOf, type NodeOf, nodesOf, partsOf } from '../../syntax/javascript.js';
 
 export interface Tag {
   name: string;

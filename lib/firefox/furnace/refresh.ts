@@ -1,9 +1,9 @@
 // Carries an override over an upgrade, by a three-way merge of each of its files.
-import { plainFile } from '../../common/file-state.js';
-import { findCommit } from '../../common/git.js';
-import { mergeFiles } from '../../diff/merge-files.js';
-import { readBases } from '../../project/bases.js';
-import { openEngine } from '../../project/engine.js';
+import { plainFile } from '../../files/file-state.js';
+import { findCommit } from '../../git/git.js';
+import { mergeFiles } from '../../merge/files.js';
+import { readBases } from '../../project/engine/downloaded-bases.js';
+import { openEngine } from '../../project/engine/engine.js';
 import { appliedSources } from './apply.js';
 import { type Component, furnaceError, type Override, writeJson } from './config.js';
 import type { Shop } from './shop.js';

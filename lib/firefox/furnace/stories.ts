@@ -1,7 +1,7 @@
 // The stories that show the components in Firefox's Storybook. They exist only while it runs.
 import fs from 'node:fs';
 import path from 'node:path';
-import { ENGINE } from '../../project/engine.js';
+import { ENGINE } from '../../project/engine/engine.js';
 import { elementUrl } from './elements.js';
 import { classNameOf } from './scaffold.js';
 import type { Shop } from './shop.js';

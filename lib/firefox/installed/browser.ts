@@ -2,7 +2,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { type CommandContext, UserError } from 'mach-forge';
-import { Exit, wasStopped } from '../../common/exit-codes.js';
+import { Exit, wasStopped } from '../../process/exit-codes.js';
 import { writeOutput } from '../../mozbuild/outputs.js';
 import { screenshotAndQuit } from './marionette.js';
 

@@ -2,11 +2,11 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { UserError } from 'mach-forge';
-import { zipEntries } from '../../common/archive/zip.js';
-import { DiskTree, pathFault } from '../../common/tree-paths.js';
-import { readText } from '../../common/user-files.js';
+import { zipEntries } from '../../archive/zip.js';
+import { DiskTree, pathFault } from '../../files/tree-paths.js';
+import { readText } from '../../files/user-files.js';
 import { updateOutput } from '../../mozbuild/outputs.js';
-import { Stamps, statOf } from '../../mozbuild/stamps.js';
+import { Stamps, statOf } from '../../files/stamps.js';
 import type { Installation } from './installation.js';
 
 const VERSION = 1;

@@ -4,7 +4,7 @@ import net from 'node:net';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { UserError } from 'mach-forge';
-import { readText } from '../../common/user-files.js';
+import { readText } from '../../files/user-files.js';
 
 /** The window has started, and has painted since. */
 const UNTIL_PAINTED =

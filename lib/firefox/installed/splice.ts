@@ -1,7 +1,7 @@
 // Carries the change to a preprocessed file into the packaged one, whose defines are not known.
 import { diffLines } from '../../diff/line-diff.js';
-import { mergeLines } from '../../diff/merge.js';
-import { callsOf, parseAnyhow, stringIn } from '../syntax.js';
+import { mergeLines } from '../../merge/lines.js';
+import { callsOf, parseAnyhow, stringIn } from '../../syntax/javascript.js';
 
 export interface Texts {
   /** The source as upstream has it and as the fork has it, both preprocessed alike. */

@@ -1,7 +1,7 @@
 // Where the files of the engine land in an installation.
 import path from 'node:path';
 import { UserError } from 'mach-forge';
-import { below, isWithin, toTreePath } from '../../common/tree-paths.js';
+import { below, isWithin, toTreePath } from '../../files/tree-paths.js';
 import type { Contents, Placement } from '../../mozbuild/backend/contents.js';
 import { globalDefines, type Site } from '../../mozbuild/backend/site.js';
 import { definesIn } from '../../mozbuild/install/manifest.js';

@@ -2,11 +2,11 @@
 import type { LintProblem, LintRule } from 'mach-forge';
 import type { Config } from '../../project/config.js';
 import { isToken, type TokenRules } from '../furnace/config.js';
-import { chromeImports, isRelative, staticImports } from '../imports.js';
-import { hasAnyHeader, hasHeader, takesHeader } from '../licence.js';
-import { callsOf, lineOf, stringIn } from '../syntax.js';
+import { chromeImports, isRelative, staticImports } from '../../syntax/imports.js';
+import { hasAnyHeader, hasHeader, takesHeader } from '../../project/licence-notice.js';
+import { callsOf, lineOf, stringIn } from '../../syntax/javascript.js';
 import { tokensFileOf } from '../tokens/add.js';
-import { type ChangedFile, isScript } from './file.js';
+import { type ChangedFile, isScript } from '../../queue/lint/changed-file.js';
 
 export interface Rule extends Omit<LintRule, 'check'> {
   check(file: ChangedFile): Iterable<LintProblem>;

@@ -1,8 +1,8 @@
 // The fork's name, in the files where Firefox has its own.
 import { UserError } from 'mach-forge';
-import { Exit } from '../../common/exit-codes.js';
-import { applySplices } from '../../common/splice.js';
-import type { TextDraft } from '../../common/text-draft.js';
+import { Exit } from '../../process/exit-codes.js';
+import { applySplices } from '../../text/splice.js';
+import type { TextDraft } from '../../transaction/text-draft.js';
 import { parsePython, stringOf } from '../../mozbuild/python.js';
 import type { FirefoxConfig } from '../../project/config.js';
 

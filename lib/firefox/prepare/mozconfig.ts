@@ -1,9 +1,9 @@
 // engine/mozconfig, from the files in configs/.
 import path from 'node:path';
 import { UserError } from 'mach-forge';
-import { Exit } from '../../common/exit-codes.js';
-import { readText } from '../../common/user-files.js';
-import { shellWord } from '../../common/wording.js';
+import { Exit } from '../../process/exit-codes.js';
+import { readText } from '../../files/user-files.js';
+import { shellWord } from '../../text/wording.js';
 import type { FirefoxConfig } from '../../project/config.js';
 
 const PLACEHOLDER = /\$\{(name|vendor|appId|binaryName)\}/g;

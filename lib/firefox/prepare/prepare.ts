@@ -2,20 +2,20 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import type { CommandContext } from 'mach-forge';
-import { inShop, warnAfterApply } from './_furnace.js';
-import { changedFiles, summarise } from './_shared.js';
-import { compilerCacheOf } from './build/tools/compiler-cache.js';
-import { badArgument } from './common/exit-codes.js';
-import { count, listed } from './common/wording.js';
-import { applyAll } from './firefox/furnace/apply.js';
-import { FURNACE_FILE } from './firefox/furnace/config.js';
-import { removeStories } from './firefox/furnace/stories.js';
-import { applyBranding } from './firefox/prepare/branding.js';
-import { mozconfigFor } from './firefox/prepare/mozconfig.js';
-import { areCurrent, type StampList, Stamps, statOf } from './mozbuild/stamps.js';
-import { mayBeBehind, readStatus } from './patch/status.js';
-import { CONFIG_FILES, isFirefox, readConfig } from './project/config.js';
-import { openEngine } from './project/engine.js';
+import { inShop, warnAfterApply } from '../../../commands/firefox/shared/furnace.js';
+import { changedFiles, summarise } from '../../../commands/shared/plan.js';
+import { compilerCacheOf } from '../../build/tools/compiler-cache.js';
+import { badArgument } from '../../process/exit-codes.js';
+import { count, listed } from '../../text/wording.js';
+import { applyAll } from '../furnace/apply.js';
+import { FURNACE_FILE } from '../furnace/config.js';
+import { removeStories } from '../furnace/stories.js';
+import { applyBranding } from './branding.js';
+import { mozconfigFor } from './mozconfig.js';
+import { areCurrent, type StampList, Stamps, statOf } from '../../files/stamps.js';
+import { mayBeBehind, readStatus } from '../../queue/stack/status.js';
+import { CONFIG_FILES, isFirefox, readConfig } from '../../project/config.js';
+import { openEngine } from '../../project/engine/engine.js';
 
 export type Step = 'branding' | 'furnace' | 'mozconfig';
 

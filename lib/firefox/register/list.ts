@@ -1,7 +1,7 @@
 // A file's item in a list of a moz.build.
 import { UserError } from 'mach-forge';
-import { applySplices } from '../../common/splice.js';
-import type { TextDraft } from '../../common/text-draft.js';
+import { applySplices } from '../../text/splice.js';
+import type { TextDraft } from '../../transaction/text-draft.js';
 import { insertions, removals } from '../../mozbuild/edit-list.js';
 import { listsAddedTo, type LiteralList } from '../../mozbuild/lists.js';
 import { parsePython, type PythonFile } from '../../mozbuild/python.js';

@@ -1,9 +1,9 @@
 // A new design token in the fork's style sheet.
 import { UserError } from 'mach-forge';
 import type { AtRule, ChildNode, Container, Node, Root, Rule } from 'postcss';
-import { badArgument } from '../../common/exit-codes.js';
-import { lineStartAt, nextLineAt } from '../../common/splice.js';
-import { parseStyles } from '../styles.js';
+import { badArgument } from '../../process/exit-codes.js';
+import { lineStartAt, nextLineAt } from '../../text/splice.js';
+import { parseStyles } from '../../syntax/css.js';
 
 export const MODES = ['auto', 'static', 'override'] as const;
 

@@ -1,8 +1,8 @@
 // A fragment of markup, included in the window.
 import path from 'node:path';
 import { UserError } from 'mach-forge';
-import { badArgument } from '../../common/exit-codes.js';
-import type { TextDraft } from '../../common/text-draft.js';
+import { badArgument } from '../../process/exit-codes.js';
+import type { TextDraft } from '../../transaction/text-draft.js';
 import { openConditions } from '../../mozbuild/edit-jar.js';
 import { WINDOW } from '../register/rules.js';
 

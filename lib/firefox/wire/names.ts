@@ -1,7 +1,7 @@
 // What a user may give as a script's name and as a hook.
 import { type Node, parse, tokenizer } from 'acorn';
 import { UserError } from 'mach-forge';
-import { nodesOf, partsOf } from '../syntax.js';
+import { nodesOf, partsOf } from '../../syntax/javascript.js';
 
 const FORBIDDEN = ['__proto__', 'constructor', 'prototype'];
 

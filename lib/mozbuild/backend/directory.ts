@@ -1,6 +1,6 @@
 // From an evaluated moz.build to what its directory contributes.
 import fs from 'node:fs';
-import { joinPaths } from '../../common/tree-paths.js';
+import { joinPaths } from '../../files/tree-paths.js';
 import { formatDefines } from '../install/manifest.js';
 import { pairsOf } from '../language/library.js';
 import { display, PyObject } from '../language/values.js';

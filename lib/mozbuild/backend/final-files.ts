@@ -1,6 +1,6 @@
 // Where the files that a moz.build lists go.
 import path from 'node:path';
-import { isWithin } from '../../common/tree-paths.js';
+import { isWithin } from '../../files/tree-paths.js';
 import { isTrue, itemsOf, PyObject, toText } from '../language/values.js';
 import type { Item, Tree } from '../reader/containers.js';
 import type { Variables } from '../reader/variables.js';

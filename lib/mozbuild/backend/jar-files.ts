@@ -1,6 +1,6 @@
 // Where the files that a jar.mn lists go.
 import path from 'node:path';
-import { parentOf, toTreePath } from '../../common/tree-paths.js';
+import { parentOf, toTreePath } from '../../files/tree-paths.js';
 import { type JarEntry, type JarSection, type Line, parseJar } from '../jar.js';
 import { Preprocessor, type PreprocessorOptions } from '../preprocess/preprocessor.js';
 import type { Contents, Placement, Registration } from './contents.js';

@@ -1,8 +1,8 @@
 // The install manifests in `faster/`, under the names that Mozilla's backend gives them.
 import fs from 'node:fs';
 import path from 'node:path';
-import { once } from '../../common/once.js';
-import { isWithin } from '../../common/tree-paths.js';
+import { once } from '../../collections/once.js';
+import { isWithin } from '../../files/tree-paths.js';
 import { type Entry, formatManifest } from '../install/manifest.js';
 import { type Outcome, updateOutput } from '../outputs.js';
 import { BIN, FASTER, INCLUDE } from './folders.js';

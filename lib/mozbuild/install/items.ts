@@ -1,11 +1,11 @@
 // One item of a manifest: whether its file is up to date, and making it.
 import fs from 'node:fs';
 import path from 'node:path';
-import { lstatIfPresent } from '../../common/file-state.js';
+import { lstatIfPresent } from '../../files/file-state.js';
 import { formatDependencies, readDependencies } from '../dependency-file.js';
 import { protectInputs, replaceFile, writeOutput } from '../outputs.js';
 import { Preprocessor, type Tops } from '../preprocess/preprocessor.js';
-import type { Stamps } from '../stamps.js';
+import type { Stamps } from '../../files/stamps.js';
 import { formatEntry, type Item } from './manifest.js';
 
 const LINKS_REFUSED = ['EPERM', 'ENOSYS', 'ENOTSUP'];

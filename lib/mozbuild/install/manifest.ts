@@ -3,10 +3,10 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { parseTree } from 'jsonc-parser';
 import { UserError } from 'mach-forge';
-import { inByteOrder, pathFault } from '../../common/tree-paths.js';
-import { depthFault, readText } from '../../common/user-files.js';
-import { asAscii } from '../../common/wording.js';
-import { abridged } from '../abridged.js';
+import { inByteOrder, pathFault } from '../../files/tree-paths.js';
+import { depthFault, readText } from '../../files/user-files.js';
+import { asAscii } from '../../text/wording.js';
+import { abridged } from '../../text/abridged.js';
 import { type Define, type Defines, toDefine } from '../preprocess/defines.js';
 
 const VERSION = '5';

@@ -1,7 +1,7 @@
 // What some manifests ask for, file by file.
 import path from 'node:path';
 import { UserError } from 'mach-forge';
-import { ancestorsOf } from '../../common/tree-paths.js';
+import { ancestorsOf } from '../../files/tree-paths.js';
 import type { Defines } from '../preprocess/defines.js';
 import { filesMatching, type Search } from '../wildcards.js';
 import type { Entry, Item } from './manifest.js';

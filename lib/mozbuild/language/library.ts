@@ -1,5 +1,5 @@
 // The builtins, and the methods of containers.
-import { abridged } from '../abridged.js';
+import { abridged } from '../../text/abridged.js';
 import { fail, spend } from './limits.js';
 import { bounded } from './operators.js';
 import { methodIn, type Methods, native } from './parameters.js';

@@ -1,5 +1,5 @@
 // What keeps a moz.build from running for ever, or filling the memory.
-import { abridged } from '../abridged.js';
+import { abridged } from '../../text/abridged.js';
 
 const MOST_STEPS = 5_000_000;
 export const DEEPEST_CALL = 100;

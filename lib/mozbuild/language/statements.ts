@@ -1,5 +1,5 @@
 import { UserError } from 'mach-forge';
-import { abridged } from '../abridged.js';
+import { abridged } from '../../text/abridged.js';
 import type { Expression, PythonFile, Statement } from '../python.js';
 import { assign, evaluate, itemOf, objectOf, unsupported } from './expressions.js';
 import { ScriptFunction } from './functions.js';

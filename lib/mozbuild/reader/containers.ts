@@ -1,6 +1,6 @@
 // The lists and trees of a moz.build, which check what goes into them.
 import { didYouMean } from 'mach-forge';
-import { once } from '../../common/once.js';
+import { once } from '../../collections/once.js';
 import { positionOf } from '../language/library.js';
 import { fail, spend } from '../language/limits.js';
 import { methodIn, type Methods, native } from '../language/parameters.js';

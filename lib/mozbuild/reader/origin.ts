@@ -1,5 +1,5 @@
 // Where an item of a list was written.
-import { once } from '../../common/once.js';
+import { once } from '../../collections/once.js';
 import type { Source } from '../language/scope.js';
 import type { Statement } from '../python.js';
 

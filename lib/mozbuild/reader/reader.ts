@@ -2,14 +2,14 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { decodeText, UserError } from 'mach-forge';
-import { once } from '../../common/once.js';
-import { isWithin, joinPaths, parentOf, toTreePath } from '../../common/tree-paths.js';
+import { once } from '../../collections/once.js';
+import { isWithin, joinPaths, parentOf, toTreePath } from '../../files/tree-paths.js';
 import { nested } from '../language/functions.js';
 import { fail, ScriptError, spendOnText, withinLimits } from '../language/limits.js';
 import { executeFile } from '../language/statements.js';
 import { toText } from '../language/values.js';
 import { parsePython, type PythonFile } from '../python.js';
-import { statOf } from '../stamps.js';
+import { statOf } from '../../files/stamps.js';
 import { type Config, ConfigDict, SPIDERMONKEY } from './config.js';
 import type { FilesBlock } from './files-block.js';
 import type { Whereabouts } from './paths.js';

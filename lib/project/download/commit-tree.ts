@@ -2,12 +2,12 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import type { CommandContext } from 'mach-forge';
-import { ArchiveError, checked } from '../../common/archive/entries.js';
-import { entriesOf } from '../../common/archive/read.js';
-import { gitLine, gitPath } from '../../common/git.js';
-import { isTooLong } from '../../common/platform.js';
-import { scratchOf } from '../../common/state-directory.js';
-import { ENGINE, type Engine } from '../engine.js';
+import { ArchiveError, checked } from '../../archive/entries.js';
+import { entriesOf } from '../../archive/read.js';
+import { gitLine, gitPath } from '../../git/git.js';
+import { isTooLong } from '../../files/platform.js';
+import { scratchOf } from '../../transaction/state-directory.js';
+import { ENGINE, type Engine } from '../engine/engine.js';
 
 const BATCH_BYTES = 1 << 18;
 export const AUTHOR = { name: 'forge', email: 'forge@localhost' };

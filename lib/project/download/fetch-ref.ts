@@ -1,11 +1,11 @@
 // Fetches one commit of a git upstream into the engine's repository.
 import { type CommandContext, UserError } from 'mach-forge';
-import { gitFailure } from '../../common/download/git-failure.js';
-import { DownloadError, withoutCredentials, withRetries } from '../../common/download/http.js';
-import { patienceOf } from '../../common/download/settings.js';
-import { Exit } from '../../common/exit-codes.js';
-import { findCommit, gitEnvironment, gitLine } from '../../common/git.js';
-import type { Engine } from '../engine.js';
+import { gitFailure } from '../../net/git-remote.js';
+import { DownloadError, withoutCredentials, withRetries } from '../../net/http.js';
+import { patienceOf } from '../../net/settings.js';
+import { Exit } from '../../process/exit-codes.js';
+import { findCommit, gitEnvironment, gitLine } from '../../git/git.js';
+import type { Engine } from '../engine/engine.js';
 
 export async function fetchRef(
   context: CommandContext,

@@ -2,13 +2,13 @@
 // moves them in, so every file that is the same in both keeps its mtime.
 import fs from 'node:fs';
 import path from 'node:path';
-import { isSame, toMode } from '../../common/file-state.js';
-import { diffCommits } from '../../common/git-objects.js';
-import { nulEnded } from '../../common/git.js';
-import type { Change } from '../../common/transaction/plan.js';
-import { DiskTree } from '../../common/tree-paths.js';
-import { ENGINE, type Engine } from '../engine.js';
-import { restoreChanges } from '../restore.js';
+import { isSame, toMode } from '../../files/file-state.js';
+import { diffCommits } from '../../git/objects.js';
+import { nulEnded } from '../../git/git.js';
+import type { Change } from '../../transaction/plan.js';
+import { DiskTree } from '../../files/tree-paths.js';
+import { ENGINE, type Engine } from '../engine/engine.js';
+import { restoreChanges } from '../engine/restore.js';
 import { FRUGAL } from './commit-tree.js';
 
 export interface Switch {

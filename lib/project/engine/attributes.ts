@@ -1,8 +1,8 @@
 // The .gitattributes files on disk depend on which patches are applied. Where that matters, the rules are read from others.
-import { type FileState, MODES } from '../common/file-state.js';
-import { ancestorsOf } from '../common/tree-paths.js';
-import { type Base, type BaseOptions, readBase } from './base.js';
-import { type Checkout, readCheckout } from './checkout.js';
+import { type FileState, MODES } from '../../files/file-state.js';
+import { ancestorsOf } from '../../files/tree-paths.js';
+import { type Base, type BaseOptions, readBase } from './pristine-files.js';
+import { type Checkout, readCheckout } from './line-ends.js';
 import type { Engine } from './engine.js';
 
 const ATTRIBUTES = '.gitattributes';

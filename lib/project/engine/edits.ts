@@ -1,8 +1,8 @@
 // The files of the engine that differ from upstream, with both of their versions.
-import { type FileState, isSame } from '../common/file-state.js';
-import { DiskTree } from '../common/tree-paths.js';
-import { readBase } from './base.js';
-import { type ChangesOptions, readChanges } from './changes.js';
+import { type FileState, isSame } from '../../files/file-state.js';
+import { DiskTree } from '../../files/tree-paths.js';
+import { readBase } from './pristine-files.js';
+import { type ChangesOptions, readChanges } from './git-status.js';
 import type { Engine } from './engine.js';
 
 export interface EngineEdit {

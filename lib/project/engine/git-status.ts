@@ -1,8 +1,8 @@
 // Which files of the engine differ from HEAD, as git sees it.
 import fs from 'node:fs';
-import { lstatIfPresent } from '../common/file-state.js';
-import { gitFields, pathspecsOver } from '../common/git.js';
-import { DiskTree, isWithin } from '../common/tree-paths.js';
+import { lstatIfPresent } from '../../files/file-state.js';
+import { gitFields, pathspecsOver } from '../../git/git.js';
+import { DiskTree, isWithin } from '../../files/tree-paths.js';
 import { type Engine, noCommitIn } from './engine.js';
 
 export const UNTRACKED = '??';

@@ -1,8 +1,8 @@
 // What the user has staged with git. The history of transactions does not hold it.
 import type { CommandContext } from 'mach-forge';
-import { type Git, gitLine, literally, nulEnded } from '../common/git.js';
-import { listed } from '../common/wording.js';
-import { UNTRACKED } from './changes.js';
+import { type Git, gitLine, literally, nulEnded } from '../../git/git.js';
+import { listed } from '../../text/wording.js';
+import { UNTRACKED } from './git-status.js';
 import { type Engine, inEngine } from './engine.js';
 
 type Coded = readonly { file: string; code: string }[];

@@ -1,7 +1,7 @@
 // The rules that hold between the patches of a queue.
 import path from 'node:path';
-import type { Hunk } from '../diff/model.js';
-import { labelOf, type Patch } from './patch-file.js';
+import type { Hunk } from '../../diff/model.js';
+import { labelOf, type Patch } from '../store/patch-file.js';
 
 export interface Finding {
   rule: string;

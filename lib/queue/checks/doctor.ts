@@ -2,19 +2,19 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { type CommandContext, UserError } from 'mach-forge';
-import { startProgram } from '../common/programs.js';
-import { readHead } from '../common/transaction/head.js';
-import { HALF_DONE, isHalfDone } from '../common/transaction/recovery.js';
-import { count } from '../common/wording.js';
-import { headFault, lastDownload, readFireForgeState, versionFault } from '../project/bases.js';
-import { type Config, isFirefox, readConfig, versionOf } from '../project/config.js';
-import { ENGINE, type Engine, noCommitIn, openEngine } from '../project/engine.js';
-import { findPython } from '../project/python.js';
-import { readable } from './patch-file.js';
-import { loadQueue } from './queue.js';
-import { isRebasing, refuseDuringRebase } from './rebase/session.js';
-import { Stack } from './stack.js';
-import { readStatus } from './status.js';
+import { startProgram } from '../../process/programs.js';
+import { readHead } from '../../transaction/head.js';
+import { HALF_DONE, isHalfDone } from '../../transaction/recovery.js';
+import { count } from '../../text/wording.js';
+import { headFault, lastDownload, readFireForgeState, versionFault } from '../../project/engine/downloaded-bases.js';
+import { type Config, isFirefox, readConfig, versionOf } from '../../project/config.js';
+import { ENGINE, type Engine, noCommitIn, openEngine } from '../../project/engine/engine.js';
+import { findPython } from '../../build/tools/mach-python.js';
+import { readable } from '../store/patch-file.js';
+import { loadQueue } from '../store/read.js';
+import { isRebasing, refuseDuringRebase } from '../rebase/session.js';
+import { Stack } from '../stack/stack.js';
+import { readStatus } from '../stack/status.js';
 import { warnOfStaleRows, warnOfUnusedFiles } from './warnings.js';
 
 export interface Check {

@@ -1,13 +1,13 @@
 // Everything that can be wrong with a queue, and not only the first thing.
 import path from 'node:path';
 import { UserError } from 'mach-forge';
-import type { Engine } from '../project/engine.js';
+import type { Engine } from '../../project/engine/engine.js';
 import type { Finding } from './cross-patch.js';
-import { listsItsFiles, MANIFEST, manifestFaults, PATCHES, readManifest } from './manifest.js';
-import { labelOf, type Patch, type PatchFailure, type QueueEntry } from './patch-file.js';
-import { loadPatch, patchFileNames } from './queue.js';
-import { readSeries } from './series.js';
-import { Stack } from './stack.js';
+import { listsItsFiles, MANIFEST, manifestFaults, PATCHES, readManifest } from '../store/manifest.js';
+import { labelOf, type Patch, type PatchFailure, type QueueEntry } from '../store/patch-file.js';
+import { loadPatch, patchFileNames } from '../store/read.js';
+import { readSeries } from '../store/series.js';
+import { Stack } from '../stack/stack.js';
 
 export type Fault = Pick<Finding, 'rule' | 'file' | 'message'>;
 

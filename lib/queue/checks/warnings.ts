@@ -2,10 +2,10 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import type { CommandContext, Logger } from 'mach-forge';
-import { count, listed } from '../common/wording.js';
-import { listsItsFiles, MANIFEST, PATCHES, REPAIR_HINT } from './manifest.js';
-import type { Patch, QueueEntry } from './patch-file.js';
-import { seriesText } from './series.js';
+import { count, listed } from '../../text/wording.js';
+import { listsItsFiles, MANIFEST, PATCHES, REPAIR_HINT } from '../store/manifest.js';
+import type { Patch, QueueEntry } from '../store/patch-file.js';
+import { seriesText } from '../store/series.js';
 
 export function warnOfStaleRows(log: Logger, patches: readonly Patch[], version: string): void {
   for (const { name, row, files } of patches) {

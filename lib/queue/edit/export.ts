@@ -1,19 +1,19 @@
 // Plans a new patch from the user's edits.
 import { UserError } from 'mach-forge';
-import { badArgument } from '../common/exit-codes.js';
-import type { FileState } from '../common/file-state.js';
-import type { Plan } from '../common/transaction/plan.js';
-import { DiskTree, isWithin } from '../common/tree-paths.js';
-import { readChanges } from '../project/changes.js';
-import { type Engine, inEngine, isInEngine, noSuchPath } from '../project/engine.js';
+import { badArgument } from '../../process/exit-codes.js';
+import type { FileState } from '../../files/file-state.js';
+import type { Plan } from '../../transaction/plan.js';
+import { DiskTree, isWithin } from '../../files/tree-paths.js';
+import { readChanges } from '../../project/engine/git-status.js';
+import { type Engine, inEngine, isInEngine, noSuchPath } from '../../project/engine/engine.js';
 import { amend, editedFile, type EditedFile, placeOf, sweepingEdits } from './edited-files.js';
-import type { Target } from './naming.js';
-import { type Details, newSlot, withMessage } from './new-patch.js';
-import { filesAffectedBy, labelOf, type Patch } from './patch-file.js';
-import { place, type Slot, toSlots } from './queue-writer.js';
-import { handleOf, loadQueue } from './queue.js';
-import { changesFor, recompose, type Recomposed, unmetNeed } from './recompose.js';
-import { openWorkspace, type Workspace } from './workspace.js';
+import type { Target } from '../store/naming.js';
+import { type Details, newSlot, withMessage } from '../store/new-patch.js';
+import { filesAffectedBy, labelOf, type Patch } from '../store/patch-file.js';
+import { place, type Slot, toSlots } from '../store/write.js';
+import { handleOf, loadQueue } from '../store/read.js';
+import { changesFor, recompose, type Recomposed, unmetNeed } from '../weave/recompose.js';
+import { openWorkspace, type Workspace } from '../stack/workspace.js';
 
 export interface Selection {
   workspace: Workspace;

@@ -1,10 +1,18 @@
 // Gives a patch of the queue new changes, and proves that the new text makes them.
-import type { Outcome } from '../diff/apply.js';
-import { changesSomething, isSameOutcome, outcomeFrom } from '../diff/changes.js';
-import type { FileChange } from '../diff/model.js';
-import { rewrittenText } from '../diff/rewrite.js';
-import { filesAffectedBy, labelOf, orFailure, type Patch, PatchFailure, readable, toPatch } from './patch-file.js';
-import type { Stack } from './stack.js';
+import type { Outcome } from '../../diff/apply/patch.js';
+import { changesSomething, isSameOutcome, outcomeFrom } from '../../diff/changes.js';
+import type { FileChange } from '../../diff/model.js';
+import { rewrittenText } from '../../diff/rewrite.js';
+import {
+  filesAffectedBy,
+  labelOf,
+  orFailure,
+  type Patch,
+  PatchFailure,
+  readable,
+  toPatch,
+} from '../store/patch-file.js';
+import type { Stack } from '../stack/stack.js';
 
 function gives(patch: Patch, wanted: Outcome, stack: Stack): boolean {
   const outcome = orFailure(() => stack.attempt(patch));

@@ -1,11 +1,11 @@
 // Plans applying patches to a plain directory, with no project and no git.
-import { isSame } from '../../common/file-state.js';
-import { STATE_DIRECTORY } from '../../common/state-directory.js';
-import { type Plan, TOP } from '../../common/transaction/plan.js';
-import { cachedReader, DiskTree, isWithin } from '../../common/tree-paths.js';
-import type { Outcome } from '../../diff/apply.js';
-import { linesAddedBy, type ListedTree } from '../../diff/spitfire-apply.js';
-import { outcomeOf } from '../patch-file.js';
+import { isSame } from '../../files/file-state.js';
+import { STATE_DIRECTORY } from '../../transaction/state-directory.js';
+import { type Plan, TOP } from '../../transaction/plan.js';
+import { cachedReader, DiskTree, isWithin } from '../../files/tree-paths.js';
+import type { Outcome } from '../../diff/apply/patch.js';
+import { linesAddedBy, type ListedTree } from '../../diff/spitfire/apply.js';
+import { outcomeOf } from '../store/patch-file.js';
 import { applyLeniently } from './leniently.js';
 import type { ForeignStack } from './sources.js';
 

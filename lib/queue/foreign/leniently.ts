@@ -1,6 +1,6 @@
-import { emptyTally } from '../../diff/apply-hunks.js';
-import type { Outcome } from '../../diff/apply.js';
-import { type ApplyOptions, labelOf, type Patch } from '../patch-file.js';
+import { emptyTally } from '../../diff/apply/hunks.js';
+import type { Outcome } from '../../diff/apply/patch.js';
+import { type ApplyOptions, labelOf, type Patch } from '../store/patch-file.js';
 import type { ForeignStack } from './sources.js';
 
 export interface LenientResult {

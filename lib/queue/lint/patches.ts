@@ -1,22 +1,22 @@
 // Lints the patches of a queue, for `lint`, `verify` and the exports.
 import { type CommandContext, UserError } from 'mach-forge';
-import { plainFile } from './common/file-state.js';
-import { TextDraft } from './common/text-draft.js';
-import type { Plan } from './common/transaction/plan.js';
-import { transact } from './common/transaction/transaction.js';
-import { listed, tallyOf } from './common/wording.js';
-import type { Hunk } from './diff/model.js';
-import { chromeImports, lazyImports, staticImports } from './firefox/imports.js';
-import { takesHeader, withHeader } from './firefox/licence.js';
-import { ChangedFile, type Versions } from './firefox/lint/file.js';
-import { type Finding, formatFinding, isSuppressed, Linter } from './firefox/lint/linter.js';
-import { parseIfValid } from './firefox/syntax.js';
-import type { Finding as QueueFault } from './patch/cross-patch.js';
-import { filesAffectedBy, type Patch } from './patch/patch-file.js';
-import type { Stack } from './patch/stack.js';
-import { readConfig } from './project/config.js';
-import { readEdits } from './project/edits.js';
-import { ENGINE, openEngine } from './project/engine.js';
+import { plainFile } from '../../files/file-state.js';
+import { TextDraft } from '../../transaction/text-draft.js';
+import type { Plan } from '../../transaction/plan.js';
+import { transact } from '../../transaction/transaction.js';
+import { listed, tallyOf } from '../../text/wording.js';
+import type { Hunk } from '../../diff/model.js';
+import { chromeImports, lazyImports, staticImports } from '../../syntax/imports.js';
+import { takesHeader, withHeader } from '../../project/licence-notice.js';
+import { ChangedFile, type Versions } from './changed-file.js';
+import { type Finding, formatFinding, isSuppressed, Linter } from './linter.js';
+import { parseIfValid } from '../../syntax/javascript.js';
+import type { Finding as QueueFault } from '../checks/cross-patch.js';
+import { filesAffectedBy, type Patch } from '../store/patch-file.js';
+import type { Stack } from '../stack/stack.js';
+import { readConfig } from '../../project/config.js';
+import { readEdits } from '../../project/engine/edits.js';
+import { ENGINE, openEngine } from '../../project/engine/engine.js';
 
 /** Without a stack, only a file that the patch creates is known. */
 function versionsIn(patch: Patch, index: number, stack: Stack | undefined): Versions[] {

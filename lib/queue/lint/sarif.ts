@@ -1,4 +1,4 @@
-import { ENGINE } from '../../project/engine.js';
+import { ENGINE } from '../../project/engine/engine.js';
 import { type Finding, type Linter, WHOLE_PATCH } from './linter.js';
 
 const encoded = (file: string): string => file.split('/').map(encodeURIComponent).join('/');

@@ -1,10 +1,10 @@
 import { type CommandContext, UserError } from 'mach-forge';
-import type { Plan } from '../../common/transaction/plan.js';
-import { fireForgeChanges } from '../../project/bases.js';
-import { readChanges } from '../../project/changes.js';
-import type { Engine } from '../../project/engine.js';
-import { restoreChanges } from '../../project/restore.js';
-import { readRecord, recordChanges, recordedPaths } from '../record.js';
+import type { Plan } from '../../transaction/plan.js';
+import { fireForgeChanges } from '../../project/engine/downloaded-bases.js';
+import { readChanges } from '../../project/engine/git-status.js';
+import type { Engine } from '../../project/engine/engine.js';
+import { restoreChanges } from '../../project/engine/restore.js';
+import { readRecord, recordChanges, recordedPaths } from '../stack/applied-record.js';
 import { isRebasing, noRebase, readSession, sessionChanges } from './session.js';
 
 /** Nothing for FireForge's session, and for one that cannot be read, from which this is the way out. */

@@ -1,8 +1,8 @@
 // Whether the patches have yet to be carried over to the engine's base, as far as notes tell. None is tried.
 import { UserError } from 'mach-forge';
-import { readBases } from '../../project/bases.js';
-import type { QueueEntry } from '../patch-file.js';
-import { readQueue } from '../queue.js';
+import { readBases } from '../../project/engine/downloaded-bases.js';
+import type { QueueEntry } from '../store/patch-file.js';
+import { readQueue } from '../store/read.js';
 
 /** A ref such as `main` keeps its name when it moves, so rows with the right version do not prove everything. */
 export function isMadeFor(root: string, queue: readonly QueueEntry[], version: string): boolean {

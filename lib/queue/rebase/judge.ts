@@ -1,14 +1,14 @@
 // What becomes of one patch on the new base.
-import { fingerprint } from '../../common/file-state.js';
-import { ancestorsOf, parentOf } from '../../common/tree-paths.js';
-import { overlay } from '../../diff/apply.js';
-import { type Carried, carryFromBase, type Conflict } from '../../diff/carry.js';
+import { fingerprint } from '../../files/file-state.js';
+import { ancestorsOf, parentOf } from '../../files/tree-paths.js';
+import { overlay } from '../../diff/apply/patch.js';
+import { type Carried, carryFromBase, type Conflict } from '../../merge/patch.js';
 import { changesSomething, outcomeFrom } from '../../diff/changes.js';
 import { type FileChange, PatchError } from '../../diff/model.js';
-import { carryWithoutBase } from '../carry.js';
-import { orFailure, type Patch, PatchFailure } from '../patch-file.js';
-import { rewritePatch } from '../rewrite.js';
-import type { Stack } from '../stack.js';
+import { carryWithoutBase } from './place-by-context.js';
+import { orFailure, type Patch, PatchFailure } from '../store/patch-file.js';
+import { rewritePatch } from '../edit/rewrite-patch.js';
+import type { Stack } from '../stack/stack.js';
 import type { Verdict } from './session.js';
 
 export interface Move {

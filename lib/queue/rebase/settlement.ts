@@ -1,12 +1,12 @@
 // What the user has made of the patch at which a rebase stopped.
-import { fingerprint } from '../../common/file-state.js';
-import { DiskTree } from '../../common/tree-paths.js';
-import type { Engine } from '../../project/engine.js';
-import { refuseMarkers, refuseUnfit } from '../edited-files.js';
-import { filesAffectedBy, type Patch } from '../patch-file.js';
-import { rewritePatch } from '../rewrite.js';
-import type { Stack } from '../stack.js';
-import { Standings } from '../standing.js';
+import { fingerprint } from '../../files/file-state.js';
+import { DiskTree } from '../../files/tree-paths.js';
+import type { Engine } from '../../project/engine/engine.js';
+import { refuseMarkers, refuseUnfit } from '../edit/edited-files.js';
+import { filesAffectedBy, type Patch } from '../store/patch-file.js';
+import { rewritePatch } from '../edit/rewrite-patch.js';
+import type { Stack } from '../stack/stack.js';
+import { Standings } from '../stack/file-standings.js';
 import type { Judgement } from './judge.js';
 import type { Session } from './session.js';
 

@@ -12,12 +12,12 @@ import {
   PiecedFile,
   plainFile,
   referTo,
-} from '../common/file-state.js';
-import { formatVersion, STATE_DIRECTORY } from '../common/state-directory.js';
-import { TREE_PATH } from '../common/transaction/journal.js';
-import type { Change } from '../common/transaction/plan.js';
-import { readJson } from '../common/user-files.js';
-import { type Patch, toPatch } from './patch-file.js';
+} from '../../files/file-state.js';
+import { formatVersion, STATE_DIRECTORY } from '../../transaction/state-directory.js';
+import { TREE_PATH } from '../../transaction/journal.js';
+import type { Change } from '../../transaction/plan.js';
+import { readJson } from '../../files/user-files.js';
+import { type Patch, toPatch } from '../store/patch-file.js';
 
 const VERSION = 1;
 const RECORD = 'applied.json';

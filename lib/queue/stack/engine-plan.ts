@@ -1,11 +1,11 @@
 // The changes that bring the engine to a level of a stack. Only the files that differ are written.
-import { fingerprint, isSame } from '../common/file-state.js';
-import type { Change } from '../common/transaction/plan.js';
-import type { Outcome } from '../diff/apply.js';
-import { ENGINE } from '../project/engine.js';
-import { recordChanges } from './record.js';
+import { fingerprint, isSame } from '../../files/file-state.js';
+import type { Change } from '../../transaction/plan.js';
+import type { Outcome } from '../../diff/apply/patch.js';
+import { ENGINE } from '../../project/engine/engine.js';
+import { recordChanges } from './applied-record.js';
 import type { Stack } from './stack.js';
-import type { Standings } from './standing.js';
+import type { Standings } from './file-standings.js';
 
 export interface EngineTarget {
   /** Default: the top. */

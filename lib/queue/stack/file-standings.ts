@@ -1,8 +1,8 @@
 // How each file on disk stands to a stack: which of its versions the file started from, and whether it was edited since.
-import { type FileState, fingerprint, isSame } from '../common/file-state.js';
-import { diffLines } from '../diff/line-diff.js';
-import { toLines } from '../diff/model.js';
-import type { AppliedRecord } from './record.js';
+import { type FileState, fingerprint, isSame } from '../../files/file-state.js';
+import { diffLines } from '../../diff/line-diff.js';
+import { toLines } from '../../diff/model.js';
+import type { AppliedRecord } from './applied-record.js';
 import type { Stack, Version } from './stack.js';
 
 export interface Standing {

@@ -1,15 +1,15 @@
 // A patch stack as a value: the state of each touched file after each patch, computed in memory from the base.
-import type { FileState } from '../common/file-state.js';
-import { gitFields, literally } from '../common/git.js';
-import { ancestorsOf, cachedReader, DiskTree, isWithin } from '../common/tree-paths.js';
-import type { Outcome, Tree } from '../diff/apply.js';
-import { changesIn } from '../diff/changes.js';
-import { type FileChange, type FilePatch, PatchError, pathsOf } from '../diff/model.js';
-import { copiesOf, type ListedTree } from '../diff/spitfire-apply.js';
-import { checkoutUnder, isAttributesFile, readBaseAndRules } from '../project/attributes.js';
-import type { Base } from '../project/base.js';
-import type { Checkout } from '../project/checkout.js';
-import type { Engine } from '../project/engine.js';
+import type { FileState } from '../../files/file-state.js';
+import { gitFields, literally } from '../../git/git.js';
+import { ancestorsOf, cachedReader, DiskTree, isWithin } from '../../files/tree-paths.js';
+import type { Outcome, Tree } from '../../diff/apply/patch.js';
+import { changesIn } from '../../diff/changes.js';
+import { type FileChange, type FilePatch, PatchError, pathsOf } from '../../diff/model.js';
+import { copiesOf, type ListedTree } from '../../diff/spitfire/apply.js';
+import { checkoutUnder, isAttributesFile, readBaseAndRules } from '../../project/engine/attributes.js';
+import type { Base } from '../../project/engine/pristine-files.js';
+import type { Checkout } from '../../project/engine/line-ends.js';
+import type { Engine } from '../../project/engine/engine.js';
 import {
   type ApplyOptions,
   blaming,
@@ -19,7 +19,7 @@ import {
   outcomeOf,
   type Patch,
   PatchFailure,
-} from './patch-file.js';
+} from '../store/patch-file.js';
 
 /** One state of a file, and the rules by which it would have been written. */
 export interface Version {

@@ -1,6 +1,6 @@
 // The text above a patch's first file: a mail's headers and message, or a free description.
-import { toLines } from '../diff/model.js';
-import { PLAIN_LEAD_IN, withoutByteOrderMark } from '../diff/parse.js';
+import { toLines } from '../../diff/model.js';
+import { PLAIN_LEAD_IN, withoutByteOrderMark } from '../../diff/parse/patch.js';
 import type { Patch } from './patch-file.js';
 
 export interface Message {

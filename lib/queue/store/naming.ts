@@ -1,9 +1,9 @@
 // The names of patch files, and where in the queue a name puts a patch.
 import path from 'node:path';
-import { badArgument } from '../common/exit-codes.js';
+import { badArgument } from '../../process/exit-codes.js';
 import { CATEGORIES, type Row } from './manifest.js';
 import type { QueueEntry } from './patch-file.js';
-import { findPatch, inQueueOrder, numberOf } from './queue.js';
+import { findPatch, inQueueOrder, numberOf } from './read.js';
 
 /** Takes a patch out of the queue, and keeps it at hand. */
 export const SKIPPED_SUFFIX = '.skipped';

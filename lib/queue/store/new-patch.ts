@@ -1,8 +1,8 @@
-import { type Git, gitLine } from '../common/git.js';
+import { type Git, gitLine } from '../../git/git.js';
 import type { Row } from './manifest.js';
 import { formatMessage } from './message.js';
 import { slugOf } from './naming.js';
-import { kindOfQueue, type Slot } from './queue-writer.js';
+import { kindOfQueue, type Slot } from './write.js';
 
 export interface Details {
   name: string;

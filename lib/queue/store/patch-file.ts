@@ -1,16 +1,16 @@
 // One patch file, in any dialect: reading it, and what it makes of a tree.
 import fs from 'node:fs';
 import { UserError } from 'mach-forge';
-import { Exit } from '../common/exit-codes.js';
-import { LARGEST_CONTENT, MODES } from '../common/file-state.js';
-import { ancestorsOf } from '../common/tree-paths.js';
-import type { Leniency } from '../diff/apply-hunks.js';
-import { applyPatch, type Outcome, overlay } from '../diff/apply.js';
-import { type FilePatch, PatchError, pathsOf } from '../diff/model.js';
-import { parsePatch, refuseUnsafePaths } from '../diff/parse.js';
-import { reversePatch } from '../diff/reverse.js';
-import { applySpitfire, type ListedTree, type SpitfireOptions } from '../diff/spitfire-apply.js';
-import { isSpitfire, parseSpitfire, type SpitfireStep } from '../diff/spitfire-parse.js';
+import { Exit } from '../../process/exit-codes.js';
+import { LARGEST_CONTENT, MODES } from '../../files/file-state.js';
+import { ancestorsOf } from '../../files/tree-paths.js';
+import type { Leniency } from '../../diff/apply/hunks.js';
+import { applyPatch, type Outcome, overlay } from '../../diff/apply/patch.js';
+import { type FilePatch, PatchError, pathsOf } from '../../diff/model.js';
+import { parsePatch, refuseUnsafePaths } from '../../diff/parse/patch.js';
+import { reversePatch } from '../../diff/reverse.js';
+import { applySpitfire, type ListedTree, type SpitfireOptions } from '../../diff/spitfire/apply.js';
+import { isSpitfire, parseSpitfire, type SpitfireStep } from '../../diff/spitfire/parse.js';
 import { PATCHES, type Row } from './manifest.js';
 import type { SeriesEntry } from './series.js';
 

@@ -2,8 +2,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { didYouMean, UserError } from 'mach-forge';
-import { badArgument } from '../common/exit-codes.js';
-import { listed } from '../common/wording.js';
+import { badArgument } from '../../process/exit-codes.js';
+import { listed } from '../../text/wording.js';
 import { MANIFEST, manifestFaults, PATCHES, readManifest, REPAIR_HINT } from './manifest.js';
 import { type Patch, type QueueEntry, toPatch } from './patch-file.js';
 import { readSeries } from './series.js';

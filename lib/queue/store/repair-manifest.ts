@@ -3,13 +3,13 @@ import path from 'node:path';
 import { parse as parseLeniently } from 'jsonc-parser';
 import { UserError } from 'mach-forge';
 import * as v from 'valibot';
-import { editText, jsonLike } from '../common/edit-text.js';
-import type { Plan } from '../common/transaction/plan.js';
-import { checkJson, depthFault, readText } from '../common/user-files.js';
+import { editText, jsonLike } from '../../transaction/edit-text.js';
+import type { Plan } from '../../transaction/plan.js';
+import { checkJson, depthFault, readText } from '../../files/user-files.js';
 import { listsItsFiles, MANIFEST, PATCHES, ROW, type Row } from './manifest.js';
 import { partsOfName } from './naming.js';
 import { filesAffectedBy, readable } from './patch-file.js';
-import { loadPatch, numberOf, patchFileNames } from './queue.js';
+import { loadPatch, numberOf, patchFileNames } from './read.js';
 import { readSeries } from './series.js';
 
 type Loose = Record<string, unknown>;

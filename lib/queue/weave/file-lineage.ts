@@ -1,8 +1,8 @@
 // One file on its way through a stack, under all of its names, and what it would be under another choice of patches.
-import { type FileState, type Mode, MODES } from '../common/file-state.js';
-import type { Edit } from '../diff/line-diff.js';
-import { fromLines, isOpaque, toLines } from '../diff/model.js';
-import { BASE, type Choice, type Need, Weave } from '../diff/weave.js';
+import { type FileState, type Mode, MODES } from '../../files/file-state.js';
+import type { Edit } from '../../diff/line-diff.js';
+import { fromLines, isOpaque, toLines } from '../../diff/model.js';
+import { BASE, type Choice, type Need, Weave } from './weave.js';
 
 /** The file after a patch. It keeps its last path while it is absent. */
 export interface Stop {

@@ -1,18 +1,18 @@
 // Builds a new queue from the lineages of the present one, once they have been amended or their patches rearranged.
 import { UserError } from 'mach-forge';
-import { type FileState, fingerprint, isSame } from '../common/file-state.js';
-import type { Change } from '../common/transaction/plan.js';
-import type { FileChange } from '../diff/model.js';
-import type { Need } from '../diff/weave.js';
-import type { Lineage } from './lineage.js';
-import { labelOf } from './patch-file.js';
-import { queueChanges, type Slot } from './queue-writer.js';
-import { handleOf } from './queue.js';
-import { recordChanges } from './record.js';
-import { rewritePatch } from './rewrite.js';
-import type { Stack } from './stack.js';
-import { hasFingerprint, writtenAs } from './standing.js';
-import type { Workspace } from './workspace.js';
+import { type FileState, fingerprint, isSame } from '../../files/file-state.js';
+import type { Change } from '../../transaction/plan.js';
+import type { FileChange } from '../../diff/model.js';
+import type { Need } from './weave.js';
+import type { Lineage } from './file-lineage.js';
+import { labelOf } from '../store/patch-file.js';
+import { queueChanges, type Slot } from '../store/write.js';
+import { handleOf } from '../store/read.js';
+import { recordChanges } from '../stack/applied-record.js';
+import { rewritePatch } from '../edit/rewrite-patch.js';
+import type { Stack } from '../stack/stack.js';
+import { hasFingerprint, writtenAs } from '../stack/file-standings.js';
+import type { Workspace } from '../stack/workspace.js';
 
 export class EmptiedPatch extends UserError {
   constructor(

@@ -1,8 +1,8 @@
 // The lineage of every file that a stack touches.
-import { once } from '../common/once.js';
-import type { Need } from '../diff/weave.js';
-import { Lineage } from './lineage.js';
-import type { Stack } from './stack.js';
+import { once } from '../../collections/once.js';
+import type { Need } from './weave.js';
+import { Lineage } from './file-lineage.js';
+import type { Stack } from '../stack/stack.js';
 
 export class Lineages {
   /** Those that have ever had a path. */

@@ -1,6 +1,6 @@
 // Every line that a file has ever had, in one sequence, each with the patch that added it and the one that removed it.
 // The file under any choice of patches can be read off, so patches can be amended, moved, joined or left out without a merge.
-import { diffLines, type Edit } from './line-diff.js';
+import { diffLines, type Edit } from '../../diff/line-diff.js';
 
 /** Patches are numbered from 0. */
 export const BASE = -1;

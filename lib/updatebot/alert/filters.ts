@@ -1,5 +1,5 @@
 // Which of upstream's commits an alert is about.
-import { once } from '../../common/once.js';
+import { once } from '../../collections/once.js';
 import type { History } from '../../vendor/hosts/history.js';
 import type { TaskRecord } from '../state/records.js';
 import type { BotTask } from '../tasks.js';

@@ -1,7 +1,7 @@
 // A commit alert vendors nothing. It tells of upstream's commits that the tree lacks and that no alert has covered.
 import { type Ticket, UserError } from 'mach-forge';
-import { count, shortened } from '../../common/wording.js';
-import { isSameRevision } from '../../vendor/library.js';
+import { count, shortened } from '../../text/wording.js';
+import { isSameRevision } from '../../vendor/library/library.js';
 import { reasonToWait } from '../frequency.js';
 import { warn } from '../home.js';
 import { requireRelease } from '../release.js';

@@ -1,6 +1,6 @@
 // Checks an update with the configured commands, in the worktree.
 import { type Environment, UserError } from 'mach-forge';
-import { guarded } from '../../common/guarded.js';
+import { guarded } from '../../process/guarded.js';
 import type { Words } from '../config.js';
 import type { Failure, Job } from '../state/records.js';
 import type { Subject } from '../work.js';

@@ -1,6 +1,6 @@
 // Reads the host's own checks. They take longer than a run, so each run looks once.
 import type { HostCheck } from 'mach-forge';
-import { once } from '../../common/once.js';
+import { once } from '../../collections/once.js';
 import type { Bot } from '../bot.js';
 import { Refusal } from '../reporters/service.js';
 import type { Failure, Job } from '../state/records.js';

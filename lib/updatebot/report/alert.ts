@@ -1,5 +1,5 @@
 import type { AlertReport, Ticket } from 'mach-forge';
-import { count, shortened } from '../../common/wording.js';
+import { count, shortened } from '../../text/wording.js';
 import type { Job, ListedCommit } from '../state/records.js';
 import { describeLibrary } from '../tasks.js';
 import { MOST_LISTED } from '../upstream.js';

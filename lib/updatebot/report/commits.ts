@@ -1,7 +1,7 @@
 // Upstream's commits in a report, in more or less detail.
-import { withoutCredentials } from '../../common/download/http.js';
-import { shortened } from '../../common/wording.js';
-import type { Vendored } from '../../vendor/library.js';
+import { withoutCredentials } from '../../net/http.js';
+import { shortened } from '../../text/wording.js';
+import type { Vendored } from '../../vendor/library/library.js';
 import type { ListedCommit } from '../state/records.js';
 import { block, bullets, code, paragraphs } from './text.js';
 

@@ -1,7 +1,7 @@
 // The report on an update. What a reviewer must not miss comes first, and upstream's commits give way when it is too long.
 import type { UpdateOutcome, UpdateReport } from 'mach-forge';
-import { findCommit } from '../../common/git.js';
-import { count, shellWord, shortened } from '../../common/wording.js';
+import { findCommit } from '../../git/git.js';
+import { count, shellWord, shortened } from '../../text/wording.js';
 import { licencesOf } from '../../vendor/manifest/schema.js';
 import type { Facts, Failure, Job } from '../state/records.js';
 import { describeLibrary } from '../tasks.js';

@@ -1,5 +1,5 @@
 import { didYouMean, type UpdateReporter, UserError } from 'mach-forge';
-import { fieldsUnder, readField } from '../../common/fields.js';
+import { fieldsUnder, readField } from '../../plugins/fields.js';
 import type { Home } from '../home.js';
 import { Bugzilla } from './bugzilla.js';
 import { GitHub } from './github.js';

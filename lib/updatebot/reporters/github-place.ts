@@ -1,6 +1,6 @@
 // Where a repository is on GitHub, by the settings, the variables of GitHub Actions, or the remote's URL.
 import { type CommandContext, UserError } from 'mach-forge';
-import type { Setting } from '../../common/git.js';
+import type { Setting } from '../../git/git.js';
 import { textSetting } from '../config.js';
 import { asBasicCredentials, tokenOf } from '../secrets.js';
 

@@ -2,9 +2,9 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import type { AlertReport, Report, Ticket, UpdateReport, UpdateReporter } from 'mach-forge';
-import { rename } from '../../common/platform.js';
-import { createStateDirectory, STATE_DIRECTORY } from '../../common/state-directory.js';
-import { toTreePath } from '../../common/tree-paths.js';
+import { rename } from '../../files/platform.js';
+import { createStateDirectory, STATE_DIRECTORY } from '../../transaction/state-directory.js';
+import { toTreePath } from '../../files/tree-paths.js';
 import type { Home } from '../home.js';
 
 const LONGEST = 4 << 20;

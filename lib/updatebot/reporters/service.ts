@@ -3,9 +3,9 @@ import type { IncomingHttpHeaders } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { UserError } from 'mach-forge';
 import * as v from 'valibot';
-import { DownloadError, readBody, send, withoutCredentials, withRetries } from '../../common/download/http.js';
-import { patienceOf } from '../../common/download/settings.js';
-import { formatVersion } from '../../common/state-directory.js';
+import { DownloadError, readBody, send, withoutCredentials, withRetries } from '../../net/http.js';
+import { patienceOf } from '../../net/settings.js';
+import { formatVersion } from '../../transaction/state-directory.js';
 import { type Home, warn } from '../home.js';
 
 const MINUTE_MILLISECONDS = 60_000;

@@ -1,6 +1,6 @@
-// What the bot remembers of one task of one library. docs/updatebot-reference.md describes the format.
+// What the bot remembers of one task of one library. docs/vendoring/updatebot-reference.md describes the format.
 import * as v from 'valibot';
-import { formatVersion } from '../../common/state-directory.js';
+import { formatVersion } from '../../transaction/state-directory.js';
 
 /** Beyond these, only an update that is still open is kept. The ref's history has the rest. */
 const MOST_JOBS = 20;

@@ -2,7 +2,7 @@
 // this one was killed. From any other clone, it can only wait for its leases to end.
 import fs from 'node:fs';
 import path from 'node:path';
-import { isAlive, newOwner, OWNER } from '../../common/owners.js';
+import { isAlive, newOwner, OWNER } from '../../process/owners.js';
 
 const KEPT_MILLISECONDS = 24 * 3_600_000;
 

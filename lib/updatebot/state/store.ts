@@ -3,10 +3,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type CommandContext, UserError } from 'mach-forge';
 import type { GenericSchema, InferOutput } from 'valibot';
-import { readObjects } from '../../common/git-objects.js';
-import { type Git, gitFields } from '../../common/git.js';
-import { checkJson } from '../../common/user-files.js';
-import { toJson } from '../../common/wording.js';
+import { readObjects } from '../../git/objects.js';
+import { type Git, gitFields } from '../../git/git.js';
+import { checkJson } from '../../files/user-files.js';
+import { toJson } from '../../text/wording.js';
 import { commitFile } from '../commits.js';
 import { LocalRefs, readRef, type Refs } from '../refs.js';
 

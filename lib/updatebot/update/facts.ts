@@ -1,9 +1,9 @@
 // What a report says of an update, beyond what vendoring it has told.
 import path from 'node:path';
-import { diffCommits, readObjects } from '../../common/git-objects.js';
-import { gitLine } from '../../common/git.js';
-import { joinPaths } from '../../common/tree-paths.js';
-import { licenceFilesAmong, recogniseLicence } from '../../vendor/licence.js';
+import { diffCommits, readObjects } from '../../git/objects.js';
+import { gitLine } from '../../git/git.js';
+import { joinPaths } from '../../files/tree-paths.js';
+import { licenceFilesAmong, recogniseLicence } from '../../vendor/library/licence.js';
 import type { Facts, Job } from '../state/records.js';
 import type { Subject } from '../work.js';
 

@@ -1,5 +1,5 @@
 // A job that cannot be finished, or no longer should be, must not keep later ones from starting.
-import { shortened } from '../../common/wording.js';
+import { shortened } from '../../text/wording.js';
 import type { Job, TaskRecord } from '../state/records.js';
 import { MOST_SETBACKS, type Subject } from '../work.js';
 import { removeTrial } from './branch.js';

@@ -1,7 +1,7 @@
 // Takes an update from stage to stage. Each stage is recorded before it starts, and can be done twice without harm, so
 // whichever run comes next finishes what this one could not.
-import { findCommit } from '../../common/git.js';
-import { shortened } from '../../common/wording.js';
+import { findCommit } from '../../git/git.js';
+import { shortened } from '../../text/wording.js';
 import { outcomeOf } from '../checks/classify.js';
 import { checkByHost } from '../checks/host.js';
 import { updateReport } from '../report/update.js';

@@ -1,5 +1,5 @@
 // The part of a job that nobody else sees: making the update, gathering the facts, and running the commands on it.
-import { shortened } from '../../common/wording.js';
+import { shortened } from '../../text/wording.js';
 import { outcomeOf } from '../checks/classify.js';
 import { checkByCommand } from '../checks/command.js';
 import type { Claim } from '../state/claim.js';

@@ -1,8 +1,8 @@
 // The configured commands that submit an update for review elsewhere, and take that back. They are the user's own, and
 // need the user's credentials, so they get the whole environment, and what they print is cleaned before anybody sees it.
 import type { Environment } from 'mach-forge';
-import { withoutCredentialsIn } from '../../common/download/http.js';
-import { guarded } from '../../common/guarded.js';
+import { withoutCredentialsIn } from '../../net/http.js';
+import { guarded } from '../../process/guarded.js';
 import { variablesOf } from '../checks/command.js';
 import type { Words } from '../config.js';
 import { warn } from '../home.js';

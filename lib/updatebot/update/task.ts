@@ -1,6 +1,6 @@
 // A vendoring task: whether an update is due, and what has become of the earlier ones.
-import { shortened } from '../../common/wording.js';
-import { isSameRevision } from '../../vendor/library.js';
+import { shortened } from '../../text/wording.js';
+import { isSameRevision } from '../../vendor/library/library.js';
 import { reasonToWait } from '../frequency.js';
 import { releaseOf, requireRelease } from '../release.js';
 import { type Job, type TaskRecord, unfinishedOf } from '../state/records.js';

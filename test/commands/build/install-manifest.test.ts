@@ -1,5 +1,5 @@
 import fs from 'node:fs';
-import { wildcardRegex } from '../../../commands/mozbuild/wildcards.js';
+import { wildcardRegex } from '../../../lib/mozbuild/wildcards.js';
 import { directoryWith, read, snapshot, write } from '../../support/files.js';
 import { failing, forkAt } from '../../support/forks.js';
 

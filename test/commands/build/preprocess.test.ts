@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import fc from 'fast-check';
 import { UserError } from 'mach-forge';
-import { Preprocessor } from '../../../commands/mozbuild/preprocess/preprocessor.js';
+import { Preprocessor } from '../../../lib/mozbuild/preprocess/preprocessor.js';
 import { directoryWith, read, SAVED_AS } from '../../support/files.js';
 import { failing, forkAt } from '../../support/forks.js';
 import { output, rounds } from '../../support/programs.js';

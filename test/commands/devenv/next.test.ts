@@ -1,6 +1,6 @@
-import { directoryWith, write } from '../support/files.js';
-import { changing, forkAt, forkWith } from '../support/forks.js';
-import { treeWith } from '../support/libraries.js';
+import { directoryWith, write } from '../../support/files.js';
+import { changing, forkAt, forkWith } from '../../support/forks.js';
+import { treeWith } from '../../support/libraries.js';
 
 const firstStep = async ({ json }) => (await json('next')).steps[0].command;
 

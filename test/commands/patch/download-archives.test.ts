@@ -1,10 +1,10 @@
 import fs from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { Pax } from 'tar/pax';
-import { releaseOf, tarOf } from '../support/archives.js';
-import { directoryWith, read, snapshot, write } from '../support/files.js';
-import { CONFIG, failing, forkAt } from '../support/forks.js';
-import { describeWith, git, output } from '../support/programs.js';
+import { releaseOf, tarOf } from '../../support/archives.js';
+import { directoryWith, read, snapshot, write } from '../../support/files.js';
+import { CONFIG, failing, forkAt } from '../../support/forks.js';
+import { describeWith, git, output } from '../../support/programs.js';
 
 const TREE = {
   '.gitignore': 'ignored\n',

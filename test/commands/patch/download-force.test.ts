@@ -1,8 +1,8 @@
 import fs from 'node:fs';
-import { releaseOf } from '../support/archives.js';
-import { directoryWith, read, snapshot, write } from '../support/files.js';
-import { changing, creating, failing, forkAt, sabotaged } from '../support/forks.js';
-import { git, start } from '../support/programs.js';
+import { releaseOf } from '../../support/archives.js';
+import { directoryWith, read, snapshot, write } from '../../support/files.js';
+import { changing, creating, failing, forkAt, sabotaged } from '../../support/forks.js';
+import { git, start } from '../../support/programs.js';
 
 /** Each step costs a whole download, so only ROUNDS has every one tried. */
 const STRIDE = process.env.ROUNDS ? 1 : 7;

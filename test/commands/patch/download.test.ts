@@ -1,10 +1,10 @@
 import { createHash, randomBytes } from 'node:crypto';
 import fs from 'node:fs';
-import { releaseOf } from '../support/archives.js';
-import { directoryWith, read, snapshot, write } from '../support/files.js';
-import { failing, FIREFOX_CONFIG, forkAt } from '../support/forks.js';
-import { commitAll, git, start, until } from '../support/programs.js';
-import { serve } from '../support/server.js';
+import { releaseOf } from '../../support/archives.js';
+import { directoryWith, read, snapshot, write } from '../../support/files.js';
+import { failing, FIREFOX_CONFIG, forkAt } from '../../support/forks.js';
+import { commitAll, git, start, until } from '../../support/programs.js';
+import { serve } from '../../support/server.js';
 
 const sha256 = (content) => createHash('sha256').update(content).digest('hex');
 const RELEASE = releaseOf({ a: 'one\n', noise: randomBytes(200_000) });

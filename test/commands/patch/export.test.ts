@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import { runCommand } from 'mach-forge/testing';
-import { directoryWith, read, SAVED_AS, snapshot, write } from '../support/files.js';
-import { changing, failing, FIREFOX_CONFIG, forkAt, forkWith, numbered } from '../support/forks.js';
-import { git } from '../support/programs.js';
+import { directoryWith, read, SAVED_AS, snapshot, write } from '../../support/files.js';
+import { changing, failing, FIREFOX_CONFIG, forkAt, forkWith, numbered } from '../../support/forks.js';
+import { git } from '../../support/programs.js';
 
 const UPSTREAM = { a: numbered('a'), b: numbered('b'), '.gitignore': '*.log\n' };
 const usual = () => forkWith(UPSTREAM);

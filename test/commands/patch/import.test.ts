@@ -1,8 +1,17 @@
 import fs from 'node:fs';
 import { runCommand } from 'mach-forge/testing';
-import { directoryWith, read, SAVED_AS, snapshot, write } from '../support/files.js';
-import { changing, CONFIG, copyOf, creating, deleting, failing, FIREFOX_CONFIG, forkWith } from '../support/forks.js';
-import { commitAll, git, output } from '../support/programs.js';
+import { directoryWith, read, SAVED_AS, snapshot, write } from '../../support/files.js';
+import {
+  changing,
+  CONFIG,
+  copyOf,
+  creating,
+  deleting,
+  failing,
+  FIREFOX_CONFIG,
+  forkWith,
+} from '../../support/forks.js';
+import { commitAll, git, output } from '../../support/programs.js';
 
 const UPSTREAM = { a: '0\n', b: '0\n', 'dir/gone': '0\n', untouched: '0\n' };
 const PATCHES = {

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
-import { read, snapshot, write } from '../support/files.js';
-import { changing, creating, failing, forkWith, numbered } from '../support/forks.js';
+import { read, snapshot, write } from '../../support/files.js';
+import { changing, creating, failing, forkWith, numbered } from '../../support/forks.js';
 
 const CHANGES = ['-a5 +one', '-a6 +two', '-one +three', '+export {};', "+import './lib.mjs';"];
 let template;

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
-import { read, SAVED_AS, snapshot, write } from '../support/files.js';
-import { changing, failing, forkWith, numbered } from '../support/forks.js';
-import { git } from '../support/programs.js';
+import { read, SAVED_AS, snapshot, write } from '../../support/files.js';
+import { changing, failing, forkWith, numbered } from '../../support/forks.js';
+import { git } from '../../support/programs.js';
 
 const UPSTREAM = { a: numbered('a', 60), 'dir/b': numbered('b'), 'other/c': numbered('c') };
 const CHANGES = ['-a5 +one +uno', '-a7 +two -b5 +two', '-a40 +three'];

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
-import { directoryWith, read, snapshot, write } from '../support/files.js';
-import { failing, forkAt, forkWith, numbered, withLines } from '../support/forks.js';
-import { commitAll, git } from '../support/programs.js';
+import { directoryWith, read, snapshot, write } from '../../support/files.js';
+import { failing, forkAt, forkWith, numbered, withLines } from '../../support/forks.js';
+import { commitAll, git } from '../../support/programs.js';
 
 const A = numbered('a', 40);
 const configFor = (version) => JSON.stringify({ upstream: { url: 'v{version}', version } });

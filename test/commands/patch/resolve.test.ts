@@ -1,6 +1,6 @@
 import { runCommand } from 'mach-forge/testing';
-import { read, snapshot, write } from '../support/files.js';
-import { failing, forkWith, numbered } from '../support/forks.js';
+import { read, snapshot, write } from '../../support/files.js';
+import { failing, forkWith, numbered } from '../../support/forks.js';
 
 let template;
 

@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import { runCommand } from 'mach-forge/testing';
-import { directoryWith, read, SAVED_AS, snapshot, write } from '../support/files.js';
-import { changing, failing, FIREFOX_CONFIG, forkAt, forkWith } from '../support/forks.js';
-import { commitAll, describeWith, git } from '../support/programs.js';
+import { directoryWith, read, SAVED_AS, snapshot, write } from '../../support/files.js';
+import { changing, failing, FIREFOX_CONFIG, forkAt, forkWith } from '../../support/forks.js';
+import { commitAll, describeWith, git } from '../../support/programs.js';
 
 const FLAGS = [
   '--name',

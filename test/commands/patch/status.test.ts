@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import { runCommand } from 'mach-forge/testing';
-import { read, snapshot, write } from '../support/files.js';
-import { changing, creating, deleting, failing, FIREFOX_CONFIG, forkWith } from '../support/forks.js';
-import { git } from '../support/programs.js';
+import { read, snapshot, write } from '../../support/files.js';
+import { changing, creating, deleting, failing, FIREFOX_CONFIG, forkWith } from '../../support/forks.js';
+import { git } from '../../support/programs.js';
 
 const UPSTREAM = { a: '0\n', b: '0\n', gone: '0\n', 'browser/moz.configure': '', '.gitignore': 'obj-*\n' };
 const PATCHES = {

@@ -1,5 +1,5 @@
-import { applyPatch } from '../../../commands/diff/apply.js';
-import { parsePatch } from '../../../commands/diff/parse.js';
+import { applyPatch } from '../../../lib/diff/apply/patch.js';
+import { parsePatch } from '../../../lib/diff/parse/patch.js';
 import { SAVED_AS } from '../../support/files.js';
 
 function apply(patch, files = { 'dir/f': 'a\nb\nc\n' }, options = {}) {

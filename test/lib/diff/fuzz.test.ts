@@ -1,9 +1,9 @@
 // Damaged patches of every dialect must apply or fail with a message and a line, and never crash.
 import fc from 'fast-check';
-import { emptyTally } from '../../../commands/diff/apply-hunks.js';
-import { formatChange } from '../../../commands/diff/make.js';
-import { messageOf } from '../../../commands/patch/message.js';
-import { outcomeOf, PatchFailure, toPatch } from '../../../commands/patch/patch-file.js';
+import { emptyTally } from '../../../lib/diff/apply/hunks.js';
+import { formatChange } from '../../../lib/diff/make.js';
+import { messageOf } from '../../../lib/queue/store/message.js';
+import { outcomeOf, PatchFailure, toPatch } from '../../../lib/queue/store/patch-file.js';
 import { directoryWith, write } from '../../support/files.js';
 import { changing, creating, numbered } from '../../support/forks.js';
 import { commitAll, git, rounds } from '../../support/programs.js';

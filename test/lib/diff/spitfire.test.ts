@@ -1,5 +1,5 @@
-import { applySpitfire } from '../../../commands/diff/spitfire-apply.js';
-import { parseSpitfire } from '../../../commands/diff/spitfire-parse.js';
+import { applySpitfire } from '../../../lib/diff/spitfire/apply.js';
+import { parseSpitfire } from '../../../lib/diff/spitfire/parse.js';
 import { SAVED_AS } from '../../support/files.js';
 
 function apply(patch, files, warnings = []) {

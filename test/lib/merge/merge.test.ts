@@ -1,12 +1,12 @@
 import fc from 'fast-check';
-import { emptyTally } from '../../../commands/diff/apply-hunks.js';
-import { applyPatch } from '../../../commands/diff/apply.js';
-import { diffLines } from '../../../commands/diff/line-diff.js';
-import { LineIndex } from '../../../commands/diff/line-index.js';
-import { makeDiff } from '../../../commands/diff/make.js';
-import { mergeLines } from '../../../commands/diff/merge.js';
-import { PatchError, toLines } from '../../../commands/diff/model.js';
-import { parsePatch } from '../../../commands/diff/parse.js';
+import { emptyTally } from '../../../lib/diff/apply/hunks.js';
+import { applyPatch } from '../../../lib/diff/apply/patch.js';
+import { diffLines } from '../../../lib/diff/line-diff.js';
+import { LineIndex } from '../../../lib/diff/line-index.js';
+import { makeDiff } from '../../../lib/diff/make.js';
+import { mergeLines } from '../../../lib/merge/lines.js';
+import { PatchError, toLines } from '../../../lib/diff/model.js';
+import { parsePatch } from '../../../lib/diff/parse/patch.js';
 import { directoryWith, read } from '../../support/files.js';
 import { describeWith, rounds, run } from '../../support/programs.js';
 

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
-import { applySplices } from '../../../commands/common/splice.js';
-import { byLowerCase, insertions, removals } from '../../../commands/mozbuild/edit-list.js';
-import { listsAddedTo } from '../../../commands/mozbuild/lists.js';
-import { parsePython } from '../../../commands/mozbuild/python.js';
+import { applySplices } from '../../../lib/text/splice.js';
+import { byLowerCase, insertions, removals } from '../../../lib/mozbuild/edit-list.js';
+import { listsAddedTo } from '../../../lib/mozbuild/lists.js';
+import { parsePython } from '../../../lib/mozbuild/python.js';
 import { rounds } from '../../support/programs.js';
 
 const listsIn = (text: string) => listsAddedTo(parsePython(text, 'moz.build'), ['S']);

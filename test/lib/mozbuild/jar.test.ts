@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { parseJar } from '../../../commands/mozbuild/jar.js';
+import { parseJar } from '../../../lib/mozbuild/jar.js';
 import { rounds } from '../../support/programs.js';
 
 const parse = (lines: string[]) => parseJar(lines.map((text, index) => ({ text, place: `jar.mn:${index + 1}` })));

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
-import { withinLimits } from '../../../commands/mozbuild/language/limits.js';
-import { EvaluationError, executeFile } from '../../../commands/mozbuild/language/statements.js';
-import { represent } from '../../../commands/mozbuild/language/values.js';
-import { parsePython } from '../../../commands/mozbuild/python.js';
+import { withinLimits } from '../../../lib/mozbuild/language/limits.js';
+import { EvaluationError, executeFile } from '../../../lib/mozbuild/language/statements.js';
+import { represent } from '../../../lib/mozbuild/language/values.js';
+import { parsePython } from '../../../lib/mozbuild/python.js';
 import { askPython, describeWith, rounds } from '../../support/programs.js';
 
 /** What the program leaves in `r`. */

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { runCommand } from 'mach-forge/testing';
-import { directoryWith, read, snapshot, write } from '../support/files.js';
-import { changing, creating, failing, forkAt, forkWith, numbered, sabotaged, withLines } from '../support/forks.js';
+import { directoryWith, read, snapshot, write } from '../../support/files.js';
+import { changing, creating, failing, forkAt, forkWith, numbered, sabotaged, withLines } from '../../support/forks.js';
 
 const FUZZY =
   'Why it is there.\n\nIndex: x/a\n--- x.orig/a\n+++ x/a\n@@ -2,7 +2,7 @@\n stale\n a3\n a4\n-a5\n+mine\n a6\n a7\n a8\n';

@@ -1,8 +1,8 @@
 // Random work on a fork, against a model that knows each line by name: who added it, and who removed it.
 import fc from 'fast-check';
-import { read, snapshot, write } from '../support/files.js';
-import { forkWith, numbered } from '../support/forks.js';
-import { rounds } from '../support/programs.js';
+import { read, snapshot, write } from '../../support/files.js';
+import { forkWith, numbered } from '../../support/forks.js';
+import { rounds } from '../../support/programs.js';
 
 const UPSTREAM = { a: numbered('a', 12), b: numbered('b', 6) };
 const FILES = Object.keys(UPSTREAM);

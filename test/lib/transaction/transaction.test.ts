@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { runCommand } from 'mach-forge/testing';
-import { isUnfitForWindows } from '../../../commands/common/platform.js';
+import { isUnfitForWindows } from '../../../lib/files/platform.js';
 import { read, snapshot, write } from '../../support/files.js';
 import { changing, copyOf, creating, deleting, forkWith, sabotaged as runSabotaged } from '../../support/forks.js';
 import { start, until } from '../../support/programs.js';

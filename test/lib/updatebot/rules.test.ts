@@ -1,8 +1,8 @@
 import fc from 'fast-check';
-import { soundsLikeSecurity } from '../../../commands/updatebot/alert/filters.js';
-import { reasonToWait } from '../../../commands/updatebot/frequency.js';
-import { block, code, fit, inert } from '../../../commands/updatebot/report/text.js';
-import { slugOf } from '../../../commands/updatebot/tasks.js';
+import { soundsLikeSecurity } from '../../../lib/updatebot/alert/filters.js';
+import { reasonToWait } from '../../../lib/updatebot/frequency.js';
+import { block, code, fit, inert } from '../../../lib/updatebot/report/text.js';
+import { slugOf } from '../../../lib/updatebot/tasks.js';
 import { rounds } from '../../support/programs.js';
 
 const DAY = 86_400_000;
