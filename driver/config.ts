@@ -11,7 +11,7 @@ export interface DriverConfig extends ForgeOptions {
   categories: Category[];
   sources: Source[];
   /** Whether it has the commands of `commands/` besides the framework's own. */
-  withForkCommands: boolean;
+  withBundledCommands: boolean;
 }
 
 export const PROJECT_COMMANDS = 'forge-commands';
@@ -22,5 +22,5 @@ export function forgeConfig(): DriverConfig {
     { kind: 'entry-point', key: 'forge' },
     { kind: 'directory', path: PROJECT_COMMANDS, optional: true },
   ];
-  return { name: 'forge', categories: [], sources, withForkCommands: true };
+  return { name: 'forge', categories: [], sources, withBundledCommands: true };
 }

@@ -10,7 +10,7 @@ export function configOf(driver: Forge): DriverConfig {
 }
 
 /**
- * A driver of your own. It has help, completion, settings and logs, and none of forge's commands for forks.
+ * A driver of your own. It has help, completion, settings and logs, and none of the other commands that `forge` comes with.
  * The `load…` methods only note where to look: each run finds what is there then.
  *
  * @example
@@ -23,7 +23,7 @@ export class Forge {
     const { name = 'forge' } = options;
     // The name goes into paths and into completion scripts.
     if (!/^\w[\w.-]*$/.test(name)) throw new TypeError(`A driver's name has letters, digits, _, . and - only: ${name}`);
-    configs.set(this, { ...options, name, categories: [], sources: [], withForkCommands: false });
+    configs.set(this, { ...options, name, categories: [], sources: [], withBundledCommands: false });
   }
 
   defineCategory(category: Category): this {

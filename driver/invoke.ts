@@ -47,7 +47,7 @@ export async function invoke(reading: Reading, onStart: (command: string) => voi
   const command = await commandOf(reading);
   onStart(command.definition.name);
   const context = contextOf(session);
-  const isAlone = reading.expansion.words.length === 0 && !options.help && run.config.withForkCommands;
+  const isAlone = reading.expansion.words.length === 0 && !options.help && run.config.withBundledCommands;
   const start = async (): Promise<number> => {
     const exitCode = await execute(session, command, context);
     if (!isAlone) return exitCode;

@@ -1,5 +1,5 @@
 // The `forge` executable. Compiling the framework's JavaScript is the largest single cost of a short run, so this
-// keeps V8's bytecode for it, and for the commands for forks, in the user's cache. (Node 22 can do that by itself; Node 20 cannot.)
+// keeps V8's bytecode for it, and for the bundled commands, in the user's cache. (Node 22 can do that by itself; Node 20 cannot.)
 import fs from 'node:fs';
 import path from 'node:path';
 import { Script } from 'node:vm';
@@ -10,8 +10,11 @@ import { userDirectory } from './places.js';
 
 const CACHE = path.join(userDirectory('cache', 'forge', process.env), 'bytecode');
 const INSTALLATION = `${process.version}-${process.arch}-${crc32(BUILD_DIRECTORY)}`;
-/** The bundles of the commands for forks, which are as large as the framework. */
-const FORK_COMMANDS = path.join(BUILD_DIRECTORY, 'fork-');
+/** How the files of the bundled commands and their libraries start. */
+const BUNDLED = 'bundled-';
+
+/** The first of them in this run. Each command uses other functions of a library, so it has bytecode of its own. */
+let command: string | undefined;
 
 /** V8 trusts what it is given, so a checksum of the code and its bytecode stands in front of the file. */
 function checksumOf(code: Buffer, saved: Buffer): number {
@@ -40,7 +43,8 @@ function saveBytecode(cacheFile: string, code: Buffer, script: Script): void {
 
 function load(file: string): unknown {
   if (require.cache[file]) return require.cache[file].exports;
-  const [code, cacheFile] = [fs.readFileSync(file), path.join(CACHE, `${INSTALLATION}-${path.basename(file, '.js')}`)];
+  const name = `${command ?? ''}${path.basename(file, '.js')}`;
+  const [code, cacheFile] = [fs.readFileSync(file), path.join(CACHE, `${INSTALLATION}-${name}`)];
   const cachedData = readBytecode(cacheFile, code);
   const source = `(function (module, require, __filename, __dirname) {${code.toString()}\n})`;
   const script = new Script(source, { filename: file, cachedData });
@@ -52,15 +56,16 @@ function load(file: string): unknown {
   return loaded.exports;
 }
 
-function loadForkCommand(file: string): unknown {
+function loadBundled(name: string): unknown {
   // In a checkout, `./forge` rebuilds here what it has not looked at yet.
-  (Reflect.get(process, Symbol.for('mach-forge.before-fork-command')) as (() => void) | undefined)?.();
-  return load(file);
+  if (!command) (Reflect.get(process, Symbol.for('mach-forge.before-bundled-command')) as (() => void) | undefined)?.();
+  command ??= name.slice(BUNDLED.length, -'js'.length);
+  return load(BUILD_DIRECTORY + path.sep + name);
 }
 
-const requireOrLoad = Object.assign(
-  (name: string) => (name.startsWith(FORK_COMMANDS) ? loadForkCommand : loadFile)(name),
-  require,
-);
+const requireOrLoad = Object.assign((id: string) => {
+  const isBuilt = id.startsWith(`./${BUNDLED}`) || id.startsWith(BUILD_DIRECTORY + path.sep + BUNDLED);
+  return isBuilt ? loadBundled(path.basename(id)) : loadFile(id);
+}, require);
 
 (load(entryFile('framework')) as { main(): void }).main();

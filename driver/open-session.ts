@@ -8,6 +8,7 @@ import type { CommandContext } from '../core/context/context.js';
 import { createContext, type Host, sessionOf } from '../core/context/create.js';
 import { describeModule } from '../core/declarations/descriptions.js';
 import { readProviderModule } from '../core/declarations/module.js';
+import { BUILT_IN_CATEGORIES } from '../core/routing/categories.js';
 import { type Provider, Registry } from '../core/routing/registry.js';
 import type { Session } from '../core/session.js';
 import { SettingsStore } from '../settings/store.js';
@@ -81,7 +82,7 @@ export function openSession(run: Run, options: GlobalOptions): DriverSession {
   const index = new ProviderIndex(found.files, { directory, buildId: buildManifest().buildId, cwd, env });
   run.cleanUps.push(() => index.dispose());
 
-  const providers = [...shippedProviders(config.withForkCommands), ...index.providers];
+  const providers = [...shippedProviders(config.withBundledCommands), ...index.providers];
   if (run.classes) providers.push(providerOfClasses(run.classes));
   for (const { summary } of providers) settings.declare(summary.settings);
   for (const [name, value] of Object.entries(run.settings ?? {})) {
@@ -97,7 +98,7 @@ export function openSession(run: Run, options: GlobalOptions): DriverSession {
     culprits,
     settings,
     foreign,
-    registry: new Registry(providers, config.categories),
+    registry: new Registry(providers, [...buildManifest().categories, ...BUILT_IN_CATEGORIES, ...config.categories]),
     aliases: settings.assignments('alias'),
     failures: [...found.failures, ...index.failures],
   };

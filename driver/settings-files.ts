@@ -44,7 +44,7 @@ export function settingsFiles(
   }));
   const usual = [
     // mach's aliases would rewrite the commands of an unrelated tool.
-    ...(config.withForkCommands ? [{ file: path.join(mozbuild, 'machrc') }] : []),
+    ...(config.withBundledCommands ? [{ file: path.join(mozbuild, 'machrc') }] : []),
     { file: userSettingsFile(config.name, env) },
     { file: machrcIn(root), inProject: true },
   ];

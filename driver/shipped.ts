@@ -4,13 +4,16 @@ import path from 'node:path';
 import { BUILD_DIRECTORY, entryFile, loadEntry } from '../base/entries.js';
 import type { Description } from '../core/declarations/descriptions.js';
 import { type ProviderModule, readProviderModule } from '../core/declarations/module.js';
+import type { Category } from '../core/declarations/options.js';
 import type { Provider } from '../core/routing/registry.js';
 
 export interface BuildManifest {
   version: string;
   /** Changes with the code, and so retires what an earlier build cached. */
   buildId: string;
-  providers: { entry: string; forForks: boolean; summary: Description['summary'] }[];
+  /** The headings of the bundled commands. Every driver has them, since its own commands may stand under them. */
+  categories: Category[];
+  providers: { entry: string; isBundled: boolean; summary: Description['summary'] }[];
 }
 
 let manifest: BuildManifest | undefined;
@@ -25,9 +28,9 @@ export function buildManifest(): BuildManifest {
   return (manifest ??= readBuilt<BuildManifest>('manifest.json'));
 }
 
-export function shippedProviders(withForkCommands: boolean): Provider[] {
+export function shippedProviders(withBundledCommands: boolean): Provider[] {
   return buildManifest()
-    .providers.filter(({ forForks }) => withForkCommands || !forForks)
+    .providers.filter(({ isBundled }) => withBundledCommands || !isBundled)
     .map(({ entry, summary }) => {
       const loadNow = (): ProviderModule => readProviderModule(loadEntry<object>(entry));
       return {

@@ -5,9 +5,11 @@ import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
-import { bundleAlone, bundleCommands, bundleFramework, bundleLibraries, root } from './bundles.mjs';
+import { bundleAlone, bundleFramework, bundleLibraries } from './bundles.mjs';
 import { isCurrent, sourceStamps } from './checkout.js';
 import { licenceNotices } from './licences.mjs';
+import { bundleCommands, entryOf } from './packs.mjs';
+import { isProvider, root, sourcesIn } from './sources.mjs';
 
 const require = createRequire(import.meta.url);
 const withTypes = !process.argv.includes('--no-types');
@@ -17,13 +19,12 @@ const TYPES_MARK = '.with-types';
 if (process.argv.includes('--if-stale') && isCurrent() && fs.existsSync(path.join(root, 'dist', TYPES_MARK)))
   process.exit();
 
-function providersIn(directory, prefix) {
-  const names = fs.readdirSync(path.join(root, directory)).filter((name) => /^[^_.].*\.ts$/.test(name));
-  return Object.fromEntries(names.map((name) => [`${prefix}-${path.parse(name).name}`, `${directory}/${name}`]));
-}
-
-const ownCommands = providersIn('driver/builtins', 'command');
-const forkCommands = providersIn('commands', 'fork');
+const ownCommands = Object.fromEntries(
+  sourcesIn('driver/builtins')
+    .filter((file) => !file.includes('/_'))
+    .map((file) => [`command-${path.parse(file).name}`, file]),
+);
+const bundledCommands = sourcesIn('commands').filter(isProvider).map(entryOf);
 /** Parts of the framework that `loadEntry`, or a user, loads by the name of a file. */
 const entries = { testing: 'testing.ts', refresh: 'driver/index/refresh.ts', ...ownCommands };
 
@@ -46,7 +47,7 @@ async function buildInto(directory) {
     bundleAlone(directory, 'native-import', 'driver/compile/native-import.ts'),
     bundleAlone(directory, 'pino', 'logging/pino.ts'),
     ...bundleLibraries(directory),
-    bundleCommands(directory, forkCommands),
+    bundleCommands(directory),
   ]);
 
   fs.chmodSync(path.join(directory, 'forge.js'), 0o755);
@@ -62,16 +63,17 @@ async function buildInto(directory) {
   for (const name of ['framework.js', 'indexer.js']) hash.update(fs.readFileSync(path.join(directory, name)));
   const describe = (entry) => ({
     entry,
-    forForks: entry in forkCommands,
+    isBundled: !(entry in ownCommands),
     ...framework.host().describeProvider(load(entry)),
   });
-  const providers = Object.keys({ ...ownCommands, ...forkCommands }).map(describe);
+  const providers = [...Object.keys(ownCommands), ...bundledCommands].map(describe);
   write(
     'manifest.json',
     JSON.stringify({
       version: require('../package.json').version,
       buildId: hash.digest('hex').slice(0, 16),
-      providers: providers.map(({ entry, forForks, summary }) => ({ entry, forForks, summary })),
+      categories: require('../commands/headings.json'),
+      providers: providers.map(({ entry, isBundled, summary }) => ({ entry, isBundled, summary })),
     }),
   );
   write('commands.json', JSON.stringify(Object.fromEntries(providers.map(({ entry, commands }) => [entry, commands]))));

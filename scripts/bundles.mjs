@@ -1,8 +1,7 @@
 // The JavaScript in dist/. All of it is CommonJS, which Node starts faster than ES modules.
 import path from 'node:path';
 import { build } from 'esbuild';
-
-export const root = path.dirname(import.meta.dirname);
+import { root } from './sources.mjs';
 
 /** Large, and needed by few runs, so each is a file of its own. The text is what the framework takes from it. */
 const LIBRARIES = {
@@ -27,7 +26,7 @@ const BUNDLE = {
 };
 
 /** Leaves imports of these names to Node, as the files that they map to. */
-function redirect(files) {
+export function redirect(files) {
   const setup = ({ onResolve, onLoad }) => {
     onLoad({ filter: /./, namespace: 'lazy' }, ({ path: file }) => ({
       contents: `module.exports = require('./${file}');`,
@@ -45,7 +44,7 @@ function redirect(files) {
 }
 
 /** For `import fs from 'node:fs'` esbuild would copy every property of the module, anew in each importing file. */
-const cheapBuiltIns = {
+export const cheapBuiltIns = {
   name: 'cheap-built-ins',
   setup({ onResolve, onLoad }) {
     onResolve({ filter: /^(node:)?(fs|path|os|timers)$/ }, ({ path: name, kind, importer }) => {
@@ -58,7 +57,7 @@ const cheapBuiltIns = {
   },
 };
 
-function bundleFile(outfile, options) {
+export function bundleFile(outfile, options) {
   const url = {
     define: { 'import.meta.url': '__url' },
     banner: { js: '"use strict";var __url = require("node:url").pathToFileURL(__filename).href;' },
@@ -107,13 +106,4 @@ export function bundleAlone(directory, name, source, options) {
     plugins: [cheapBuiltIns],
     ...options,
   });
-}
-
-/**
- * Each in one file with all that it needs, since a run pays for every file that it loads. The framework stays outside,
- * as a plugin has it. One call makes them all, and so parses each source once.
- */
-export function bundleCommands(directory, providers) {
-  const plugins = [redirect({ 'mach-forge': 'index.js' }), cheapBuiltIns];
-  return bundleFile(undefined, { entryPoints: providers, outdir: directory, plugins });
 }

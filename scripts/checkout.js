@@ -4,7 +4,7 @@ const path = require('node:path');
 const { isBuilt, LIBRARIES_STAMP, STAMP, timesOf } = require('../forge');
 
 const root = path.dirname(__dirname);
-const SOURCES = ['base', 'settings', 'logging', 'core', 'driver', 'commands', 'scripts'];
+const SOURCES = ['base', 'settings', 'logging', 'core', 'driver', 'commands', 'lib', 'scripts'];
 const SOURCE_FILES = ['index.ts', 'testing.ts', 'package.json', 'package-lock.json', 'tsconfig.json'];
 const LOCK = path.join(root, '.build-lock');
 
@@ -13,7 +13,7 @@ function sourceStamps() {
   const below = (directory) =>
     fs.readdirSync(`${root}/${directory}`, { recursive: true }).map((name) => `${directory}/${name}`);
   const names = [...SOURCES, ...SOURCES.flatMap(below).filter((name) => !/[\\/]\./.test(name)), ...SOURCE_FILES];
-  const isLibrary = (name) => /^commands[\\/].*[\\/]/.test(name);
+  const isLibrary = (name) => /^lib([\\/]|$)/.test(name);
   const stampOf = (group) => [timesOf(group), ...group].join('\n');
   return {
     [STAMP]: stampOf(names.filter((name) => !isLibrary(name))),

@@ -4,7 +4,7 @@ import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
-import { root } from './bundles.mjs';
+import { root } from './sources.mjs';
 import { promisesIn } from './generate/promises.mjs';
 import { referenceOf } from './generate/reference.mjs';
 import { schemas } from './generate/schemas.mjs';

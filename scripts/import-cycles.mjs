@@ -1,16 +1,9 @@
 // Finds the source files that import each other, by any route. Imports of types count too.
-import fs from 'node:fs';
-import path from 'node:path';
-
-const IMPORT = /\b(?:from|import) ?\(?'(\.[^']*)\.js'/g;
+import { importsOf } from './sources.mjs';
 
 /** @param files From `root`, with forward slashes. Gives the shortest cycle through each file that is in one. */
 export function importCycles(root, files) {
-  const importsOf = (file) =>
-    [...fs.readFileSync(path.join(root, file), 'utf8').matchAll(IMPORT)].map(([, name]) =>
-      path.posix.join(file, '..', `${name}.ts`),
-    );
-  const imports = new Map(files.map((file) => [file, importsOf(file)]));
+  const imports = new Map(files.map((file) => [file, importsOf(file, root)]));
   const cycles = new Map();
   for (const start of files) {
     const routes = new Map([[start, [start]]]);

@@ -3,7 +3,7 @@ import { UserError } from '../../base/errors.js';
 import type { CommandInfo, Summary } from '../declarations/descriptions.js';
 import type { CommandDefinition, ProviderModule } from '../declarations/module.js';
 import type { Category } from '../declarations/options.js';
-import { BUILT_IN_CATEGORIES, DEFAULT_CATEGORY, DEFAULT_PRIORITY } from './categories.js';
+import { DEFAULT_CATEGORY, DEFAULT_PRIORITY } from './categories.js';
 
 /** A later level shadows an earlier one. */
 export const LEVELS = ['built-in', 'plugin', 'project', 'test'] as const;
@@ -57,9 +57,9 @@ export class Registry {
   /** @param providers In the order of their levels. */
   constructor(
     readonly providers: readonly Provider[],
-    categories: readonly Category[] = [],
+    categories: readonly Category[],
   ) {
-    const declared = [...BUILT_IN_CATEGORIES, ...categories, ...providers.flatMap(({ summary }) => summary.categories)];
+    const declared = [...categories, ...providers.flatMap(({ summary }) => summary.categories)];
     this.allCategories = new Map(declared.map((category) => [category.name, category]));
     for (const provider of providers) {
       for (const name of provider.summary.commands) {
@@ -84,7 +84,10 @@ export class Registry {
 
   /** What `forge:name` reaches. */
   builtInsAlone(): Registry {
-    return new Registry(this.providers.filter(({ origin }) => origin.level === 'built-in'));
+    return new Registry(
+      this.providers.filter(({ origin }) => origin.level === 'built-in'),
+      this.categories(),
+    );
   }
 
   find(name: string): CommandEntry | undefined {

@@ -2,7 +2,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import ts from 'typescript';
-import { root } from '../bundles.mjs';
+import { root } from '../sources.mjs';
 
 const TYPES = path.join(root, 'dist', 'types');
 const ENTRIES = { 'mach-forge': 'index.d.ts', 'mach-forge/testing': 'testing.d.ts' };
@@ -74,7 +74,7 @@ function argumentLines(owner, all) {
 
 /** A test holds the manual's table to what the source logs. */
 function actionLines() {
-  const table = fs.readFileSync(path.join(root, 'docs', 'logging.md'), 'utf8').split('## Actions')[1];
+  const table = fs.readFileSync(path.join(root, 'docs', 'authors', 'logging.md'), 'utf8').split('## Actions')[1];
   return [...table.matchAll(/^\| `(\w+)` *\|[^|]*\|([^|]*)\|/gm)].flatMap(([, action, params]) => [
     `action ${action}`,
     ...[...params.matchAll(/`(\w+)`/g)].map(([, name]) => `action ${action} ${name}`),

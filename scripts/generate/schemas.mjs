@@ -6,12 +6,12 @@ import { root } from '../sources.mjs';
 
 const VALIDATORS = `
 import * as v from 'valibot';
-import { TASKS } from './commands/build/tools/tool.js';
-import { SCHEMA as furnace } from './commands/firefox/furnace/config.js';
-import { LINT_SETTINGS } from './commands/firefox/lint/linter.js';
-import { SCHEMA as patches } from './commands/patch/manifest.js';
-import { FIREFOX_FORK, OTHER_FORK } from './commands/project/config.js';
-import { SCHEMA as manifest } from './commands/vendor/manifest/schema.js';
+import { TASKS } from './lib/build/tools/tool.js';
+import { SCHEMA as furnace } from './lib/firefox/furnace/config.js';
+import { LINT_SETTINGS } from './lib/queue/lint/linter.js';
+import { SCHEMA as patches } from './lib/queue/store/manifest.js';
+import { FIREFOX_FORK, OTHER_FORK } from './lib/project/config.js';
+import { SCHEMA as manifest } from './lib/vendor/manifest/schema.js';
 
 const config = v.union([OTHER_FORK, FIREFOX_FORK].map(({ entries }) => v.object({ ...entries, ...TASKS.entries, ...LINT_SETTINGS.entries })));
 export default { 'forge.json': config, 'patches.json': patches, 'furnace.json': furnace, 'moz.yaml': manifest };
