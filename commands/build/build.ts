@@ -2,14 +2,14 @@
 import path from 'node:path';
 import { Command, CommandArgument, type CommandContext, CommandProvider, SettingsProvider } from 'mach-forge';
 import { checkJobs, compile, usualJobs } from '../../lib/build/tools/compile.js';
-import { withSource } from './shared/conditions.js';
-import { LISTING_DRY_RUN_FLAG } from '../../lib/mozbuild/warnings.js';
-import { JSON_FLAG, type PlanArgs } from '../shared/plan.js';
-import { CONFIG_FLAG, requestFor, shownPath } from '../../lib/mozbuild/source-tree.js';
 import { toolFor } from '../../lib/build/tools/tool.js';
-import { count, toJson } from '../../lib/text/wording.js';
-import { FASTER } from '../../lib/mozbuild/backend/folders.js';
 import { Stamps } from '../../lib/files/stamps.js';
+import { FASTER } from '../../lib/mozbuild/backend/folders.js';
+import { CONFIG_FLAG, requestFor, shownPath } from '../../lib/mozbuild/source-tree.js';
+import { LISTING_DRY_RUN_FLAG } from '../../lib/mozbuild/warnings.js';
+import { count, toJson } from '../../lib/text/wording.js';
+import { JSON_FLAG, type PlanArgs } from '../shared/plan.js';
+import { withSource } from './shared/conditions.js';
 
 interface BuildArgs {
   ui: boolean;

@@ -1,13 +1,13 @@
 import { Command, CommandArgument, type CommandContext, CommandProvider, SubCommand } from 'mach-forge';
-import { openReader } from '../../lib/mozbuild/open.js';
-import { JSON_FLAG } from '../shared/plan.js';
-import { pathInTree, topOf } from '../../lib/mozbuild/source-tree.js';
 import { once } from '../../lib/collections/once.js';
 import { inByteOrder } from '../../lib/files/tree-paths.js';
-import { asAscii } from '../../lib/text/wording.js';
 import { expandPaths, type FileInfo, fileInformer } from '../../lib/mozbuild/file-info.js';
 import { toExactJson } from '../../lib/mozbuild/json.js';
+import { openReader } from '../../lib/mozbuild/open.js';
 import { NO_CONFIG } from '../../lib/mozbuild/reader/config.js';
+import { pathInTree, topOf } from '../../lib/mozbuild/source-tree.js';
+import { asAscii } from '../../lib/text/wording.js';
+import { JSON_FLAG } from '../shared/plan.js';
 
 const PATHS_ARGUMENT = [
   'paths',

@@ -1,11 +1,11 @@
 import { Command, CommandArgument, type CommandContext, CommandProvider, UserError } from 'mach-forge';
-import { DEFINE_HELP, LISTING_DRY_RUN_FLAG, warnerFor } from '../../lib/mozbuild/warnings.js';
-import { JSON_FLAG } from '../shared/plan.js';
-import { toJson } from '../../lib/text/wording.js';
 import { install } from '../../lib/mozbuild/install/install.js';
 import { type Entry, readManifest } from '../../lib/mozbuild/install/manifest.js';
 import { wantedBy } from '../../lib/mozbuild/install/wanted.js';
 import { parseDefine } from '../../lib/mozbuild/preprocess/defines.js';
+import { DEFINE_HELP, LISTING_DRY_RUN_FLAG, warnerFor } from '../../lib/mozbuild/warnings.js';
+import { toJson } from '../../lib/text/wording.js';
+import { JSON_FLAG } from '../shared/plan.js';
 
 interface InstallArgs {
   directory: string;

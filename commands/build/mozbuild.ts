@@ -9,19 +9,19 @@ import {
   SubCommand,
   UserError,
 } from 'mach-forge';
-import { openReader, openSite } from '../../lib/mozbuild/open.js';
-import { JSON_FLAG } from '../shared/plan.js';
-import { CONFIG_FLAG, findConfig, pathInTree, topOf } from '../../lib/mozbuild/source-tree.js';
+import { Stamps } from '../../lib/files/stamps.js';
 import { isWithin, parentOf, toTreePath } from '../../lib/files/tree-paths.js';
-import { count, messageWithHint, toJson } from '../../lib/text/wording.js';
 import { dump } from '../../lib/mozbuild/dump.js';
 import { toExactJson } from '../../lib/mozbuild/json.js';
+import { openReader, openSite } from '../../lib/mozbuild/open.js';
 import { NO_CONFIG, readConfig } from '../../lib/mozbuild/reader/config.js';
 import { limited, type Reader } from '../../lib/mozbuild/reader/reader.js';
-import { Stamps } from '../../lib/files/stamps.js';
+import { CONFIG_FLAG, findConfig, pathInTree, topOf } from '../../lib/mozbuild/source-tree.js';
 import { survey } from '../../lib/mozbuild/where/survey.js';
 import { isUrl } from '../../lib/mozbuild/where/urls.js';
 import { type Packaged, Packaging } from '../../lib/mozbuild/where/where.js';
+import { count, messageWithHint, toJson } from '../../lib/text/wording.js';
+import { JSON_FLAG } from '../shared/plan.js';
 
 @SettingsProvider
 export class MozbuildSettings {

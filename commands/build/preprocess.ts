@@ -1,11 +1,11 @@
 import path from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { Command, CommandArgument, type CommandContext, CommandProvider, decodeText, UserError } from 'mach-forge';
-import { DEFINE_HELP, warnerFor } from '../../lib/mozbuild/warnings.js';
 import { formatDependencies } from '../../lib/mozbuild/dependency-file.js';
 import { protectInputs, writeOutput } from '../../lib/mozbuild/outputs.js';
 import { parseDefine } from '../../lib/mozbuild/preprocess/defines.js';
 import { Preprocessor } from '../../lib/mozbuild/preprocess/preprocessor.js';
+import { DEFINE_HELP, warnerFor } from '../../lib/mozbuild/warnings.js';
 
 /** -D, -U and -F, which take effect in their order. */
 type Setting = (preprocessor: Preprocessor) => unknown;

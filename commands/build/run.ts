@@ -2,11 +2,11 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { Command, CommandArgument, type CommandContext, CommandProvider, UserError } from 'mach-forge';
-import { lacksBuild, NO_BUILD, withEngine } from './shared/conditions.js';
 import { findBuild } from '../../lib/build/tools/objects.js';
 import { runTool, toolFor } from '../../lib/build/tools/tool.js';
 import { badArgument } from '../../lib/process/exit-codes.js';
 import { ENGINE } from '../../lib/project/engine/engine.js';
+import { lacksBuild, NO_BUILD, withEngine } from './shared/conditions.js';
 
 interface RunArgs {
   installed?: string;

@@ -2,15 +2,15 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { Command, CommandArgument, type CommandContext, CommandProvider, SubCommand, UserError } from 'mach-forge';
-import { withBuild, withEngine } from './shared/conditions.js';
 import { findBuild } from '../../lib/build/tools/objects.js';
 import { runTool, type Tool, toolFor } from '../../lib/build/tools/tool.js';
+import { isInside } from '../../lib/files/machine-paths.js';
+import { toTreePath } from '../../lib/files/tree-paths.js';
 import { gitLine } from '../../lib/git/git.js';
 import { findOnPath } from '../../lib/process/programs.js';
-import { toTreePath } from '../../lib/files/tree-paths.js';
-import { isInside } from '../../lib/files/machine-paths.js';
 import { FIREFOX_ORIGIN, isFirefox, readConfig } from '../../lib/project/config.js';
 import { ENGINE, inEngine, openEngine } from '../../lib/project/engine/engine.js';
+import { withBuild, withEngine } from './shared/conditions.js';
 
 const REST_ARGUMENT = ['rest', { nargs: '...', help: "Passed to the tree's tool." }] as const;
 

@@ -1,22 +1,22 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { Command, CommandArgument, type CommandContext, CommandProvider, formatTable, UserError } from 'mach-forge';
-import { JSON_FLAG } from '../shared/plan.js';
 import { enclosingRepository } from '../../lib/git/git.js';
-import { HALF_DONE, isHalfDone } from '../../lib/transaction/recovery.js';
-import { count, toJson } from '../../lib/text/wording.js';
-import { PATCHES } from '../../lib/queue/store/manifest.js';
-import { hasPatches } from '../../lib/queue/store/write.js';
-import { loadQueue } from '../../lib/queue/store/read.js';
+import { configNameIn, readConfig, versionOf } from '../../lib/project/config.js';
+import { versionFault } from '../../lib/project/engine/downloaded-bases.js';
+import { hasEngine, openEngine } from '../../lib/project/engine/engine.js';
 import { awaitsRebase } from '../../lib/queue/rebase/awaits-rebase.js';
 import { readSession } from '../../lib/queue/rebase/session.js';
 import { readRecord } from '../../lib/queue/stack/applied-record.js';
 import { Stack } from '../../lib/queue/stack/stack.js';
 import { mayBeBehind } from '../../lib/queue/stack/status.js';
-import { versionFault } from '../../lib/project/engine/downloaded-bases.js';
-import { configNameIn, readConfig, versionOf } from '../../lib/project/config.js';
-import { hasEngine, openEngine } from '../../lib/project/engine/engine.js';
+import { PATCHES } from '../../lib/queue/store/manifest.js';
+import { loadQueue } from '../../lib/queue/store/read.js';
+import { hasPatches } from '../../lib/queue/store/write.js';
+import { count, toJson } from '../../lib/text/wording.js';
+import { HALF_DONE, isHalfDone } from '../../lib/transaction/recovery.js';
 import { findManifests } from '../../lib/vendor/library/location.js';
+import { JSON_FLAG } from '../shared/plan.js';
 
 interface Advice {
   /** How things stand. */

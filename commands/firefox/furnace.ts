@@ -1,17 +1,17 @@
 // The Furnace commands that only look. The others are in furnace-edit.ts.
 import { Command, CommandArgument, type CommandContext, CommandProvider, formatTable, SubCommand } from 'mach-forge';
-import { completeTag, formatFindings, inShop, reportFurnace, tagArgument, warnAfterApply } from './shared/furnace.js';
-import { JSON_FLAG } from '../shared/plan.js';
-import { Exit } from '../../lib/process/exit-codes.js';
-import { plainFile } from '../../lib/files/file-state.js';
-import { count, listed, tallyOf, toJson } from '../../lib/text/wording.js';
 import { makeDiff } from '../../lib/diff/make.js';
+import { plainFile } from '../../lib/files/file-state.js';
 import { appliedSources } from '../../lib/firefox/furnace/apply.js';
 import { type Component, furnaceError } from '../../lib/firefox/furnace/config.js';
 import { Shop } from '../../lib/firefox/furnace/shop.js';
 import { hasChangedSinceApply, scanWidgets, standingOf } from '../../lib/firefox/furnace/survey.js';
 import { validate } from '../../lib/firefox/furnace/validate.js';
+import { Exit } from '../../lib/process/exit-codes.js';
 import { inEngine, openEngine } from '../../lib/project/engine/engine.js';
+import { count, listed, tallyOf, toJson } from '../../lib/text/wording.js';
+import { JSON_FLAG } from '../shared/plan.js';
+import { completeTag, formatFindings, inShop, reportFurnace, tagArgument, warnAfterApply } from './shared/furnace.js';
 
 interface TagArgs {
   tag?: string;

@@ -1,14 +1,14 @@
 import { Command, CommandArgument, type CommandContext, CommandProvider } from 'mach-forge';
-import { DRY_RUN_FLAG, JSON_FLAG, type PlanArgs, showPlan } from '../shared/plan.js';
-import { badArgument } from '../../lib/process/exit-codes.js';
-import { TextDraft } from '../../lib/transaction/text-draft.js';
-import { transact } from '../../lib/transaction/transaction.js';
-import { listed } from '../../lib/text/wording.js';
 import { pathInEngine, readFirefoxConfig } from '../../lib/firefox/config.js';
 import { entryNamed, jarLineFor } from '../../lib/firefox/register/jar.js';
 import { register } from '../../lib/firefox/register/register.js';
 import { PATTERNS, registrationFor } from '../../lib/firefox/register/rules.js';
+import { badArgument } from '../../lib/process/exit-codes.js';
 import { ENGINE, inEngine, openEngine } from '../../lib/project/engine/engine.js';
+import { listed } from '../../lib/text/wording.js';
+import { TextDraft } from '../../lib/transaction/text-draft.js';
+import { transact } from '../../lib/transaction/transaction.js';
+import { DRY_RUN_FLAG, JSON_FLAG, type PlanArgs, showPlan } from '../shared/plan.js';
 
 @CommandProvider
 export class Register {

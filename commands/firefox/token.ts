@@ -7,22 +7,22 @@ import {
   SubCommand,
   UserError,
 } from 'mach-forge';
-import { DRY_RUN_FLAG, JSON_FLAG, type PlanArgs, showPlan } from '../shared/plan.js';
-import { badArgument } from '../../lib/process/exit-codes.js';
-import { MODES as FILE_MODES } from '../../lib/files/file-state.js';
-import { TextDraft, textOf } from '../../lib/transaction/text-draft.js';
-import { TOP } from '../../lib/transaction/plan.js';
-import { transact } from '../../lib/transaction/transaction.js';
-import { toJson } from '../../lib/text/wording.js';
 import { addedLines } from '../../lib/diff/added-lines.js';
-import { readTokenRules } from '../../lib/firefox/furnace/config.js';
+import { MODES as FILE_MODES } from '../../lib/files/file-state.js';
 import { readFirefoxConfig } from '../../lib/firefox/config.js';
-import { parseStyles, type Uses, usesIn } from '../../lib/syntax/css.js';
+import { readTokenRules } from '../../lib/firefox/furnace/config.js';
 import { checkValue, fullName, MODES, type Token, tokensFileOf, withToken } from '../../lib/firefox/tokens/add.js';
 import { type Coverage, coverageOf, totalOf } from '../../lib/firefox/tokens/coverage.js';
 import { TOKENS_DOCUMENT, withRows } from '../../lib/firefox/tokens/document.js';
+import { badArgument } from '../../lib/process/exit-codes.js';
 import { readEdits } from '../../lib/project/engine/edits.js';
 import { ENGINE, inEngine, openEngine } from '../../lib/project/engine/engine.js';
+import { parseStyles, type Uses, usesIn } from '../../lib/syntax/css.js';
+import { toJson } from '../../lib/text/wording.js';
+import { TOP } from '../../lib/transaction/plan.js';
+import { TextDraft, textOf } from '../../lib/transaction/text-draft.js';
+import { transact } from '../../lib/transaction/transaction.js';
+import { DRY_RUN_FLAG, JSON_FLAG, type PlanArgs, showPlan } from '../shared/plan.js';
 
 @CommandProvider
 export class Tokens {

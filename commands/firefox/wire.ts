@@ -1,17 +1,17 @@
 import path from 'node:path';
 import { Command, CommandArgument, type CommandContext, CommandProvider } from 'mach-forge';
-import { DRY_RUN_FLAG, JSON_FLAG, type PlanArgs, showPlan } from '../shared/plan.js';
-import { badArgument } from '../../lib/process/exit-codes.js';
-import { TextDraft, textOf } from '../../lib/transaction/text-draft.js';
-import { transact } from '../../lib/transaction/transaction.js';
+import { statOf } from '../../lib/files/stamps.js';
 import { joinPaths } from '../../lib/files/tree-paths.js';
 import { pathInEngine, readFirefoxConfig } from '../../lib/firefox/config.js';
 import { WINDOW_JAR } from '../../lib/firefox/register/rules.js';
 import { scriptName, toCall } from '../../lib/firefox/wire/names.js';
 import { type Edits, unwire, wire, type Wiring } from '../../lib/firefox/wire/wire.js';
-import { statOf } from '../../lib/files/stamps.js';
-import { readBase } from '../../lib/project/engine/pristine-files.js';
+import { badArgument } from '../../lib/process/exit-codes.js';
 import { ENGINE, inEngine, openEngine } from '../../lib/project/engine/engine.js';
+import { readBase } from '../../lib/project/engine/pristine-files.js';
+import { TextDraft, textOf } from '../../lib/transaction/text-draft.js';
+import { transact } from '../../lib/transaction/transaction.js';
+import { DRY_RUN_FLAG, JSON_FLAG, type PlanArgs, showPlan } from '../shared/plan.js';
 
 const NAME_ARGUMENT = ['name', { help: 'The script, without its directory.' }] as const;
 

@@ -1,8 +1,5 @@
 import { Command, CommandArgument, type CommandContext, CommandProvider, didYouMean } from 'mach-forge';
-import { DRY_RUN_FLAG, JSON_FLAG, type PlanArgs, printDiff } from '../shared/plan.js';
 import { badArgument } from '../../lib/process/exit-codes.js';
-import { transact } from '../../lib/transaction/transaction.js';
-import { toJson } from '../../lib/text/wording.js';
 import {
   CONFIG_KEYS,
   configChanges,
@@ -11,6 +8,9 @@ import {
   readRawConfig,
   valueAt,
 } from '../../lib/project/edit-config.js';
+import { toJson } from '../../lib/text/wording.js';
+import { transact } from '../../lib/transaction/transaction.js';
+import { DRY_RUN_FLAG, JSON_FLAG, type PlanArgs, printDiff } from '../shared/plan.js';
 
 interface ConfigArgs extends PlanArgs {
   words: string[];

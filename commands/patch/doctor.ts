@@ -1,17 +1,17 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { Command, CommandArgument, type CommandContext, CommandProvider, UserError } from 'mach-forge';
-import { inShop, reportFurnace, warnAfterApply } from '../firefox/shared/furnace.js';
-import { changedFiles, DRY_RUN_FLAG, JSON_FLAG, type PlanArgs, showPlan, summarise } from '../shared/plan.js';
-import { transact } from '../../lib/transaction/transaction.js';
-import { count, listed, toJson } from '../../lib/text/wording.js';
 import { applyAll } from '../../lib/firefox/furnace/apply.js';
 import { FURNACE_FILE } from '../../lib/firefox/furnace/config.js';
 import { Shop } from '../../lib/firefox/furnace/shop.js';
-import { type Check, checkUp } from '../../lib/queue/checks/doctor.js';
-import { planManifestRepair } from '../../lib/queue/store/repair-manifest.js';
 import { readConfig, versionOf } from '../../lib/project/config.js';
 import { hasEngine } from '../../lib/project/engine/engine.js';
+import { type Check, checkUp } from '../../lib/queue/checks/doctor.js';
+import { planManifestRepair } from '../../lib/queue/store/repair-manifest.js';
+import { count, listed, toJson } from '../../lib/text/wording.js';
+import { transact } from '../../lib/transaction/transaction.js';
+import { inShop, reportFurnace, warnAfterApply } from '../firefox/shared/furnace.js';
+import { changedFiles, DRY_RUN_FLAG, JSON_FLAG, type PlanArgs, showPlan, summarise } from '../shared/plan.js';
 
 interface DoctorArgs extends PlanArgs {
   repairPatchesManifest: boolean;

@@ -7,27 +7,9 @@ import {
   SettingsProvider,
   UserError,
 } from 'mach-forge';
-import {
-  approve,
-  changedFiles,
-  DECLINED,
-  JSON_FLAG,
-  type PlanArgs,
-  summarise,
-  warnOfOverwriting,
-} from '../shared/plan.js';
-import { badArgument, Exit } from '../../lib/process/exit-codes.js';
-import type { Plan } from '../../lib/transaction/plan.js';
-import { transact } from '../../lib/transaction/transaction.js';
 import { readText } from '../../lib/files/user-files.js';
-import { listed, toJson } from '../../lib/text/wording.js';
-import { hasPatches } from '../../lib/queue/store/write.js';
-import { awaitsRebase } from '../../lib/queue/rebase/awaits-rebase.js';
-import { refuseDuringRebase, sessionChanges } from '../../lib/queue/rebase/session.js';
-import { readRecord, recordChanges } from '../../lib/queue/stack/applied-record.js';
-import { type FileStatus, readStatus } from '../../lib/queue/stack/status.js';
-import { headFault } from '../../lib/project/engine/downloaded-bases.js';
 import { toolClassifier } from '../../lib/firefox/tool-files.js';
+import { badArgument, Exit } from '../../lib/process/exit-codes.js';
 import { isFirefox, readConfig, versionOf } from '../../lib/project/config.js';
 import {
   completeEngine,
@@ -37,8 +19,26 @@ import {
   type Request,
 } from '../../lib/project/download/download.js';
 import { describeSource, sourceOf } from '../../lib/project/download/source.js';
+import { headFault } from '../../lib/project/engine/downloaded-bases.js';
 import { ENGINE, inEngine, openEngine } from '../../lib/project/engine/engine.js';
 import { keepStaged } from '../../lib/project/engine/staged.js';
+import { awaitsRebase } from '../../lib/queue/rebase/awaits-rebase.js';
+import { refuseDuringRebase, sessionChanges } from '../../lib/queue/rebase/session.js';
+import { readRecord, recordChanges } from '../../lib/queue/stack/applied-record.js';
+import { type FileStatus, readStatus } from '../../lib/queue/stack/status.js';
+import { hasPatches } from '../../lib/queue/store/write.js';
+import { listed, toJson } from '../../lib/text/wording.js';
+import type { Plan } from '../../lib/transaction/plan.js';
+import { transact } from '../../lib/transaction/transaction.js';
+import {
+  approve,
+  changedFiles,
+  DECLINED,
+  JSON_FLAG,
+  type PlanArgs,
+  summarise,
+  warnOfOverwriting,
+} from '../shared/plan.js';
 
 interface DownloadArgs extends PlanArgs {
   force: boolean;

@@ -1,4 +1,34 @@
 import { Command, CommandArgument, type CommandContext, CommandProvider, UserError } from 'mach-forge';
+import { isWithin } from '../../lib/files/tree-paths.js';
+import { toolClassifier } from '../../lib/firefox/tool-files.js';
+import { badArgument } from '../../lib/process/exit-codes.js';
+import { type Config, isFirefox, readConfig, versionOf } from '../../lib/project/config.js';
+import { enginePath, inEngine, openEngine } from '../../lib/project/engine/engine.js';
+import {
+  type ExportPlan,
+  planExport,
+  selectEdits,
+  type Selection,
+  unchangedError,
+} from '../../lib/queue/edit/export.js';
+import { refuseDuringRebase } from '../../lib/queue/rebase/session.js';
+import { CATEGORIES } from '../../lib/queue/store/manifest.js';
+import { nameFault } from '../../lib/queue/store/naming.js';
+import type { Details } from '../../lib/queue/store/new-patch.js';
+import { filesAffectedBy, labelOf, type Patch } from '../../lib/queue/store/patch-file.js';
+import { kindOfQueue } from '../../lib/queue/store/write.js';
+import { count, listed } from '../../lib/text/wording.js';
+import { transact } from '../../lib/transaction/transaction.js';
+import {
+  approve,
+  completePatch,
+  DECLINED,
+  JSON_FLAG,
+  LONG_DRY_RUN_FLAG,
+  type PlanArgs,
+  showPlan,
+  YES_FLAG,
+} from '../shared/plan.js';
 import {
   CATEGORY_FLAG,
   checkNaming,
@@ -10,36 +40,6 @@ import {
   SKIP_LINT_FLAG,
   warnOfSweepingEdits,
 } from './shared/queue.js';
-import {
-  approve,
-  completePatch,
-  DECLINED,
-  JSON_FLAG,
-  LONG_DRY_RUN_FLAG,
-  type PlanArgs,
-  showPlan,
-  YES_FLAG,
-} from '../shared/plan.js';
-import { badArgument } from '../../lib/process/exit-codes.js';
-import { transact } from '../../lib/transaction/transaction.js';
-import { isWithin } from '../../lib/files/tree-paths.js';
-import { count, listed } from '../../lib/text/wording.js';
-import {
-  type ExportPlan,
-  planExport,
-  type Selection,
-  selectEdits,
-  unchangedError,
-} from '../../lib/queue/edit/export.js';
-import { CATEGORIES } from '../../lib/queue/store/manifest.js';
-import { nameFault } from '../../lib/queue/store/naming.js';
-import type { Details } from '../../lib/queue/store/new-patch.js';
-import { filesAffectedBy, labelOf, type Patch } from '../../lib/queue/store/patch-file.js';
-import { kindOfQueue } from '../../lib/queue/store/write.js';
-import { refuseDuringRebase } from '../../lib/queue/rebase/session.js';
-import { toolClassifier } from '../../lib/firefox/tool-files.js';
-import { type Config, isFirefox, readConfig, versionOf } from '../../lib/project/config.js';
-import { enginePath, inEngine, openEngine } from '../../lib/project/engine/engine.js';
 
 interface ExportArgs extends PlanArgs {
   name?: string;

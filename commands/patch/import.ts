@@ -1,4 +1,17 @@
 import { Command, CommandArgument, type CommandContext, CommandProvider, UserError } from 'mach-forge';
+import { Exit } from '../../lib/process/exit-codes.js';
+import { readConfig, versionOf } from '../../lib/project/config.js';
+import { headFault } from '../../lib/project/engine/downloaded-bases.js';
+import { inEngine, openEngine } from '../../lib/project/engine/engine.js';
+import { warnOfStaleRows, warnOfUnusedFiles } from '../../lib/queue/checks/warnings.js';
+import { awaitsRebase } from '../../lib/queue/rebase/awaits-rebase.js';
+import { refuseDuringRebase } from '../../lib/queue/rebase/session.js';
+import { readRecord } from '../../lib/queue/stack/applied-record.js';
+import { type ImportOptions, type ImportPlan, planImport } from '../../lib/queue/stack/import.js';
+import { filesAffectedBy, labelOf, PatchFailure } from '../../lib/queue/store/patch-file.js';
+import { kindOfQueue } from '../../lib/queue/store/write.js';
+import { count, listed } from '../../lib/text/wording.js';
+import { transact } from '../../lib/transaction/transaction.js';
 import {
   completePatch,
   confirm,
@@ -10,19 +23,6 @@ import {
   summarise,
   warnOfOverwriting,
 } from '../shared/plan.js';
-import { Exit } from '../../lib/process/exit-codes.js';
-import { transact } from '../../lib/transaction/transaction.js';
-import { count, listed } from '../../lib/text/wording.js';
-import { type ImportOptions, type ImportPlan, planImport } from '../../lib/queue/stack/import.js';
-import { filesAffectedBy, labelOf, PatchFailure } from '../../lib/queue/store/patch-file.js';
-import { kindOfQueue } from '../../lib/queue/store/write.js';
-import { awaitsRebase } from '../../lib/queue/rebase/awaits-rebase.js';
-import { refuseDuringRebase } from '../../lib/queue/rebase/session.js';
-import { readRecord } from '../../lib/queue/stack/applied-record.js';
-import { warnOfStaleRows, warnOfUnusedFiles } from '../../lib/queue/checks/warnings.js';
-import { headFault } from '../../lib/project/engine/downloaded-bases.js';
-import { readConfig, versionOf } from '../../lib/project/config.js';
-import { inEngine, openEngine } from '../../lib/project/engine/engine.js';
 
 interface ImportArgs extends ImportOptions, PlanArgs {
   force: boolean;

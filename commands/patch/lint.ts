@@ -1,21 +1,21 @@
 import { Command, CommandArgument, type CommandContext, CommandProvider, UserError } from 'mach-forge';
-import { judgeQueueFaults, lackingHeader, lintPatches, planHeaders } from '../../lib/queue/lint/patches.js';
-import { DRY_RUN_FLAG, JSON_FLAG, type PlanArgs, printDiff } from '../shared/plan.js';
-import { badArgument } from '../../lib/process/exit-codes.js';
-import { transact } from '../../lib/transaction/transaction.js';
-import { isWithin } from '../../lib/files/tree-paths.js';
-import { count, tallyOf, toJson } from '../../lib/text/wording.js';
 import { makeDiff } from '../../lib/diff/make.js';
-import { isTooLarge } from '../../lib/queue/lint/changed-file.js';
-import { type Finding, formatFinding, Linter } from '../../lib/queue/lint/linter.js';
-import { toSarif } from '../../lib/queue/lint/sarif.js';
-import { crossPatchFindings } from '../../lib/queue/checks/cross-patch.js';
-import { loadQueue } from '../../lib/queue/store/read.js';
-import { Stack } from '../../lib/queue/stack/stack.js';
+import { isWithin } from '../../lib/files/tree-paths.js';
 import { toolClassifier } from '../../lib/firefox/tool-files.js';
+import { badArgument } from '../../lib/process/exit-codes.js';
 import { isFirefox, readConfig } from '../../lib/project/config.js';
 import { type EngineEdit, readEdits } from '../../lib/project/engine/edits.js';
 import { enginePath, inEngine, openEngine } from '../../lib/project/engine/engine.js';
+import { crossPatchFindings } from '../../lib/queue/checks/cross-patch.js';
+import { isTooLarge } from '../../lib/queue/lint/changed-file.js';
+import { type Finding, formatFinding, Linter } from '../../lib/queue/lint/linter.js';
+import { judgeQueueFaults, lackingHeader, lintPatches, planHeaders } from '../../lib/queue/lint/patches.js';
+import { toSarif } from '../../lib/queue/lint/sarif.js';
+import { Stack } from '../../lib/queue/stack/stack.js';
+import { loadQueue } from '../../lib/queue/store/read.js';
+import { count, tallyOf, toJson } from '../../lib/text/wording.js';
+import { transact } from '../../lib/transaction/transaction.js';
+import { DRY_RUN_FLAG, JSON_FLAG, type PlanArgs, printDiff } from '../shared/plan.js';
 
 interface LintArgs extends PlanArgs {
   paths: string[];

@@ -1,13 +1,13 @@
 import { Command, CommandArgument, type CommandContext, CommandProvider, formatTable, SubCommand } from 'mach-forge';
-import { JSON_FLAG, PATCH_ARGUMENT } from '../shared/plan.js';
-import { toJson } from '../../lib/text/wording.js';
-import { blame } from '../../lib/queue/weave/blame.js';
+import { readConfig } from '../../lib/project/config.js';
+import { enginePath, hasEngine, openEngine } from '../../lib/project/engine/engine.js';
+import { openWorkspace } from '../../lib/queue/stack/workspace.js';
 import { messageOf, titleOf } from '../../lib/queue/store/message.js';
 import { filesAffectedBy, labelOf, type Patch } from '../../lib/queue/store/patch-file.js';
 import { findPatch, loadPatch, loadQueue, numbersOf, readQueue } from '../../lib/queue/store/read.js';
-import { openWorkspace } from '../../lib/queue/stack/workspace.js';
-import { readConfig } from '../../lib/project/config.js';
-import { enginePath, hasEngine, openEngine } from '../../lib/project/engine/engine.js';
+import { blame } from '../../lib/queue/weave/blame.js';
+import { toJson } from '../../lib/text/wording.js';
+import { JSON_FLAG, PATCH_ARGUMENT } from '../shared/plan.js';
 
 function describe(patch: Patch): object {
   const { author = null } = messageOf(patch);

@@ -1,5 +1,20 @@
 import { Command, CommandArgument, type CommandContext, CommandProvider } from 'mach-forge';
-import { FORCE_UNSAFE_FLAG, lintExport, rewrittenAmong, SKIP_LINT_FLAG, warnOfSweepingEdits } from './shared/queue.js';
+import { badArgument } from '../../lib/process/exit-codes.js';
+import { readConfig } from '../../lib/project/config.js';
+import { enginePath, inEngine, openEngine } from '../../lib/project/engine/engine.js';
+import { placeOf } from '../../lib/queue/edit/edited-files.js';
+import {
+  type LeftEdit,
+  planReExport,
+  type ReExportOptions,
+  type ReExportPlan,
+} from '../../lib/queue/edit/re-export.js';
+import { refuseDuringRebase } from '../../lib/queue/rebase/session.js';
+import type { Workspace } from '../../lib/queue/stack/workspace.js';
+import { labelOf, type Patch } from '../../lib/queue/store/patch-file.js';
+import { findPatch, handleOf, loadQueue } from '../../lib/queue/store/read.js';
+import { count, listed } from '../../lib/text/wording.js';
+import { transact } from '../../lib/transaction/transaction.js';
 import {
   approve,
   completePatch,
@@ -10,22 +25,7 @@ import {
   showPlan,
   YES_FLAG,
 } from '../shared/plan.js';
-import { badArgument } from '../../lib/process/exit-codes.js';
-import { transact } from '../../lib/transaction/transaction.js';
-import { count, listed } from '../../lib/text/wording.js';
-import { placeOf } from '../../lib/queue/edit/edited-files.js';
-import { labelOf, type Patch } from '../../lib/queue/store/patch-file.js';
-import { findPatch, handleOf, loadQueue } from '../../lib/queue/store/read.js';
-import {
-  type LeftEdit,
-  planReExport,
-  type ReExportOptions,
-  type ReExportPlan,
-} from '../../lib/queue/edit/re-export.js';
-import { refuseDuringRebase } from '../../lib/queue/rebase/session.js';
-import type { Workspace } from '../../lib/queue/stack/workspace.js';
-import { readConfig } from '../../lib/project/config.js';
-import { enginePath, inEngine, openEngine } from '../../lib/project/engine/engine.js';
+import { FORCE_UNSAFE_FLAG, lintExport, rewrittenAmong, SKIP_LINT_FLAG, warnOfSweepingEdits } from './shared/queue.js';
 
 interface ReExportArgs extends PlanArgs {
   patches: string[];

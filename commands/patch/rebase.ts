@@ -1,15 +1,15 @@
 import { Command, CommandArgument, type CommandContext, CommandProvider, formatTable, UserError } from 'mach-forge';
-import { approve, DECLINED, JSON_FLAG, type PlanArgs, showPlan, summarise, YES_OR_FORCE_FLAG } from '../shared/plan.js';
-import { badArgument, Exit } from '../../lib/process/exit-codes.js';
-import { transact } from '../../lib/transaction/transaction.js';
-import { count, listed, toJson } from '../../lib/text/wording.js';
 import { DEFAULT_MAX_FUZZ } from '../../lib/merge/patch.js';
-import { SKIPPED_SUFFIX } from '../../lib/queue/store/naming.js';
+import { badArgument, Exit } from '../../lib/process/exit-codes.js';
+import { readConfig, versionOf } from '../../lib/project/config.js';
+import { inEngine, openEngine } from '../../lib/project/engine/engine.js';
 import { planAbort } from '../../lib/queue/rebase/abort.js';
 import { planRebase, type RebasePlan } from '../../lib/queue/rebase/plan.js';
 import type { Verdict } from '../../lib/queue/rebase/session.js';
-import { readConfig, versionOf } from '../../lib/project/config.js';
-import { inEngine, openEngine } from '../../lib/project/engine/engine.js';
+import { SKIPPED_SUFFIX } from '../../lib/queue/store/naming.js';
+import { count, listed, toJson } from '../../lib/text/wording.js';
+import { transact } from '../../lib/transaction/transaction.js';
+import { approve, DECLINED, JSON_FLAG, type PlanArgs, showPlan, summarise, YES_OR_FORCE_FLAG } from '../shared/plan.js';
 
 interface RebaseArgs extends PlanArgs {
   continue: boolean;

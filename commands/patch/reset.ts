@@ -1,4 +1,14 @@
 import { Command, CommandArgument, type CommandContext, CommandProvider, UserError } from 'mach-forge';
+import { isWithin } from '../../lib/files/tree-paths.js';
+import { readConfig } from '../../lib/project/config.js';
+import { enginePath, inEngine, isInEngine, noSuchPath, openEngine } from '../../lib/project/engine/engine.js';
+import { restoreChanges } from '../../lib/project/engine/restore.js';
+import { unstage } from '../../lib/project/engine/staged.js';
+import { isRebasing, refuseDuringRebase } from '../../lib/queue/rebase/session.js';
+import { forgettingChanges } from '../../lib/queue/stack/applied-record.js';
+import { readStatus } from '../../lib/queue/stack/status.js';
+import { count, listed } from '../../lib/text/wording.js';
+import { transact } from '../../lib/transaction/transaction.js';
 import {
   approve,
   DECLINED,
@@ -9,16 +19,6 @@ import {
   summarise,
   YES_OR_FORCE_FLAG,
 } from '../shared/plan.js';
-import { transact } from '../../lib/transaction/transaction.js';
-import { isWithin } from '../../lib/files/tree-paths.js';
-import { count, listed } from '../../lib/text/wording.js';
-import { isRebasing, refuseDuringRebase } from '../../lib/queue/rebase/session.js';
-import { forgettingChanges } from '../../lib/queue/stack/applied-record.js';
-import { readStatus } from '../../lib/queue/stack/status.js';
-import { readConfig } from '../../lib/project/config.js';
-import { enginePath, inEngine, isInEngine, noSuchPath, openEngine } from '../../lib/project/engine/engine.js';
-import { restoreChanges } from '../../lib/project/engine/restore.js';
-import { unstage } from '../../lib/project/engine/staged.js';
 
 type ResetArgs = PlanArgs & { yes: boolean };
 

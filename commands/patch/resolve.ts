@@ -1,13 +1,13 @@
 import { Command, CommandArgument, type CommandContext, CommandProvider, UserError } from 'mach-forge';
-import { approve, DECLINED, DRY_RUN_FLAG, JSON_FLAG, type PlanArgs, showPlan, YES_FLAG } from '../shared/plan.js';
 import { Exit } from '../../lib/process/exit-codes.js';
-import { transact } from '../../lib/transaction/transaction.js';
-import { listed } from '../../lib/text/wording.js';
-import { labelOf } from '../../lib/queue/store/patch-file.js';
-import { isRebasing } from '../../lib/queue/rebase/session.js';
-import { planResolve } from '../../lib/queue/edit/resolve.js';
 import { readConfig, versionOf } from '../../lib/project/config.js';
 import { enginePath, inEngine, openEngine } from '../../lib/project/engine/engine.js';
+import { planResolve } from '../../lib/queue/edit/resolve.js';
+import { isRebasing } from '../../lib/queue/rebase/session.js';
+import { labelOf } from '../../lib/queue/store/patch-file.js';
+import { listed } from '../../lib/text/wording.js';
+import { transact } from '../../lib/transaction/transaction.js';
+import { approve, DECLINED, DRY_RUN_FLAG, JSON_FLAG, type PlanArgs, showPlan, YES_FLAG } from '../shared/plan.js';
 
 @CommandProvider
 export class Resolve {

@@ -8,16 +8,16 @@ import {
   CommandProvider,
   UserError,
 } from 'mach-forge';
-import { confirm, JSON_FLAG, LONG_DRY_RUN_FLAG, type PlanArgs, showPlan, summarise } from '../shared/plan.js';
 import { Exit } from '../../lib/process/exit-codes.js';
-import { transact } from '../../lib/transaction/transaction.js';
-import { toJson } from '../../lib/text/wording.js';
-import { MANIFEST, PATCHES } from '../../lib/queue/store/manifest.js';
 import { configNameIn, LICENCES } from '../../lib/project/config.js';
 import { hasEngine } from '../../lib/project/engine/engine.js';
 import { type Answers, gatherConfig } from '../../lib/project/setup/answers.js';
 import { answersFromCheckout, answersFromSurfer } from '../../lib/project/setup/existing.js';
 import { newFileChanges, projectChanges } from '../../lib/project/setup/files.js';
+import { MANIFEST, PATCHES } from '../../lib/queue/store/manifest.js';
+import { toJson } from '../../lib/text/wording.js';
+import { transact } from '../../lib/transaction/transaction.js';
+import { confirm, JSON_FLAG, LONG_DRY_RUN_FLAG, type PlanArgs, showPlan, summarise } from '../shared/plan.js';
 
 type SetupArgs = Answers & PlanArgs & { adopt?: string; force: boolean };
 

@@ -1,19 +1,19 @@
 import { Command, CommandArgument, type CommandContext, CommandProvider, formatTable, UserError } from 'mach-forge';
-import { TextDraft } from '../../lib/transaction/text-draft.js';
-import { HALF_DONE, isHalfDone } from '../../lib/transaction/recovery.js';
-import { count, listed, toJson } from '../../lib/text/wording.js';
 import { quoteName } from '../../lib/diff/names.js';
 import { registrationFor } from '../../lib/firefox/register/rules.js';
-import { filesAffectedBy } from '../../lib/queue/store/patch-file.js';
-import { loadQueue } from '../../lib/queue/store/read.js';
+import { toolClassifier } from '../../lib/firefox/tool-files.js';
+import { isFirefox, readConfig, versionOf } from '../../lib/project/config.js';
+import { versionFault } from '../../lib/project/engine/downloaded-bases.js';
+import { ENGINE, openEngine } from '../../lib/project/engine/engine.js';
 import { awaitsRebase } from '../../lib/queue/rebase/awaits-rebase.js';
 import { isRebasing } from '../../lib/queue/rebase/session.js';
 import { readRecord } from '../../lib/queue/stack/applied-record.js';
 import { type FileStatus, readStatus, type Status } from '../../lib/queue/stack/status.js';
-import { versionFault } from '../../lib/project/engine/downloaded-bases.js';
-import { toolClassifier } from '../../lib/firefox/tool-files.js';
-import { isFirefox, readConfig, versionOf } from '../../lib/project/config.js';
-import { ENGINE, openEngine } from '../../lib/project/engine/engine.js';
+import { filesAffectedBy } from '../../lib/queue/store/patch-file.js';
+import { loadQueue } from '../../lib/queue/store/read.js';
+import { count, listed, toJson } from '../../lib/text/wording.js';
+import { HALF_DONE, isHalfDone } from '../../lib/transaction/recovery.js';
+import { TextDraft } from '../../lib/transaction/text-draft.js';
 
 interface StatusArgs {
   raw: boolean;

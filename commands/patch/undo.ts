@@ -1,17 +1,17 @@
 import path from 'node:path';
 import { Command, CommandArgument, type CommandContext, CommandProvider, UserError } from 'mach-forge';
-import { DRY_RUN_FLAG, JSON_FLAG, type PlanArgs, showPlan, summarise } from '../shared/plan.js';
 import { enclosingRepository, gitIn } from '../../lib/git/git.js';
+import { openEngine } from '../../lib/project/engine/engine.js';
+import { readChanges } from '../../lib/project/engine/git-status.js';
+import { keepIndex, keepStaged } from '../../lib/project/engine/staged.js';
+import { listed } from '../../lib/text/wording.js';
 import { lastStanding, planUndo, type UndoPlan } from '../../lib/transaction/history.js';
 import { nameOf } from '../../lib/transaction/plan.js';
-import { onlyStagedAmong } from '../../lib/transaction/staging.js';
 import { isHalfDone } from '../../lib/transaction/recovery.js';
-import { transact } from '../../lib/transaction/transaction.js';
+import { onlyStagedAmong } from '../../lib/transaction/staging.js';
 import { hasStateDirectory } from '../../lib/transaction/state-directory.js';
-import { listed } from '../../lib/text/wording.js';
-import { readChanges } from '../../lib/project/engine/git-status.js';
-import { openEngine } from '../../lib/project/engine/engine.js';
-import { keepIndex, keepStaged } from '../../lib/project/engine/staged.js';
+import { transact } from '../../lib/transaction/transaction.js';
+import { DRY_RUN_FLAG, JSON_FLAG, type PlanArgs, showPlan, summarise } from '../shared/plan.js';
 
 type UndoArgs = PlanArgs & { force: boolean };
 

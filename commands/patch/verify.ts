@@ -1,15 +1,15 @@
 import { Command, CommandArgument, type CommandContext, CommandProvider } from 'mach-forge';
-import { judgeQueueFaults, lintPatches, logFinding } from '../../lib/queue/lint/patches.js';
-import { JSON_FLAG } from '../shared/plan.js';
-import { count, toJson } from '../../lib/text/wording.js';
-import { type Finding, formatFinding, Linter } from '../../lib/queue/lint/linter.js';
+import { isFirefox, readConfig, versionOf } from '../../lib/project/config.js';
+import { versionFault } from '../../lib/project/engine/downloaded-bases.js';
+import { hasEngine, openEngine } from '../../lib/project/engine/engine.js';
 import { crossPatchFindings } from '../../lib/queue/checks/cross-patch.js';
-import { REPAIR_HINT } from '../../lib/queue/store/manifest.js';
 import { verifyQueue } from '../../lib/queue/checks/verify.js';
 import { warnOfUnusedFiles } from '../../lib/queue/checks/warnings.js';
-import { versionFault } from '../../lib/project/engine/downloaded-bases.js';
-import { isFirefox, readConfig, versionOf } from '../../lib/project/config.js';
-import { hasEngine, openEngine } from '../../lib/project/engine/engine.js';
+import { type Finding, formatFinding, Linter } from '../../lib/queue/lint/linter.js';
+import { judgeQueueFaults, lintPatches, logFinding } from '../../lib/queue/lint/patches.js';
+import { REPAIR_HINT } from '../../lib/queue/store/manifest.js';
+import { count, toJson } from '../../lib/text/wording.js';
+import { JSON_FLAG } from '../shared/plan.js';
 
 @CommandProvider
 export class Verify {

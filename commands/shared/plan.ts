@@ -1,12 +1,12 @@
 // What the providers have in common: their usual flags, asking before a change, and the way a plan is shown.
 import { type CommandContext, UserError } from 'mach-forge';
-import { Exit } from '../../lib/process/exit-codes.js';
-import { STATE_DIRECTORY } from '../../lib/transaction/state-directory.js';
-import { type Change, nameOf, type Plan } from '../../lib/transaction/plan.js';
-import { count, listed, toJson } from '../../lib/text/wording.js';
 import { makeDiff } from '../../lib/diff/make.js';
-import { readQueue } from '../../lib/queue/store/read.js';
+import { Exit } from '../../lib/process/exit-codes.js';
 import { FIREFORGE_DIRECTORY } from '../../lib/project/engine/downloaded-bases.js';
+import { readQueue } from '../../lib/queue/store/read.js';
+import { count, listed, toJson } from '../../lib/text/wording.js';
+import { type Change, nameOf, type Plan } from '../../lib/transaction/plan.js';
+import { STATE_DIRECTORY } from '../../lib/transaction/state-directory.js';
 
 export const DRY_RUN_FLAG = [
   '--dry-run',

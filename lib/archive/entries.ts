@@ -1,9 +1,9 @@
 // A source tree as a stream: each entry is followed by the pieces of its content.
 import { crc32 } from 'node:zlib';
 import { UserError } from 'mach-forge';
-import { Exit } from '../process/exit-codes.js';
 import type { Mode } from '../files/file-state.js';
 import { ancestorsOf, foreignPathFault, parentOf } from '../files/tree-paths.js';
+import { Exit } from '../process/exit-codes.js';
 
 export type Entry =
   | { kind: 'file'; path: string; mode: Mode; size: number; hasSetId?: boolean }

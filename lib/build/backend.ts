@@ -3,13 +3,13 @@ import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
 import { type CommandContext, UserError } from 'mach-forge';
-import { acquireLock } from '../transaction/lock.js';
 import { FASTER } from '../mozbuild/backend/folders.js';
 import { type Layout, layOut } from '../mozbuild/backend/layout.js';
 import { writeManifests, type Written } from '../mozbuild/backend/manifests.js';
 import type { Site } from '../mozbuild/backend/site.js';
 import { traverse, type Visited } from '../mozbuild/backend/traversal.js';
 import { writeOutput } from '../mozbuild/outputs.js';
+import { acquireLock } from '../transaction/lock.js';
 import { storedIn } from './record.js';
 
 const DIRECTORIES = 'forge-directories.json';

@@ -1,10 +1,10 @@
 // From moz.build to dist/, without the compiler.
 import path from 'node:path';
 import type { CommandContext } from 'mach-forge';
+import { areCurrent } from '../files/stamps.js';
 import { BIN, INCLUDE } from '../mozbuild/backend/folders.js';
 import type { Layout } from '../mozbuild/backend/layout.js';
 import type { Site } from '../mozbuild/backend/site.js';
-import { areCurrent } from '../files/stamps.js';
 import { inTurn, runBackend } from './backend.js';
 import { canLinkIn, fill, type Filled } from './fill.js';
 import { chooseGenerators, nameOf } from './generate/choose.js';

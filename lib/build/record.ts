@@ -1,9 +1,9 @@
 // What the last build saw and left. While all of it is as it was, there is nothing to do, and nothing else is loaded.
 import path from 'node:path';
+import type { StampList } from '../files/stamps.js';
 import type { Generator } from '../mozbuild/backend/contents.js';
 import { FASTER } from '../mozbuild/backend/folders.js';
 import type { UnknownVariable } from '../mozbuild/reader/reader.js';
-import type { StampList } from '../files/stamps.js';
 import { Stored } from '../mozbuild/stored.js';
 
 export interface Request {

@@ -4,8 +4,8 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type CommandContext, UserError } from 'mach-forge';
-import { messageWithHint } from '../text/wording.js';
 import { areCurrent, type StampList } from '../files/stamps.js';
+import { messageWithHint } from '../text/wording.js';
 
 const PAUSE_MILLISECONDS = { shortest: 100, longest: 30_000 };
 /** So that looking takes at most a twentieth of a core. */

@@ -1,8 +1,8 @@
 // git's binary patches: zlib, then base 85, holding either the whole file or a delta against the old one.
 import { deflateSync, inflateSync } from 'node:zlib';
 import { LARGEST_CONTENT } from '../files/file-state.js';
-import type { Cursor } from './parse/cursor.js';
 import { type BinaryBlock, PatchError } from './model.js';
+import type { Cursor } from './parse/cursor.js';
 
 const DIGITS = '0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz!#$%&()*+-;<=>?@^_`{|}~';
 /** A line's first letter gives its byte count, from 1. */

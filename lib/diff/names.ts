@@ -1,4 +1,5 @@
 // File names as the headers of a patch spell them.
+
 const ESCAPES: Record<string, string> = {
   a: '\x07',
   b: '\b',

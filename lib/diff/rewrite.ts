@@ -1,7 +1,7 @@
 // Gives the text of a patch new changes, and keeps all of it that still holds: its message, and each file's part.
 import { UserError } from 'mach-forge';
-import { LARGEST_CONTENT } from '../files/file-state.js';
 import { once } from '../collections/once.js';
+import { LARGEST_CONTENT } from '../files/file-state.js';
 import { applyPatch, type Tree } from './apply/patch.js';
 import { isSameOutcome, outcomeFrom } from './changes.js';
 import { formatChange } from './make.js';

@@ -1,9 +1,9 @@
 // The files of a Firefox fork that tools write, and that belong in no patch.
 import path from 'node:path';
 import * as v from 'valibot';
-import { Exit } from '../process/exit-codes.js';
 import { isWithin } from '../files/tree-paths.js';
 import { readJson } from '../files/user-files.js';
+import { Exit } from '../process/exit-codes.js';
 import { type Config, isFirefox } from '../project/config.js';
 
 export type ToolClass = 'branding' | 'furnace';

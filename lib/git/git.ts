@@ -1,10 +1,10 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { type CommandContext, type Environment, UserError } from 'mach-forge';
-import { Exit } from '../process/exit-codes.js';
 import { lstatIfPresent } from '../files/file-state.js';
-import { feed, type ProgramOptions, startProgram } from '../process/programs.js';
 import { DiskTree } from '../files/tree-paths.js';
+import { Exit } from '../process/exit-codes.js';
+import { feed, type ProgramOptions, startProgram } from '../process/programs.js';
 
 /** Set inside a git hook, where they would turn every call to the hook's repository. */
 export const REPOSITORY_VARIABLES = [

@@ -1,4 +1,5 @@
 // Conflict markers, in git's diff3 style.
+
 type Lines = readonly string[];
 
 /** What the three versions are called. */

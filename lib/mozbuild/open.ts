@@ -1,13 +1,13 @@
 // Opens the tree for reading. It loads the evaluator, which a build with nothing to do does without.
 import path from 'node:path';
 import type { CommandContext, LogLevel } from 'mach-forge';
-import { mozbuildWarner, warnerFor } from './warnings.js';
-import { extraVariables, topOf } from './source-tree.js';
+import type { Stamps } from '../files/stamps.js';
 import { checkTops, type Site } from './backend/site.js';
 import { type Config, NO_CONFIG, readConfig } from './reader/config.js';
 import { Reader, type ReaderOptions } from './reader/reader.js';
 import { tableWith } from './reader/variables.js';
-import type { Stamps } from '../files/stamps.js';
+import { extraVariables, topOf } from './source-tree.js';
+import { mozbuildWarner, warnerFor } from './warnings.js';
 
 export function openReader(
   context: CommandContext,

@@ -5,9 +5,9 @@ import { type CommandContext, UserError } from 'mach-forge';
 import type { Request } from '../build/record.js';
 import { stampAt } from '../files/file-state.js';
 import { isInside } from '../files/machine-paths.js';
-import { findObjectDirectory } from './reader/find-config.js';
 import { configNameIn } from '../project/config.js';
 import { ENGINE } from '../project/engine/engine.js';
+import { findObjectDirectory } from './reader/find-config.js';
 
 export const CONFIG_FLAG = [
   '--config',

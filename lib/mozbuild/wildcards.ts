@@ -1,9 +1,9 @@
 // The patterns of moz.build and of install manifests, where `*` is the only wildcard.
 import fs from 'node:fs';
 import path from 'node:path';
-import { joinPaths, parentOf } from '../files/tree-paths.js';
 import { isInside } from '../files/machine-paths.js';
 import { statOf } from '../files/stamps.js';
+import { joinPaths, parentOf } from '../files/tree-paths.js';
 
 const escaped = (text: string): string =>
   text.replace(/[^\w/]/gu, (each) => `\\u{${each.codePointAt(0)!.toString(16)}}`);

@@ -6,11 +6,11 @@ import path from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { type CommandContext, UserError } from 'mach-forge';
 import * as v from 'valibot';
-import { Exit } from '../process/exit-codes.js';
 import { rename } from '../files/platform.js';
-import { acquireLock } from '../transaction/lock.js';
 import { checkJson } from '../files/user-files.js';
+import { Exit } from '../process/exit-codes.js';
 import { megabytes, toJson } from '../text/wording.js';
+import { acquireLock } from '../transaction/lock.js';
 import { DownloadError, get, type Patience, withoutCredentials, withRetries } from './http.js';
 
 const VERSION = 1;

@@ -3,9 +3,9 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { UserError } from 'mach-forge';
 import * as v from 'valibot';
-import { Exit } from '../process/exit-codes.js';
 import { pathFault } from '../files/tree-paths.js';
 import { readJson } from '../files/user-files.js';
+import { Exit } from '../process/exit-codes.js';
 
 export const CONFIG_FILES = ['forge.json', 'fireforge.json'];
 export const FIREFOX_ORIGIN = 'https://github.com/mozilla-firefox/firefox';

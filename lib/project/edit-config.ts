@@ -3,10 +3,10 @@ import path from 'node:path';
 import { applyEdits, modify } from 'jsonc-parser';
 import { didYouMean } from 'mach-forge';
 import * as v from 'valibot';
-import { editText, indentOf } from '../transaction/edit-text.js';
-import { badArgument, Exit } from '../process/exit-codes.js';
-import { type Change, TOP } from '../transaction/plan.js';
 import { checkJson, readJson } from '../files/user-files.js';
+import { badArgument, Exit } from '../process/exit-codes.js';
+import { editText, indentOf } from '../transaction/edit-text.js';
+import { type Change, TOP } from '../transaction/plan.js';
 import { configNameIn, notAFork, STRICT_SCHEMA } from './config.js';
 
 const STRING_KEYS = [

@@ -1,7 +1,7 @@
 // CSS as a syntax tree.
 import type { CssSyntaxError, Declaration, Root } from 'postcss';
-import parse from 'postcss/lib/parse';
 import parseValue from 'postcss-value-parser';
+import parse from 'postcss/lib/parse';
 import { SyntaxFault } from './fault.js';
 
 export interface Use {

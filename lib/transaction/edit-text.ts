@@ -2,8 +2,8 @@
 import path from 'node:path';
 import { decodeText, encodeLike, UserError } from 'mach-forge';
 import { type FileState, MODES, plainFile, readState } from '../files/file-state.js';
-import { type Change, nameOf, type Place } from './plan.js';
 import { readText } from '../files/user-files.js';
+import { type Change, nameOf, type Place } from './plan.js';
 
 export function refuseSymlink(state: FileState | undefined, name: string): void {
   if (state?.mode === MODES.symlink)

@@ -2,8 +2,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { type CommandContext, UserError } from 'mach-forge';
-import { findCommit, type Git, GitError, gitIn, gitLine, gitPath } from '../git/git.js';
 import { rename } from '../files/platform.js';
+import { findCommit, type Git, GitError, gitIn, gitLine, gitPath } from '../git/git.js';
 import { buildIndex, STEADY, UNHIDE } from './staging.js';
 
 export interface Head {

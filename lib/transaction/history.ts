@@ -4,9 +4,9 @@ import path from 'node:path';
 import { UserError } from 'mach-forge';
 import { fingerprint, isSame, referTo } from '../files/file-state.js';
 import { rename } from '../files/platform.js';
-import { STATE_DIRECTORY } from './state-directory.js';
 import { discard, type Journal, readJournal, readSummary, slot, type Summary } from './journal.js';
 import { nameOf, type Plan, referToPlace } from './plan.js';
+import { STATE_DIRECTORY } from './state-directory.js';
 
 const KEPT_ENTRIES = 20;
 

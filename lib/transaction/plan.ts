@@ -1,13 +1,13 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { UserError } from 'mach-forge';
-import { type FileState, isStill, lstatIfPresent } from '../files/file-state.js';
 import { once } from '../collections/once.js';
+import { type FileState, isStill, lstatIfPresent } from '../files/file-state.js';
 import { isUnfitForWindows } from '../files/platform.js';
-import { placeFault } from './state-directory.js';
 import { ancestorsOf, DiskTree, pathFault } from '../files/tree-paths.js';
 import type { HeadMove } from './head.js';
 import type { Staging } from './staging.js';
+import { placeFault } from './state-directory.js';
 
 /** The root of the files that lie in the project's own directory. */
 export const TOP = '.';

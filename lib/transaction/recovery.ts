@@ -2,9 +2,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import type { CommandContext } from 'mach-forge';
-import { gitIn } from '../git/git.js';
 import { rename } from '../files/platform.js';
-import { rescueDirectory, STATE_DIRECTORY } from './state-directory.js';
+import { gitIn } from '../git/git.js';
 import { listed } from '../text/wording.js';
 import { moveHeadBack } from './head.js';
 import { discard, type Journal, readJournal } from './journal.js';
@@ -12,6 +11,7 @@ import { rollBack } from './moves.js';
 import type { Rescue } from './rehearsal.js';
 import { readSnapshot } from './snapshot.js';
 import { committedSince, prepareStaging } from './staging.js';
+import { rescueDirectory, STATE_DIRECTORY } from './state-directory.js';
 
 export const pendingOf = (project: string): string => path.join(project, STATE_DIRECTORY, 'pending');
 

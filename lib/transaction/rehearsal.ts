@@ -6,12 +6,12 @@ import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { CommandContext } from 'mach-forge';
 import { type FileState, lstatIfPresent, referTo } from '../files/file-state.js';
-import { createStateDirectory, rescueDirectory } from './state-directory.js';
 import { isWithin } from '../files/tree-paths.js';
 import { move } from './moves.js';
 import { type Departures, findDepartures, restore } from './restore.js';
 import { copyOf, discardSnapshot, openStage, type Scene, type Snapshot, type Stage, takeSnapshot } from './snapshot.js';
 import { committedSince, type Staged } from './staging.js';
+import { createStateDirectory, rescueDirectory } from './state-directory.js';
 
 const BEAT_MILLISECONDS = 100;
 /** How long after the last sign of life a change is still the program's. By then its guard has stopped it. */

@@ -6,13 +6,13 @@ import path from 'node:path';
 import type { CommandContext } from 'mach-forge';
 import * as v from 'valibot';
 import { stampAt } from '../files/file-state.js';
-import { findCommit, type Git, gitFields, gitIn, type GitOptions, gitPath } from '../git/git.js';
-import { formatVersion, STATE_DIRECTORY } from './state-directory.js';
 import { ancestorsOf, DiskTree, isWithin } from '../files/tree-paths.js';
 import { readJson } from '../files/user-files.js';
+import { findCommit, type Git, gitFields, gitIn, type GitOptions, gitPath } from '../git/git.js';
 import { COMMIT, ROOT_PATH, TREE_PATH } from './journal.js';
 import { move } from './moves.js';
 import { hiddenFiles, STEADY } from './staging.js';
+import { formatVersion, STATE_DIRECTORY } from './state-directory.js';
 
 const VERSION = 1;
 const SCHEMA = v.object({

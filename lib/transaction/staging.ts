@@ -5,6 +5,7 @@ import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type CommandContext, UserError } from 'mach-forge';
 import { stampAt } from '../files/file-state.js';
+import { rename } from '../files/platform.js';
 import {
   findCommit,
   type Git,
@@ -15,7 +16,6 @@ import {
   nulEnded,
   pathspecsOver,
 } from '../git/git.js';
-import { rename } from '../files/platform.js';
 
 /** A mode and a blob's id, as a fingerprint has them. `null` is no entry. */
 export type IndexEntry = string | null;

@@ -1,10 +1,10 @@
 // Changes to one tree, laid over the disk and not yet written. Several steps may edit one file.
 import path from 'node:path';
 import { decodeText, UserError } from 'mach-forge';
-import { refuseSymlink, withText } from './edit-text.js';
 import { type FileState, isSame } from '../files/file-state.js';
-import { type Change, nameOf } from './plan.js';
 import { cachedReader, DiskTree } from '../files/tree-paths.js';
+import { refuseSymlink, withText } from './edit-text.js';
+import { type Change, nameOf } from './plan.js';
 
 /** With LF line ends, whatever the file has. */
 export const textOf = ({ content }: FileState, name: string): string =>

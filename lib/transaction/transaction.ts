@@ -5,7 +5,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { type CommandContext, UserError } from 'mach-forge';
-import { createStateDirectory, removeIfUnused, scratchOf } from './state-directory.js';
 import { checkedMove, moveHead } from './head.js';
 import { enterHistory, pruneHistory } from './history.js';
 import { discard, stage } from './journal.js';
@@ -14,6 +13,7 @@ import { rollForward } from './moves.js';
 import { checkPlan, type Plan } from './plan.js';
 import { abandonPending, isHalfDone, pendingOf, recover, type Recovered } from './recovery.js';
 import { prepareStaging } from './staging.js';
+import { createStateDirectory, removeIfUnused, scratchOf } from './state-directory.js';
 
 export interface TransactionOptions {
   dryRun: boolean;

@@ -1,6 +1,6 @@
 // Commits are made from trees, so no hook, editor or signing prompt is involved.
-import { type Git, gitLine } from '../git/git.js';
 import { once } from '../collections/once.js';
+import { type Git, gitLine } from '../git/git.js';
 
 const FALLBACK = { 'user.name': 'forge updatebot', 'user.email': 'updatebot@forge.invalid' };
 

@@ -1,10 +1,10 @@
 // The refs that the bot reads and moves: those of the user's repository, or those of its remote. A ref moves only from
 // the value that the mover saw, which is what keeps two runs, or a run and a person, from overwriting each other.
 import type { CommandContext, Environment } from 'mach-forge';
+import { configByEnvironment, findCommit, type Git, GitError, gitLine, listedRefs, type Setting } from '../git/git.js';
 import { gitFailure } from '../net/git-remote.js';
 import { withRetries } from '../net/http.js';
 import { patienceOf, patienceOfGit } from '../net/settings.js';
-import { configByEnvironment, findCommit, type Git, GitError, gitLine, listedRefs, type Setting } from '../git/git.js';
 
 /** A clone that was cut short stays so: it gets this much of what it lacks, and the second when that is too little. */
 const DEPTHS = { usual: 50, deep: 5000 };

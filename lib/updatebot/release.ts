@@ -1,7 +1,7 @@
 // The product's major version, for `frequency: release`.
 import { decodeText, UserError } from 'mach-forge';
-import { readObjects } from '../git/objects.js';
 import { once } from '../collections/once.js';
+import { readObjects } from '../git/objects.js';
 import type { Bot } from './bot.js';
 
 /** Firefox's and Thunderbird's, and then anybody's. */

@@ -1,8 +1,8 @@
 // The enabled tasks of the manifests in the base commit.
 import { createHash } from 'node:crypto';
 import { decodeText, didYouMean, type ReportedLibrary, UserError } from 'mach-forge';
-import { readObjects } from '../git/objects.js';
 import { parentOf } from '../files/tree-paths.js';
+import { readObjects } from '../git/objects.js';
 import { asVendored, toLibrary, type Vendored } from '../vendor/library/library.js';
 import { MANIFEST_NAME } from '../vendor/library/location.js';
 import type { Task } from '../vendor/manifest/schema.js';

@@ -1,7 +1,7 @@
 // One library's upstream, as the bot asks it. Nothing is asked twice in a run.
 import { UserError } from 'mach-forge';
-import { withoutCredentials } from '../net/http.js';
 import { once } from '../collections/once.js';
+import { withoutCredentials } from '../net/http.js';
 import type { Scratch } from '../vendor/draft/upstream-file.js';
 import { GitHost } from '../vendor/hosts/git-host.js';
 import { type FileEdit, History, type UpstreamCommit } from '../vendor/hosts/history.js';

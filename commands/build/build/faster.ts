@@ -1,18 +1,18 @@
 // `forge build faster`: forge's own build, or the tree's tool where that falls short.
 import path from 'node:path';
 import { CommandArgument, type CommandContext, CommandProvider, SubCommand, UserError } from 'mach-forge';
-import { checkJobs, compile } from '../../../lib/build/tools/compile.js';
-import { LISTING_DRY_RUN_FLAG, mozbuildWarner } from '../../../lib/mozbuild/warnings.js';
-import { JSON_FLAG, type PlanArgs } from '../../shared/plan.js';
-import { CONFIG_FLAG, findConfig, requestFor, shownPath, topOf } from '../../../lib/mozbuild/source-tree.js';
 import { type Built, recordOf, type Request } from '../../../lib/build/record.js';
+import { checkJobs, compile } from '../../../lib/build/tools/compile.js';
 import { findBuild, needsConfigure } from '../../../lib/build/tools/objects.js';
 import { hasMach, taskFor, toolFor } from '../../../lib/build/tools/tool.js';
 import { keepWatching } from '../../../lib/build/watch.js';
-import { listed, toJson } from '../../../lib/text/wording.js';
-import { objectDirectoryAt, readJsonConfig } from '../../../lib/mozbuild/reader/find-config.js';
 import { areCurrent, type StampList, Stamps } from '../../../lib/files/stamps.js';
+import { objectDirectoryAt, readJsonConfig } from '../../../lib/mozbuild/reader/find-config.js';
+import { CONFIG_FLAG, findConfig, requestFor, shownPath, topOf } from '../../../lib/mozbuild/source-tree.js';
+import { LISTING_DRY_RUN_FLAG, mozbuildWarner } from '../../../lib/mozbuild/warnings.js';
 import { configNameIn } from '../../../lib/project/config.js';
+import { listed, toJson } from '../../../lib/text/wording.js';
+import { JSON_FLAG, type PlanArgs } from '../../shared/plan.js';
 
 interface FasterArgs extends PlanArgs {
   config?: string;

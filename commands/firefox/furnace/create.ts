@@ -1,9 +1,5 @@
 // The Furnace commands that change files.
 import { CommandArgument, type CommandContext, CommandProvider, formatTable, SubCommand } from 'mach-forge';
-import { completeTag, formatFindings, inShop, reportFurnace, tagArgument, warnAfterApply } from '../shared/furnace.js';
-import { approve, DRY_RUN_FLAG, JSON_FLAG, type PlanArgs, YES_OR_FORCE_FLAG } from '../../shared/plan.js';
-import { badArgument, Exit } from '../../../lib/process/exit-codes.js';
-import { tallyOf, toJson } from '../../../lib/text/wording.js';
 import { applyAll } from '../../../lib/firefox/furnace/apply.js';
 import { furnaceError, OVERRIDE_TYPES } from '../../../lib/firefox/furnace/config.js';
 import { createComponent, overrideComponent, removeComponent, tagFault } from '../../../lib/firefox/furnace/manage.js';
@@ -11,6 +7,10 @@ import { type Refreshed, refreshOverride } from '../../../lib/firefox/furnace/re
 import { Shop } from '../../../lib/firefox/furnace/shop.js';
 import { scanWidgets } from '../../../lib/firefox/furnace/survey.js';
 import { isBehind, validate } from '../../../lib/firefox/furnace/validate.js';
+import { badArgument, Exit } from '../../../lib/process/exit-codes.js';
+import { tallyOf, toJson } from '../../../lib/text/wording.js';
+import { approve, DRY_RUN_FLAG, JSON_FLAG, type PlanArgs, YES_OR_FORCE_FLAG } from '../../shared/plan.js';
+import { completeTag, formatFindings, inShop, reportFurnace, tagArgument, warnAfterApply } from '../shared/furnace.js';
 
 const DESCRIPTION_FLAG = ['--description', '-d', { default: '', help: 'What it is for.' }] as const;
 

@@ -1,14 +1,14 @@
 // What the providers that apply Furnace's components have in common.
 import type { CommandContext } from 'mach-forge';
-import { changedFiles, type PlanArgs, showPlan, summarise } from '../../shared/plan.js';
-import type { Plan } from '../../../lib/transaction/plan.js';
-import { transact } from '../../../lib/transaction/transaction.js';
-import { listed } from '../../../lib/text/wording.js';
+import { readFirefoxConfig } from '../../../lib/firefox/config.js';
 import { componentsOf, readFurnace } from '../../../lib/firefox/furnace/config.js';
 import { Shop } from '../../../lib/firefox/furnace/shop.js';
 import { type Finding, isBehind } from '../../../lib/firefox/furnace/validate.js';
-import { readFirefoxConfig } from '../../../lib/firefox/config.js';
 import { openEngine } from '../../../lib/project/engine/engine.js';
+import { listed } from '../../../lib/text/wording.js';
+import type { Plan } from '../../../lib/transaction/plan.js';
+import { transact } from '../../../lib/transaction/transaction.js';
+import { changedFiles, type PlanArgs, showPlan, summarise } from '../../shared/plan.js';
 
 export function completeTag(_typed: string, { root }: CommandContext): string[] {
   const furnace = readFurnace(root);

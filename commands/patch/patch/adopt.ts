@@ -1,19 +1,19 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { CommandArgument, type CommandContext, CommandProvider, SubCommand, UserError } from 'mach-forge';
-import { CATEGORY_FLAG, checkNaming } from '../shared/queue.js';
-import { DRY_RUN_FLAG, JSON_FLAG, type PlanArgs, showPlan, summarise } from '../../shared/plan.js';
 import { badArgument, Exit } from '../../../lib/process/exit-codes.js';
-import { transact, transactInPassing } from '../../../lib/transaction/transaction.js';
-import { count } from '../../../lib/text/wording.js';
+import { readConfig, versionOf } from '../../../lib/project/config.js';
+import { openEngine } from '../../../lib/project/engine/engine.js';
 import { planAdopt } from '../../../lib/queue/foreign/adopt.js';
 import { planApply } from '../../../lib/queue/foreign/apply-to-directory.js';
 import { type ForeignStack, readForeignStack } from '../../../lib/queue/foreign/sources.js';
+import { refuseDuringRebase } from '../../../lib/queue/rebase/session.js';
 import { PATCHES } from '../../../lib/queue/store/manifest.js';
 import { PatchFailure } from '../../../lib/queue/store/patch-file.js';
-import { refuseDuringRebase } from '../../../lib/queue/rebase/session.js';
-import { readConfig, versionOf } from '../../../lib/project/config.js';
-import { openEngine } from '../../../lib/project/engine/engine.js';
+import { count } from '../../../lib/text/wording.js';
+import { transact, transactInPassing } from '../../../lib/transaction/transaction.js';
+import { DRY_RUN_FLAG, JSON_FLAG, type PlanArgs, showPlan, summarise } from '../../shared/plan.js';
+import { CATEGORY_FLAG, checkNaming } from '../shared/queue.js';
 
 interface SourceArgs extends PlanArgs {
   strip?: number;

@@ -1,14 +1,19 @@
 import { CommandArgument, type CommandContext, CommandProvider, SubCommand } from 'mach-forge';
+import { badArgument } from '../../../lib/process/exit-codes.js';
+import { readConfig } from '../../../lib/project/config.js';
 import {
-  CATEGORY_FLAG,
-  checkNaming,
-  crossPatchFaults,
-  DESCRIPTION_FLAG,
-  FORCE_UNSAFE_FLAG,
-  guardQueue,
-  NAME_FLAG,
-  reportNeighbours,
-} from './queue.js';
+  type Arrangement,
+  planDelete,
+  planRename,
+  planReorder,
+  planSquash,
+  type Renaming,
+} from '../../../lib/queue/edit/arrange.js';
+import { refuseDuringRebase } from '../../../lib/queue/rebase/session.js';
+import { labelOf, type Patch } from '../../../lib/queue/store/patch-file.js';
+import { findPatch, loadQueue } from '../../../lib/queue/store/read.js';
+import { listed } from '../../../lib/text/wording.js';
+import { transact } from '../../../lib/transaction/transaction.js';
 import {
   approve,
   completePatch,
@@ -21,21 +26,16 @@ import {
   showPlan,
   YES_FLAG,
 } from '../../shared/plan.js';
-import { badArgument } from '../../../lib/process/exit-codes.js';
-import { transact } from '../../../lib/transaction/transaction.js';
-import { listed } from '../../../lib/text/wording.js';
 import {
-  type Arrangement,
-  planDelete,
-  planRename,
-  planReorder,
-  planSquash,
-  type Renaming,
-} from '../../../lib/queue/edit/arrange.js';
-import { labelOf, type Patch } from '../../../lib/queue/store/patch-file.js';
-import { findPatch, loadQueue } from '../../../lib/queue/store/read.js';
-import { refuseDuringRebase } from '../../../lib/queue/rebase/session.js';
-import { readConfig } from '../../../lib/project/config.js';
+  CATEGORY_FLAG,
+  checkNaming,
+  crossPatchFaults,
+  DESCRIPTION_FLAG,
+  FORCE_UNSAFE_FLAG,
+  guardQueue,
+  NAME_FLAG,
+  reportNeighbours,
+} from './queue.js';
 
 interface ArrangeArgs extends PlanArgs {
   yes: boolean;

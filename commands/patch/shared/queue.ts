@@ -1,18 +1,18 @@
 // What the providers that change the queue have in common.
 import type { CommandContext } from 'mach-forge';
-import type * as Lint from '../../../lib/queue/lint/patches.js';
 import { badArgument } from '../../../lib/process/exit-codes.js';
-import { listed } from '../../../lib/text/wording.js';
-import type { Linter } from '../../../lib/queue/lint/linter.js';
+import { isFirefox, readConfig } from '../../../lib/project/config.js';
+import { hasEngine, inEngine, openEngine } from '../../../lib/project/engine/engine.js';
 import { describeFinding, newFindings } from '../../../lib/queue/checks/cross-patch.js';
+import type { Linter } from '../../../lib/queue/lint/linter.js';
+import type * as Lint from '../../../lib/queue/lint/patches.js';
+import { Stack } from '../../../lib/queue/stack/stack.js';
 import { CATEGORIES } from '../../../lib/queue/store/manifest.js';
 import { categoryFault, nameFault } from '../../../lib/queue/store/naming.js';
 import { labelOf, type Patch } from '../../../lib/queue/store/patch-file.js';
 import type { Slot } from '../../../lib/queue/store/write.js';
 import type { Recomposed } from '../../../lib/queue/weave/recompose.js';
-import { Stack } from '../../../lib/queue/stack/stack.js';
-import { isFirefox, readConfig } from '../../../lib/project/config.js';
-import { hasEngine, inEngine, openEngine } from '../../../lib/project/engine/engine.js';
+import { listed } from '../../../lib/text/wording.js';
 
 export const NAME_FLAG = ['--name', '-n', { help: 'Up to 50 letters, digits, spaces, - and _.' }] as const;
 export const CATEGORY_FLAG = [

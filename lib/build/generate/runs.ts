@@ -2,11 +2,11 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { type CommandContext, UserError } from 'mach-forge';
+import type { StampList } from '../../files/stamps.js';
 import { DiskTree, toTreePath } from '../../files/tree-paths.js';
 import { amongObjects, type Generator } from '../../mozbuild/backend/contents.js';
 import type { Layout } from '../../mozbuild/backend/layout.js';
 import { fileAt, type Site } from '../../mozbuild/backend/site.js';
-import type { StampList } from '../../files/stamps.js';
 import type { Stored } from '../../mozbuild/stored.js';
 import { digest } from '../backend.js';
 import { storedIn } from '../record.js';

@@ -1,12 +1,12 @@
 // Has the tree's own tool build, with a number of jobs and the compiler cache.
 import path from 'node:path';
 import type { CommandContext } from 'mach-forge';
-import { clusterJobs, compilerCacheOf, environmentFor } from './compiler-cache.js';
-import { findBuild } from './objects.js';
-import { runTool, type Tool } from './tool.js';
 import { badArgument } from '../../process/exit-codes.js';
 import { readConfig } from '../../project/config.js';
 import { ENGINE } from '../../project/engine/engine.js';
+import { clusterJobs, compilerCacheOf, environmentFor } from './compiler-cache.js';
+import { findBuild } from './objects.js';
+import { runTool, type Tool } from './tool.js';
 
 export function checkJobs(jobs: number | undefined): void {
   if (jobs !== undefined && jobs < 1) badArgument('--jobs must be 1 or more.');

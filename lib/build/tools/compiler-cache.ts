@@ -1,9 +1,9 @@
 // Hands compilation to ccache or sccache.
 import { type CommandContext, type Environment, UserError } from 'mach-forge';
 import * as v from 'valibot';
+import { checkJson } from '../../files/user-files.js';
 import { Exit } from '../../process/exit-codes.js';
 import { findOnPath } from '../../process/programs.js';
-import { checkJson } from '../../files/user-files.js';
 
 const CONNECTED = v.object({ SchedulerStatus: v.tuple([v.string(), v.object({ num_cpus: v.number() })]) });
 

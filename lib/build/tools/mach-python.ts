@@ -1,9 +1,9 @@
 // The Python that a Firefox tree's own mach accepts.
 import path from 'node:path';
 import { type CommandContext, FailedCommandError, UserError } from 'mach-forge';
+import { readText } from '../../files/user-files.js';
 import { Exit } from '../../process/exit-codes.js';
 import { findOnPath } from '../../process/programs.js';
-import { readText } from '../../files/user-files.js';
 import { ENGINE } from '../../project/engine/engine.js';
 
 const USUAL_MINORS = { lowest: 8, highest: 12 };

@@ -3,10 +3,10 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { UserError } from 'mach-forge';
 import * as v from 'valibot';
-import { Exit } from '../../process/exit-codes.js';
-import { checkJson, readText } from '../../files/user-files.js';
-import { listed } from '../../text/wording.js';
 import { statOf } from '../../files/stamps.js';
+import { checkJson, readText } from '../../files/user-files.js';
+import { Exit } from '../../process/exit-codes.js';
+import { listed } from '../../text/wording.js';
 
 const MOZINFO = v.object({ topsrcdir: v.optional(v.string()), topobjdir: v.optional(v.string()) });
 

@@ -4,9 +4,9 @@ import path from 'node:path';
 import { type CommandContext, type Environment, UserError } from 'mach-forge';
 import * as v from 'valibot';
 import { Exit, wasStopped } from '../../process/exit-codes.js';
-import { count } from '../../text/wording.js';
 import { isFirefox, readConfig, readConfigPart } from '../../project/config.js';
 import { ENGINE } from '../../project/engine/engine.js';
+import { count } from '../../text/wording.js';
 import { findPython } from './mach-python.js';
 import { OutputReader } from './output.js';
 

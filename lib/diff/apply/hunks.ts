@@ -1,5 +1,8 @@
 // Applies hunks as `git apply` does, where context must match exactly but a hunk may have moved, or more leniently.
 import type { FileState, Mode } from '../../files/file-state.js';
+import { markConflict, type Sides } from '../../merge/markers.js';
+import { type FilePatch, type Hunk, isTelling, PatchError, RegularHunk } from '../model.js';
+import { reverseHunk } from '../reverse.js';
 import { Image } from './image.js';
 import {
   butForReturns,
@@ -11,9 +14,6 @@ import {
   matchLength,
   sideOf,
 } from './locate.js';
-import { markConflict, type Sides } from '../../merge/markers.js';
-import { type FilePatch, type Hunk, isTelling, PatchError, RegularHunk } from '../model.js';
-import { reverseHunk } from '../reverse.js';
 
 const LONGEST_QUOTE = 120;
 

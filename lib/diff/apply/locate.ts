@@ -1,6 +1,6 @@
 // Where in a file a hunk belongs. No hunk may match lines that an earlier one has written.
-import type { Image } from './image.js';
 import type { Hunk } from '../model.js';
+import type { Image } from './image.js';
 
 /** Whether a line of the file is the one that a hunk expects. */
 export type Equality = (line: string, expected: string) => boolean;

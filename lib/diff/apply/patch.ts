@@ -1,8 +1,8 @@
 // What one patch makes of a tree. Nothing here touches a disk.
 import { blobId, type FileState, MODES } from '../../files/file-state.js';
-import { applyHunks, type Leniency } from './hunks.js';
 import { applyDelta } from '../binary.js';
 import { type FilePatch, PatchError } from '../model.js';
+import { applyHunks, type Leniency } from './hunks.js';
 
 /** The state of each path that changes. `undefined` is a file that goes. */
 export type Outcome = Map<string, FileState | undefined>;

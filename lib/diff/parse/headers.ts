@@ -1,8 +1,8 @@
 // The headers of one file in a patch, in git's form or the plain one.
 import { type Mode, toMode } from '../../files/file-state.js';
-import type { Cursor } from './cursor.js';
 import { type FilePatch, PatchError } from '../model.js';
 import { decodeName, type Label, readLabel, readSharedName, stripName, unquote } from '../names.js';
+import type { Cursor } from './cursor.js';
 
 export const GIT_HEADER = 'diff --git ';
 

@@ -1,5 +1,5 @@
-import type { Cursor } from './cursor.js';
 import { type Hunk, PatchError, RegularHunk } from '../model.js';
+import type { Cursor } from './cursor.js';
 import { isAtLabels } from './headers.js';
 
 const HEADER = /^@@ -(\d+)(?:,(\d+))? \+(\d+)(?:,(\d+))? @@/;

@@ -2,8 +2,8 @@
 import { decodeText } from 'mach-forge';
 import { pathFault } from '../../files/tree-paths.js';
 import { readBinaryBlock } from '../binary.js';
-import { Cursor } from './cursor.js';
 import { type FilePatch, PatchError, pathsOf } from '../model.js';
+import { Cursor } from './cursor.js';
 import { GIT_HEADER, isAtLabels, readGitHeader, readPlainHeader } from './headers.js';
 import { isHunkHeader, readHunks } from './hunks.js';
 

@@ -1,8 +1,8 @@
 // Brings the engine in step with the components. It compares with the engine's files, and trusts no record for that.
 import { UserError } from 'mach-forge';
 import { isWithin } from '../../files/tree-paths.js';
-import { readBase } from '../../project/engine/pristine-files.js';
 import { openEngine } from '../../project/engine/engine.js';
+import { readBase } from '../../project/engine/pristine-files.js';
 import { addToJar, isInJar, removeFromJar, sourceInJar } from '../register/jar.js';
 import { isPackaged, widgetFile } from '../register/rules.js';
 import { type Component, furnaceError } from './config.js';

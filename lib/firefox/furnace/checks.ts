@@ -1,9 +1,9 @@
 // What can be wrong with the text of one file of a component.
 import type { Program } from 'acorn';
-import { isRelative, staticImports } from '../../syntax/imports.js';
 import { usesIn } from '../../syntax/css.js';
-import { callsOf, keyOf, lineOf, nodesOf, parseScript, partsOf } from '../../syntax/javascript.js';
 import { SyntaxFault } from '../../syntax/fault.js';
+import { isRelative, staticImports } from '../../syntax/imports.js';
+import { callsOf, keyOf, lineOf, nodesOf, parseScript, partsOf } from '../../syntax/javascript.js';
 import { conflictLineIn } from './apply.js';
 import { isToken, type TokenRules } from './config.js';
 import { markupIn, type Tag } from './markup.js';

@@ -2,11 +2,11 @@
 import path from 'node:path';
 import { UserError } from 'mach-forge';
 import * as v from 'valibot';
-import { jsonLike } from '../../transaction/edit-text.js';
-import { Exit } from '../../process/exit-codes.js';
-import type { TextDraft } from '../../transaction/text-draft.js';
 import { pathFault } from '../../files/tree-paths.js';
 import { readJson } from '../../files/user-files.js';
+import { Exit } from '../../process/exit-codes.js';
+import { jsonLike } from '../../transaction/edit-text.js';
+import type { TextDraft } from '../../transaction/text-draft.js';
 
 export const FURNACE_FILE = 'furnace.json';
 export const WIDGETS = 'toolkit/content/widgets';

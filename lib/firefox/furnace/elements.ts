@@ -1,9 +1,9 @@
 // The lists of customElements.js. Each is known by what its loop calls, whether it is written there or in a variable.
 import type { ArrayExpression, Node } from 'acorn';
 import { Exit } from '../../process/exit-codes.js';
+import { callsOf, lineOf, nodesOf, parseScript, partsOf, stringIn } from '../../syntax/javascript.js';
 import { lineStartAt, nextLineAt } from '../../text/splice.js';
 import type { TextDraft } from '../../transaction/text-draft.js';
-import { callsOf, lineOf, nodesOf, parseScript, partsOf, stringIn } from '../../syntax/javascript.js';
 import { furnaceError } from './config.js';
 
 export const CUSTOM_ELEMENTS = 'toolkit/content/customElements.js';

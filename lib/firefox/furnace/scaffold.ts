@@ -1,7 +1,7 @@
 // The first files of a new component, and its browser test.
+import { withHeader } from '../../project/licence-notice.js';
 import { addToList, removeFromList } from '../register/list.js';
 import { type ListPlace, registrationFor } from '../register/rules.js';
-import { withHeader } from '../../project/licence-notice.js';
 import { type Custom, furnaceError } from './config.js';
 import { elementUrl } from './elements.js';
 import type { Shop } from './shop.js';

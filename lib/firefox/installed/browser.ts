@@ -2,8 +2,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { type CommandContext, UserError } from 'mach-forge';
-import { Exit, wasStopped } from '../../process/exit-codes.js';
 import { writeOutput } from '../../mozbuild/outputs.js';
+import { Exit, wasStopped } from '../../process/exit-codes.js';
 import { screenshotAndQuit } from './marionette.js';
 
 const PATIENCE_SECONDS = 60;

@@ -3,10 +3,10 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { UserError } from 'mach-forge';
 import { zipEntries } from '../../archive/zip.js';
+import { Stamps, statOf } from '../../files/stamps.js';
 import { DiskTree, pathFault } from '../../files/tree-paths.js';
 import { readText } from '../../files/user-files.js';
 import { updateOutput } from '../../mozbuild/outputs.js';
-import { Stamps, statOf } from '../../files/stamps.js';
 import type { Installation } from './installation.js';
 
 const VERSION = 1;

@@ -1,15 +1,15 @@
 // What each directory of an unconfigured engine packages. It is kept, and a directory is read again only after a change.
 import path from 'node:path';
 import { UserError } from 'mach-forge';
-import { gitFields } from '../../git/git.js';
+import type { StampList } from '../../files/stamps.js';
 import { ancestorsOf, isWithin, joinPaths, parentOf } from '../../files/tree-paths.js';
+import { gitFields } from '../../git/git.js';
 import type { Contents } from '../../mozbuild/backend/contents.js';
 import { itemsIn } from '../../mozbuild/backend/declarations.js';
 import { contentsOf } from '../../mozbuild/backend/directory.js';
 import { fileAt, type Site } from '../../mozbuild/backend/site.js';
 import { isNotSource } from '../../mozbuild/file-info.js';
 import { limited, MOZ_BUILD } from '../../mozbuild/reader/reader.js';
-import type { StampList } from '../../files/stamps.js';
 import { Stored } from '../../mozbuild/stored.js';
 import type { Engine } from '../../project/engine/engine.js';
 import { isForAnotherPlatform } from './platform.js';

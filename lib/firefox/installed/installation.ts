@@ -2,11 +2,11 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { type CommandContext, UserError } from 'mach-forge';
+import { statOf } from '../../files/stamps.js';
+import { readText } from '../../files/user-files.js';
 import { badArgument, Exit } from '../../process/exit-codes.js';
 import { findOnPath } from '../../process/programs.js';
-import { readText } from '../../files/user-files.js';
 import { listed } from '../../text/wording.js';
-import { statOf } from '../../files/stamps.js';
 
 const PROGRAMS = ['firefox', 'firefox-esr', 'firefox.exe', 'Contents/MacOS/firefox'];
 const USUAL = [

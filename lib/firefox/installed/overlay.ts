@@ -1,12 +1,12 @@
 // From the fork's changes to the files that an installed Firefox must have in place of its own.
 import path from 'node:path';
-import { MODES } from '../../files/file-state.js';
-import { textOf } from '../../transaction/text-draft.js';
-import { DiskTree, isWithin, parentOf, pathFault } from '../../files/tree-paths.js';
 import { addedLines } from '../../diff/added-lines.js';
+import { MODES } from '../../files/file-state.js';
+import { DiskTree, isWithin, parentOf, pathFault } from '../../files/tree-paths.js';
 import type { Registration } from '../../mozbuild/backend/contents.js';
 import type { Site } from '../../mozbuild/backend/site.js';
 import type { EngineEdit } from '../../project/engine/edits.js';
+import { textOf } from '../../transaction/text-draft.js';
 import type { PrivateCopy } from './copy.js';
 import type { Indexed } from './index-of-tree.js';
 import { spliced, type Texts, withDirectives, withPreferences } from './splice.js';

@@ -1,12 +1,12 @@
 // Firefox's rules. Parsing is slow, so each first looks whether the text can have its fault at all.
 import type { LintProblem, LintRule } from 'mach-forge';
 import type { Config } from '../../project/config.js';
-import { isToken, type TokenRules } from '../furnace/config.js';
-import { chromeImports, isRelative, staticImports } from '../../syntax/imports.js';
 import { hasAnyHeader, hasHeader, takesHeader } from '../../project/licence-notice.js';
-import { callsOf, lineOf, stringIn } from '../../syntax/javascript.js';
-import { tokensFileOf } from '../tokens/add.js';
 import { type ChangedFile, isScript } from '../../queue/lint/changed-file.js';
+import { chromeImports, isRelative, staticImports } from '../../syntax/imports.js';
+import { callsOf, lineOf, stringIn } from '../../syntax/javascript.js';
+import { isToken, type TokenRules } from '../furnace/config.js';
+import { tokensFileOf } from '../tokens/add.js';
 
 export interface Rule extends Omit<LintRule, 'check'> {
   check(file: ChangedFile): Iterable<LintProblem>;

@@ -1,10 +1,10 @@
 // The fork's name, in the files where Firefox has its own.
 import { UserError } from 'mach-forge';
+import { parsePython, stringOf } from '../../mozbuild/python.js';
 import { Exit } from '../../process/exit-codes.js';
+import type { FirefoxConfig } from '../../project/config.js';
 import { applySplices } from '../../text/splice.js';
 import type { TextDraft } from '../../transaction/text-draft.js';
-import { parsePython, stringOf } from '../../mozbuild/python.js';
-import type { FirefoxConfig } from '../../project/config.js';
 
 export const BRANDING_MODEL = 'browser/branding/unofficial';
 const CONFIGURE = 'browser/moz.configure';

@@ -1,10 +1,10 @@
 // engine/mozconfig, from the files in configs/.
 import path from 'node:path';
 import { UserError } from 'mach-forge';
-import { Exit } from '../../process/exit-codes.js';
 import { readText } from '../../files/user-files.js';
-import { shellWord } from '../../text/wording.js';
+import { Exit } from '../../process/exit-codes.js';
 import type { FirefoxConfig } from '../../project/config.js';
+import { shellWord } from '../../text/wording.js';
 
 const PLACEHOLDER = /\$\{(name|vendor|appId|binaryName)\}/g;
 /** A comment, a quoted text, an escaped character or a placeholder. */

@@ -5,17 +5,17 @@ import type { CommandContext } from 'mach-forge';
 import { inShop, warnAfterApply } from '../../../commands/firefox/shared/furnace.js';
 import { changedFiles, summarise } from '../../../commands/shared/plan.js';
 import { compilerCacheOf } from '../../build/tools/compiler-cache.js';
+import { areCurrent, type StampList, Stamps, statOf } from '../../files/stamps.js';
 import { badArgument } from '../../process/exit-codes.js';
+import { CONFIG_FILES, isFirefox, readConfig } from '../../project/config.js';
+import { openEngine } from '../../project/engine/engine.js';
+import { mayBeBehind, readStatus } from '../../queue/stack/status.js';
 import { count, listed } from '../../text/wording.js';
 import { applyAll } from '../furnace/apply.js';
 import { FURNACE_FILE } from '../furnace/config.js';
 import { removeStories } from '../furnace/stories.js';
 import { applyBranding } from './branding.js';
 import { mozconfigFor } from './mozconfig.js';
-import { areCurrent, type StampList, Stamps, statOf } from '../../files/stamps.js';
-import { mayBeBehind, readStatus } from '../../queue/stack/status.js';
-import { CONFIG_FILES, isFirefox, readConfig } from '../../project/config.js';
-import { openEngine } from '../../project/engine/engine.js';
 
 export type Step = 'branding' | 'furnace' | 'mozconfig';
 

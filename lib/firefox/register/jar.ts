@@ -1,12 +1,12 @@
 // A file's entry in a jar.mn.
 import path from 'node:path';
 import { UserError } from 'mach-forge';
-import { badArgument } from '../../process/exit-codes.js';
-import type { TextDraft } from '../../transaction/text-draft.js';
 import { parentOf } from '../../files/tree-paths.js';
 import { entriesIn, type ListedEntry, withEntry, withoutEntries } from '../../mozbuild/edit-jar.js';
 import { matchEntry } from '../../mozbuild/jar.js';
 import { wildcardRegex } from '../../mozbuild/wildcards.js';
+import { badArgument } from '../../process/exit-codes.js';
+import type { TextDraft } from '../../transaction/text-draft.js';
 import type { JarPlace } from './rules.js';
 
 const hasSource = ({ source }: ListedEntry, place: JarPlace): boolean =>

@@ -1,11 +1,11 @@
 // A file's item in a list of a moz.build.
 import { UserError } from 'mach-forge';
-import { applySplices } from '../../text/splice.js';
-import type { TextDraft } from '../../transaction/text-draft.js';
 import { insertions, removals } from '../../mozbuild/edit-list.js';
 import { listsAddedTo, type LiteralList } from '../../mozbuild/lists.js';
 import { parsePython, type PythonFile } from '../../mozbuild/python.js';
 import { wildcardRegex } from '../../mozbuild/wildcards.js';
+import { applySplices } from '../../text/splice.js';
+import type { TextDraft } from '../../transaction/text-draft.js';
 import type { ListPlace } from './rules.js';
 
 function isUnconditional(file: PythonFile, list: LiteralList): boolean {

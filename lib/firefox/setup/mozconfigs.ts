@@ -1,4 +1,5 @@
 // The first mozconfig files of a Firefox fork. The build fills in each ${…}.
+
 const options = (...names: string[]): string => names.map((name) => `ac_add_options ${name}\n`).join('');
 
 export const MOZCONFIGS: Readonly<Record<string, string>> = {

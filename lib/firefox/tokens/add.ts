@@ -2,8 +2,8 @@
 import { UserError } from 'mach-forge';
 import type { AtRule, ChildNode, Container, Node, Root, Rule } from 'postcss';
 import { badArgument } from '../../process/exit-codes.js';
-import { lineStartAt, nextLineAt } from '../../text/splice.js';
 import { parseStyles } from '../../syntax/css.js';
+import { lineStartAt, nextLineAt } from '../../text/splice.js';
 
 export const MODES = ['auto', 'static', 'override'] as const;
 

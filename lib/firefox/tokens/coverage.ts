@@ -1,6 +1,6 @@
 // How much of the fork's styling goes through its tokens.
-import type { TokenRules } from '../furnace/config.js';
 import type { Use, Uses } from '../../syntax/css.js';
+import type { TokenRules } from '../furnace/config.js';
 
 export interface Coverage {
   tokens: number;

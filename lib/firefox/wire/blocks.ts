@@ -1,8 +1,8 @@
 // The `try` blocks that hook a script into the window. They are known by their shape, since older ones have no marker.
 import type { BlockStatement, Node, Program, Statement } from 'acorn';
 import { UserError } from 'mach-forge';
-import { lineStartAt, nextLineAt } from '../../text/splice.js';
 import { callsOf, keyOf, lineOf, nodesOf, parseScript, partsOf, stringIn } from '../../syntax/javascript.js';
+import { lineStartAt, nextLineAt } from '../../text/splice.js';
 
 export const MAIN = 'browser/base/content/browser-main.js';
 export const INIT = 'browser/base/content/browser-init.js';

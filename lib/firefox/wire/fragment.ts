@@ -1,9 +1,9 @@
 // A fragment of markup, included in the window.
 import path from 'node:path';
 import { UserError } from 'mach-forge';
+import { openConditions } from '../../mozbuild/edit-jar.js';
 import { badArgument } from '../../process/exit-codes.js';
 import type { TextDraft } from '../../transaction/text-draft.js';
-import { openConditions } from '../../mozbuild/edit-jar.js';
 import { WINDOW } from '../register/rules.js';
 
 export function includePathOf(file: string): string {

@@ -1,9 +1,9 @@
 // Hooks a script into the browser's window, and takes it out again.
 import { badArgument } from '../../process/exit-codes.js';
+import { parseAnyhow, partsOf } from '../../syntax/javascript.js';
 import type { TextDraft } from '../../transaction/text-draft.js';
 import { addToJar, removeFromJar, sourceInJar } from '../register/jar.js';
 import { WINDOW_JAR, windowScript } from '../register/rules.js';
-import { parseAnyhow, partsOf } from '../../syntax/javascript.js';
 import {
   type Hook,
   hookBody,

@@ -1,5 +1,5 @@
 // Reads the variables of an evaluated moz.build, without setting any.
-import { type Value, Tuple } from '../language/values.js';
+import { Tuple, type Value } from '../language/values.js';
 import type { Item, TypedList } from '../reader/containers.js';
 import { resolvePath } from '../reader/paths.js';
 import type { Variables } from '../reader/variables.js';

@@ -2,13 +2,13 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { UserError } from 'mach-forge';
-import { itemsOf, PyObject } from '../language/values.js';
 import { isInside } from '../../files/machine-paths.js';
+import { type StampList, type Stamps, statOf } from '../../files/stamps.js';
+import { itemsOf, PyObject } from '../language/values.js';
 import type { Defines } from '../preprocess/defines.js';
 import type { Tops } from '../preprocess/preprocessor.js';
 import type { Config } from '../reader/config.js';
 import { MOZ_BUILD, type Reader } from '../reader/reader.js';
-import { type StampList, type Stamps, statOf } from '../../files/stamps.js';
 import { BIN, INCLUDE } from './folders.js';
 
 export interface Site {

@@ -2,11 +2,11 @@
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import { UserError } from 'mach-forge';
+import type { StampList } from '../../files/stamps.js';
 import { isWithin, joinPaths } from '../../files/tree-paths.js';
 import { variableAsJson } from '../dump.js';
 import { toExactJson } from '../json.js';
 import { type Evaluated, type Legacy, limited, MOZ_BUILD, NO_LEGACY, type UnknownVariable } from '../reader/reader.js';
-import type { StampList } from '../../files/stamps.js';
 import { type Contents, refuse } from './contents.js';
 import { itemsIn, placeOf } from './declarations.js';
 import { contentsOf } from './directory.js';

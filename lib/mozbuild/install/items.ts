@@ -2,10 +2,10 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { lstatIfPresent } from '../../files/file-state.js';
+import type { Stamps } from '../../files/stamps.js';
 import { formatDependencies, readDependencies } from '../dependency-file.js';
 import { protectInputs, replaceFile, writeOutput } from '../outputs.js';
 import { Preprocessor, type Tops } from '../preprocess/preprocessor.js';
-import type { Stamps } from '../../files/stamps.js';
 import { formatEntry, type Item } from './manifest.js';
 
 const LINKS_REFUSED = ['EPERM', 'ENOSYS', 'ENOTSUP'];

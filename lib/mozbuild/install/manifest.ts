@@ -5,8 +5,8 @@ import { parseTree } from 'jsonc-parser';
 import { UserError } from 'mach-forge';
 import { inByteOrder, pathFault } from '../../files/tree-paths.js';
 import { depthFault, readText } from '../../files/user-files.js';
-import { asAscii } from '../../text/wording.js';
 import { abridged } from '../../text/abridged.js';
+import { asAscii } from '../../text/wording.js';
 import { type Define, type Defines, toDefine } from '../preprocess/defines.js';
 
 const VERSION = '5';

@@ -1,8 +1,8 @@
 // Where names are looked up.
 import { didYouMean } from 'mach-forge';
 import type { Statement } from '../python.js';
-import { fail } from './limits.js';
 import { BUILTINS } from './library.js';
+import { fail } from './limits.js';
 import type { Value } from './values.js';
 
 /** What lies outside every function: the rules of a moz.build, or for a test a plain map. */

@@ -1,9 +1,9 @@
 // Mozilla's line preprocessor. Several inputs may go through one, and share its defines, filters and output.
 import path from 'node:path';
 import { didYouMean, UserError } from 'mach-forge';
+import { statOf } from '../../files/stamps.js';
 import { readText } from '../../files/user-files.js';
 import { abridged } from '../../text/abridged.js';
-import { statOf } from '../../files/stamps.js';
 import { type Define, type Defines, textOf } from './defines.js';
 import { holds } from './expression.js';
 import { Output } from './output.js';

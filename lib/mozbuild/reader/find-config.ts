@@ -3,8 +3,8 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { UserError } from 'mach-forge';
 import * as v from 'valibot';
-import { listed } from '../../text/wording.js';
 import { readJson, readText } from '../../files/user-files.js';
+import { listed } from '../../text/wording.js';
 
 export const STATUS_FILE = 'config.status';
 export const STATUS_DIRECTORY = 'config.statusd';

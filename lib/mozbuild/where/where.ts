@@ -2,12 +2,12 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { UserError } from 'mach-forge';
+import { isInside } from '../../files/machine-paths.js';
 import { toTreePath } from '../../files/tree-paths.js';
 import { readText } from '../../files/user-files.js';
 import type { Landing, Layout } from '../backend/layout.js';
 import { fileAt, globalDefines, type Site } from '../backend/site.js';
 import type { Item } from '../install/manifest.js';
-import { isInside } from '../../files/machine-paths.js';
 import { Preprocessor } from '../preprocess/preprocessor.js';
 import { filesMatching } from '../wildcards.js';
 import { isUrl, Urls } from './urls.js';

@@ -4,8 +4,8 @@ import path from 'node:path';
 import type { CommandContext } from 'mach-forge';
 import { ArchiveError, checked } from '../../archive/entries.js';
 import { entriesOf } from '../../archive/read.js';
-import { gitLine, gitPath } from '../../git/git.js';
 import { isTooLong } from '../../files/platform.js';
+import { gitLine, gitPath } from '../../git/git.js';
 import { scratchOf } from '../../transaction/state-directory.js';
 import { ENGINE, type Engine } from '../engine/engine.js';
 

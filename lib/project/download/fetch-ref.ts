@@ -1,10 +1,10 @@
 // Fetches one commit of a git upstream into the engine's repository.
 import { type CommandContext, UserError } from 'mach-forge';
+import { findCommit, gitEnvironment, gitLine } from '../../git/git.js';
 import { gitFailure } from '../../net/git-remote.js';
 import { DownloadError, withoutCredentials, withRetries } from '../../net/http.js';
 import { patienceOf } from '../../net/settings.js';
 import { Exit } from '../../process/exit-codes.js';
-import { findCommit, gitEnvironment, gitLine } from '../../git/git.js';
 import type { Engine } from '../engine/engine.js';
 
 export async function fetchRef(

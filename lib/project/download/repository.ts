@@ -3,9 +3,9 @@ import fs from 'node:fs';
 import path from 'node:path';
 import type { CommandContext } from 'mach-forge';
 import { gitIn, gitLine } from '../../git/git.js';
-import { AS_THEY_ARE } from '../engine/line-ends.js';
 import { type Config, FIREFOX_ORIGIN, isFirefox } from '../config.js';
 import type { Engine } from '../engine/engine.js';
+import { AS_THEY_ARE } from '../engine/line-ends.js';
 import { AUTHOR } from './commit-tree.js';
 
 const SETTINGS = `[core]

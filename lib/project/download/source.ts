@@ -5,14 +5,14 @@ import { fileURLToPath } from 'node:url';
 import { type CommandContext, UserError } from 'mach-forge';
 import * as v from 'valibot';
 import { ArchiveError } from '../../archive/entries.js';
+import { checkJson } from '../../files/user-files.js';
 import { checksumError, fetchFile, sha256Of, type Wanted } from '../../net/fetch-file.js';
 import { DownloadError, fetchText, withoutCredentials } from '../../net/http.js';
 import { mirrored, patienceOf } from '../../net/settings.js';
 import { Exit } from '../../process/exit-codes.js';
 import { STATE_DIRECTORY } from '../../transaction/state-directory.js';
-import { checkJson } from '../../files/user-files.js';
-import { FIREFORGE_DIRECTORY } from '../engine/downloaded-bases.js';
 import { type Config, type FirefoxConfig, isFirefox } from '../config.js';
+import { FIREFORGE_DIRECTORY } from '../engine/downloaded-bases.js';
 
 const MOZILLA = 'https://archive.mozilla.org/pub';
 

@@ -3,10 +3,10 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { isSame, toMode } from '../../files/file-state.js';
-import { diffCommits } from '../../git/objects.js';
-import { nulEnded } from '../../git/git.js';
-import type { Change } from '../../transaction/plan.js';
 import { DiskTree } from '../../files/tree-paths.js';
+import { nulEnded } from '../../git/git.js';
+import { diffCommits } from '../../git/objects.js';
+import type { Change } from '../../transaction/plan.js';
 import { ENGINE, type Engine } from '../engine/engine.js';
 import { restoreChanges } from '../engine/restore.js';
 import { FRUGAL } from './commit-tree.js';

@@ -1,9 +1,9 @@
 // The .gitattributes files on disk depend on which patches are applied. Where that matters, the rules are read from others.
 import { type FileState, MODES } from '../../files/file-state.js';
 import { ancestorsOf } from '../../files/tree-paths.js';
-import { type Base, type BaseOptions, readBase } from './pristine-files.js';
-import { type Checkout, readCheckout } from './line-ends.js';
 import type { Engine } from './engine.js';
+import { type Checkout, readCheckout } from './line-ends.js';
+import { type Base, type BaseOptions, readBase } from './pristine-files.js';
 
 const ATTRIBUTES = '.gitattributes';
 

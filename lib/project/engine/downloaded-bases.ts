@@ -3,10 +3,10 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { type CommandContext, UserError } from 'mach-forge';
 import * as v from 'valibot';
-import { editText, jsonLike } from '../../transaction/edit-text.js';
-import { formatVersion, STATE_DIRECTORY } from '../../transaction/state-directory.js';
-import type { Change } from '../../transaction/plan.js';
 import { readJson } from '../../files/user-files.js';
+import { editText, jsonLike } from '../../transaction/edit-text.js';
+import type { Change } from '../../transaction/plan.js';
+import { formatVersion, STATE_DIRECTORY } from '../../transaction/state-directory.js';
 
 export const FIREFORGE_DIRECTORY = '.fireforge';
 

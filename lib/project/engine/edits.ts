@@ -1,9 +1,9 @@
 // The files of the engine that differ from upstream, with both of their versions.
 import { type FileState, isSame } from '../../files/file-state.js';
 import { DiskTree } from '../../files/tree-paths.js';
-import { readBase } from './pristine-files.js';
-import { type ChangesOptions, readChanges } from './git-status.js';
 import type { Engine } from './engine.js';
+import { type ChangesOptions, readChanges } from './git-status.js';
+import { readBase } from './pristine-files.js';
 
 export interface EngineEdit {
   path: string;

@@ -2,10 +2,10 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { type CommandContext, UserError } from 'mach-forge';
-import { badArgument, Exit } from '../../process/exit-codes.js';
-import { type Git, gitIn } from '../../git/git.js';
 import { lstatIfPresent } from '../../files/file-state.js';
 import { pathFault, toTreePath } from '../../files/tree-paths.js';
+import { type Git, gitIn } from '../../git/git.js';
+import { badArgument, Exit } from '../../process/exit-codes.js';
 
 export const ENGINE = 'engine';
 

@@ -1,8 +1,8 @@
 // Which files of the engine differ from HEAD, as git sees it.
 import fs from 'node:fs';
 import { lstatIfPresent } from '../../files/file-state.js';
-import { gitFields, pathspecsOver } from '../../git/git.js';
 import { DiskTree, isWithin } from '../../files/tree-paths.js';
+import { gitFields, pathspecsOver } from '../../git/git.js';
 import { type Engine, noCommitIn } from './engine.js';
 
 export const UNTRACKED = '??';

@@ -3,10 +3,10 @@
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
-import { type FileState, hasSameContent, type Mode, MODES } from '../../files/file-state.js';
-import { gitFields, literally, nulEnded } from '../../git/git.js';
 import { once } from '../../collections/once.js';
 import { isBinary } from '../../diff/model.js';
+import { type FileState, hasSameContent, type Mode, MODES } from '../../files/file-state.js';
+import { gitFields, literally, nulEnded } from '../../git/git.js';
 import type { Engine } from './engine.js';
 
 /** By path, and then by name. */

@@ -1,9 +1,9 @@
 // Files as a commit of the engine has them. Only they and the trees above them are read, so its size does not matter.
 import { UserError } from 'mach-forge';
-import { Exit } from '../../process/exit-codes.js';
 import { blobId, type FileState, toMode } from '../../files/file-state.js';
-import { readObjects, type TreeEntry, treeEntries } from '../../git/objects.js';
 import { ancestorsOf, parentOf } from '../../files/tree-paths.js';
+import { readObjects, treeEntries, type TreeEntry } from '../../git/objects.js';
+import { Exit } from '../../process/exit-codes.js';
 import { type Engine, noCommitIn } from './engine.js';
 
 export interface Base {

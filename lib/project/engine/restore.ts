@@ -1,7 +1,7 @@
 // Takes files of the engine back to HEAD.
 import { isSame } from '../../files/file-state.js';
-import type { Change } from '../../transaction/plan.js';
 import { DiskTree } from '../../files/tree-paths.js';
+import type { Change } from '../../transaction/plan.js';
 import { readBaseAndRules } from './attributes.js';
 import { ENGINE, type Engine } from './engine.js';
 

@@ -2,8 +2,8 @@
 import type { CommandContext } from 'mach-forge';
 import { type Git, gitLine, literally, nulEnded } from '../../git/git.js';
 import { listed } from '../../text/wording.js';
-import { UNTRACKED } from './git-status.js';
 import { type Engine, inEngine } from './engine.js';
+import { UNTRACKED } from './git-status.js';
 
 type Coded = readonly { file: string; code: string }[];
 

@@ -3,8 +3,8 @@
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
-import { diffCommits, type TreeDifference } from '../../git/objects.js';
 import { gitFields, nulEnded } from '../../git/git.js';
+import { diffCommits, type TreeDifference } from '../../git/objects.js';
 import type { Engine } from './engine.js';
 
 /** git compares the new base with an index that differs from it by the given files alone. */

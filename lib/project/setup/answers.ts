@@ -1,8 +1,8 @@
 // What a new project is: from the flags, and by asking for the rest.
 import os from 'node:os';
 import type { CommandContext } from 'mach-forge';
-import { badArgument } from '../../process/exit-codes.js';
 import { checkJson } from '../../files/user-files.js';
+import { badArgument } from '../../process/exit-codes.js';
 import { APP_ID, type Config, FIREFOX_VERSION, LICENCES, PRODUCTS, STRICT_SCHEMA } from '../config.js';
 
 const LONGEST_NAME = 50;

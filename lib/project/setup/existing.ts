@@ -3,10 +3,10 @@ import fs from 'node:fs';
 import path from 'node:path';
 import type { CommandContext } from 'mach-forge';
 import * as v from 'valibot';
+import { readJson, readText } from '../../files/user-files.js';
+import { findCommit, gitIn, gitLine } from '../../git/git.js';
 import { withoutCredentials } from '../../net/http.js';
 import { badArgument } from '../../process/exit-codes.js';
-import { findCommit, gitIn, gitLine } from '../../git/git.js';
-import { readJson, readText } from '../../files/user-files.js';
 import { FIREFOX_VERSION } from '../config.js';
 import type { Answers } from './answers.js';
 

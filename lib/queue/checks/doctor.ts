@@ -2,19 +2,19 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { type CommandContext, UserError } from 'mach-forge';
+import { findPython } from '../../build/tools/mach-python.js';
 import { startProgram } from '../../process/programs.js';
+import { type Config, isFirefox, readConfig, versionOf } from '../../project/config.js';
+import { headFault, lastDownload, readFireForgeState, versionFault } from '../../project/engine/downloaded-bases.js';
+import { ENGINE, type Engine, noCommitIn, openEngine } from '../../project/engine/engine.js';
+import { count } from '../../text/wording.js';
 import { readHead } from '../../transaction/head.js';
 import { HALF_DONE, isHalfDone } from '../../transaction/recovery.js';
-import { count } from '../../text/wording.js';
-import { headFault, lastDownload, readFireForgeState, versionFault } from '../../project/engine/downloaded-bases.js';
-import { type Config, isFirefox, readConfig, versionOf } from '../../project/config.js';
-import { ENGINE, type Engine, noCommitIn, openEngine } from '../../project/engine/engine.js';
-import { findPython } from '../../build/tools/mach-python.js';
-import { readable } from '../store/patch-file.js';
-import { loadQueue } from '../store/read.js';
 import { isRebasing, refuseDuringRebase } from '../rebase/session.js';
 import { Stack } from '../stack/stack.js';
 import { readStatus } from '../stack/status.js';
+import { readable } from '../store/patch-file.js';
+import { loadQueue } from '../store/read.js';
 import { warnOfStaleRows, warnOfUnusedFiles } from './warnings.js';
 
 export interface Check {

@@ -2,12 +2,12 @@
 import path from 'node:path';
 import { UserError } from 'mach-forge';
 import type { Engine } from '../../project/engine/engine.js';
-import type { Finding } from './cross-patch.js';
+import { Stack } from '../stack/stack.js';
 import { listsItsFiles, MANIFEST, manifestFaults, PATCHES, readManifest } from '../store/manifest.js';
 import { labelOf, type Patch, type PatchFailure, type QueueEntry } from '../store/patch-file.js';
 import { loadPatch, patchFileNames } from '../store/read.js';
 import { readSeries } from '../store/series.js';
-import { Stack } from '../stack/stack.js';
+import type { Finding } from './cross-patch.js';
 
 export type Fault = Pick<Finding, 'rule' | 'file' | 'message'>;
 

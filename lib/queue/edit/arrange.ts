@@ -1,15 +1,15 @@
 // Plans deleting, moving, renaming and joining patches. The others are carried along, and the engine is left alone.
 import type { CommandContext } from 'mach-forge';
 import { badArgument } from '../../process/exit-codes.js';
-import type { Plan } from '../../transaction/plan.js';
 import { hasEngine, inEngine, openEngine } from '../../project/engine/engine.js';
+import type { Plan } from '../../transaction/plan.js';
+import { openWorkspace, type Workspace } from '../stack/workspace.js';
 import { withMessagesOf } from '../store/message.js';
 import { partsOfName, slugOf, type Target, withName } from '../store/naming.js';
 import { labelOf, type Patch, toPatch } from '../store/patch-file.js';
-import { kindOfQueue, place, queueChanges, type Slot, toSlots } from '../store/write.js';
 import { inQueueOrder } from '../store/read.js';
+import { kindOfQueue, place, queueChanges, type Slot, toSlots } from '../store/write.js';
 import { changesFor, recompose, unmetNeed } from '../weave/recompose.js';
-import { openWorkspace, type Workspace } from '../stack/workspace.js';
 
 export interface Arrangement {
   plan: Plan;

@@ -1,15 +1,15 @@
 // The files of the engine that hold edits which are in no patch, checked to be fit for one.
 import { UserError } from 'mach-forge';
-import { Exit } from '../../process/exit-codes.js';
+import { isOpaque } from '../../diff/model.js';
 import { type FileState, isSame, LARGEST_CONTENT } from '../../files/file-state.js';
 import { pathFault } from '../../files/tree-paths.js';
 import { firstNewMarker } from '../../merge/markers.js';
-import { isOpaque } from '../../diff/model.js';
+import { Exit } from '../../process/exit-codes.js';
 import { inEngine } from '../../project/engine/engine.js';
-import type { Lineage } from '../weave/file-lineage.js';
-import { findEdits, type UserEdit } from '../weave/edit-owners.js';
-import { filesAffectedBy, labelOf } from '../store/patch-file.js';
 import type { Workspace } from '../stack/workspace.js';
+import { filesAffectedBy, labelOf } from '../store/patch-file.js';
+import { findEdits, type UserEdit } from '../weave/edit-owners.js';
+import type { Lineage } from '../weave/file-lineage.js';
 
 export interface EditedFile {
   path: string;

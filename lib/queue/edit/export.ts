@@ -1,19 +1,19 @@
 // Plans a new patch from the user's edits.
 import { UserError } from 'mach-forge';
-import { badArgument } from '../../process/exit-codes.js';
 import type { FileState } from '../../files/file-state.js';
-import type { Plan } from '../../transaction/plan.js';
 import { DiskTree, isWithin } from '../../files/tree-paths.js';
-import { readChanges } from '../../project/engine/git-status.js';
+import { badArgument } from '../../process/exit-codes.js';
 import { type Engine, inEngine, isInEngine, noSuchPath } from '../../project/engine/engine.js';
-import { amend, editedFile, type EditedFile, placeOf, sweepingEdits } from './edited-files.js';
+import { readChanges } from '../../project/engine/git-status.js';
+import type { Plan } from '../../transaction/plan.js';
+import { openWorkspace, type Workspace } from '../stack/workspace.js';
 import type { Target } from '../store/naming.js';
 import { type Details, newSlot, withMessage } from '../store/new-patch.js';
 import { filesAffectedBy, labelOf, type Patch } from '../store/patch-file.js';
-import { place, type Slot, toSlots } from '../store/write.js';
 import { handleOf, loadQueue } from '../store/read.js';
+import { place, type Slot, toSlots } from '../store/write.js';
 import { changesFor, recompose, type Recomposed, unmetNeed } from '../weave/recompose.js';
-import { openWorkspace, type Workspace } from '../stack/workspace.js';
+import { amend, editedFile, type EditedFile, placeOf, sweepingEdits } from './edited-files.js';
 
 export interface Selection {
   workspace: Workspace;

@@ -1,20 +1,20 @@
 // Plans giving the user's edits to the patches that own those lines.
 import { UserError } from 'mach-forge';
-import { badArgument } from '../../process/exit-codes.js';
 import type { FileState } from '../../files/file-state.js';
-import type { Plan } from '../../transaction/plan.js';
 import { isWithin, parentOf } from '../../files/tree-paths.js';
-import { readChanges } from '../../project/engine/git-status.js';
+import { badArgument } from '../../process/exit-codes.js';
 import { type Engine, inEngine } from '../../project/engine/engine.js';
-import { amend, editedFile, type EditedFile, sweepingEdits } from './edited-files.js';
-import type { Lineage } from '../weave/file-lineage.js';
-import { Lineages } from '../weave/stack-lineage.js';
+import { readChanges } from '../../project/engine/git-status.js';
+import type { Plan } from '../../transaction/plan.js';
+import { openWorkspace, type Workspace } from '../stack/workspace.js';
 import { listsItsFiles } from '../store/manifest.js';
-import type { UserEdit } from '../weave/edit-owners.js';
 import { filesAffectedBy, labelOf, type Patch } from '../store/patch-file.js';
 import { toSlots } from '../store/write.js';
+import type { UserEdit } from '../weave/edit-owners.js';
+import type { Lineage } from '../weave/file-lineage.js';
 import { changesFor, EmptiedPatch, recompose, type Recomposed } from '../weave/recompose.js';
-import { openWorkspace, type Workspace } from '../stack/workspace.js';
+import { Lineages } from '../weave/stack-lineage.js';
+import { amend, editedFile, type EditedFile, sweepingEdits } from './edited-files.js';
 
 export interface ReExportOptions {
   /** Indexes in the queue. */

@@ -1,25 +1,25 @@
 // Plans rewriting a patch that does not apply, from what the user has made of its files in the engine.
 import { type CommandContext, UserError } from 'mach-forge';
-import { Exit } from '../../process/exit-codes.js';
-import type { FileState } from '../../files/file-state.js';
-import type { Plan } from '../../transaction/plan.js';
-import { listed } from '../../text/wording.js';
 import type { Outcome } from '../../diff/apply/patch.js';
-import { mergeFiles } from '../../merge/files.js';
 import { pathsOf } from '../../diff/model.js';
+import type { FileState } from '../../files/file-state.js';
+import { mergeFiles } from '../../merge/files.js';
+import { isTaken } from '../../merge/patch.js';
+import { Exit } from '../../process/exit-codes.js';
 import { fireForgeChanges, readFireForgeState } from '../../project/engine/downloaded-bases.js';
 import { type Engine, inEngine } from '../../project/engine/engine.js';
-import { isTaken } from '../../merge/patch.js';
-import { refuseMarkers, refuseUnfit } from './edited-files.js';
+import { listed } from '../../text/wording.js';
+import type { Plan } from '../../transaction/plan.js';
+import { type AppliedRecord, readRecord, recordedPaths } from '../stack/applied-record.js';
 import { planEngine } from '../stack/engine-plan.js';
+import { Standings } from '../stack/file-standings.js';
+import { Stack } from '../stack/stack.js';
 import { stamped } from '../store/manifest.js';
 import { filesAffectedBy, labelOf, orFailure, type Patch, PatchFailure, readable } from '../store/patch-file.js';
-import { queueChanges, toSlots } from '../store/write.js';
 import { handleOf, loadQueue } from '../store/read.js';
-import { type AppliedRecord, readRecord, recordedPaths } from '../stack/applied-record.js';
+import { queueChanges, toSlots } from '../store/write.js';
+import { refuseMarkers, refuseUnfit } from './edited-files.js';
 import { rewritePatch } from './rewrite-patch.js';
-import { Stack } from '../stack/stack.js';
-import { Standings } from '../stack/file-standings.js';
 
 export interface ResolvePlan {
   plan: Plan;

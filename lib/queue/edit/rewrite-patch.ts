@@ -3,6 +3,7 @@ import type { Outcome } from '../../diff/apply/patch.js';
 import { changesSomething, isSameOutcome, outcomeFrom } from '../../diff/changes.js';
 import type { FileChange } from '../../diff/model.js';
 import { rewrittenText } from '../../diff/rewrite.js';
+import type { Stack } from '../stack/stack.js';
 import {
   filesAffectedBy,
   labelOf,
@@ -12,7 +13,6 @@ import {
   readable,
   toPatch,
 } from '../store/patch-file.js';
-import type { Stack } from '../stack/stack.js';
 
 function gives(patch: Patch, wanted: Outcome, stack: Stack): boolean {
   const outcome = orFailure(() => stack.attempt(patch));

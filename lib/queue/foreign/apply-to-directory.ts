@@ -1,10 +1,10 @@
 // Plans applying patches to a plain directory, with no project and no git.
-import { isSame } from '../../files/file-state.js';
-import { STATE_DIRECTORY } from '../../transaction/state-directory.js';
-import { type Plan, TOP } from '../../transaction/plan.js';
-import { cachedReader, DiskTree, isWithin } from '../../files/tree-paths.js';
 import type { Outcome } from '../../diff/apply/patch.js';
 import { linesAddedBy, type ListedTree } from '../../diff/spitfire/apply.js';
+import { isSame } from '../../files/file-state.js';
+import { cachedReader, DiskTree, isWithin } from '../../files/tree-paths.js';
+import { type Plan, TOP } from '../../transaction/plan.js';
+import { STATE_DIRECTORY } from '../../transaction/state-directory.js';
 import { outcomeOf } from '../store/patch-file.js';
 import { applyLeniently } from './leniently.js';
 import type { ForeignStack } from './sources.js';

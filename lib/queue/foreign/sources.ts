@@ -3,12 +3,12 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { UserError } from 'mach-forge';
 import * as v from 'valibot';
-import { badArgument } from '../../process/exit-codes.js';
 import { DiskTree, inByteOrder, pathFault, toTreePath } from '../../files/tree-paths.js';
 import { readJson } from '../../files/user-files.js';
+import { badArgument } from '../../process/exit-codes.js';
+import { MANIFEST } from '../store/manifest.js';
 import { type Patch, readable, toPatch } from '../store/patch-file.js';
 import { inQueueOrder } from '../store/read.js';
-import { MANIFEST } from '../store/manifest.js';
 import { readSeries, type SeriesEntry, seriesFile } from '../store/series.js';
 
 /** GNU patch's, and so quilt's. */

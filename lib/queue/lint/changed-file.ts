@@ -1,12 +1,12 @@
 // A changed file, as the rules see it. Each part is worked out when a rule first asks for it.
 import type { Program } from 'acorn';
 import { type LintFile, UserError } from 'mach-forge';
-import { type FileState, MODES, sizeOf } from '../../files/file-state.js';
-import { textOf } from '../../transaction/text-draft.js';
 import { addedLines, statedLines } from '../../diff/added-lines.js';
 import type { Hunk } from '../../diff/model.js';
+import { type FileState, MODES, sizeOf } from '../../files/file-state.js';
 import { type Uses, usesIn } from '../../syntax/css.js';
 import { parseAnyhow } from '../../syntax/javascript.js';
+import { textOf } from '../../transaction/text-draft.js';
 
 export interface Versions {
   path: string;

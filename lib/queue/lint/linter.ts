@@ -1,13 +1,13 @@
 // Runs the rules over a patch, with the project's severities and the suppressions in its files.
 import { type CommandContext, didYouMean, type LintProblem, type LintRule, UserError } from 'mach-forge';
 import * as v from 'valibot';
+import { readTokenRules } from '../../firefox/furnace/config.js';
+import { firefoxRules, type Rule } from '../../firefox/lint/rules.js';
 import { fieldsUnder, readField } from '../../plugins/fields.js';
 import { Exit } from '../../process/exit-codes.js';
 import { isFirefox, readConfig, readConfigPart } from '../../project/config.js';
-import { readTokenRules } from '../../firefox/furnace/config.js';
 import { SyntaxFault } from '../../syntax/fault.js';
 import { ChangedFile, type Versions } from './changed-file.js';
-import { firefoxRules, type Rule } from '../../firefox/lint/rules.js';
 
 const SEVERITIES = ['error', 'warning', 'off'] as const;
 export const WHOLE_PATCH = '(patch)';

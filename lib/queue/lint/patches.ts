@@ -1,22 +1,22 @@
 // Lints the patches of a queue, for `lint`, `verify` and the exports.
 import { type CommandContext, UserError } from 'mach-forge';
-import { plainFile } from '../../files/file-state.js';
-import { TextDraft } from '../../transaction/text-draft.js';
-import type { Plan } from '../../transaction/plan.js';
-import { transact } from '../../transaction/transaction.js';
-import { listed, tallyOf } from '../../text/wording.js';
 import type { Hunk } from '../../diff/model.js';
-import { chromeImports, lazyImports, staticImports } from '../../syntax/imports.js';
-import { takesHeader, withHeader } from '../../project/licence-notice.js';
-import { ChangedFile, type Versions } from './changed-file.js';
-import { type Finding, formatFinding, isSuppressed, Linter } from './linter.js';
-import { parseIfValid } from '../../syntax/javascript.js';
-import type { Finding as QueueFault } from '../checks/cross-patch.js';
-import { filesAffectedBy, type Patch } from '../store/patch-file.js';
-import type { Stack } from '../stack/stack.js';
+import { plainFile } from '../../files/file-state.js';
 import { readConfig } from '../../project/config.js';
 import { readEdits } from '../../project/engine/edits.js';
 import { ENGINE, openEngine } from '../../project/engine/engine.js';
+import { takesHeader, withHeader } from '../../project/licence-notice.js';
+import { chromeImports, lazyImports, staticImports } from '../../syntax/imports.js';
+import { parseIfValid } from '../../syntax/javascript.js';
+import { listed, tallyOf } from '../../text/wording.js';
+import type { Plan } from '../../transaction/plan.js';
+import { TextDraft } from '../../transaction/text-draft.js';
+import { transact } from '../../transaction/transaction.js';
+import type { Finding as QueueFault } from '../checks/cross-patch.js';
+import type { Stack } from '../stack/stack.js';
+import { filesAffectedBy, type Patch } from '../store/patch-file.js';
+import { ChangedFile, type Versions } from './changed-file.js';
+import { type Finding, formatFinding, isSuppressed, Linter } from './linter.js';
 
 /** Without a stack, only a file that the patch creates is known. */
 function versionsIn(patch: Patch, index: number, stack: Stack | undefined): Versions[] {

@@ -1,9 +1,9 @@
 import { type CommandContext, UserError } from 'mach-forge';
-import type { Plan } from '../../transaction/plan.js';
 import { fireForgeChanges } from '../../project/engine/downloaded-bases.js';
-import { readChanges } from '../../project/engine/git-status.js';
 import type { Engine } from '../../project/engine/engine.js';
+import { readChanges } from '../../project/engine/git-status.js';
 import { restoreChanges } from '../../project/engine/restore.js';
+import type { Plan } from '../../transaction/plan.js';
 import { readRecord, recordChanges, recordedPaths } from '../stack/applied-record.js';
 import { isRebasing, noRebase, readSession, sessionChanges } from './session.js';
 

@@ -1,14 +1,14 @@
 // What becomes of one patch on the new base.
-import { fingerprint } from '../../files/file-state.js';
-import { ancestorsOf, parentOf } from '../../files/tree-paths.js';
 import { overlay } from '../../diff/apply/patch.js';
-import { type Carried, carryFromBase, type Conflict } from '../../merge/patch.js';
 import { changesSomething, outcomeFrom } from '../../diff/changes.js';
 import { type FileChange, PatchError } from '../../diff/model.js';
-import { carryWithoutBase } from './place-by-context.js';
-import { orFailure, type Patch, PatchFailure } from '../store/patch-file.js';
+import { fingerprint } from '../../files/file-state.js';
+import { ancestorsOf, parentOf } from '../../files/tree-paths.js';
+import { type Carried, carryFromBase, type Conflict } from '../../merge/patch.js';
 import { rewritePatch } from '../edit/rewrite-patch.js';
 import type { Stack } from '../stack/stack.js';
+import { orFailure, type Patch, PatchFailure } from '../store/patch-file.js';
+import { carryWithoutBase } from './place-by-context.js';
 import type { Verdict } from './session.js';
 
 export interface Move {

@@ -1,13 +1,13 @@
 // Finds the commit that the patches were made for.
 import type { CommandContext } from 'mach-forge';
-import { badArgument } from '../../process/exit-codes.js';
-import { readObjects } from '../../git/objects.js';
 import { findCommit, type Git, gitLine } from '../../git/git.js';
+import { readObjects } from '../../git/objects.js';
+import { badArgument } from '../../process/exit-codes.js';
 import { readBases, readFireForgeState } from '../../project/engine/downloaded-bases.js';
 import type { Engine } from '../../project/engine/engine.js';
-import type { Patch } from '../store/patch-file.js';
 import { readRecord } from '../stack/applied-record.js';
 import { Stack } from '../stack/stack.js';
+import type { Patch } from '../store/patch-file.js';
 
 const MOST_TRIED = 4;
 

@@ -1,14 +1,14 @@
 // Carries one patch over to a tree that it was not made for, with no base to merge from.
-import { type FileState, isSame, type Mode, MODES } from '../../files/file-state.js';
 import { emptyTally } from '../../diff/apply/hunks.js';
-import { applyPatch, type Outcome, overlay } from '../../diff/apply/patch.js';
-import { type Carried, type Conflict, isTaken, sidesFor } from '../../merge/patch.js';
-import { changesSomething } from '../../diff/changes.js';
 import { sideOf } from '../../diff/apply/locate.js';
-import { mergeFiles } from '../../merge/files.js';
+import { applyPatch, type Outcome, overlay } from '../../diff/apply/patch.js';
+import { changesSomething } from '../../diff/changes.js';
 import { type FilePatch, fromLines, PatchError, pathsOf } from '../../diff/model.js';
-import type { Patch } from '../store/patch-file.js';
+import { type FileState, isSame, type Mode, MODES } from '../../files/file-state.js';
+import { mergeFiles } from '../../merge/files.js';
+import { type Carried, type Conflict, isTaken, sidesFor } from '../../merge/patch.js';
 import type { Stack } from '../stack/stack.js';
+import type { Patch } from '../store/patch-file.js';
 
 /** The file that a part of a patch expects, as far as its hunks show it, or that it leaves. */
 function shownBy({ hunks, binary }: FilePatch, marker: '-' | '+', mode: Mode = MODES.file): FileState | undefined {

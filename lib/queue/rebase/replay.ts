@@ -1,11 +1,11 @@
 // Takes the patches over to the new base one after another, in memory.
 import { UserError } from 'mach-forge';
-import { Exit } from '../../process/exit-codes.js';
 import { blobId } from '../../files/file-state.js';
+import { Exit } from '../../process/exit-codes.js';
 import type { Engine } from '../../project/engine/engine.js';
 import { upstreamRenames } from '../../project/engine/upstream-renames.js';
-import { filesAffectedBy, type Patch, readable, toPatch } from '../store/patch-file.js';
 import { Stack } from '../stack/stack.js';
+import { filesAffectedBy, type Patch, readable, toPatch } from '../store/patch-file.js';
 import { judge, type Judgement, type Move, oldChangesOf } from './judge.js';
 import type { Done } from './session.js';
 

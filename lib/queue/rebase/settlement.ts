@@ -3,10 +3,10 @@ import { fingerprint } from '../../files/file-state.js';
 import { DiskTree } from '../../files/tree-paths.js';
 import type { Engine } from '../../project/engine/engine.js';
 import { refuseMarkers, refuseUnfit } from '../edit/edited-files.js';
-import { filesAffectedBy, type Patch } from '../store/patch-file.js';
 import { rewritePatch } from '../edit/rewrite-patch.js';
-import type { Stack } from '../stack/stack.js';
 import { Standings } from '../stack/file-standings.js';
+import type { Stack } from '../stack/stack.js';
+import { filesAffectedBy, type Patch } from '../store/patch-file.js';
 import type { Judgement } from './judge.js';
 import type { Session } from './session.js';
 

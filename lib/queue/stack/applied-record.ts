@@ -13,10 +13,10 @@ import {
   plainFile,
   referTo,
 } from '../../files/file-state.js';
-import { formatVersion, STATE_DIRECTORY } from '../../transaction/state-directory.js';
+import { readJson } from '../../files/user-files.js';
 import { TREE_PATH } from '../../transaction/journal.js';
 import type { Change } from '../../transaction/plan.js';
-import { readJson } from '../../files/user-files.js';
+import { formatVersion, STATE_DIRECTORY } from '../../transaction/state-directory.js';
 import { type Patch, toPatch } from '../store/patch-file.js';
 
 const VERSION = 1;

@@ -1,11 +1,11 @@
 // The changes that bring the engine to a level of a stack. Only the files that differ are written.
-import { fingerprint, isSame } from '../../files/file-state.js';
-import type { Change } from '../../transaction/plan.js';
 import type { Outcome } from '../../diff/apply/patch.js';
+import { fingerprint, isSame } from '../../files/file-state.js';
 import { ENGINE } from '../../project/engine/engine.js';
+import type { Change } from '../../transaction/plan.js';
 import { recordChanges } from './applied-record.js';
-import type { Stack } from './stack.js';
 import type { Standings } from './file-standings.js';
+import type { Stack } from './stack.js';
 
 export interface EngineTarget {
   /** Default: the top. */

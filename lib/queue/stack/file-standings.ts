@@ -1,7 +1,7 @@
 // How each file on disk stands to a stack: which of its versions the file started from, and whether it was edited since.
-import { type FileState, fingerprint, isSame } from '../../files/file-state.js';
 import { diffLines } from '../../diff/line-diff.js';
 import { toLines } from '../../diff/model.js';
+import { type FileState, fingerprint, isSame } from '../../files/file-state.js';
 import type { AppliedRecord } from './applied-record.js';
 import type { Stack, Version } from './stack.js';
 

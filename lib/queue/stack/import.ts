@@ -1,18 +1,18 @@
 // Plans an import: the difference between the stack's value and the disk.
 import type { CommandContext } from 'mach-forge';
-import type { Plan } from '../../transaction/plan.js';
 import type { Outcome } from '../../diff/apply/patch.js';
 import { outcomeFrom } from '../../diff/changes.js';
 import { mergeFiles } from '../../merge/files.js';
-import type { Engine } from '../../project/engine/engine.js';
 import { type Conflict, DEFAULT_MAX_FUZZ } from '../../merge/patch.js';
+import type { Engine } from '../../project/engine/engine.js';
+import type { Plan } from '../../transaction/plan.js';
 import { carryWithoutBase } from '../rebase/place-by-context.js';
-import { planEngine } from './engine-plan.js';
 import type { Patch, PatchFailure } from '../store/patch-file.js';
 import { findPatch, loadQueue } from '../store/read.js';
 import { type AppliedRecord, readRecord, readSnapshot, recordedPaths } from './applied-record.js';
-import { Stack, type Version } from './stack.js';
+import { planEngine } from './engine-plan.js';
 import { hasFingerprint, Standings } from './file-standings.js';
+import { Stack, type Version } from './stack.js';
 
 export interface ImportOptions {
   until?: string;

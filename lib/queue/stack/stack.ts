@@ -1,15 +1,15 @@
 // A patch stack as a value: the state of each touched file after each patch, computed in memory from the base.
-import type { FileState } from '../../files/file-state.js';
-import { gitFields, literally } from '../../git/git.js';
-import { ancestorsOf, cachedReader, DiskTree, isWithin } from '../../files/tree-paths.js';
 import type { Outcome, Tree } from '../../diff/apply/patch.js';
 import { changesIn } from '../../diff/changes.js';
 import { type FileChange, type FilePatch, PatchError, pathsOf } from '../../diff/model.js';
 import { copiesOf, type ListedTree } from '../../diff/spitfire/apply.js';
+import type { FileState } from '../../files/file-state.js';
+import { ancestorsOf, cachedReader, DiskTree, isWithin } from '../../files/tree-paths.js';
+import { gitFields, literally } from '../../git/git.js';
 import { checkoutUnder, isAttributesFile, readBaseAndRules } from '../../project/engine/attributes.js';
-import type { Base } from '../../project/engine/pristine-files.js';
-import type { Checkout } from '../../project/engine/line-ends.js';
 import type { Engine } from '../../project/engine/engine.js';
+import type { Checkout } from '../../project/engine/line-ends.js';
+import type { Base } from '../../project/engine/pristine-files.js';
 import {
   type ApplyOptions,
   blaming,

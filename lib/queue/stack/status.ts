@@ -1,17 +1,17 @@
 // Which files of the engine differ from HEAD, and whether the patches account for that.
 import fs from 'node:fs';
 import { type CommandContext, UserError } from 'mach-forge';
+import { fromLines } from '../../diff/model.js';
 import { fingerprint, MODES } from '../../files/file-state.js';
 import { DiskTree } from '../../files/tree-paths.js';
-import { fromLines } from '../../diff/model.js';
-import { readChanges, UNTRACKED } from '../../project/engine/git-status.js';
 import { editsAmong } from '../../project/engine/edits.js';
 import { type Engine, openEngine } from '../../project/engine/engine.js';
+import { readChanges, UNTRACKED } from '../../project/engine/git-status.js';
 import type { Patch, PatchFailure, QueueEntry } from '../store/patch-file.js';
 import { loadPatch, patchFileNames, patchFileOf, readQueue } from '../store/read.js';
 import { type AppliedRecord, digestOf, readRecord, recordedPaths } from './applied-record.js';
-import { Stack } from './stack.js';
 import { Standings } from './file-standings.js';
+import { Stack } from './stack.js';
 
 export interface FileStatus {
   file: string;

@@ -1,10 +1,10 @@
 // The queue, its value, and the engine on disk, as the commands that change patches see them.
 import type { Engine } from '../../project/engine/engine.js';
-import { Lineages } from '../weave/stack-lineage.js';
 import type { Patch } from '../store/patch-file.js';
+import { Lineages } from '../weave/stack-lineage.js';
 import { readRecord, recordedPaths } from './applied-record.js';
-import { Stack } from './stack.js';
 import { Standings } from './file-standings.js';
+import { Stack } from './stack.js';
 
 export interface Workspace {
   root: string;

@@ -1,8 +1,8 @@
 // patches/patches.json. It describes the patches; their files are the truth, and their names give the order.
 import path from 'node:path';
 import * as v from 'valibot';
-import { readJson } from '../../files/user-files.js';
 import { type FilePatch, pathsOf } from '../../diff/model.js';
+import { readJson } from '../../files/user-files.js';
 
 export const PATCHES = 'patches';
 export const MANIFEST = 'patches.json';

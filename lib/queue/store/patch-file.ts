@@ -1,9 +1,6 @@
 // One patch file, in any dialect: reading it, and what it makes of a tree.
 import fs from 'node:fs';
 import { UserError } from 'mach-forge';
-import { Exit } from '../../process/exit-codes.js';
-import { LARGEST_CONTENT, MODES } from '../../files/file-state.js';
-import { ancestorsOf } from '../../files/tree-paths.js';
 import type { Leniency } from '../../diff/apply/hunks.js';
 import { applyPatch, type Outcome, overlay } from '../../diff/apply/patch.js';
 import { type FilePatch, PatchError, pathsOf } from '../../diff/model.js';
@@ -11,6 +8,9 @@ import { parsePatch, refuseUnsafePaths } from '../../diff/parse/patch.js';
 import { reversePatch } from '../../diff/reverse.js';
 import { applySpitfire, type ListedTree, type SpitfireOptions } from '../../diff/spitfire/apply.js';
 import { isSpitfire, parseSpitfire, type SpitfireStep } from '../../diff/spitfire/parse.js';
+import { LARGEST_CONTENT, MODES } from '../../files/file-state.js';
+import { ancestorsOf } from '../../files/tree-paths.js';
+import { Exit } from '../../process/exit-codes.js';
 import { PATCHES, type Row } from './manifest.js';
 import type { SeriesEntry } from './series.js';
 

@@ -2,8 +2,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { UserError } from 'mach-forge';
-import { readText } from '../../files/user-files.js';
 import { diffLines } from '../../diff/line-diff.js';
+import { readText } from '../../files/user-files.js';
 
 export interface SeriesEntry {
   /** From the patches directory. */

@@ -1,11 +1,11 @@
 // Writes a changed queue: its patch files, and its manifest or series.
 import fs from 'node:fs';
 import path from 'node:path';
-import { editText, jsonLike } from '../../transaction/edit-text.js';
-import { badArgument } from '../../process/exit-codes.js';
 import { type FileState, MODES, plainFile, readState } from '../../files/file-state.js';
-import type { Change } from '../../transaction/plan.js';
 import { DiskTree } from '../../files/tree-paths.js';
+import { badArgument } from '../../process/exit-codes.js';
+import { editText, jsonLike } from '../../transaction/edit-text.js';
+import type { Change } from '../../transaction/plan.js';
 import { MANIFEST, PATCHES, readManifest } from './manifest.js';
 import { placeByNumber, placeInList, SKIPPED_SUFFIX, type Target } from './naming.js';
 import { labelOf, type Patch } from './patch-file.js';

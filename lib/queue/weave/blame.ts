@@ -1,10 +1,10 @@
 // Which patch wrote each line of a file.
 import { UserError } from 'mach-forge';
 import { isBinary } from '../../diff/model.js';
-import { BASE } from './weave.js';
 import { inEngine } from '../../project/engine/engine.js';
-import { findEdits } from './edit-owners.js';
 import type { Workspace } from '../stack/workspace.js';
+import { findEdits } from './edit-owners.js';
+import { BASE } from './weave.js';
 
 export interface BlamedLine {
   line: number;

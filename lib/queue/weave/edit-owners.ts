@@ -1,9 +1,9 @@
 // Splits the user's change to a file into edits, and finds the patch whose lines each one is about.
-import { type FileState, MODES } from '../../files/file-state.js';
 import { diffLines, type Edit } from '../../diff/line-diff.js';
 import { CONTEXT_LINES } from '../../diff/model.js';
-import { BASE, type Thread } from './weave.js';
+import { type FileState, MODES } from '../../files/file-state.js';
 import type { Lineage, Mark } from './file-lineage.js';
+import { BASE, type Thread } from './weave.js';
 
 export interface UserEdit {
   /** In the file on disk, from 1. Absent for its mode, and for the file as a whole. */

@@ -1,7 +1,7 @@
 // One file on its way through a stack, under all of its names, and what it would be under another choice of patches.
-import { type FileState, type Mode, MODES } from '../../files/file-state.js';
 import type { Edit } from '../../diff/line-diff.js';
 import { fromLines, isOpaque, toLines } from '../../diff/model.js';
+import { type FileState, type Mode, MODES } from '../../files/file-state.js';
 import { BASE, type Choice, type Need, Weave } from './weave.js';
 
 /** The file after a patch. It keeps its last path while it is absent. */

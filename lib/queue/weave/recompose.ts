@@ -1,18 +1,18 @@
 // Builds a new queue from the lineages of the present one, once they have been amended or their patches rearranged.
 import { UserError } from 'mach-forge';
+import type { FileChange } from '../../diff/model.js';
 import { type FileState, fingerprint, isSame } from '../../files/file-state.js';
 import type { Change } from '../../transaction/plan.js';
-import type { FileChange } from '../../diff/model.js';
-import type { Need } from './weave.js';
-import type { Lineage } from './file-lineage.js';
-import { labelOf } from '../store/patch-file.js';
-import { queueChanges, type Slot } from '../store/write.js';
-import { handleOf } from '../store/read.js';
-import { recordChanges } from '../stack/applied-record.js';
 import { rewritePatch } from '../edit/rewrite-patch.js';
-import type { Stack } from '../stack/stack.js';
+import { recordChanges } from '../stack/applied-record.js';
 import { hasFingerprint, writtenAs } from '../stack/file-standings.js';
+import type { Stack } from '../stack/stack.js';
 import type { Workspace } from '../stack/workspace.js';
+import { labelOf } from '../store/patch-file.js';
+import { handleOf } from '../store/read.js';
+import { queueChanges, type Slot } from '../store/write.js';
+import type { Lineage } from './file-lineage.js';
+import type { Need } from './weave.js';
 
 export class EmptiedPatch extends UserError {
   constructor(

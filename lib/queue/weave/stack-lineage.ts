@@ -1,8 +1,8 @@
 // The lineage of every file that a stack touches.
 import { once } from '../../collections/once.js';
-import type { Need } from './weave.js';
-import { Lineage } from './file-lineage.js';
 import type { Stack } from '../stack/stack.js';
+import { Lineage } from './file-lineage.js';
+import type { Need } from './weave.js';
 
 export class Lineages {
   /** Those that have ever had a path. */

@@ -1,8 +1,8 @@
 // Bugzilla's REST interface.
 import { UserError } from 'mach-forge';
 import * as v from 'valibot';
-import type { Home } from '../home.js';
 import { textSetting } from '../config.js';
+import type { Home } from '../home.js';
 import { tokenOf } from '../secrets.js';
 import { Refusal, type Reply, Service, serviceUrl } from './service.js';
 

@@ -8,8 +8,8 @@ import {
   UserError,
 } from 'mach-forge';
 import * as v from 'valibot';
-import type { Home } from '../home.js';
 import { textSetting } from '../config.js';
+import type { Home } from '../home.js';
 import { fit, paragraphs } from '../report/text.js';
 import { BugzillaApi, type People } from './bugzilla-api.js';
 

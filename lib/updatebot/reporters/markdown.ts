@@ -3,8 +3,8 @@ import fs from 'node:fs';
 import path from 'node:path';
 import type { AlertReport, Report, Ticket, UpdateReport, UpdateReporter } from 'mach-forge';
 import { rename } from '../../files/platform.js';
-import { createStateDirectory, STATE_DIRECTORY } from '../../transaction/state-directory.js';
 import { toTreePath } from '../../files/tree-paths.js';
+import { createStateDirectory, STATE_DIRECTORY } from '../../transaction/state-directory.js';
 import type { Home } from '../home.js';
 
 const LONGEST = 4 << 20;

@@ -3,9 +3,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type CommandContext, UserError } from 'mach-forge';
 import type { GenericSchema, InferOutput } from 'valibot';
-import { readObjects } from '../../git/objects.js';
-import { type Git, gitFields } from '../../git/git.js';
 import { checkJson } from '../../files/user-files.js';
+import { type Git, gitFields } from '../../git/git.js';
+import { readObjects } from '../../git/objects.js';
 import { toJson } from '../../text/wording.js';
 import { commitFile } from '../commits.js';
 import { LocalRefs, readRef, type Refs } from '../refs.js';

@@ -1,6 +1,6 @@
 // A library's branch. The bot moves it only from a commit that it put there itself.
-import { DownloadError } from '../../net/http.js';
 import { gitFields, gitLine } from '../../git/git.js';
+import { DownloadError } from '../../net/http.js';
 import { isAncestor } from '../commits.js';
 import { readRef } from '../refs.js';
 import type { Claim } from '../state/claim.js';

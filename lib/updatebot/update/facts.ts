@@ -1,8 +1,8 @@
 // What a report says of an update, beyond what vendoring it has told.
 import path from 'node:path';
-import { diffCommits, readObjects } from '../../git/objects.js';
-import { gitLine } from '../../git/git.js';
 import { joinPaths } from '../../files/tree-paths.js';
+import { gitLine } from '../../git/git.js';
+import { diffCommits, readObjects } from '../../git/objects.js';
 import { licenceFilesAmong, recogniseLicence } from '../../vendor/library/licence.js';
 import type { Facts, Job } from '../state/records.js';
 import type { Subject } from '../work.js';

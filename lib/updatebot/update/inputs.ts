@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
-import { gitLine } from '../../git/git.js';
 import { once } from '../../collections/once.js';
 import { parentOf } from '../../files/tree-paths.js';
+import { gitLine } from '../../git/git.js';
 import type { Subject } from '../work.js';
 
 const digests = new WeakMap<Subject['task'], Promise<string>>();

@@ -1,10 +1,10 @@
 // Vendors a revision in the worktree, and commits it: the update, and then the patches.
 import { type CommandContext, type Logger, type ProcessOptions, UserError } from 'mach-forge';
-import { DownloadError, withoutCredentialsIn } from '../../net/http.js';
 import { gitLine } from '../../git/git.js';
+import { DownloadError, withoutCredentialsIn } from '../../net/http.js';
 import { asVendored, readLibrary } from '../../vendor/library/library.js';
-import { inTransaction, startRun } from '../../vendor/workplace.js';
 import { planUpdate, type Update, type UpdateOptions } from '../../vendor/update/update.js';
+import { inTransaction, startRun } from '../../vendor/workplace.js';
 import { commitTree } from '../commits.js';
 import { inert } from '../report/text.js';
 import type { Facts, Job } from '../state/records.js';
