@@ -1,15 +1,17 @@
 // `forge build`, by the tree's own tool, and `forge build-backend`.
 import path from 'node:path';
 import { Command, CommandArgument, type CommandContext, CommandProvider, SettingsProvider } from 'mach-forge';
-import { checkJobs, compile, usualJobs } from '../../lib/build/tools/compile.js';
+import { checkBrand, checkJobs, compile, usualJobs } from '../../lib/build/tools/compile.js';
 import { toolFor } from '../../lib/build/tools/tool.js';
 import { Stamps } from '../../lib/files/stamps.js';
 import { FASTER } from '../../lib/mozbuild/backend/folders.js';
 import { CONFIG_FLAG, requestFor, shownPath } from '../../lib/mozbuild/source-tree.js';
 import { LISTING_DRY_RUN_FLAG } from '../../lib/mozbuild/warnings.js';
+import { openUpstream } from '../../lib/project/kinds.js';
 import { count, toJson } from '../../lib/text/wording.js';
 import { JSON_FLAG, type PlanArgs } from '../shared/plan.js';
 import { withSource } from './shared/conditions.js';
+import { prepare } from './shared/preparing.js';
 
 interface BuildArgs {
   ui: boolean;
@@ -54,13 +56,13 @@ export class Build {
   @CommandArgument('rest', { nargs: '...', help: "Passed to the tree's tool." })
   async build({ ui, jobs, brand, rest }: BuildArgs): Promise<number> {
     const { context } = this;
-    const { checkBrand, prepare } = await import('../../lib/firefox/prepare/prepare.js');
-    checkBrand(context, brand);
+    const { config } = await openUpstream(context.root);
+    checkBrand(config, brand);
     checkJobs(jobs);
     if (ui) return context.dispatch('build faster', jobs === undefined ? rest : ['--jobs', String(jobs), ...rest]);
     const tool = await toolFor(context, 'build');
-    await prepare(context);
-    await compile(context, tool, jobs ?? (await usualJobs(context)), rest);
+    await prepare(context, 'build');
+    await compile(context, tool, jobs ?? (await usualJobs(context, config)), rest);
     return 0;
   }
 

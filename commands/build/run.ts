@@ -6,7 +6,10 @@ import { findBuild } from '../../lib/build/tools/objects.js';
 import { runTool, toolFor } from '../../lib/build/tools/tool.js';
 import { badArgument } from '../../lib/process/exit-codes.js';
 import { ENGINE } from '../../lib/project/engine/engine.js';
+import { openUpstream } from '../../lib/project/kinds.js';
+import { toJson } from '../../lib/text/wording.js';
 import { lacksBuild, NO_BUILD, withEngine } from './shared/conditions.js';
+import { checkPatches } from './shared/preparing.js';
 
 interface RunArgs {
   installed?: string;
@@ -53,19 +56,20 @@ export class Run {
       given ? path.resolve(context.cwd, given) : undefined;
     if (installed !== undefined) {
       if (args.noStart && screenshot !== undefined) badArgument('A screenshot needs a start.');
-      const { InstalledRun } = await import('../../lib/firefox/installed/run.js');
-      return new InstalledRun(context, {
+      return (await openUpstream(context.root)).runInstalled(context, {
         ...args,
         path: absolute(installed),
         screenshot: absolute(screenshot),
         args: rest,
-      }).run();
+        show: (carried) => args.json && context.stdout.write(toJson(carried)),
+      });
     }
     // No condition can say this, since --installed needs no build.
-    if (lacksBuild(context, 'run')) throw new UserError(NO_BUILD, { hint: '`forge run --installed` needs none.' });
+    if (await lacksBuild(context, 'run'))
+      throw new UserError(NO_BUILD, { hint: '`forge run --installed` needs none.' });
     const tool = await toolFor(context, 'run');
     const objects = tool.isMach && findBuild(path.join(context.root, ENGINE));
-    await (await import('../../lib/firefox/prepare/prepare.js')).warnIfBehind(context);
+    await checkPatches(context);
     if (objects)
       for (const name of ['startupCache', '.parentlock'])
         fs.rmSync(path.join(objects, 'tmp', 'profile-default', name), { recursive: true, force: true });

@@ -1,16 +1,17 @@
 // The commands around the tree's own tool. `build` and `run` have files of their own.
 import fs from 'node:fs';
 import path from 'node:path';
-import { Command, CommandArgument, type CommandContext, CommandProvider, SubCommand, UserError } from 'mach-forge';
+import { Command, CommandArgument, type CommandContext, CommandProvider, UserError } from 'mach-forge';
+import { checkBrand } from '../../lib/build/tools/compile.js';
 import { findBuild } from '../../lib/build/tools/objects.js';
 import { runTool, type Tool, toolFor } from '../../lib/build/tools/tool.js';
 import { isInside } from '../../lib/files/machine-paths.js';
 import { toTreePath } from '../../lib/files/tree-paths.js';
-import { gitLine } from '../../lib/git/git.js';
 import { findOnPath } from '../../lib/process/programs.js';
-import { FIREFOX_ORIGIN, isFirefox, readConfig } from '../../lib/project/config.js';
-import { ENGINE, inEngine, openEngine } from '../../lib/project/engine/engine.js';
+import { ENGINE } from '../../lib/project/engine/engine.js';
+import { openUpstream } from '../../lib/project/kinds.js';
 import { withBuild, withEngine } from './shared/conditions.js';
+import { checkPatches, prepare } from './shared/preparing.js';
 
 const REST_ARGUMENT = ['rest', { nargs: '...', help: "Passed to the tree's tool." }] as const;
 
@@ -29,9 +30,6 @@ const BOOTSTRAP_ADVICE = [
   ],
 ] as const;
 
-const preparing = (): Promise<typeof import('../../lib/firefox/prepare/prepare.js')> =>
-  import('../../lib/firefox/prepare/prepare.js');
-
 @CommandProvider
 export class Tools {
   constructor(private readonly context: CommandContext) {}
@@ -46,13 +44,8 @@ export class Tools {
   async bootstrap({ rest }: { rest: string[] }): Promise<void> {
     const { context } = this;
     const tool = await toolFor(context, 'bootstrap');
-    const isOfFirefox = isFirefox(readConfig(context.root));
-    if (tool.isMach && isOfFirefox) {
-      const { git } = openEngine(context);
-      if (!(await gitLine(git, ['config', 'remote.origin.url'], { accept: [0, 1] })))
-        await git(['remote', 'add', 'origin', FIREFOX_ORIGIN]);
-    }
-    const own = tool.isMach && isOfFirefox ? ['--application-choice', 'browser'] : [];
+    const upstream = await openUpstream(context.root);
+    const own = tool.isMach ? await upstream.beforeBootstrap(context) : [];
     // It asks questions.
     await runTool(context, tool, [...own, ...rest], {
       getsTerminal: context.interactive,
@@ -82,7 +75,7 @@ export class Tools {
     if (build) {
       const exitCode = await context.dispatch(tool.isMach ? 'build faster' : 'build');
       if (exitCode !== 0) return exitCode;
-    } else await (await preparing()).warnIfBehind(context);
+    } else await checkPatches(context);
     const advice = [
       [
         /UNKNOWN TEST/,
@@ -103,10 +96,9 @@ export class Tools {
   @CommandArgument(...REST_ARGUMENT)
   async package({ brand, rest }: { brand?: string; rest: string[] }): Promise<void> {
     const { context } = this;
-    const { checkBrand, prepare } = await preparing();
-    checkBrand(context, brand);
+    checkBrand((await openUpstream(context.root)).config, brand);
     const tool = await this.builtTool('package');
-    await prepare(context);
+    await prepare(context, 'package');
     await runTool(context, tool, rest);
     const objects = tool.isMach && findBuild(path.join(context.root, ENGINE));
     if (objects)
@@ -128,7 +120,7 @@ export class Tools {
       throw new UserError('mach watch needs watchman on the PATH, now and when the tree was configured.', {
         hint: 'Install it and build again, or run `forge build faster --watch`.',
       });
-    await (await preparing()).prepare(context, ['mozconfig']);
+    await prepare(context, 'watch');
     const advice = [
       [
         /watchman.*(?:not (?:found|available|enabled)|when configure)/i,
@@ -136,31 +128,6 @@ export class Tools {
       ],
     ] as const;
     await runTool(context, tool, rest, { mayBeStopped: true, advice });
-  }
-
-  @SubCommand('furnace', 'preview', {
-    description: "Show the components in Firefox's Storybook.",
-    examples: [['forge furnace preview --install', 'The first time.']],
-  })
-  @CommandArgument('--install', { action: 'store_true', help: "First install Storybook's packages." })
-  async preview({ install }: { install: boolean }): Promise<void> {
-    const { context } = this;
-    const [{ Shop }, { removeStories, STORYBOOK, writeStories }, { furnaceError }] = await Promise.all([
-      import('../../lib/firefox/furnace/shop.js'),
-      import('../../lib/firefox/furnace/stories.js'),
-      import('../../lib/firefox/furnace/config.js'),
-    ]);
-    const shop = new Shop(context).requireFurnace();
-    if (!shop.engine.disk.isDirectory(STORYBOOK)) furnaceError(`There is no ${inEngine(STORYBOOK)}.`);
-    const tool = await toolFor(context, 'storybook');
-    await (await preparing()).prepare(context, ['furnace']);
-    if (install) await runTool(context, tool, ['upgrade'], { getsTerminal: context.interactive });
-    try {
-      writeStories(shop);
-      await runTool(context, tool, [], { getsTerminal: true, mayBeStopped: true });
-    } finally {
-      removeStories(context.root);
-    }
   }
 
   private async builtTool(job: string): Promise<Tool> {

@@ -2,9 +2,10 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { Command, CommandArgument, type CommandContext, CommandProvider, formatTable, UserError } from 'mach-forge';
 import { enclosingRepository } from '../../lib/git/git.js';
-import { configNameIn, readConfig, versionOf } from '../../lib/project/config.js';
+import { configNameIn } from '../../lib/project/config.js';
 import { versionFault } from '../../lib/project/engine/downloaded-bases.js';
 import { hasEngine, openEngine } from '../../lib/project/engine/engine.js';
+import { openUpstream } from '../../lib/project/kinds.js';
 import { awaitsRebase } from '../../lib/queue/rebase/awaits-rebase.js';
 import { readSession } from '../../lib/queue/rebase/session.js';
 import { readRecord } from '../../lib/queue/stack/applied-record.js';
@@ -29,7 +30,7 @@ const advice = (situation: string, ...steps: Advice['steps']): Advice => ({ situ
 /** It must be quick, so it does not search the engine. */
 async function forFork(context: CommandContext): Promise<Advice> {
   const { root } = context;
-  const wanted = versionOf(readConfig(root));
+  const { version: wanted } = await openUpstream(root);
   if (!hasEngine(root)) return advice('This fork has no engine yet.', ['forge download', `Fetch upstream ${wanted}.`]);
   const session = readSession(root);
   if (session)

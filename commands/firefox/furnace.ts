@@ -6,12 +6,13 @@ import { appliedSources } from '../../lib/firefox/furnace/apply.js';
 import { type Component, furnaceError } from '../../lib/firefox/furnace/config.js';
 import { Shop } from '../../lib/firefox/furnace/shop.js';
 import { hasChangedSinceApply, scanWidgets, standingOf } from '../../lib/firefox/furnace/survey.js';
+import { inShop, warnAfterApply } from '../../lib/firefox/furnace/transact.js';
 import { validate } from '../../lib/firefox/furnace/validate.js';
 import { Exit } from '../../lib/process/exit-codes.js';
 import { inEngine, openEngine } from '../../lib/project/engine/engine.js';
 import { count, listed, tallyOf, toJson } from '../../lib/text/wording.js';
 import { JSON_FLAG } from '../shared/plan.js';
-import { completeTag, formatFindings, inShop, reportFurnace, tagArgument, warnAfterApply } from './shared/furnace.js';
+import { completeTag, formatFindings, reportFurnace, tagArgument } from './shared/furnace.js';
 
 interface TagArgs {
   tag?: string;

@@ -61,8 +61,8 @@ export class ConfigCommand {
       index % 2 === 0 ? [[key, parseValue(key, words[index + 1]!)]] : [],
     );
     const settings: Pairs = [...unset.map((key) => [key, undefined] as const), ...pairs];
-    const { plan } = await transact(context, args, () => ({
-      plan: { command: 'config', changes: configChanges(context.root, settings, args.force) },
+    const { plan } = await transact(context, args, async () => ({
+      plan: { command: 'config', changes: await configChanges(context.root, settings, args.force) },
     }));
     if (args.dryRun && !args.json) printDiff(context, plan);
     else this.show(pairs, args);

@@ -1,17 +1,12 @@
-import fs from 'node:fs';
-import path from 'node:path';
-import { Command, CommandArgument, type CommandContext, CommandProvider, UserError } from 'mach-forge';
-import { applyAll } from '../../lib/firefox/furnace/apply.js';
-import { FURNACE_FILE } from '../../lib/firefox/furnace/config.js';
-import { Shop } from '../../lib/firefox/furnace/shop.js';
-import { readConfig, versionOf } from '../../lib/project/config.js';
-import { hasEngine } from '../../lib/project/engine/engine.js';
-import { type Check, checkUp } from '../../lib/queue/checks/doctor.js';
+import { Command, CommandArgument, type CommandContext, CommandProvider } from 'mach-forge';
+import { asWarning, type Check } from '../../lib/project/check.js';
+import { openUpstream } from '../../lib/project/kinds.js';
+import { changedFiles, summarise } from '../../lib/project/plan-summary.js';
+import { checkUp } from '../../lib/queue/checks/doctor.js';
 import { planManifestRepair } from '../../lib/queue/store/repair-manifest.js';
-import { count, listed, toJson } from '../../lib/text/wording.js';
+import { listed, toJson } from '../../lib/text/wording.js';
 import { transact } from '../../lib/transaction/transaction.js';
-import { inShop, reportFurnace, warnAfterApply } from '../firefox/shared/furnace.js';
-import { changedFiles, DRY_RUN_FLAG, JSON_FLAG, type PlanArgs, showPlan, summarise } from '../shared/plan.js';
+import { DRY_RUN_FLAG, JSON_FLAG, type PlanArgs, showPlan } from '../shared/plan.js';
 
 interface DoctorArgs extends PlanArgs {
   repairPatchesManifest: boolean;
@@ -42,14 +37,13 @@ export class Doctor {
   async doctor(args: DoctorArgs): Promise<number> {
     const { context } = this;
     if (args.repairPatchesManifest) await this.repair(args);
-    if (args.repairFurnace) await this.repairFurnace(args);
+    if (args.repairFurnace) await this.repairToolFiles(args);
     const hasRepaired = args.repairPatchesManifest || args.repairFurnace;
     if (hasRepaired && args.dryRun) return 0;
 
     // After a repair, the exit code tells whether the queue can be used, and not whether all is set for a build.
-    const softened = (check: Check): Check =>
-      check.ok || ESSENTIAL_CHECKS.includes(check.check) ? check : { ...check, ok: true, warning: true };
-    const found = [...(await checkUp(context)), ...(await this.furnaceChecks())];
+    const softened = (check: Check): Check => (ESSENTIAL_CHECKS.includes(check.check) ? check : asWarning(check));
+    const found = await checkUp(context);
     const checks = hasRepaired ? found.map(softened) : found;
     const describe = ({ check, ok, warning, message, hint }: Check): string =>
       `${!ok ? 'error' : warning ? 'warn ' : 'ok   '} ${check}: ${message}\n${hint ? `      ${hint}\n` : ''}`;
@@ -57,40 +51,16 @@ export class Doctor {
     return checks.every(({ ok }) => ok) ? 0 : 1;
   }
 
-  private async repairFurnace({ dryRun, json }: DoctorArgs): Promise<void> {
-    const { shop, plan } = await inShop(this.context, 'doctor', { dryRun }, (each) => applyAll(each));
-    reportFurnace(shop, { dryRun, json: json && dryRun }, plan);
-    warnAfterApply(shop, dryRun);
-  }
-
-  /** They only warn: a build applies the components anyway. */
-  private async furnaceChecks(): Promise<Check[]> {
+  private async repairToolFiles({ dryRun, json }: DoctorArgs): Promise<void> {
     const { context } = this;
-    if (!hasEngine(context.root) || !fs.existsSync(path.join(context.root, FURNACE_FILE))) return [];
-    const check = { check: 'furnace', ok: true };
-    try {
-      const shop = new Shop(context);
-      await applyAll(shop);
-      const { length } = shop.engine.changes;
-      if (length === 0) return [{ ...check, message: 'the engine is in step with components/' }];
-      return [
-        {
-          ...check,
-          warning: true,
-          message: `the engine differs from components/ in ${count(length, 'file')}`,
-          hint: 'Run `forge doctor --repair-furnace`.',
-        },
-      ];
-    } catch (error) {
-      if (!(error instanceof UserError)) throw error;
-      return [{ ...check, warning: true, message: error.message, hint: error.hint }];
-    }
+    const { repairToolFiles } = await openUpstream(context.root);
+    await repairToolFiles(context, dryRun, (plan) => showPlan(context, { dryRun, json: json && dryRun }, plan));
   }
 
   private async repair(args: DoctorArgs): Promise<void> {
     const { context } = this;
     const { dryRun } = args;
-    const version = versionOf(readConfig(context.root));
+    const { version } = await openUpstream(context.root);
     const { plan, dropped, wasDamaged } = await transact(context, args, () =>
       planManifestRepair(context.root, version),
     );

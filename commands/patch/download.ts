@@ -1,4 +1,3 @@
-import path from 'node:path';
 import {
   Command,
   CommandArgument,
@@ -7,10 +6,7 @@ import {
   SettingsProvider,
   UserError,
 } from 'mach-forge';
-import { readText } from '../../lib/files/user-files.js';
-import { toolClassifier } from '../../lib/firefox/tool-files.js';
 import { badArgument, Exit } from '../../lib/process/exit-codes.js';
-import { isFirefox, readConfig, versionOf } from '../../lib/project/config.js';
 import {
   completeEngine,
   createEngine,
@@ -18,10 +14,13 @@ import {
   planUpgrade,
   type Request,
 } from '../../lib/project/download/download.js';
-import { describeSource, sourceOf } from '../../lib/project/download/source.js';
+import { describeSource } from '../../lib/project/download/source.js';
 import { headFault } from '../../lib/project/engine/downloaded-bases.js';
 import { ENGINE, inEngine, openEngine } from '../../lib/project/engine/engine.js';
 import { keepStaged } from '../../lib/project/engine/staged.js';
+import { openUpstream } from '../../lib/project/kinds.js';
+import { changedFiles, summarise, warnOfOverwriting } from '../../lib/project/plan-summary.js';
+import { type Source, toolClassifier } from '../../lib/project/upstream.js';
 import { awaitsRebase } from '../../lib/queue/rebase/awaits-rebase.js';
 import { refuseDuringRebase, sessionChanges } from '../../lib/queue/rebase/session.js';
 import { readRecord, recordChanges } from '../../lib/queue/stack/applied-record.js';
@@ -30,15 +29,7 @@ import { hasPatches } from '../../lib/queue/store/write.js';
 import { listed, toJson } from '../../lib/text/wording.js';
 import type { Plan } from '../../lib/transaction/plan.js';
 import { transact } from '../../lib/transaction/transaction.js';
-import {
-  approve,
-  changedFiles,
-  DECLINED,
-  JSON_FLAG,
-  type PlanArgs,
-  summarise,
-  warnOfOverwriting,
-} from '../shared/plan.js';
+import { approve, DECLINED, JSON_FLAG, type PlanArgs } from '../shared/plan.js';
 
 interface DownloadArgs extends PlanArgs {
   force: boolean;
@@ -116,8 +107,9 @@ export class Download {
   @CommandArgument(...JSON_FLAG)
   async download(args: DownloadArgs): Promise<void> {
     const { context } = this;
-    const config = readConfig(context.root);
-    const request = { config, source: sourceOf(context, config, args.from), usesCache: !args.noCache };
+    const upstream = await openUpstream(context.root);
+    const source: Source = args.from === undefined ? upstream.source(context.root) : { kind: 'local', path: args.from };
+    const request = { upstream, source, usesCache: !args.noCache };
     const planned = await transact(context, args, () => this.plan(request, args)).catch(blameTheDisk);
     if (!('isDeclined' in planned)) this.report(planned, request, args);
   }
@@ -154,7 +146,7 @@ export class Download {
     const { context } = this;
     const { root } = context;
     refuseDuringRebase(root);
-    const [engine, classOf] = [openEngine(context), toolClassifier(root, request.config)];
+    const [engine, classOf] = [openEngine(context), toolClassifier(root, request.upstream)];
     const editsIn = (files: readonly FileStatus[]): string[] =>
       files.filter(({ file, isOurs }) => !isOurs && !classOf(file)).map(({ file }) => inEngine(file));
     const status = await readStatus(context, engine);
@@ -209,28 +201,19 @@ export class Download {
 
   private report(
     { plan, commit, former }: Downloaded,
-    { config, source }: Request,
+    { upstream, source }: Request,
     { dryRun, json }: DownloadArgs,
   ): void {
     const { root, log, stdout } = this.context;
     const params = {
-      version: versionOf(config),
-      source: describeSource(source),
+      version: upstream.version,
+      source: describeSource(this.context, source),
       commit: commit ?? null,
       former: former ?? null,
       dryRun,
     };
     if (json) stdout.write(toJson(params));
-    const stated =
-      isFirefox(config) && !dryRun
-        ? readText(path.join(root, ENGINE, 'browser', 'config', 'version.txt'))?.trim()
-        : undefined;
-    if (stated && stated !== params.version.replace(/esr$|b\d+$/, ''))
-      log.warn(
-        'version_differs',
-        { stated, version: params.version },
-        'warning: the tree says that it is {stated}, and the config {version}.',
-      );
+    if (!dryRun) upstream.afterDownload(this.context);
     const next = !hasPatches(root) ? '' : ` Next: \`forge ${former && awaitsRebase(root) ? 'rebase' : 'import'}\`.`;
     const format = dryRun
       ? 'Would fetch {source}.'

@@ -1,9 +1,9 @@
-import { Command, CommandArgument, type CommandContext, CommandProvider, UserError } from 'mach-forge';
+import { Command, CommandArgument, type CommandContext, CommandProvider } from 'mach-forge';
 import { isWithin } from '../../lib/files/tree-paths.js';
-import { toolClassifier } from '../../lib/firefox/tool-files.js';
 import { badArgument } from '../../lib/process/exit-codes.js';
-import { type Config, isFirefox, readConfig, versionOf } from '../../lib/project/config.js';
 import { enginePath, inEngine, openEngine } from '../../lib/project/engine/engine.js';
+import { openUpstream } from '../../lib/project/kinds.js';
+import type { Upstream } from '../../lib/project/upstream.js';
 import {
   type ExportPlan,
   planExport,
@@ -11,6 +11,7 @@ import {
   type Selection,
   unchangedError,
 } from '../../lib/queue/edit/export.js';
+import { lintExport } from '../../lib/queue/lint/guard.js';
 import { refuseDuringRebase } from '../../lib/queue/rebase/session.js';
 import { CATEGORIES } from '../../lib/queue/store/manifest.js';
 import { nameFault } from '../../lib/queue/store/naming.js';
@@ -34,7 +35,6 @@ import {
   checkNaming,
   DESCRIPTION_FLAG,
   FORCE_UNSAFE_FLAG,
-  lintExport,
   NAME_FLAG,
   reportNeighbours,
   SKIP_LINT_FLAG,
@@ -110,19 +110,16 @@ export class Export {
   @CommandArgument(...LONG_DRY_RUN_FLAG)
   @CommandArgument(...JSON_FLAG)
   exportAll(args: ExportArgs): Promise<void> {
-    return this.run(args, undefined, ({ files, patched }, _paths, config) => {
-      const classOf = toolClassifier(this.context.root, config);
-      const branding = files.filter(({ path }) => classOf(path) === 'branding').map(({ path }) => inEngine(path));
-      if (branding.length > 0)
-        throw new UserError(
-          `The build writes these files from the config, so they belong in no patch:${listed(branding)}`,
-          { hint: 'Name the files that you want, with `forge export`.' },
-        );
-      const applied = files.filter(({ path }) => classOf(path) === 'furnace').map(({ path }) => inEngine(path));
-      const format =
-        'warning: Furnace writes these from components/, so a patch that has them falls behind. `forge export` takes only what you name:{list}';
-      if (applied.length > 0)
-        this.context.log.warn('furnace_exported', { files: applied, list: listed(applied) }, format);
+    return this.run(args, undefined, ({ files, patched }, _paths, upstream) => {
+      const tools = upstream.toolFiles(this.context.root);
+      for (const tool of tools) {
+        const owned = files.filter(({ path }) => tools.find(({ has }) => has(path)) === tool);
+        if (owned.length > 0)
+          tool.objectToExport(
+            this.context,
+            owned.map(({ path }) => inEngine(path)),
+          );
+      }
       return files.length > 0 || (args.supersede && patched.length > 0);
     });
   }
@@ -131,29 +128,29 @@ export class Export {
   private async run(
     args: ExportArgs,
     given: readonly string[] | undefined,
-    isWorthIt: (selection: Selection, paths: readonly string[], config: Config) => boolean,
+    isWorthIt: (selection: Selection, paths: readonly string[], upstream: Upstream) => boolean,
   ): Promise<void> {
     const { context } = this;
-    const [config, engine] = [readConfig(context.root), openEngine(context)];
+    const [upstream, engine] = [await openUpstream(context.root), openEngine(context)];
     const paths = given?.map((path) => enginePath(context, path)) ?? [''];
     checkNaming(args);
-    if (context.interactive && !args.dryRun && !args.yes && isFirefox(config))
-      await (await import('../../lib/queue/lint/patches.js')).offerHeaders(context, paths);
+    if (context.interactive && !args.dryRun && !args.yes && upstream.offersNotices)
+      await (await import('../../lib/queue/lint/notices.js')).offerHeaders(context, upstream, paths);
     const planned = await transact(context, args, async () => {
       refuseDuringRebase(context.root);
       const selection = await selectEdits(context.root, engine, paths);
-      if (!isWorthIt(selection, paths, config)) {
+      if (!isWorthIt(selection, paths, upstream)) {
         showPlan(context, args, DECLINED.plan, { patch: null });
         context.log.info('nothing_to_export', {}, 'There are no edits to export.');
         return DECLINED;
       }
       const { queue } = selection.workspace;
       const target = { number: args.order, before: args.before, after: args.after };
-      const result = await planExport(selection, engine, await this.details(args, config), {
+      const result = await planExport(selection, engine, await this.details(args, upstream.version), {
         target,
         supersede: args.supersede,
       });
-      await lintExport(context, queue, result, [result.patch], args);
+      await lintExport(context, upstream, queue, result, [result.patch], args);
       const renumbered = result.slots.filter(({ name, formerName = name }) => formerName !== name).length;
       return renumbered === 0 ||
         (await approve(context, args, `This renumbers ${count(renumbered, 'patch', 'patches')}.`))
@@ -163,7 +160,7 @@ export class Export {
     if (!('isDeclined' in planned)) this.report(planned, args);
   }
 
-  private async details({ name, category, description, dryRun }: ExportArgs, config: Config): Promise<Details> {
+  private async details({ name, category, description, dryRun }: ExportArgs, version: string): Promise<Details> {
     const { context } = this;
     const lacksCategory = category === undefined && kindOfQueue(context.root) === 'manifest';
     const asks = name === undefined || lacksCategory;
@@ -181,7 +178,7 @@ export class Export {
       name: name ?? (await context.ask("The patch's name", { validate: nameFault })),
       category: lacksCategory ? await context.choose('Its category', CATEGORIES) : category,
       description: description ?? (asks ? await context.ask('What it is for', { default: '' }) : ''),
-      version: versionOf(config),
+      version,
     };
   }
 

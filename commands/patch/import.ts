@@ -1,8 +1,9 @@
 import { Command, CommandArgument, type CommandContext, CommandProvider, UserError } from 'mach-forge';
 import { Exit } from '../../lib/process/exit-codes.js';
-import { readConfig, versionOf } from '../../lib/project/config.js';
 import { headFault } from '../../lib/project/engine/downloaded-bases.js';
 import { inEngine, openEngine } from '../../lib/project/engine/engine.js';
+import { openUpstream } from '../../lib/project/kinds.js';
+import { summarise, warnOfOverwriting } from '../../lib/project/plan-summary.js';
 import { warnOfStaleRows, warnOfUnusedFiles } from '../../lib/queue/checks/warnings.js';
 import { awaitsRebase } from '../../lib/queue/rebase/awaits-rebase.js';
 import { refuseDuringRebase } from '../../lib/queue/rebase/session.js';
@@ -12,17 +13,7 @@ import { filesAffectedBy, labelOf, PatchFailure } from '../../lib/queue/store/pa
 import { kindOfQueue } from '../../lib/queue/store/write.js';
 import { count, listed } from '../../lib/text/wording.js';
 import { transact } from '../../lib/transaction/transaction.js';
-import {
-  completePatch,
-  confirm,
-  DECLINED,
-  DRY_RUN_FLAG,
-  JSON_FLAG,
-  type PlanArgs,
-  showPlan,
-  summarise,
-  warnOfOverwriting,
-} from '../shared/plan.js';
+import { completePatch, confirm, DECLINED, DRY_RUN_FLAG, JSON_FLAG, type PlanArgs, showPlan } from '../shared/plan.js';
 
 interface ImportArgs extends ImportOptions, PlanArgs {
   force: boolean;
@@ -67,7 +58,7 @@ export class Import {
   @CommandArgument(...JSON_FLAG)
   async import(args: ImportArgs): Promise<void> {
     const { context } = this;
-    const version = versionOf(readConfig(context.root));
+    const { version } = await openUpstream(context.root);
     const engine = openEngine(context);
     const planned = await transact(context, args, async () => {
       refuseDuringRebase(context.root);

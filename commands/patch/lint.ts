@@ -1,15 +1,13 @@
-import { Command, CommandArgument, type CommandContext, CommandProvider, UserError } from 'mach-forge';
-import { makeDiff } from '../../lib/diff/make.js';
-import { isWithin } from '../../lib/files/tree-paths.js';
-import { toolClassifier } from '../../lib/firefox/tool-files.js';
+import { Command, CommandArgument, type CommandContext, CommandProvider } from 'mach-forge';
 import { badArgument } from '../../lib/process/exit-codes.js';
-import { isFirefox, readConfig } from '../../lib/project/config.js';
-import { type EngineEdit, readEdits } from '../../lib/project/engine/edits.js';
-import { enginePath, inEngine, openEngine } from '../../lib/project/engine/engine.js';
+import { openEngine } from '../../lib/project/engine/engine.js';
+import { openUpstream } from '../../lib/project/kinds.js';
+import type { Upstream } from '../../lib/project/upstream.js';
 import { crossPatchFindings } from '../../lib/queue/checks/cross-patch.js';
-import { isTooLarge } from '../../lib/queue/lint/changed-file.js';
-import { type Finding, formatFinding, Linter } from '../../lib/queue/lint/linter.js';
-import { judgeQueueFaults, lackingHeader, lintPatches, planHeaders } from '../../lib/queue/lint/patches.js';
+import { lintEngine } from '../../lib/queue/lint/engine.js';
+import { formatFinding, Linter } from '../../lib/queue/lint/linter.js';
+import { lackingHeader, planHeaders } from '../../lib/queue/lint/notices.js';
+import { judgeQueueFaults, lintPatches } from '../../lib/queue/lint/patches.js';
 import { toSarif } from '../../lib/queue/lint/sarif.js';
 import { Stack } from '../../lib/queue/stack/stack.js';
 import { loadQueue } from '../../lib/queue/store/read.js';
@@ -22,15 +20,6 @@ interface LintArgs extends PlanArgs {
   perPatch: boolean;
   fix: boolean;
   sarif: boolean;
-}
-
-function lineCountOf(edits: readonly EngineEdit[]): number {
-  return edits
-    .filter(({ before, after }) => !isTooLarge(before) && !isTooLarge(after))
-    .reduce(
-      (sum, { path, before, after }) => sum + makeDiff(path, before, after).toString('latin1').split('\n').length - 1,
-      1,
-    );
 }
 
 @CommandProvider
@@ -68,15 +57,16 @@ export class Lint {
         '--per-patch takes neither paths nor --fix.',
         'Fix the files in the engine, and run `forge re-export`.',
       );
-    const linter = new Linter(context);
+    const upstream = await openUpstream(context.root);
+    const linter = await Linter.open(context, upstream, sarif);
     const engine = openEngine(context);
     const queue = loadQueue(context.root);
-    const fixed = fix ? await this.fix(linter, args) : [];
-    const faults = args.paths.length > 0 ? [] : crossPatchFindings(queue, isFirefox(readConfig(context.root)));
+    const fixed = fix ? await this.fix(upstream, linter, args) : [];
+    const faults = args.paths.length > 0 ? [] : crossPatchFindings(queue, upstream);
     const stack = perPatch || faults.length > 0 ? await Stack.of(engine, queue) : undefined;
     if (perPatch && stack!.failures.length > 0) throw stack!.failures[0]!;
     const findings = [
-      ...(perPatch ? lintPatches(linter, queue, stack) : await this.lintEngine(linter, args.paths)),
+      ...(perPatch ? lintPatches(linter, queue, stack) : await lintEngine(context, upstream, linter, args.paths)),
       ...judgeQueueFaults(linter, faults, queue, stack),
     ];
 
@@ -90,22 +80,14 @@ export class Lint {
     return Number(errors > 0);
   }
 
-  private async lintEngine(linter: Linter, given: readonly string[]): Promise<Finding[]> {
-    const { context } = this;
-    const paths = given.map((each) => enginePath(context, each));
-    const classOf = toolClassifier(context.root, readConfig(context.root));
-    const files = await readEdits(openEngine(context), (file) => paths.length > 0 || !classOf(file), {
-      within: paths.length > 0 ? paths : undefined,
-    });
-    const unchanged = paths.find((each) => !files.some(({ path }) => isWithin(path, each)));
-    if (unchanged !== undefined) throw new UserError(`${inEngine(unchanged)} does not differ from upstream.`);
-    return linter.lint({ files, lineCount: () => lineCountOf(files) });
-  }
-
-  private async fix(linter: Linter, args: LintArgs): Promise<string[]> {
+  private async fix(upstream: Upstream, linter: Linter, args: LintArgs): Promise<string[]> {
     const { context } = this;
     const { plan } = await transact(context, args, async () => ({
-      plan: planHeaders(context.root, lackingHeader(await this.lintEngine(linter, args.paths))),
+      plan: planHeaders(
+        context.root,
+        upstream.config,
+        lackingHeader(await lintEngine(context, upstream, linter, args.paths)),
+      ),
     }));
     if (args.dryRun && !args.json && !args.sarif) printDiff(context, plan);
     return plan.changes.map(({ path }) => path);

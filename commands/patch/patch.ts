@@ -1,6 +1,6 @@
 import { Command, CommandArgument, type CommandContext, CommandProvider, formatTable, SubCommand } from 'mach-forge';
-import { readConfig } from '../../lib/project/config.js';
 import { enginePath, hasEngine, openEngine } from '../../lib/project/engine/engine.js';
+import { openUpstream } from '../../lib/project/kinds.js';
 import { openWorkspace } from '../../lib/queue/stack/workspace.js';
 import { messageOf, titleOf } from '../../lib/queue/store/message.js';
 import { filesAffectedBy, labelOf, type Patch } from '../../lib/queue/store/patch-file.js';
@@ -39,7 +39,7 @@ export class PatchQueries {
   async list({ json }: { json: boolean }): Promise<void> {
     const { context } = this;
     const { root, stdout } = context;
-    readConfig(root);
+    await openUpstream(root);
     const queue = loadQueue(root);
     const workspace = hasEngine(root) ? await openWorkspace(root, openEngine(context), queue) : undefined;
     const stateOf = ({ fault }: Patch, index: number): string =>
@@ -75,9 +75,9 @@ export class PatchQueries {
   })
   @CommandArgument(...PATCH_ARGUMENT)
   @CommandArgument(...JSON_FLAG)
-  show(args: { patch: string; json: boolean }): void {
+  async show(args: { patch: string; json: boolean }): Promise<void> {
     const { root, stdout } = this.context;
-    readConfig(root);
+    await openUpstream(root);
     const queue = readQueue(root);
     const patch = loadPatch(root, queue[findPatch(queue, args.patch)]!);
     if (args.json) return void stdout.write(toJson({ ...describe(patch), text: patch.bytes.toString() }));
@@ -103,7 +103,7 @@ export class PatchQueries {
   async blame(args: { file: string; json: boolean }): Promise<void> {
     const { context } = this;
     const { root, stdout } = context;
-    readConfig(root);
+    await openUpstream(root);
     const [engine, file] = [openEngine(context), enginePath(context, args.file)];
     const workspace = await openWorkspace(root, engine, loadQueue(root), file === '' ? [] : [file]);
     const lines = blame(workspace, file);

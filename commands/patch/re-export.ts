@@ -1,7 +1,7 @@
 import { Command, CommandArgument, type CommandContext, CommandProvider } from 'mach-forge';
 import { badArgument } from '../../lib/process/exit-codes.js';
-import { readConfig } from '../../lib/project/config.js';
 import { enginePath, inEngine, openEngine } from '../../lib/project/engine/engine.js';
+import { openUpstream } from '../../lib/project/kinds.js';
 import { placeOf } from '../../lib/queue/edit/edited-files.js';
 import {
   type LeftEdit,
@@ -9,6 +9,7 @@ import {
   type ReExportOptions,
   type ReExportPlan,
 } from '../../lib/queue/edit/re-export.js';
+import { lintExport } from '../../lib/queue/lint/guard.js';
 import { refuseDuringRebase } from '../../lib/queue/rebase/session.js';
 import type { Workspace } from '../../lib/queue/stack/workspace.js';
 import { labelOf, type Patch } from '../../lib/queue/store/patch-file.js';
@@ -25,7 +26,7 @@ import {
   showPlan,
   YES_FLAG,
 } from '../shared/plan.js';
-import { FORCE_UNSAFE_FLAG, lintExport, rewrittenAmong, SKIP_LINT_FLAG, warnOfSweepingEdits } from './shared/queue.js';
+import { FORCE_UNSAFE_FLAG, rewrittenAmong, SKIP_LINT_FLAG, warnOfSweepingEdits } from './shared/queue.js';
 
 interface ReExportArgs extends PlanArgs {
   patches: string[];
@@ -75,14 +76,14 @@ export class ReExport {
   @CommandArgument(...JSON_FLAG)
   async reExport(args: ReExportArgs): Promise<number> {
     const { context } = this;
-    readConfig(context.root);
+    const upstream = await openUpstream(context.root);
     const engine = openEngine(context);
     const planned = await transact(context, args, async () => {
       refuseDuringRebase(context.root);
       const queue = loadQueue(context.root);
       const options = await this.options(queue, args);
       const result = await planReExport(context.root, engine, queue, options);
-      await lintExport(context, queue, result, rewrittenAmong(queue, result.slots), args);
+      await lintExport(context, upstream, queue, result, rewrittenAmong(queue, result.slots), args);
       const loss = `The patch will lose these files, whose changes stay in the engine:${listed(result.dropped.map(inEngine))}`;
       return result.dropped.length === 0 || (await approve(context, args, loss))
         ? { ...result, selected: options.selected }

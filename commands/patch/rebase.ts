@@ -1,15 +1,16 @@
 import { Command, CommandArgument, type CommandContext, CommandProvider, formatTable, UserError } from 'mach-forge';
 import { DEFAULT_MAX_FUZZ } from '../../lib/merge/patch.js';
 import { badArgument, Exit } from '../../lib/process/exit-codes.js';
-import { readConfig, versionOf } from '../../lib/project/config.js';
 import { inEngine, openEngine } from '../../lib/project/engine/engine.js';
+import { openUpstream } from '../../lib/project/kinds.js';
+import { summarise } from '../../lib/project/plan-summary.js';
 import { planAbort } from '../../lib/queue/rebase/abort.js';
 import { planRebase, type RebasePlan } from '../../lib/queue/rebase/plan.js';
 import type { Verdict } from '../../lib/queue/rebase/session.js';
 import { SKIPPED_SUFFIX } from '../../lib/queue/store/naming.js';
 import { count, listed, toJson } from '../../lib/text/wording.js';
 import { transact } from '../../lib/transaction/transaction.js';
-import { approve, DECLINED, JSON_FLAG, type PlanArgs, showPlan, summarise, YES_OR_FORCE_FLAG } from '../shared/plan.js';
+import { approve, DECLINED, JSON_FLAG, type PlanArgs, showPlan, YES_OR_FORCE_FLAG } from '../shared/plan.js';
 
 interface RebaseArgs extends PlanArgs {
   continue: boolean;
@@ -75,7 +76,7 @@ export class Rebase {
     const steps = (['continue', 'skip', 'abort'] as const).filter((step) => args[step]);
     if (steps.length > 1) badArgument('Give one of --continue, --skip and --abort.');
     if (!/^\d+$/.test(args.maxFuzz ?? '0')) badArgument('--max-fuzz takes a whole number, 0 or more.');
-    const [version, engine] = [versionOf(readConfig(context.root)), openEngine(context)];
+    const [{ version }, engine] = [await openUpstream(context.root), openEngine(context)];
     const [step = 'start'] = steps;
     if (step === 'abort') {
       const files = showPlan(context, args, (await transact(context, args, () => planAbort(context, engine))).plan);

@@ -1,9 +1,10 @@
 import { Command, CommandArgument, type CommandContext, CommandProvider, UserError } from 'mach-forge';
 import { isWithin } from '../../lib/files/tree-paths.js';
-import { readConfig } from '../../lib/project/config.js';
 import { enginePath, inEngine, isInEngine, noSuchPath, openEngine } from '../../lib/project/engine/engine.js';
 import { restoreChanges } from '../../lib/project/engine/restore.js';
 import { unstage } from '../../lib/project/engine/staged.js';
+import { openUpstream } from '../../lib/project/kinds.js';
+import { summarise } from '../../lib/project/plan-summary.js';
 import { isRebasing, refuseDuringRebase } from '../../lib/queue/rebase/session.js';
 import { forgettingChanges } from '../../lib/queue/stack/applied-record.js';
 import { readStatus } from '../../lib/queue/stack/status.js';
@@ -16,7 +17,6 @@ import {
   JSON_FLAG,
   type PlanArgs,
   showPlan,
-  summarise,
   YES_OR_FORCE_FLAG,
 } from '../shared/plan.js';
 
@@ -58,7 +58,7 @@ export class Reset {
     const { context } = this;
     const { root } = context;
     const { dryRun } = args;
-    readConfig(root);
+    await openUpstream(root);
     const engine = openEngine(context);
     const paths = given?.map((path) => enginePath(context, path));
     const planned = await transact(context, args, async () => {

@@ -1,7 +1,7 @@
 import { Command, CommandArgument, type CommandContext, CommandProvider, UserError } from 'mach-forge';
 import { Exit } from '../../lib/process/exit-codes.js';
-import { readConfig, versionOf } from '../../lib/project/config.js';
 import { enginePath, inEngine, openEngine } from '../../lib/project/engine/engine.js';
+import { openUpstream } from '../../lib/project/kinds.js';
 import { planResolve } from '../../lib/queue/edit/resolve.js';
 import { isRebasing } from '../../lib/queue/rebase/session.js';
 import { labelOf } from '../../lib/queue/store/patch-file.js';
@@ -24,7 +24,7 @@ export class Resolve {
   @CommandArgument(...JSON_FLAG)
   async resolve(args: PlanArgs & { paths: string[]; yes: boolean }, context: CommandContext): Promise<number> {
     const { dryRun } = args;
-    const [version, engine] = [versionOf(readConfig(context.root)), openEngine(context)];
+    const [{ version }, engine] = [await openUpstream(context.root), openEngine(context)];
     if (isRebasing(context.root))
       return context.dispatch('forge:rebase', [
         '--continue',

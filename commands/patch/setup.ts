@@ -11,15 +11,18 @@ import {
 import { Exit } from '../../lib/process/exit-codes.js';
 import { configNameIn, LICENCES } from '../../lib/project/config.js';
 import { hasEngine } from '../../lib/project/engine/engine.js';
-import { type Answers, gatherConfig } from '../../lib/project/setup/answers.js';
-import { answersFromCheckout, answersFromSurfer } from '../../lib/project/setup/existing.js';
+import { summarise } from '../../lib/project/plan-summary.js';
+import { gatherUpstream } from '../../lib/project/setup/answers.js';
+import { withKnownAnswers } from '../../lib/project/setup/existing.js';
 import { newFileChanges, projectChanges } from '../../lib/project/setup/files.js';
+import type { Answers } from '../../lib/project/setup/recipe.js';
 import { MANIFEST, PATCHES } from '../../lib/queue/store/manifest.js';
 import { toJson } from '../../lib/text/wording.js';
 import { transact } from '../../lib/transaction/transaction.js';
-import { confirm, JSON_FLAG, LONG_DRY_RUN_FLAG, type PlanArgs, showPlan, summarise } from '../shared/plan.js';
+import { confirm, JSON_FLAG, LONG_DRY_RUN_FLAG, type PlanArgs, showPlan } from '../shared/plan.js';
 
-type SetupArgs = Answers & PlanArgs & { adopt?: string; force: boolean };
+/** The other arguments are answers to its questions. */
+type SetupArgs = PlanArgs & { adopt?: string; force: boolean };
 
 const [FIREFOX, OTHER] = ['For Firefox', 'For any other upstream'];
 
@@ -70,13 +73,8 @@ export class Setup {
         });
       if (!(await confirm(context, `Replace ${existing}?`))) return;
     }
-    const flags: Answers = Object.fromEntries(Object.entries(args).filter(([, value]) => typeof value === 'string'));
-    const known = { ...answersFromSurfer(directory, flags), ...flags };
-    const config = await gatherConfig(
-      context,
-      { ...(adopt && (await answersFromCheckout(context, adopt, known))), ...known },
-      mayAsk,
-    );
+    const flags = Object.fromEntries(Object.entries(args).filter(([, value]) => typeof value === 'string')) as Answers;
+    const upstream = await gatherUpstream(context, await withKnownAnswers(context, flags, adopt), mayAsk);
 
     // Patches that are there already have an order of their own, which an empty manifest would deny.
     const hasPatches =
@@ -86,13 +84,13 @@ export class Setup {
       plan: {
         command: 'setup',
         changes: [
-          ...projectChanges(directory, config, adopt),
+          ...projectChanges(directory, upstream, adopt),
           ...newFileChanges(directory, { [`${PATCHES}/${MANIFEST}`]: manifest }),
         ],
         overwritesEdits: existing !== undefined,
       },
     }));
-    const files = showPlan(context, args, plan, { config });
+    const files = showPlan(context, args, plan, { config: upstream.config });
     const next = adopt !== undefined || hasEngine(directory) ? 'status' : 'download';
     log.info(
       'setup_done',

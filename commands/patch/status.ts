@@ -1,10 +1,9 @@
 import { Command, CommandArgument, type CommandContext, CommandProvider, formatTable, UserError } from 'mach-forge';
 import { quoteName } from '../../lib/diff/names.js';
-import { registrationFor } from '../../lib/firefox/register/rules.js';
-import { toolClassifier } from '../../lib/firefox/tool-files.js';
-import { isFirefox, readConfig, versionOf } from '../../lib/project/config.js';
 import { versionFault } from '../../lib/project/engine/downloaded-bases.js';
-import { ENGINE, openEngine } from '../../lib/project/engine/engine.js';
+import { openEngine } from '../../lib/project/engine/engine.js';
+import { openUpstream } from '../../lib/project/kinds.js';
+import type { ToolFiles } from '../../lib/project/upstream.js';
 import { awaitsRebase } from '../../lib/queue/rebase/awaits-rebase.js';
 import { isRebasing } from '../../lib/queue/rebase/session.js';
 import { readRecord } from '../../lib/queue/stack/applied-record.js';
@@ -13,7 +12,6 @@ import { filesAffectedBy } from '../../lib/queue/store/patch-file.js';
 import { loadQueue } from '../../lib/queue/store/read.js';
 import { count, listed, toJson } from '../../lib/text/wording.js';
 import { HALF_DONE, isHalfDone } from '../../lib/transaction/recovery.js';
-import { TextDraft } from '../../lib/transaction/text-draft.js';
 
 interface StatusArgs {
   raw: boolean;
@@ -22,15 +20,12 @@ interface StatusArgs {
   json: boolean;
 }
 
-/** What needs the user comes last, where it stays on the screen. */
-const HEADINGS = {
-  'patch-backed': 'As the patches leave them (patch-backed)',
-  branding: 'Written from the config (branding)',
-  furnace: 'Written by Furnace (furnace)',
-  unmanaged: 'Not as the patches leave them (unmanaged)',
-};
+type Class = Pick<ToolFiles, 'name' | 'heading'>;
 
-type Classified = FileStatus & { classification: keyof typeof HEADINGS };
+const PATCH_BACKED: Class = { name: 'patch-backed', heading: 'As the patches leave them' };
+const UNMANAGED: Class = { name: 'unmanaged', heading: 'Not as the patches leave them' };
+
+type Classified = FileStatus & { classification: string };
 
 /** A name with a line end or a terminal's escape in it is quoted, as git would. */
 const printable = (file: string): string => (/\p{Cc}/u.test(file) ? quoteName(file) : file);
@@ -56,15 +51,15 @@ export class StatusCommand {
     const { root, stdout } = context;
     if ([raw, unmanaged, ownership, json].filter(Boolean).length > 1)
       throw new UserError('Give at most one of --raw, --unmanaged, --ownership and --json.');
-    const config = readConfig(root);
-    const classOf = toolClassifier(root, config);
+    const upstream = await openUpstream(root);
+    const tools = upstream.toolFiles(root);
     const status = await readStatus(context, openEngine(context), {
       isRebasing: isRebasing(root),
       refreshesIndex: true,
     });
     const files = status.files.map((each): Classified => ({
       ...each,
-      classification: classOf(each.file) ?? (each.isPatchBacked ? 'patch-backed' : 'unmanaged'),
+      classification: (tools.find(({ has }) => has(each.file)) ?? (each.isPatchBacked ? PATCH_BACKED : UNMANAGED)).name,
     }));
 
     if (ownership) return this.showOwnership(files);
@@ -73,20 +68,23 @@ export class StatusCommand {
         toJson(files.map(({ file, code, classification }) => ({ file, status: code.trim(), classification }))),
       );
     else if (raw) stdout.write(files.map(({ file, code }) => `${code}\t${printable(file)}\n`).join(''));
-    else this.showGroups(files, unmanaged);
-    this.advise(status, versionOf(config));
-    if (isFirefox(config)) await this.warnOfUnregistered(config.binaryName, files);
+    else this.showGroups(files, tools, unmanaged);
+    this.advise(status, upstream.version);
+    await upstream.reviewNewFiles(
+      context,
+      files.filter(({ code }) => /[?A]/.test(code)).map(({ file }) => file),
+    );
     return 0;
   }
 
-  private showGroups(files: readonly Classified[], isUnmanagedOnly: boolean): void {
-    const groups = Object.entries(HEADINGS).flatMap(([name, heading]) => {
-      const members = files.filter(
-        ({ classification }) => classification === name && (!isUnmanagedOnly || name === 'unmanaged'),
-      );
+  private showGroups(files: readonly Classified[], tools: readonly Class[], isUnmanagedOnly: boolean): void {
+    // What needs the user comes last, where it stays on the screen.
+    const classes = isUnmanagedOnly ? [UNMANAGED] : [PATCH_BACKED, ...tools, UNMANAGED];
+    const groups = classes.flatMap(({ name, heading }) => {
+      const members = files.filter(({ classification }) => classification === name);
       return members.length === 0
         ? []
-        : `${heading}:\n${members.map(({ code, file }) => `  ${code.trim().padEnd(2)} ${printable(file)}\n`).join('')}`;
+        : `${heading} (${name}):\n${members.map(({ code, file }) => `  ${code.trim().padEnd(2)} ${printable(file)}\n`).join('')}`;
     });
     this.context.stdout.write(
       groups.join('\n') || (isUnmanagedOnly ? 'No file is unmanaged.\n' : 'The engine is pristine.\n'),
@@ -110,17 +108,6 @@ export class StatusCommand {
       ]);
     this.context.stdout.write(formatTable([['Path', 'Patches'], ...rows], { widestCell: 80 }));
     return conflicts.size > 0 ? 1 : 0;
-  }
-
-  private async warnOfUnregistered(binaryName: string, changed: readonly Classified[]): Promise<void> {
-    const added = changed
-      .filter(({ code, file }) => /[?A]/.test(code) && registrationFor(file, binaryName))
-      .map(({ file }) => file);
-    if (added.length === 0) return;
-    const { unregisteredAmong } = await import('../../lib/firefox/register/register.js');
-    const files = unregisteredAmong(new TextDraft(this.context.root, ENGINE), binaryName, added);
-    const format = 'warning: nothing packages these new files. `forge register` lists one:{list}';
-    if (files.length > 0) this.context.log.warn('files_unregistered', { files, list: listed(files) }, format);
   }
 
   private advise({ behind, failures, repositories }: Status, version: string): void {

@@ -4,6 +4,7 @@ import { enclosingRepository, gitIn } from '../../lib/git/git.js';
 import { openEngine } from '../../lib/project/engine/engine.js';
 import { readChanges } from '../../lib/project/engine/git-status.js';
 import { keepIndex, keepStaged } from '../../lib/project/engine/staged.js';
+import { summarise } from '../../lib/project/plan-summary.js';
 import { listed } from '../../lib/text/wording.js';
 import { lastStanding, planUndo, type UndoPlan } from '../../lib/transaction/history.js';
 import { nameOf } from '../../lib/transaction/plan.js';
@@ -11,7 +12,7 @@ import { isHalfDone } from '../../lib/transaction/recovery.js';
 import { onlyStagedAmong } from '../../lib/transaction/staging.js';
 import { hasStateDirectory } from '../../lib/transaction/state-directory.js';
 import { transact } from '../../lib/transaction/transaction.js';
-import { DRY_RUN_FLAG, JSON_FLAG, type PlanArgs, showPlan, summarise } from '../shared/plan.js';
+import { DRY_RUN_FLAG, JSON_FLAG, type PlanArgs, showPlan } from '../shared/plan.js';
 
 type UndoArgs = PlanArgs & { force: boolean };
 

@@ -1,7 +1,7 @@
 import { Command, CommandArgument, type CommandContext, CommandProvider } from 'mach-forge';
-import { isFirefox, readConfig, versionOf } from '../../lib/project/config.js';
 import { versionFault } from '../../lib/project/engine/downloaded-bases.js';
 import { hasEngine, openEngine } from '../../lib/project/engine/engine.js';
+import { openUpstream } from '../../lib/project/kinds.js';
 import { crossPatchFindings } from '../../lib/queue/checks/cross-patch.js';
 import { verifyQueue } from '../../lib/queue/checks/verify.js';
 import { warnOfUnusedFiles } from '../../lib/queue/checks/warnings.js';
@@ -21,12 +21,12 @@ export class Verify {
   @CommandArgument(...JSON_FLAG)
   async verify({ json }: { json: boolean }, context: CommandContext): Promise<number> {
     const { root, log } = context;
-    const config = readConfig(root);
+    const upstream = await openUpstream(root);
     const engine = hasEngine(root) ? openEngine(context) : undefined;
     const { queue, stack, faults: own, failures } = await verifyQueue(root, engine);
-    const linter = new Linter(context);
+    const linter = await Linter.open(context, upstream);
     const findings = [
-      ...judgeQueueFaults(linter, crossPatchFindings(queue, isFirefox(config)), queue, stack),
+      ...judgeQueueFaults(linter, crossPatchFindings(queue, upstream), queue, stack),
       // A queue that was exported with --skip-lint has always passed, so these fail it only if the config says so.
       ...lintPatches(linter, queue, stack).map((each): Finding =>
         linter.isSetToError(each.rule) ? each : { ...each, severity: 'warning' },
@@ -37,7 +37,7 @@ export class Verify {
       findings.filter(({ severity }) => severity === 'warning'),
     ];
     const applied = engine !== undefined;
-    const outdated = applied ? versionFault(root, versionOf(config)) : undefined;
+    const outdated = applied ? versionFault(root, upstream.version) : undefined;
     warnOfUnusedFiles(context, queue);
     context.stdout.write(
       json

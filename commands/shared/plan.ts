@@ -2,11 +2,10 @@
 import { type CommandContext, UserError } from 'mach-forge';
 import { makeDiff } from '../../lib/diff/make.js';
 import { Exit } from '../../lib/process/exit-codes.js';
-import { FIREFORGE_DIRECTORY } from '../../lib/project/engine/downloaded-bases.js';
+import { type ChangedFile, changedFiles, visibleChanges } from '../../lib/project/plan-summary.js';
 import { readQueue } from '../../lib/queue/store/read.js';
-import { count, listed, toJson } from '../../lib/text/wording.js';
-import { type Change, nameOf, type Plan } from '../../lib/transaction/plan.js';
-import { STATE_DIRECTORY } from '../../lib/transaction/state-directory.js';
+import { toJson } from '../../lib/text/wording.js';
+import { nameOf, type Plan } from '../../lib/transaction/plan.js';
 
 export const DRY_RUN_FLAG = [
   '--dry-run',
@@ -32,34 +31,6 @@ export const PATCH_ARGUMENT = ['patch', { help: 'Its number, or its file name.',
 export interface PlanArgs {
   dryRun: boolean;
   json: boolean;
-}
-
-export interface ChangedFile {
-  /** From the project's root. */
-  file: string;
-  change: 'created' | 'modified' | 'deleted';
-}
-
-function visibleChanges({ changes }: Plan): Change[] {
-  return changes.filter(({ root }) => root !== STATE_DIRECTORY && root !== FIREFORGE_DIRECTORY);
-}
-
-export function changedFiles(plan: Plan): ChangedFile[] {
-  return visibleChanges(plan).map((each) => ({
-    file: nameOf(each),
-    change: !each.before ? 'created' : each.after ? 'modified' : 'deleted',
-  }));
-}
-
-/** `2 files modified, 1 deleted`. */
-export function summarise(files: readonly ChangedFile[]): string {
-  const tallies = ['created', 'modified', 'deleted']
-    .map((kind) => ({ kind, amount: files.filter(({ change }) => change === kind).length }))
-    .filter(({ amount }) => amount > 0);
-  return (
-    tallies.map(({ kind, amount }, index) => `${index === 0 ? count(amount, 'file') : amount} ${kind}`).join(', ') ||
-    'no file changed'
-  );
 }
 
 /** Paths are those inside their root, as in a patch, when all of the changes have the same root. */
@@ -105,13 +76,6 @@ export async function confirm(context: CommandContext, question: string): Promis
   const isApproved = await context.confirm(question);
   if (!isApproved) context.log.info('declined', {}, 'Nothing was changed.');
   return isApproved;
-}
-
-export function warnOfOverwriting({ log }: CommandContext, files: readonly string[], dryRun: boolean): void {
-  const format = dryRun
-    ? 'warning: this would overwrite your edits in:{list}'
-    : 'warning: overwriting your edits, which `forge undo` brings back, in:{list}';
-  if (files.length > 0) log.warn('edits_overwritten', { files, dryRun, list: listed(files) }, format);
 }
 
 /** What a planner gives in place of a plan that the user has declined. */

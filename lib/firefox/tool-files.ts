@@ -1,20 +1,31 @@
 // The files of a Firefox fork that tools write, and that belong in no patch.
 import path from 'node:path';
+import { UserError } from 'mach-forge';
 import * as v from 'valibot';
-import { isWithin } from '../files/tree-paths.js';
+import { isInAny, isWithin } from '../files/tree-paths.js';
 import { readJson } from '../files/user-files.js';
 import { Exit } from '../process/exit-codes.js';
-import { type Config, isFirefox } from '../project/config.js';
-
-export type ToolClass = 'branding' | 'furnace';
+import type { ToolFiles } from '../project/upstream.js';
+import { listed } from '../text/wording.js';
+import type { FirefoxConfig } from './config.js';
 
 const FURNACE = v.object({
   overrides: v.optional(v.record(v.string(), v.object({ basePath: v.string() }))),
   custom: v.optional(v.record(v.string(), v.object({ targetPath: v.string() }))),
 });
 
-export function toolClassifier(root: string, config: Config): (file: string) => ToolClass | undefined {
-  if (!isFirefox(config)) return () => undefined;
+const brandingFiles = (binaryName: string): ToolFiles => ({
+  name: 'branding',
+  heading: 'Written from the config',
+  has: (file) => file === 'browser/moz.configure' || isWithin(file, `browser/branding/${binaryName}`),
+  objectToExport(_context, files) {
+    throw new UserError(`The build writes these files from the config, so they belong in no patch:${listed(files)}`, {
+      hint: 'Name the files that you want, with `forge export`.',
+    });
+  },
+});
+
+function furnaceFiles(root: string): ToolFiles {
   const { overrides = {}, custom = {} } =
     readJson(path.join(root, 'furnace.json'), FURNACE, { exitCode: Exit.furnace }) ?? {};
   const components = [
@@ -23,9 +34,22 @@ export function toolClassifier(root: string, config: Config): (file: string) => 
   ]
     .map((each) => each.replace(/\/+$/, ''))
     .filter(Boolean);
-  return (file) => {
-    if (file === 'browser/moz.configure' || isWithin(file, `browser/branding/${config.binaryName}`)) return 'branding';
-    const isStrings = Object.keys(custom).some((tag) => file === `toolkit/locales/en-US/toolkit/global/${tag}.ftl`);
-    return isStrings || components.some((directory) => isWithin(file, directory)) ? 'furnace' : undefined;
+  return {
+    name: 'furnace',
+    heading: 'Written by Furnace',
+    has: (file) =>
+      Object.keys(custom).some((tag) => file === `toolkit/locales/en-US/toolkit/global/${tag}.ftl`) ||
+      isInAny(file, components),
+    objectToExport: ({ log }, files) =>
+      log.warn(
+        'furnace_exported',
+        { files, list: listed(files) },
+        'warning: Furnace writes these from components/, so a patch that has them falls behind. `forge export` takes only what you name:{list}',
+      ),
   };
 }
+
+export const toolFilesOf = (root: string, { binaryName }: FirefoxConfig): ToolFiles[] => [
+  brandingFiles(binaryName),
+  furnaceFiles(root),
+];

@@ -1,4 +1,4 @@
-// forge.json, and fireforge.json, which is read the same way.
+// forge.json, and fireforge.json, which is read the same way: the keys that do not depend on the kind of upstream.
 import fs from 'node:fs';
 import path from 'node:path';
 import { UserError } from 'mach-forge';
@@ -8,28 +8,20 @@ import { readJson } from '../files/user-files.js';
 import { Exit } from '../process/exit-codes.js';
 
 export const CONFIG_FILES = ['forge.json', 'fireforge.json'];
-export const FIREFOX_ORIGIN = 'https://github.com/mozilla-firefox/firefox';
 export const APP_ID = /^[a-z][a-z0-9]*(\.[a-z][a-z0-9]*)+$/;
-export const FIREFOX_VERSION = /^[1-9]\d{0,2}\.\d+((\.\d+)?(esr)?|b[1-9]\d*)$/;
-export const PRODUCTS = {
-  firefox: /\.\d+$/,
-  'firefox-esr': /esr$/,
-  'firefox-beta': /b\d+$/,
-  'firefox-devedition': /b\d+$/,
-};
 export const LICENCES = ['EUPL-1.2', 'MPL-2.0', '0BSD', 'GPL-2.0-or-later'] as const;
 
-const oneOf = <const Options extends readonly string[]>(options: Options): v.PicklistSchema<Options, string> =>
+export const oneOf = <const Options extends readonly string[]>(options: Options): v.PicklistSchema<Options, string> =>
   v.picklist(options, `must be one of ${options.join(', ')}`);
 
-const BRANDING = {
+export const BRANDING = {
   name: v.string(),
   vendor: v.string(),
   appId: v.pipe(v.string(), v.regex(APP_ID, 'must look like org.example.browser')),
   binaryName: v.pipe(v.string(), v.regex(/^(?!.*\.\.)[^\\/]+$/, 'must be a file name, without /, \\ or ..')),
 };
 
-const COMMON = {
+export const COMMON = {
   license: v.optional(oneOf(LICENCES)),
   build: v.optional(
     v.object({
@@ -53,54 +45,17 @@ const COMMON = {
   ),
 };
 
-const FIREFOX = v.pipe(
-  v.object({
-    version: v.pipe(v.string(), v.regex(FIREFOX_VERSION, 'must look like 146.0, 140.9.0esr or 147.0b1')),
-    product: oneOf(Object.keys(PRODUCTS) as (keyof typeof PRODUCTS)[]),
-  }),
-  v.check(
-    ({ version, product }) => PRODUCTS[product].test(version),
-    'has a version that is not of its product: esr goes with firefox-esr, and bN with firefox-beta',
-  ),
-);
+/** What the config of any kind of upstream may have, beside the key of its kind. */
+export const ANY_FORK = v.object({ ...v.partial(v.object(BRANDING)).entries, ...COMMON });
 
-const UPSTREAM = v.union(
-  [
-    v.object({ git: v.string(), ref: v.string() }),
-    v.object({ url: v.string(), version: v.string(), sha256: v.optional(v.string()) }),
-  ],
-  'must have "git" and "ref", or "url" and "version"',
-);
+export type Config = v.InferOutput<typeof ANY_FORK>;
 
-export const FIREFOX_FORK = v.object({ firefox: FIREFOX, ...BRANDING, ...COMMON });
-export const OTHER_FORK = v.object({ upstream: UPSTREAM, ...v.partial(v.object(BRANDING)).entries, ...COMMON });
-const NEITHER = v.custom<never>(() => false, 'must be an object with "upstream" or "firefox"');
+/** For a config that has none of the keys which name a kind of upstream. */
+export const lacksKind = (keys: readonly string[]): v.GenericSchema<never> =>
+  v.custom<never>(() => false, `must be an object with ${keys.map((key) => `"${key}"`).join(' or ')}`);
 
-const SCHEMA = v.lazy((input) => {
-  const keys = Object.keys(input ?? {});
-  return keys.includes('upstream') ? OTHER_FORK : keys.includes('firefox') ? FIREFOX_FORK : NEITHER;
-});
-
-const WRITTEN_UPSTREAM = v.pipe(
-  v.record(v.string(), v.unknown()),
-  v.check((keys) => !('git' in keys && 'url' in keys), 'cannot have both "git" and "url"'),
-  v.check((keys) => !Object.values(keys).includes(''), 'cannot have an empty value'),
-  v.check(
-    ({ sha256 }) => typeof sha256 !== 'string' || /^[\da-f]{64}$/i.test(sha256),
-    'must have 64 hexadecimal digits as its sha256',
-  ),
-);
-
-/** For a config that forge is about to write. One that is read may have faults which only a download would meet. */
-export const STRICT_SCHEMA = v.lazy((input) =>
-  v.is(SCHEMA, input) ? v.object({ upstream: v.optional(WRITTEN_UPSTREAM) }) : SCHEMA,
-);
-
-export type Config = v.InferOutput<typeof SCHEMA>;
-
-export type FirefoxConfig = v.InferOutput<typeof FIREFOX_FORK>;
-
-export const isFirefox = (config: Config): config is FirefoxConfig => !('upstream' in config);
+export const wrongKind = (wanted: string): UserError =>
+  new UserError(`This is for a fork of ${wanted}, and the config names another upstream.`, { exitCode: Exit.config });
 
 export function configNameIn(directory: string): string | undefined {
   return CONFIG_FILES.find((name) => fs.existsSync(path.join(directory, name)));
@@ -113,17 +68,11 @@ export function notAFork(exitCode: number): UserError {
   });
 }
 
-/** For the keys that only some commands read, so that a fault in one stops no other. */
+/** Checks only the keys of `schema`, so that a fault in one which few commands read stops no other. */
 export function readConfigPart<Schema extends v.GenericSchema>(root: string, schema: Schema): v.InferOutput<Schema> {
   const name = configNameIn(root);
   if (name === undefined) throw notAFork(Exit.config);
   return readJson(path.join(root, name), schema, { exitCode: Exit.config });
 }
 
-export const readConfig = (root: string): Config => readConfigPart(root, SCHEMA);
-
-/** The upstream version that the fork is meant for. */
-export function versionOf(config: Config): string {
-  if (isFirefox(config)) return config.firefox.version;
-  return 'ref' in config.upstream ? config.upstream.ref : config.upstream.version;
-}
+export const configFilesIn = (root: string): string[] => CONFIG_FILES.map((name) => path.join(root, name));

@@ -7,11 +7,12 @@ import { checkJson, readJson } from '../files/user-files.js';
 import { badArgument, Exit } from '../process/exit-codes.js';
 import { editText, indentOf } from '../transaction/edit-text.js';
 import { type Change, TOP } from '../transaction/plan.js';
-import { configNameIn, notAFork, STRICT_SCHEMA } from './config.js';
+import { configNameIn, notAFork } from './config.js';
+import { checkConfig, KINDS } from './kinds.js';
 
 const STRING_KEYS = [
-  ...['name', 'vendor', 'appId', 'binaryName', 'license', 'wire.subscriptDir', 'firefox.version', 'firefox.product'],
-  ...['git', 'ref', 'url', 'version', 'sha256'].map((key) => `upstream.${key}`),
+  ...['name', 'vendor', 'appId', 'binaryName', 'license', 'wire.subscriptDir'],
+  ...KINDS.flatMap(({ key, subKeys }) => subKeys.map((each) => `${key}.${each}`)),
 ];
 const TASK_KEYS = ['build', 'run', 'test', 'package', 'bootstrap', 'watch'].map((task) => `tasks.${task}`);
 
@@ -19,8 +20,7 @@ export const CONFIG_KEYS = [
   ...STRING_KEYS,
   'build.jobs',
   ...TASK_KEYS,
-  'firefox',
-  'upstream',
+  ...KINDS.map(({ key }) => key),
   'build',
   'wire',
   'tasks',
@@ -59,16 +59,17 @@ export function parseValue(key: string, text: string): unknown {
 }
 
 /** @param settings A value of `undefined` removes its key. Only the end result must be valid. */
-export function configChanges(
+export async function configChanges(
   root: string,
   settings: readonly (readonly [key: string, value: unknown])[],
   allowsUnknown: boolean,
-): Change[] {
+): Promise<Change[]> {
   const config = readRawConfig(root);
-  return editText(root, { root: TOP, path: nameIn(root) }, (old) => {
+  let text = '';
+  const changes = editText(root, { root: TOP, path: nameIn(root) }, (old) => {
     const indent = indentOf(old);
     const formattingOptions = { insertSpaces: indent[0] === ' ', tabSize: indent.length, eol: '\n' };
-    let text = old!;
+    text = old!;
     for (const [key, value] of settings) {
       const parts = key.split('.');
       if (parts.some((part) => part === '' || part === '__proto__')) badArgument(`${key} is not a key.`);
@@ -85,12 +86,13 @@ export function configChanges(
       if (leaf !== undefined) badArgument(`${leaf} is a value, and has no keys.`);
       text = applyEdits(text, modify(text, parts, value, { formattingOptions }));
     }
-    const { fault } = checkJson(text, STRICT_SCHEMA);
-    return fault
-      ? badArgument(
-          `With that, ${fault.problem}`,
-          'Keys that must change together can be set at once: forge config KEY VALUE KEY VALUE',
-        )
-      : text;
+    return text;
   });
+  const { fault } = await checkConfig(text);
+  return fault
+    ? badArgument(
+        `With that, ${fault.problem}`,
+        'Keys that must change together can be set at once: forge config KEY VALUE KEY VALUE',
+      )
+    : changes;
 }

@@ -72,3 +72,5 @@ export const keyOf = ({ key }: NodeOf<'Property' | 'MethodDefinition' | 'Propert
 /** The calls of a function or a method by one of these names. */
 export const callsOf = (root: Node, ...names: string[]): CallExpression[] =>
   nodesOf(root, 'CallExpression').filter(({ callee }) => names.includes(partsOf(callee).at(-1)!));
+
+export const isScript = (file: string): boolean => /\.(js|mjs|jsm)$/.test(file);

@@ -13,6 +13,7 @@ import { LISTING_DRY_RUN_FLAG, mozbuildWarner } from '../../../lib/mozbuild/warn
 import { configNameIn } from '../../../lib/project/config.js';
 import { listed, toJson } from '../../../lib/text/wording.js';
 import { JSON_FLAG, type PlanArgs } from '../../shared/plan.js';
+import { prepare } from '../shared/preparing.js';
 
 interface FasterArgs extends PlanArgs {
   config?: string;
@@ -54,7 +55,7 @@ export class Faster {
     checkJobs(args.jobs);
     const prepares = configNameIn(root) !== undefined && !args.dryRun;
     if (args.watch) return this.watch(args, prepares);
-    if (prepares) await (await import('../../../lib/firefox/prepare/prepare.js')).prepare(context);
+    if (prepares) await prepare(context, 'build');
     const hasTask = prepares && taskFor(root, 'build') !== undefined;
     // The flags that mach lacks ask for forge's own way.
     const mayUseTool = prepares && (hasTask || hasMach(root)) && args.config === undefined && !args.json;
@@ -95,7 +96,7 @@ export class Faster {
   private async watch(args: FasterArgs, prepares: boolean): Promise<never> {
     const { context } = this;
     const preparation = prepares
-      ? new (await import('../../../lib/firefox/prepare/prepare.js')).Preparation(context)
+      ? new (await import('../../../lib/queue/stack/before-build.js')).Preparation(context)
       : undefined;
     // A fault in either of these ends it before it starts to watch.
     await preparation?.update();

@@ -4,8 +4,9 @@ import path from 'node:path';
 import { type CommandContext, condition, UserError } from 'mach-forge';
 import { buildsIn } from '../../../lib/build/tools/objects.js';
 import { taskFor } from '../../../lib/build/tools/tool.js';
-import { configNameIn, isFirefox, readConfig } from '../../../lib/project/config.js';
+import { configNameIn } from '../../../lib/project/config.js';
 import { ENGINE, hasEngine } from '../../../lib/project/engine/engine.js';
+import { openUpstream } from '../../../lib/project/kinds.js';
 
 const isFork = ({ root }: CommandContext): boolean => configNameIn(root) !== undefined;
 
@@ -20,13 +21,13 @@ export const withSource = condition(
 );
 
 /** Only mach's is known by its place. An invalid config is left for the command to report. */
-export function lacksBuild(context: CommandContext, job: string): boolean {
+export async function lacksBuild(context: CommandContext, job: string): Promise<boolean> {
   const { root } = context;
   try {
     return (
       isFork(context) &&
       hasEngine(root) &&
-      isFirefox(readConfig(root)) &&
+      (await openUpstream(root)).hasMach &&
       !taskFor(root, job) &&
       buildsIn(path.join(root, ENGINE)).length === 0
     );
@@ -39,4 +40,4 @@ export function lacksBuild(context: CommandContext, job: string): boolean {
 export const NO_BUILD = 'There is no build in engine/obj-*. Run `forge build`.';
 
 export const withBuild = (job: string): ReturnType<typeof condition> =>
-  condition(NO_BUILD, (context) => !lacksBuild(context, job));
+  condition(NO_BUILD, async (context) => !(await lacksBuild(context, job)));

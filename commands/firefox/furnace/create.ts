@@ -6,11 +6,12 @@ import { createComponent, overrideComponent, removeComponent, tagFault } from '.
 import { type Refreshed, refreshOverride } from '../../../lib/firefox/furnace/refresh.js';
 import { Shop } from '../../../lib/firefox/furnace/shop.js';
 import { scanWidgets } from '../../../lib/firefox/furnace/survey.js';
+import { inShop, warnAfterApply } from '../../../lib/firefox/furnace/transact.js';
 import { isBehind, validate } from '../../../lib/firefox/furnace/validate.js';
 import { badArgument, Exit } from '../../../lib/process/exit-codes.js';
 import { tallyOf, toJson } from '../../../lib/text/wording.js';
 import { approve, DRY_RUN_FLAG, JSON_FLAG, type PlanArgs, YES_OR_FORCE_FLAG } from '../../shared/plan.js';
-import { completeTag, formatFindings, inShop, reportFurnace, tagArgument, warnAfterApply } from '../shared/furnace.js';
+import { completeTag, formatFindings, reportFurnace, tagArgument } from '../shared/furnace.js';
 
 const DESCRIPTION_FLAG = ['--description', '-d', { default: '', help: 'What it is for.' }] as const;
 

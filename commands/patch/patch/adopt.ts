@@ -2,8 +2,9 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { CommandArgument, type CommandContext, CommandProvider, SubCommand, UserError } from 'mach-forge';
 import { badArgument, Exit } from '../../../lib/process/exit-codes.js';
-import { readConfig, versionOf } from '../../../lib/project/config.js';
 import { openEngine } from '../../../lib/project/engine/engine.js';
+import { openUpstream } from '../../../lib/project/kinds.js';
+import { summarise } from '../../../lib/project/plan-summary.js';
 import { planAdopt } from '../../../lib/queue/foreign/adopt.js';
 import { planApply } from '../../../lib/queue/foreign/apply-to-directory.js';
 import { type ForeignStack, readForeignStack } from '../../../lib/queue/foreign/sources.js';
@@ -12,7 +13,7 @@ import { PATCHES } from '../../../lib/queue/store/manifest.js';
 import { PatchFailure } from '../../../lib/queue/store/patch-file.js';
 import { count } from '../../../lib/text/wording.js';
 import { transact, transactInPassing } from '../../../lib/transaction/transaction.js';
-import { DRY_RUN_FLAG, JSON_FLAG, type PlanArgs, showPlan, summarise } from '../../shared/plan.js';
+import { DRY_RUN_FLAG, JSON_FLAG, type PlanArgs, showPlan } from '../../shared/plan.js';
 import { CATEGORY_FLAG, checkNaming } from '../shared/queue.js';
 
 interface SourceArgs extends PlanArgs {
@@ -77,7 +78,7 @@ export class ForeignPatches {
     const { context } = this;
     const { root } = context;
     const { dryRun, category } = args;
-    const [version, engine] = [versionOf(readConfig(root)), openEngine(context)];
+    const [{ version }, engine] = [await openUpstream(root), openEngine(context)];
     checkNaming(args);
     const source = args.source ?? path.join(root, fs.existsSync(path.join(root, 'surfer.json')) ? 'src' : PATCHES);
     const { plan, adopted, warnings } = await transact(context, args, () => {

@@ -1,6 +1,6 @@
 import { CommandArgument, type CommandContext, CommandProvider, SubCommand } from 'mach-forge';
 import { badArgument } from '../../../lib/process/exit-codes.js';
-import { readConfig } from '../../../lib/project/config.js';
+import { openUpstream } from '../../../lib/project/kinds.js';
 import {
   type Arrangement,
   planDelete,
@@ -9,6 +9,7 @@ import {
   planSquash,
   type Renaming,
 } from '../../../lib/queue/edit/arrange.js';
+import { crossPatchFaults, guardQueue } from '../../../lib/queue/lint/guard.js';
 import { refuseDuringRebase } from '../../../lib/queue/rebase/session.js';
 import { labelOf, type Patch } from '../../../lib/queue/store/patch-file.js';
 import { findPatch, loadQueue } from '../../../lib/queue/store/read.js';
@@ -29,10 +30,8 @@ import {
 import {
   CATEGORY_FLAG,
   checkNaming,
-  crossPatchFaults,
   DESCRIPTION_FLAG,
   FORCE_UNSAFE_FLAG,
-  guardQueue,
   NAME_FLAG,
   reportNeighbours,
 } from './queue.js';
@@ -131,7 +130,7 @@ export class PatchArranging {
     planner: (queue: Patch[], indexes: number[]) => Promise<Arrangement>,
   ): Promise<void> {
     const { context } = this;
-    readConfig(context.root);
+    const upstream = await openUpstream(context.root);
     const planned = await transact(context, args, async () => {
       refuseDuringRebase(context.root);
       const queue = loadQueue(context.root);
@@ -141,7 +140,7 @@ export class PatchArranging {
       const subject = slots.find(({ ids }) => ids.includes(indexes[0]!));
       // To a patch that imports from it, one that is deleted is like one that comes too late.
       const after = subject ? slots : [...slots, queue[indexes[0]!]!];
-      const faults = (await crossPatchFaults(context, queue, after)).filter(
+      const faults = (await crossPatchFaults(context, upstream, queue, after)).filter(
         (fault) => subject ?? fault.startsWith('[forward-import]'),
       );
       guardQueue(context, [...(breakage ? [breakage] : []), ...faults], args.forceUnsafe === true);

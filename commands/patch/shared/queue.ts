@@ -1,17 +1,11 @@
 // What the providers that change the queue have in common.
 import type { CommandContext } from 'mach-forge';
 import { badArgument } from '../../../lib/process/exit-codes.js';
-import { isFirefox, readConfig } from '../../../lib/project/config.js';
-import { hasEngine, inEngine, openEngine } from '../../../lib/project/engine/engine.js';
-import { describeFinding, newFindings } from '../../../lib/queue/checks/cross-patch.js';
-import type { Linter } from '../../../lib/queue/lint/linter.js';
-import type * as Lint from '../../../lib/queue/lint/patches.js';
-import { Stack } from '../../../lib/queue/stack/stack.js';
+import { inEngine } from '../../../lib/project/engine/engine.js';
 import { CATEGORIES } from '../../../lib/queue/store/manifest.js';
 import { categoryFault, nameFault } from '../../../lib/queue/store/naming.js';
 import { labelOf, type Patch } from '../../../lib/queue/store/patch-file.js';
 import type { Slot } from '../../../lib/queue/store/write.js';
-import type { Recomposed } from '../../../lib/queue/weave/recompose.js';
 import { listed } from '../../../lib/text/wording.js';
 
 export const NAME_FLAG = ['--name', '-n', { help: 'Up to 50 letters, digits, spaces, - and _.' }] as const;
@@ -34,54 +28,6 @@ export const FORCE_UNSAFE_FLAG = [
 export function checkNaming({ name, category }: { name?: string; category?: string }): void {
   const fault = (name !== undefined && nameFault(name)) || (category !== undefined && categoryFault(category));
   if (fault) badArgument(fault);
-}
-
-/** Refuses a change that would leave the queue with these faults, unless it is forced. */
-export function guardQueue({ log }: CommandContext, faults: readonly string[], isForced: boolean): void {
-  if (faults.length === 0) return;
-  if (!isForced)
-    badArgument(`That would break the queue:${listed(faults)}`, 'To go on all the same, pass --force-unsafe.');
-  log.warn('queue_broken', { faults, list: listed(faults) }, 'warning: this breaks the queue:{list}');
-}
-
-/** Most changes to a queue need none of it. */
-async function loadLint(context: CommandContext): Promise<typeof Lint & { linter: Linter }> {
-  const [lint, { Linter }] = await Promise.all([
-    import('../../../lib/queue/lint/patches.js'),
-    import('../../../lib/queue/lint/linter.js'),
-  ]);
-  return { ...lint, linter: new Linter(context) };
-}
-
-/** @param stack Has `after` on it. */
-export async function crossPatchFaults(
-  context: CommandContext,
-  before: readonly Patch[],
-  after: readonly Patch[],
-  stack?: Stack,
-): Promise<string[]> {
-  const faults = newFindings(before, after, isFirefox(readConfig(context.root)));
-  if (faults.length === 0) return [];
-  const { judgeQueueFaults, linter } = await loadLint(context);
-  if (hasEngine(context.root)) stack ??= await Stack.of(openEngine(context), after);
-  return judgeQueueFaults(linter, faults, after, stack)
-    .filter(({ severity }) => severity === 'error')
-    .map(describeFinding);
-}
-
-/** Every export runs this before it writes, with the queue as it is and as it will be. */
-export async function lintExport(
-  context: CommandContext,
-  before: readonly Patch[],
-  { slots, stack }: Recomposed,
-  written: readonly Patch[],
-  flags: { skipLint: boolean; forceUnsafe: boolean },
-): Promise<void> {
-  guardQueue(context, await crossPatchFaults(context, before, slots, stack), flags.skipLint || flags.forceUnsafe);
-  if (written.length === 0) return;
-  const { enforce, lintPatches, linter } = await loadLint(context);
-  const findings = lintPatches(linter, slots, linter.readsFiles ? stack : undefined, (each) => written.includes(each));
-  enforce(context, findings, flags.skipLint);
 }
 
 /** Those whose file has new content. */

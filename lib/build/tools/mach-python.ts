@@ -1,4 +1,4 @@
-// The Python that a Firefox tree's own mach accepts.
+// The Python that the tree's own mach accepts.
 import path from 'node:path';
 import { type CommandContext, FailedCommandError, UserError } from 'mach-forge';
 import { readText } from '../../files/user-files.js';

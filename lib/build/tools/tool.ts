@@ -4,8 +4,9 @@ import path from 'node:path';
 import { type CommandContext, type Environment, UserError } from 'mach-forge';
 import * as v from 'valibot';
 import { Exit, wasStopped } from '../../process/exit-codes.js';
-import { isFirefox, readConfig, readConfigPart } from '../../project/config.js';
+import { readConfigPart } from '../../project/config.js';
 import { ENGINE } from '../../project/engine/engine.js';
+import { openUpstream } from '../../project/kinds.js';
 import { count } from '../../text/wording.js';
 import { findPython } from './mach-python.js';
 import { OutputReader } from './output.js';
@@ -34,7 +35,7 @@ export async function toolFor(context: CommandContext, job: string): Promise<Too
   if (task) return { job, isMach: false, argv: task };
   if (hasMach(root))
     return { job, isMach: true, argv: [(await findPython(context)).program, path.join(root, ENGINE, 'mach'), job] };
-  if (isFirefox(readConfig(root)))
+  if ((await openUpstream(root)).hasMach)
     throw new UserError(`There is no ${ENGINE}/mach.`, {
       hint: 'Run `forge download --force`.',
       exitCode: Exit.missingTool,

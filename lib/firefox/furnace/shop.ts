@@ -5,14 +5,14 @@ import path from 'node:path';
 import { type CommandContext, didYouMean, UserError } from 'mach-forge';
 import * as v from 'valibot';
 import { readJson } from '../../files/user-files.js';
-import { configNameIn, type FirefoxConfig } from '../../project/config.js';
+import { configNameIn } from '../../project/config.js';
 import { FIREFORGE_DIRECTORY } from '../../project/engine/downloaded-bases.js';
 import { ENGINE, openEngine } from '../../project/engine/engine.js';
 import { readBase } from '../../project/engine/pristine-files.js';
 import { type Plan, TOP } from '../../transaction/plan.js';
 import { STATE_DIRECTORY } from '../../transaction/state-directory.js';
 import { TextDraft, textOf } from '../../transaction/text-draft.js';
-import { readFirefoxConfig } from '../config.js';
+import { type FirefoxConfig, readFirefoxConfig } from '../config.js';
 import {
   type Component,
   componentsOf,

@@ -8,29 +8,26 @@ import { isSame, stampAt } from '../../files/file-state.js';
 import { Stamps, statOf } from '../../files/stamps.js';
 import { DiskTree, isWithin, toTreePath } from '../../files/tree-paths.js';
 import { openSite } from '../../mozbuild/open.js';
+import { configFilesIn } from '../../project/config.js';
 import { editsAmong, type EngineEdit, readEdits } from '../../project/engine/edits.js';
 import { type Engine, ENGINE, openEngine } from '../../project/engine/engine.js';
-import { count, toJson } from '../../text/wording.js';
+import type { InstalledOptions } from '../../project/upstream.js';
+import { warnIfBehind } from '../../queue/checks/warnings.js';
+import { count } from '../../text/wording.js';
 import { readHead } from '../../transaction/head.js';
 import { acquireLock } from '../../transaction/lock.js';
 import { createStateDirectory } from '../../transaction/state-directory.js';
 import { readFirefoxConfig } from '../config.js';
 import { BRANDING_MODEL } from '../prepare/branding.js';
-import { prepare, stampSources } from '../prepare/prepare.js';
-import { toolClassifier } from '../tool-files.js';
+import { stampComponents } from '../prepare/inputs.js';
+import { prepare } from '../prepare/prepare.js';
+import { toolFilesOf } from '../tool-files.js';
 import { type Launch, runBrowser } from './browser.js';
 import { PrivateCopy } from './copy.js';
 import { indexOfTree } from './index-of-tree.js';
 import { findInstallation, type Installation } from './installation.js';
 import { type Carried, Carrier, MANIFEST } from './overlay.js';
 import { likelyConfig } from './platform.js';
-
-export interface InstalledOptions extends Omit<Launch, 'program' | 'profile'> {
-  path: string | undefined;
-  watch: boolean;
-  noStart: boolean;
-  json: boolean;
-}
 
 interface Round {
   start: number;
@@ -135,9 +132,9 @@ export class InstalledRun {
     const paths = inEngine.map((file) => toTreePath(engine.directory, file));
     if (last && !hasArrival && !paths.some((each) => MANIFEST.test(each)))
       return editsAmong(engine, [...new Set([...last.changed, ...paths])]);
-    const classOf = toolClassifier(root, readFirefoxConfig(root));
+    const tools = toolFilesOf(root, readFirefoxConfig(root));
     return readEdits(engine, (file) => file !== 'mozconfig', {
-      known: () => Promise.resolve({ has: (file) => classOf(file) !== undefined }),
+      known: () => Promise.resolve({ has: (file) => tools.some(({ has }) => has(file)) }),
     });
   }
 
@@ -150,10 +147,14 @@ export class InstalledRun {
     // A round that fails leaves nothing to go by.
     const { last } = this;
     this.last = undefined;
-    if (options.watch) stampSources(root, stamps);
+    if (options.watch) {
+      stamps.of(configFilesIn(root));
+      stampComponents(root, stamps);
+    }
     const hasBranding = fs.existsSync(path.join(root, ENGINE, BRANDING_MODEL));
     let touched: string[];
     try {
+      await warnIfBehind(context);
       await prepare(context, hasBranding ? ['branding', 'furnace'] : ['furnace']);
     } finally {
       // After a fault too, so that they are still watched.
@@ -199,12 +200,9 @@ export class InstalledRun {
   }
 
   private report({ carried, skipped, differing }: Carried): void {
-    const { log, stdout } = this.context;
+    const { log } = this.context;
     const { directory, version } = this.installation;
-    if (this.options.json)
-      stdout.write(
-        toJson({ installation: directory, version, program: this.copy.program, carried, skipped, differing }),
-      );
+    this.options.show({ installation: directory, version, program: this.copy.program, carried, skipped, differing });
     const lines = (items: readonly string[]): string => items.map((each) => `\n  ${each}`).join('');
     if (differing.length > 0)
       log.warn(

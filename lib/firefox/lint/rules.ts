@@ -1,26 +1,35 @@
 // Firefox's rules. Parsing is slow, so each first looks whether the text can have its fault at all.
-import type { LintProblem, LintRule } from 'mach-forge';
+import type { Program } from 'acorn';
+import type { LintFile, LintProblem } from 'mach-forge';
+import { once } from '../../collections/once.js';
 import type { Config } from '../../project/config.js';
 import { hasAnyHeader, hasHeader, takesHeader } from '../../project/licence-notice.js';
-import { type ChangedFile, isScript } from '../../queue/lint/changed-file.js';
+import type { UpstreamRules } from '../../project/upstream.js';
+import { type Uses, usesIn } from '../../syntax/css.js';
 import { chromeImports, isRelative, staticImports } from '../../syntax/imports.js';
-import { callsOf, lineOf, stringIn } from '../../syntax/javascript.js';
-import { isToken, type TokenRules } from '../furnace/config.js';
+import { callsOf, isScript, lineOf, stringIn } from '../../syntax/javascript.js';
+import { isToken, readTokenRules } from '../furnace/config.js';
 import { tokensFileOf } from '../tokens/add.js';
-
-export interface Rule extends Omit<LintRule, 'check'> {
-  check(file: ChangedFile): Iterable<LintProblem>;
-}
 
 const LONGEST_FILE = 650;
 /** The topic is the second argument of each, and a third is data. */
 const OBSERVERS = ['addObserver', 'removeObserver', 'notifyObservers'];
 
-const isStyles = ({ path }: ChangedFile): boolean => path.endsWith('.css');
+const [knownLines, knownUses] = [new WeakMap<LintFile, string[]>(), new WeakMap<LintFile, Uses>()];
+
+const linesOf = (file: LintFile): string[] => once(knownLines, file, () => file.text.split('\n'));
+
+/** Throws if it is not valid CSS. */
+const usesOf = (file: LintFile): Uses => once(knownUses, file, () => usesIn(file.text, file.path));
+
+const adds = (file: LintFile, pattern: RegExp): boolean =>
+  pattern.test(file.text) && [...file.addedLines].some((line) => pattern.test(linesOf(file)[line - 1]!));
+
+const isStyles = ({ path }: LintFile): boolean => path.endsWith('.css');
 const when = (holds: boolean, line: number, message: string): LintProblem[] => (holds ? [{ line, message }] : []);
 
-function undocumentedExports({ syntaxTree, text }: ChangedFile): LintProblem[] {
-  return syntaxTree!.body.flatMap((node) =>
+function undocumentedExports({ syntaxTree, text }: LintFile): LintProblem[] {
+  return (syntaxTree as Program).body.flatMap((node) =>
     when(
       node.type === 'ExportNamedDeclaration' &&
         Boolean(node.declaration) &&
@@ -31,8 +40,8 @@ function undocumentedExports({ syntaxTree, text }: ChangedFile): LintProblem[] {
   );
 }
 
-function misnamedTopics(file: ChangedFile, name: string): LintProblem[] {
-  const topics = callsOf(file.syntaxTree!, ...OBSERVERS).flatMap(
+function misnamedTopics(file: LintFile, name: string): LintProblem[] {
+  const topics = callsOf(file.syntaxTree as Program, ...OBSERVERS).flatMap(
     (call) => call.arguments.slice(0, 2).findLast((each) => stringIn(each) !== undefined) ?? [],
   );
   return topics.flatMap((node) => {
@@ -45,10 +54,9 @@ function misnamedTopics(file: ChangedFile, name: string): LintProblem[] {
   });
 }
 
-export function firefoxRules(
-  { license = 'MPL-2.0', binaryName = 'fork' }: Config,
-  tokens: TokenRules,
-): Record<string, Rule> {
+/** @param root The project, where it may have tokens. */
+export function firefoxRules({ license = 'MPL-2.0', binaryName = 'fork' }: Config, root?: string): UpstreamRules {
+  const tokens = root === undefined ? {} : readTokenRules(root);
   const marker = `// ${binaryName}:`;
   const mentions = (text: string, word: string): boolean => text.toLowerCase().includes(word.toLowerCase());
   return {
@@ -65,9 +73,10 @@ export function firefoxRules(
     'relative-import': {
       severity: 'error',
       description: 'A script imports by URL, and not by a relative path.',
+      isOnceAFile: true,
       check: (file) =>
         isScript(file.path) && /["'`]\.\.?\//.test(file.text)
-          ? [...staticImports(file.syntaxTree!), ...chromeImports(file.syntaxTree!)]
+          ? [...staticImports(file.syntaxTree as Program), ...chromeImports(file.syntaxTree as Program)]
               .filter(isRelative)
               .map(({ text, line }) => ({ line, message: `import ${text} by its chrome: or resource: URL` }))
           : [],
@@ -77,8 +86,8 @@ export function firefoxRules(
       description: "A style sheet uses only the fork's tokens, and those that are allowed.",
       check: (file) =>
         isStyles(file) && tokens.tokenPrefix && mentions(file.text, 'var(')
-          ? file.uses.variables
-              .filter(({ text }) => !isToken(tokens, text))
+          ? usesOf(file)
+              .variables.filter(({ text }) => !isToken(tokens, text))
               .map(({ text, line }) => ({
                 line,
                 message: `${text} neither starts with ${tokens.tokenPrefix} nor is in tokenAllowlist`,
@@ -88,10 +97,11 @@ export function firefoxRules(
     'raw-color-value': {
       severity: 'error',
       description: 'Added styles take their colours from tokens.',
+      isOnceAFile: true,
       check: (file) =>
-        isStyles(file) && file.path !== tokensFileOf(binaryName) && file.adds(/#[\da-f]{3}|(rgb|hsl)a?\(/i)
-          ? file.uses.colours
-              .filter(({ line }) => file.addedLines.has(line))
+        isStyles(file) && file.path !== tokensFileOf(binaryName) && adds(file, /#[\da-f]{3}|(rgb|hsl)a?\(/i)
+          ? usesOf(file)
+              .colours.filter(({ line }) => file.addedLines.has(line))
               .map(({ text, line }) => ({ line, message: `use a token in place of ${text}` }))
           : [],
     },
@@ -101,7 +111,7 @@ export function firefoxRules(
       check: (file) => {
         const added = isScript(file.path) && !file.isNew ? [...file.addedLines] : [];
         return when(
-          added.length > 0 && !added.some((line) => mentions(file.lines[line - 1]!, marker)),
+          added.length > 0 && !added.some((line) => mentions(linesOf(file)[line - 1]!, marker)),
           added[0]!,
           `mark the change with a comment that starts ${marker}`,
         );
@@ -113,9 +123,9 @@ export function firefoxRules(
       check: (file) =>
         file.isNew && isScript(file.path)
           ? when(
-              file.lines.length > LONGEST_FILE,
+              linesOf(file).length > LONGEST_FILE,
               1,
-              `it has ${file.lines.length} lines, which is over ${LONGEST_FILE}`,
+              `it has ${linesOf(file).length} lines, which is over ${LONGEST_FILE}`,
             )
           : [],
     },

@@ -2,9 +2,9 @@
 import { UserError } from 'mach-forge';
 import { parsePython, stringOf } from '../../mozbuild/python.js';
 import { Exit } from '../../process/exit-codes.js';
-import type { FirefoxConfig } from '../../project/config.js';
 import { applySplices } from '../../text/splice.js';
 import type { TextDraft } from '../../transaction/text-draft.js';
+import type { FirefoxConfig } from '../config.js';
 
 export const BRANDING_MODEL = 'browser/branding/unofficial';
 const CONFIGURE = 'browser/moz.configure';

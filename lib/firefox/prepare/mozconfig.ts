@@ -3,8 +3,8 @@ import path from 'node:path';
 import { UserError } from 'mach-forge';
 import { readText } from '../../files/user-files.js';
 import { Exit } from '../../process/exit-codes.js';
-import type { FirefoxConfig } from '../../project/config.js';
 import { shellWord } from '../../text/wording.js';
+import type { FirefoxConfig } from '../config.js';
 
 const PLACEHOLDER = /\$\{(name|vendor|appId|binaryName)\}/g;
 /** A comment, a quoted text, an escaped character or a placeholder. */

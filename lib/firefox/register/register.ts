@@ -2,9 +2,9 @@
 import path from 'node:path';
 import { UserError } from 'mach-forge';
 import { joinPaths, parentOf } from '../../files/tree-paths.js';
-import type { FirefoxConfig } from '../../project/config.js';
 import { headerFor } from '../../project/licence-notice.js';
 import type { TextDraft } from '../../transaction/text-draft.js';
+import type { FirefoxConfig } from '../config.js';
 import { addToJar, isInJar } from './jar.js';
 import { addToList, isInList } from './list.js';
 import { type Registration, registrationFor } from './rules.js';

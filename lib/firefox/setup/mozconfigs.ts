@@ -3,7 +3,7 @@
 const options = (...names: string[]): string => names.map((name) => `ac_add_options ${name}\n`).join('');
 
 export const MOZCONFIGS: Readonly<Record<string, string>> = {
-  common: `# For every platform. \${name}, \${vendor}, \${appId} and \${binaryName} come from the config.\nexport MOZ_APP_BASENAME=\${binaryName}\n${options(
+  'configs/common.mozconfig': `# For every platform. \${name}, \${vendor}, \${appId} and \${binaryName} come from the config.\nexport MOZ_APP_BASENAME=\${binaryName}\n${options(
     '--enable-application=browser',
     '--with-app-name=${binaryName}',
     '--with-branding=browser/branding/${binaryName}',
@@ -13,9 +13,13 @@ export const MOZCONFIGS: Readonly<Record<string, string>> = {
     '--disable-crashreporter',
     '--disable-updater',
   )}`,
-  linux: options('--with-system-zlib', '--with-system-jpeg', '--enable-default-toolkit=cairo-gtk3-wayland'),
-  darwin: options(
+  'configs/linux.mozconfig': options(
+    '--with-system-zlib',
+    '--with-system-jpeg',
+    '--enable-default-toolkit=cairo-gtk3-wayland',
+  ),
+  'configs/darwin.mozconfig': options(
     '--with-macos-sdk=/Applications/Xcode.app/Contents/Developer/Platforms/MacOSX.platform/Developer/SDKs/MacOSX.sdk',
   ),
-  win32: `${options('--host=x86_64-pc-mingw32', '--target=x86_64-pc-mingw32', '--disable-maintenance-service')}export CC=clang-cl\nexport CXX=clang-cl\n`,
+  'configs/win32.mozconfig': `${options('--host=x86_64-pc-mingw32', '--target=x86_64-pc-mingw32', '--disable-maintenance-service')}export CC=clang-cl\nexport CXX=clang-cl\n`,
 };

@@ -10,17 +10,17 @@ import { type Head, type HeadMove, readHead, setHead } from '../../transaction/h
 import type { Change } from '../../transaction/plan.js';
 import { scratchOf, STATE_DIRECTORY } from '../../transaction/state-directory.js';
 import { commitForGood } from '../../transaction/transaction.js';
-import { type Config, versionOf } from '../config.js';
 import { basesChanges, fireForgeChanges, readBases } from '../engine/downloaded-bases.js';
 import { ENGINE, type Engine, openEngine } from '../engine/engine.js';
+import type { Source, Upstream } from '../upstream.js';
 import { commitTree, FRUGAL, importTree } from './commit-tree.js';
 import { fetchRef } from './fetch-ref.js';
 import { branchFor, createRepository, keepBases } from './repository.js';
-import { type Source, withSource } from './source.js';
+import { withSource } from './source.js';
 import { type Switch, switchBase } from './switch-base.js';
 
 export interface Request {
-  config: Config;
+  upstream: Upstream;
   source: Source;
   usesCache: boolean;
 }
@@ -49,13 +49,15 @@ export async function engineState(context: CommandContext): Promise<EngineState>
 async function fetchCommit(
   context: CommandContext,
   engine: Engine,
-  { config, source, usesCache }: Request,
+  { upstream, source, usesCache }: Request,
   parent?: { commit: string; tree: string },
 ): Promise<string> {
   if (source.kind === 'git') return fetchRef(context, engine, source.url, source.ref, parent === undefined);
-  const tree = await withSource(context, source, usesCache, (file) => importTree(context, engine, file));
+  const tree = await withSource(context, source, { sha256: upstream.sha256, usesCache }, (file) =>
+    importTree(context, engine, file),
+  );
   if (tree === parent?.tree) return parent.commit;
-  return commitTree(engine, tree, `Upstream ${versionOf(config)}`, parent?.commit);
+  return commitTree(engine, tree, `Upstream ${upstream.version}`, parent?.commit);
 }
 
 function noteOfFirst(context: CommandContext, commit: string, upstream: string): Change[] {
@@ -76,13 +78,8 @@ export async function createEngine(
   forgotten: readonly Change[],
 ): Promise<{ commit: string; setAside?: string }> {
   const { root } = context;
-  const { config, source } = request;
-  const built = await createRepository(
-    context,
-    path.join(scratchOf(root), ENGINE),
-    config,
-    source.kind === 'git' ? source.url : undefined,
-  );
+  const { upstream, source } = request;
+  const built = await createRepository(context, path.join(scratchOf(root), ENGINE), upstream, source);
   const commit = await fetchCommit(context, built, request);
   const progress = context.progress('Writing the files');
   await keepBases(built, [commit], commit);
@@ -93,7 +90,7 @@ export async function createEngine(
   await commitForGood(context, root, {
     command: 'download',
     isFinal: true,
-    changes: [...noteOfFirst(context, commit, versionOf(config)), ...forgotten],
+    changes: [...noteOfFirst(context, commit, upstream.version), ...forgotten],
   });
 
   const directory = path.join(root, ENGINE);
@@ -113,22 +110,22 @@ export async function createEngine(
  */
 export async function completeEngine(
   context: CommandContext,
-  { config, source }: Request,
+  { upstream, source }: Request,
 ): Promise<string | undefined> {
   const directory = path.join(context.root, ENGINE);
   const hasFiles = fs.readdirSync(directory).some((name) => name !== '.git');
   const engine = fs.existsSync(path.join(directory, '.git'))
     ? openEngine(context)
-    : await createRepository(context, directory, config, source.kind === 'git' ? source.url : undefined);
+    : await createRepository(context, directory, upstream, source);
   const tree = hasFiles ? await importTree(context, engine, directory) : await gitLine(engine.git, ['mktree']);
-  const commit = await commitTree(engine, tree, hasFiles ? `Upstream ${versionOf(config)}` : 'Nothing yet');
+  const commit = await commitTree(engine, tree, hasFiles ? `Upstream ${upstream.version}` : 'Nothing yet');
   if (hasFiles)
     await commitForGood(context, context.root, {
       command: 'download',
       isFinal: true,
-      changes: noteOfFirst(context, commit, versionOf(config)),
+      changes: noteOfFirst(context, commit, upstream.version),
     });
-  await setHead(engine.git, directory, { commit, branch: branchFor(config) });
+  await setHead(engine.git, directory, { commit, branch: branchFor(upstream) });
   return hasFiles ? commit : undefined;
 }
 
@@ -149,7 +146,7 @@ export async function planUpgrade(
   importedOn: string | undefined,
 ): Promise<Upgrade> {
   const { root } = context;
-  const upstream = versionOf(request.config);
+  const upstream = request.upstream.version;
   const [before, tree] = [(await readHead(engine.git))!, (await treeAtHead(engine.git))!];
   const commit = await fetchCommit(context, engine, request, { commit: before.commit, tree: tree.id });
   await keepBases(engine, [before.commit, commit]);
@@ -169,7 +166,7 @@ export async function planUpgrade(
     ...fireForgeChanges(context, { baseCommit: commit, downloadedVersion: upstream }),
   ];
   // A branch of the user's own stays where it is.
-  const after: Head = { commit, branch: before.branch === branchFor(request.config) ? before.branch : undefined };
+  const after: Head = { commit, branch: before.branch === branchFor(request.upstream) ? before.branch : undefined };
   return {
     commit,
     added,

@@ -1,6 +1,7 @@
 // The rules that hold between the patches of a queue.
 import path from 'node:path';
 import type { Hunk } from '../../diff/model.js';
+import type { Upstream } from '../../project/upstream.js';
 import { labelOf, type Patch } from '../store/patch-file.js';
 
 export interface Finding {
@@ -68,8 +69,7 @@ function specifiersAddedBy({ lines, newStart }: Hunk): [specifier: string, line:
   });
 }
 
-/** @param isFirefox There, modules are imported from where they are packaged, so only their base names can be compared. */
-function forwardImports(queue: readonly Patch[], isFirefox: boolean): Finding[] {
+function forwardImports(queue: readonly Patch[], upstream: Upstream): Finding[] {
   const modules = new Map<string, { file: string; index: number }[]>();
   queue.forEach((patch, index) => {
     for (const file of creationsIn(patch).filter((each) => JAVASCRIPT.test(each)))
@@ -80,7 +80,7 @@ function forwardImports(queue: readonly Patch[], isFirefox: boolean): Finding[] 
   return queue.slice(0, Math.max(lastCreator, 0)).flatMap((patch, index) =>
     patch.files.flatMap(({ newPath: file = '', hunks }) =>
       [...new Map(JAVASCRIPT.test(file) ? hunks.flatMap(specifiersAddedBy) : [])].flatMap(([specifier, line]) => {
-        const isExact = !isFirefox && specifier.startsWith('.');
+        const isExact = !upstream.importsByName && specifier.startsWith('.');
         const target = path.posix.join(path.posix.dirname(file), specifier);
         const [first] = (modules.get(path.posix.basename(specifier)) ?? []).filter(
           (each) => !isExact || each.file === target,
@@ -93,14 +93,14 @@ function forwardImports(queue: readonly Patch[], isFirefox: boolean): Finding[] 
   );
 }
 
-export function crossPatchFindings(queue: readonly Patch[], isFirefox: boolean): Finding[] {
-  return [...duplicateCreations(queue), ...forwardImports(queue, isFirefox)];
+export function crossPatchFindings(queue: readonly Patch[], upstream: Upstream): Finding[] {
+  return [...duplicateCreations(queue), ...forwardImports(queue, upstream)];
 }
 
 /** The faults that `after` has and `before` has not. */
-export function newFindings(before: readonly Patch[], after: readonly Patch[], isFirefox: boolean): Finding[] {
-  const found = crossPatchFindings(after, isFirefox);
-  const known = new Set(found.length > 0 ? crossPatchFindings(before, isFirefox).map(({ key }) => key) : []);
+export function newFindings(before: readonly Patch[], after: readonly Patch[], upstream: Upstream): Finding[] {
+  const found = crossPatchFindings(after, upstream);
+  const known = new Set(found.length > 0 ? crossPatchFindings(before, upstream).map(({ key }) => key) : []);
   return found.filter(({ key }) => !known.has(key));
 }
 

@@ -2,7 +2,9 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import type { CommandContext, Logger } from 'mach-forge';
+import { openEngine } from '../../project/engine/engine.js';
 import { count, listed } from '../../text/wording.js';
+import { mayBeBehind, readStatus } from '../stack/status.js';
 import { listsItsFiles, MANIFEST, PATCHES, REPAIR_HINT } from '../store/manifest.js';
 import type { Patch, QueueEntry } from '../store/patch-file.js';
 import { seriesText } from '../store/series.js';
@@ -43,5 +45,20 @@ export function warnOfUnusedFiles({ root, log }: CommandContext, queue: readonly
       'patches_unused',
       { files, list: listed(files) },
       `warning: these files in ${PATCHES}/ are not in the queue:{list}`,
+    );
+}
+
+export async function warnIfBehind(context: CommandContext): Promise<void> {
+  if (!(await mayBeBehind(context))) return;
+  const { behind, failures } = await readStatus(context, openEngine(context));
+  const what =
+    failures.length > 0
+      ? `${count(failures.length, 'patch does', 'patches do')} not apply`
+      : `it lacks their changes to ${count(behind.length, 'file')}`;
+  if (behind.length + failures.length > 0)
+    context.log.warn(
+      'engine_behind',
+      { behind: behind.length, failing: failures.length },
+      `warning: the engine is behind the patches: ${what}. Run \`forge import\`.`,
     );
 }

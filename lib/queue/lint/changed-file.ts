@@ -4,8 +4,7 @@ import { type LintFile, UserError } from 'mach-forge';
 import { addedLines, statedLines } from '../../diff/added-lines.js';
 import type { Hunk } from '../../diff/model.js';
 import { type FileState, MODES, sizeOf } from '../../files/file-state.js';
-import { type Uses, usesIn } from '../../syntax/css.js';
-import { parseAnyhow } from '../../syntax/javascript.js';
+import { isScript, parseAnyhow } from '../../syntax/javascript.js';
 import { textOf } from '../../transaction/text-draft.js';
 
 export interface Versions {
@@ -21,8 +20,6 @@ const LARGEST_FILE = 16 << 20;
 export const isTooLarge = (state: FileState | undefined): boolean =>
   state !== undefined && sizeOf(state) > LARGEST_FILE;
 
-export const isScript = (file: string): boolean => /\.(js|mjs|jsm)$/.test(file);
-
 /** A file in a legacy code page is read as well as it can be. */
 function leniently(state: FileState, name: string): string {
   try {
@@ -36,7 +33,7 @@ function leniently(state: FileState, name: string): string {
 export class ChangedFile implements LintFile {
   readonly path: string;
   readonly isNew: boolean;
-  private readonly known: { text?: string; lines?: string[]; added?: Set<number>; tree?: Program; uses?: Uses } = {};
+  private readonly known: { text?: string; lines?: string[]; added?: Set<number>; tree?: Program } = {};
 
   private constructor(private readonly versions: Versions) {
     this.path = versions.path;
@@ -65,14 +62,5 @@ export class ChangedFile implements LintFile {
 
   get syntaxTree(): Program | undefined {
     return isScript(this.path) ? (this.known.tree ??= parseAnyhow(this.text)) : undefined;
-  }
-
-  /** Throws if it is not valid CSS. */
-  get uses(): Uses {
-    return (this.known.uses ??= usesIn(this.text, this.path));
-  }
-
-  adds(pattern: RegExp): boolean {
-    return pattern.test(this.text) && [...this.addedLines].some((line) => pattern.test(this.lines[line - 1]!));
   }
 }

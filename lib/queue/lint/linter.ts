@@ -1,11 +1,11 @@
 // Runs the rules over a patch, with the project's severities and the suppressions in its files.
 import { type CommandContext, didYouMean, type LintProblem, type LintRule, UserError } from 'mach-forge';
 import * as v from 'valibot';
-import { readTokenRules } from '../../firefox/furnace/config.js';
-import { firefoxRules, type Rule } from '../../firefox/lint/rules.js';
 import { fieldsUnder, readField } from '../../plugins/fields.js';
 import { Exit } from '../../process/exit-codes.js';
-import { isFirefox, readConfig, readConfigPart } from '../../project/config.js';
+import { readConfigPart } from '../../project/config.js';
+import { lentRules } from '../../project/kinds.js';
+import type { Upstream, UpstreamRule } from '../../project/upstream.js';
 import { SyntaxFault } from '../../syntax/fault.js';
 import { ChangedFile, type Versions } from './changed-file.js';
 
@@ -14,8 +14,6 @@ export const WHOLE_PATCH = '(patch)';
 const FIELD = 'lint:';
 const MOST = { files: 5, lines: 300 };
 const SUPPRESSION = /forge-ignore(-file)?:\s*([\w-]+(?:\s*,\s*[\w-]+)*)/;
-/** A file has at most one finding of each. */
-const ONCE = ['relative-import', 'raw-color-value'];
 
 export const LINT_SETTINGS = v.object({
   lint: v.optional(v.record(v.string(), v.picklist(SEVERITIES, `must be one of ${SEVERITIES.join(', ')}`))),
@@ -59,8 +57,8 @@ export function isSuppressed(lines: readonly string[], rule: string, line: numbe
   });
 }
 
-function pluginRules(context: CommandContext): Record<string, Rule> {
-  const rules = fieldsUnder(context, FIELD).map((name): [string, Rule] => {
+function pluginRules(context: CommandContext): Record<string, LintRule> {
+  const rules = fieldsUnder(context, FIELD).map((name): [string, LintRule] => {
     const rule = readField<LintRule>(context, FIELD + name);
     if (typeof rule?.check !== 'function' || !SEVERITIES.includes(rule.severity!))
       throw new UserError(`The context field ${FIELD}${name} is no lint rule: it needs a severity and a check.`);
@@ -84,34 +82,37 @@ function asOne([first, ...others]: readonly LintProblem[]): LintProblem[] {
   return [lines.length > 0 ? { ...first, message: `${first.message} (also at ${lines.join(', ')})` } : first];
 }
 
+type Rule = Omit<UpstreamRule, 'check'> & Partial<UpstreamRule>;
+
 export class Linter {
   /** With the severities that hold here. */
-  readonly rules: ReadonlyMap<string, Omit<LintRule, 'check'> & Partial<Rule>>;
+  readonly rules: ReadonlyMap<string, Rule>;
 
-  private readonly severities: Readonly<Record<string, string>>;
-
-  constructor(context: CommandContext) {
-    const config = readConfig(context.root);
-    const { lint: severities = {} } = readConfigPart(context.root, LINT_SETTINGS);
-    const own = firefoxRules(config, isFirefox(config) ? readTokenRules(context.root) : {});
-    if (!isFirefox(config)) for (const rule of Object.values(own)) rule.severity = 'off';
-    const all = Object.entries({ ...own, ...PATCH_RULES, ...pluginRules(context) });
-    const stray = Object.keys(severities).find((name) => !all.some(([known]) => known === name));
-    if (stray !== undefined)
-      throw new UserError(`The config's lint names ${stray}, which is no rule.`, {
-        hint: didYouMean(
-          stray,
-          all.map(([name]) => name),
-        ),
-        exitCode: Exit.config,
-      });
-    this.severities = severities;
+  private constructor(
+    rules: Readonly<Record<string, Rule>>,
+    private readonly severities: Readonly<Record<string, Rule['severity']>>,
+  ) {
     this.rules = new Map(
-      all.map(([name, rule]) => [
+      Object.entries(rules).map(([name, rule]) => [
         name,
         { ...rule, severity: Object.hasOwn(severities, name) ? severities[name]! : rule.severity },
       ]),
     );
+  }
+
+  /** @param listsAll It also has the rules of other kinds of upstream, even if the config turns none of them on. */
+  static async open(context: CommandContext, upstream: Upstream, listsAll: boolean = false): Promise<Linter> {
+    const { lint: severities = {} } = readConfigPart(context.root, LINT_SETTINGS);
+    const own = { ...(await upstream.lintRules(context.root)), ...PATCH_RULES, ...pluginRules(context) };
+    const strayAmong = (rules: object): string | undefined =>
+      Object.keys(severities).find((name) => !Object.hasOwn(rules, name));
+    const all = listsAll || strayAmong(own) !== undefined ? { ...(await lentRules(upstream.config)), ...own } : own;
+    const stray = strayAmong(all);
+    if (stray === undefined) return new Linter(all, severities);
+    throw new UserError(`The config's lint names ${stray}, which is no rule.`, {
+      hint: didYouMean(stray, Object.keys(all)),
+      exitCode: Exit.config,
+    });
   }
 
   /** Whether any rule looks into files. */
@@ -171,7 +172,7 @@ export class Linter {
         const kept = problems.filter(
           ({ line }) => !file.text.includes('forge-ignore') || !isSuppressed(file.lines, rule, line),
         );
-        const shown = ONCE.includes(rule) ? asOne(kept) : kept;
+        const shown = this.rules.get(rule)!.isOnceAFile ? asOne(kept) : kept;
         return shown.map(({ line, message }) => ({ rule, file: file.path, line, message }));
       })
       .sort((a, b) => a.line - b.line);

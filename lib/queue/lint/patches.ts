@@ -2,16 +2,9 @@
 import { type CommandContext, UserError } from 'mach-forge';
 import type { Hunk } from '../../diff/model.js';
 import { plainFile } from '../../files/file-state.js';
-import { readConfig } from '../../project/config.js';
-import { readEdits } from '../../project/engine/edits.js';
-import { ENGINE, openEngine } from '../../project/engine/engine.js';
-import { takesHeader, withHeader } from '../../project/licence-notice.js';
 import { chromeImports, lazyImports, staticImports } from '../../syntax/imports.js';
 import { parseIfValid } from '../../syntax/javascript.js';
-import { listed, tallyOf } from '../../text/wording.js';
-import type { Plan } from '../../transaction/plan.js';
-import { TextDraft } from '../../transaction/text-draft.js';
-import { transact } from '../../transaction/transaction.js';
+import { tallyOf } from '../../text/wording.js';
 import type { Finding as QueueFault } from '../checks/cross-patch.js';
 import type { Stack } from '../stack/stack.js';
 import { filesAffectedBy, type Patch } from '../store/patch-file.js';
@@ -90,23 +83,6 @@ export function judgeQueueFaults(
   });
 }
 
-export const lackingHeader = (findings: readonly Finding[]): string[] =>
-  findings.filter(({ rule }) => rule === 'missing-license-header').map(({ file }) => file);
-
-export function planHeaders(root: string, files: readonly string[]): Plan {
-  const engine = new TextDraft(root, ENGINE);
-  const { license } = readConfig(root);
-  for (const file of files) {
-    try {
-      engine.edit(file, (text) => withHeader(text, license, file));
-    } catch (error) {
-      // One that cannot be decoded keeps its finding.
-      if (!(error instanceof UserError)) throw error;
-    }
-  }
-  return { command: 'lint --fix', changes: engine.changes };
-}
-
 export function logFinding({ log }: CommandContext, finding: Finding): void {
   const level = finding.severity === 'error' ? 'error' : 'warn';
   // The text of an error says so itself.
@@ -122,14 +98,4 @@ export function enforce(context: CommandContext, findings: readonly Finding[], i
     throw new UserError(`The checks found ${tally}. Nothing was changed.`, {
       hint: 'To go on all the same, pass --skip-lint.',
     });
-}
-
-/** Asks whether the new files among these paths are to get their notices, before they are exported. */
-export async function offerHeaders(context: CommandContext, paths: readonly string[]): Promise<void> {
-  const files = await readEdits(openEngine(context), takesHeader, { within: paths });
-  const findings = new Linter(context).lint({ files: files.filter(({ before }) => !before), lineCount: () => 0 });
-  const names = lackingHeader(findings);
-  const question = `These lack the licence notice:${listed(names)}\nAdd it?`;
-  if (names.length > 0 && (await context.confirm(question, { default: true })))
-    await transact(context, { dryRun: false }, () => ({ plan: planHeaders(context.root, names) }));
 }
