@@ -24,7 +24,11 @@ const ownCommands = Object.fromEntries(
     .filter((file) => !file.includes('/_'))
     .map((file) => [`command-${path.parse(file).name}`, file]),
 );
-const bundledCommands = sourcesIn('commands').filter(isProvider).map(entryOf);
+/** By name, whatever the heading, since their settings are listed in this order. */
+const bundledCommands = sourcesIn('commands')
+  .filter(isProvider)
+  .sort((a, b) => path.basename(a).localeCompare(path.basename(b), 'en'))
+  .map(entryOf);
 /** Parts of the framework that `loadEntry`, or a user, loads by the name of a file. */
 const entries = { testing: 'testing.ts', refresh: 'driver/index/refresh.ts', ...ownCommands };
 

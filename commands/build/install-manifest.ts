@@ -3,9 +3,10 @@ import { install } from '../../lib/mozbuild/install/install.js';
 import { type Entry, readManifest } from '../../lib/mozbuild/install/manifest.js';
 import { wantedBy } from '../../lib/mozbuild/install/wanted.js';
 import { parseDefine } from '../../lib/mozbuild/preprocess/defines.js';
-import { DEFINE_HELP, LISTING_DRY_RUN_FLAG, warnerFor } from '../../lib/mozbuild/warnings.js';
+import { warnerFor } from '../../lib/mozbuild/warnings.js';
 import { toJson } from '../../lib/text/wording.js';
-import { JSON_FLAG } from '../shared/plan.js';
+import { JSON_FLAG } from '../shared/flags.js';
+import { DEFINE_HELP, LISTING_DRY_RUN_FLAG } from './shared/flags.js';
 
 interface InstallArgs {
   directory: string;

@@ -5,7 +5,8 @@ import { formatDependencies } from '../../lib/mozbuild/dependency-file.js';
 import { protectInputs, writeOutput } from '../../lib/mozbuild/outputs.js';
 import { parseDefine } from '../../lib/mozbuild/preprocess/defines.js';
 import { Preprocessor } from '../../lib/mozbuild/preprocess/preprocessor.js';
-import { DEFINE_HELP, warnerFor } from '../../lib/mozbuild/warnings.js';
+import { warnerFor } from '../../lib/mozbuild/warnings.js';
+import { DEFINE_HELP } from './shared/flags.js';
 
 /** -D, -U and -F, which take effect in their order. */
 type Setting = (preprocessor: Preprocessor) => unknown;

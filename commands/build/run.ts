@@ -1,7 +1,6 @@
-// `forge run`, by the tree's own tool or on an installed Firefox.
-import fs from 'node:fs';
 import path from 'node:path';
 import { Command, CommandArgument, type CommandContext, CommandProvider, UserError } from 'mach-forge';
+import { freshenProfile } from '../../lib/build/tools/mach.js';
 import { findBuild } from '../../lib/build/tools/objects.js';
 import { runTool, toolFor } from '../../lib/build/tools/tool.js';
 import { badArgument } from '../../lib/process/exit-codes.js';
@@ -70,9 +69,7 @@ export class Run {
     const tool = await toolFor(context, 'run');
     const objects = tool.isMach && findBuild(path.join(context.root, ENGINE));
     await checkPatches(context);
-    if (objects)
-      for (const name of ['startupCache', '.parentlock'])
-        fs.rmSync(path.join(objects, 'tmp', 'profile-default', name), { recursive: true, force: true });
+    if (objects) freshenProfile(objects);
     // Without --installed, these flags are the program's.
     const flags = Object.entries({
       '--watch': args.watch,

@@ -17,7 +17,7 @@ import { hasPatches } from '../../lib/queue/store/write.js';
 import { count, toJson } from '../../lib/text/wording.js';
 import { HALF_DONE, isHalfDone } from '../../lib/transaction/recovery.js';
 import { findManifests } from '../../lib/vendor/library/location.js';
-import { JSON_FLAG } from '../shared/plan.js';
+import { JSON_FLAG } from '../shared/flags.js';
 
 interface Advice {
   /** How things stand. */

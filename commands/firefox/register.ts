@@ -8,7 +8,8 @@ import { ENGINE, inEngine, openEngine } from '../../lib/project/engine/engine.js
 import { listed } from '../../lib/text/wording.js';
 import { TextDraft } from '../../lib/transaction/text-draft.js';
 import { transact } from '../../lib/transaction/transaction.js';
-import { DRY_RUN_FLAG, JSON_FLAG, type PlanArgs, showPlan } from '../shared/plan.js';
+import { DRY_RUN_FLAG, JSON_FLAG, type PlanArgs } from '../shared/flags.js';
+import { showPlan } from '../shared/plan.js';
 
 @CommandProvider
 export class Register {

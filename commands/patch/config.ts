@@ -10,7 +10,8 @@ import {
 } from '../../lib/project/edit-config.js';
 import { toJson } from '../../lib/text/wording.js';
 import { transact } from '../../lib/transaction/transaction.js';
-import { DRY_RUN_FLAG, JSON_FLAG, type PlanArgs, printDiff } from '../shared/plan.js';
+import { DRY_RUN_FLAG, JSON_FLAG, type PlanArgs } from '../shared/flags.js';
+import { printDiff } from '../shared/plan.js';
 
 interface ConfigArgs extends PlanArgs {
   words: string[];

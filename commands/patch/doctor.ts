@@ -6,7 +6,8 @@ import { checkUp } from '../../lib/queue/checks/doctor.js';
 import { planManifestRepair } from '../../lib/queue/store/repair-manifest.js';
 import { listed, toJson } from '../../lib/text/wording.js';
 import { transact } from '../../lib/transaction/transaction.js';
-import { DRY_RUN_FLAG, JSON_FLAG, type PlanArgs, showPlan } from '../shared/plan.js';
+import { DRY_RUN_FLAG, JSON_FLAG, type PlanArgs } from '../shared/flags.js';
+import { showPlan } from '../shared/plan.js';
 
 interface DoctorArgs extends PlanArgs {
   repairPatchesManifest: boolean;

@@ -6,30 +6,19 @@ import {
   SettingsProvider,
   UserError,
 } from 'mach-forge';
-import { badArgument, Exit } from '../../lib/process/exit-codes.js';
-import {
-  completeEngine,
-  createEngine,
-  engineState,
-  planUpgrade,
-  type Request,
-} from '../../lib/project/download/download.js';
+import { Exit } from '../../lib/process/exit-codes.js';
+import type { Request } from '../../lib/project/download/download.js';
 import { describeSource } from '../../lib/project/download/source.js';
-import { headFault } from '../../lib/project/engine/downloaded-bases.js';
-import { ENGINE, inEngine, openEngine } from '../../lib/project/engine/engine.js';
-import { keepStaged } from '../../lib/project/engine/staged.js';
 import { openUpstream } from '../../lib/project/kinds.js';
-import { changedFiles, summarise, warnOfOverwriting } from '../../lib/project/plan-summary.js';
-import { type Source, toolClassifier } from '../../lib/project/upstream.js';
+import { changedFiles, summarise } from '../../lib/project/plan-summary.js';
+import type { Source } from '../../lib/project/upstream.js';
 import { awaitsRebase } from '../../lib/queue/rebase/awaits-rebase.js';
-import { refuseDuringRebase, sessionChanges } from '../../lib/queue/rebase/session.js';
-import { readRecord, recordChanges } from '../../lib/queue/stack/applied-record.js';
-import { type FileStatus, readStatus } from '../../lib/queue/stack/status.js';
+import { type Downloaded, planDownload } from '../../lib/queue/stack/download.js';
 import { hasPatches } from '../../lib/queue/store/write.js';
-import { listed, toJson } from '../../lib/text/wording.js';
-import type { Plan } from '../../lib/transaction/plan.js';
+import { toJson } from '../../lib/text/wording.js';
 import { transact } from '../../lib/transaction/transaction.js';
-import { approve, DECLINED, JSON_FLAG, type PlanArgs } from '../shared/plan.js';
+import { approve, DECLINED } from '../shared/asking.js';
+import { JSON_FLAG, type PlanArgs } from '../shared/flags.js';
 
 interface DownloadArgs extends PlanArgs {
   force: boolean;
@@ -37,16 +26,6 @@ interface DownloadArgs extends PlanArgs {
   noCache: boolean;
   yes: boolean;
 }
-
-interface Downloaded {
-  plan: Plan;
-  /** Absent in a dry run. */
-  commit?: string;
-  /** The base before it. */
-  former?: string;
-}
-
-const NOTHING: Plan = { command: 'download', changes: [] };
 
 function blameTheDisk(error: NodeJS.ErrnoException): never {
   if (!error.syscall) throw error;
@@ -110,93 +89,13 @@ export class Download {
     const upstream = await openUpstream(context.root);
     const source: Source = args.from === undefined ? upstream.source(context.root) : { kind: 'local', path: args.from };
     const request = { upstream, source, usesCache: !args.noCache };
-    const planned = await transact(context, args, () => this.plan(request, args)).catch(blameTheDisk);
-    if (!('isDeclined' in planned)) this.report(planned, request, args);
-  }
-
-  private async plan(request: Request, args: DownloadArgs): Promise<Downloaded | typeof DECLINED> {
-    const { context } = this;
-    const { root, log } = context;
-    const state = await engineState(context);
-    if ((state === 'foreign' || state === 'ready') && !args.force)
-      throw new UserError(`There is an ${ENGINE}/ already.`, {
-        hint: 'To move it to the version in the config, pass --force.',
-        exitCode: Exit.download,
-      });
-    if (state === 'ready' || state === 'empty') return this.upgrade(request, args);
-    if (args.dryRun) return { plan: NOTHING };
-    if (state === 'unborn') {
-      const commit = await completeEngine(context, request);
-      return commit !== undefined && !args.force ? { plan: NOTHING, commit } : this.upgrade(request, args);
-    }
-    const { commit, setAside } = await createEngine(context, request, [
-      ...recordChanges(root, undefined),
-      ...sessionChanges(root, undefined),
-    ]);
-    if (setAside)
-      log.warn(
-        'engine_set_aside',
-        { directory: setAside },
-        'warning: the old engine was no git repository. It is now {directory}.',
-      );
-    return { plan: NOTHING, commit };
-  }
-
-  private async upgrade(request: Request, args: DownloadArgs): Promise<Downloaded | typeof DECLINED> {
-    const { context } = this;
-    const { root } = context;
-    refuseDuringRebase(root);
-    const [engine, classOf] = [openEngine(context), toolClassifier(root, request.upstream)];
-    const editsIn = (files: readonly FileStatus[]): string[] =>
-      files.filter(({ file, isOurs }) => !isOurs && !classOf(file)).map(({ file }) => inEngine(file));
-    const status = await readStatus(context, engine);
-    const moved = headFault(context, status.head);
-    if (
-      moved &&
-      !(await approve(context, args, `${moved} What was committed since leaves the tree, and stays in git.`))
-    )
-      return DECLINED;
-    let { files } = status;
-    const approved = editsIn(files);
-    const loss = (edits: readonly string[]): string =>
-      `These files have edits that are in no patch:${listed(edits)}\nThe edits are overwritten where upstream or a patch changes the same file, so export them first.`;
-    if (approved.length > 0 && !(await approve(context, args, loss(approved)))) return DECLINED;
-    if (args.dryRun) return { plan: NOTHING };
-
-    const restored = async (): Promise<string[]> => {
-      // The download may have taken long enough for more edits.
-      ({ files } = await readStatus(context, engine));
-      const fresh = editsIn(files).filter((file) => !approved.includes(file));
-      if (fresh.length > 0 && !args.yes)
-        badArgument(loss(fresh), 'They were made during the download. Run the command again.');
-      return files.filter(({ isOurs, isPatched }) => isOurs || isPatched).map(({ file }) => file);
-    };
-    const { commit, head, changes, added } = await planUpgrade(
+    const options = { ...args, approve: (loss: string) => approve(context, args, loss) };
+    const planned = await transact(
       context,
-      engine,
-      request,
-      restored,
-      readRecord(root)?.base,
-    );
-    if (head) await keepStaged(context, engine, files);
-    const standing = new Map(files.map(({ file, isOurs }) => [file, isOurs]));
-    // A file that git ignores is in nobody's list, and upstream may now have one of that name.
-    const overwritten = changes
-      .filter(
-        (change) => change.root === ENGINE && change.before && !(standing.get(change.path) ?? !added.has(change.path)),
-      )
-      .map((change) => inEngine(change.path));
-    warnOfOverwriting(context, overwritten, false);
-    return {
-      plan: {
-        command: 'download',
-        changes: [...changes, ...recordChanges(root, undefined)],
-        head,
-        overwritesEdits: overwritten.length > 0,
-      },
-      commit,
-      former: head?.before.commit,
-    };
+      args,
+      async () => (await planDownload(context, request, options)) ?? DECLINED,
+    ).catch(blameTheDisk);
+    if (!('isDeclined' in planned)) this.report(planned, request, args);
   }
 
   private report(

@@ -13,7 +13,10 @@ import { filesAffectedBy, labelOf, PatchFailure } from '../../lib/queue/store/pa
 import { kindOfQueue } from '../../lib/queue/store/write.js';
 import { count, listed } from '../../lib/text/wording.js';
 import { transact } from '../../lib/transaction/transaction.js';
-import { completePatch, confirm, DECLINED, DRY_RUN_FLAG, JSON_FLAG, type PlanArgs, showPlan } from '../shared/plan.js';
+import { confirm, DECLINED } from '../shared/asking.js';
+import { DRY_RUN_FLAG, JSON_FLAG, type PlanArgs } from '../shared/flags.js';
+import { showPlan } from '../shared/plan.js';
+import { completePatch } from './shared/flags.js';
 
 interface ImportArgs extends ImportOptions, PlanArgs {
   force: boolean;

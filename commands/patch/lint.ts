@@ -13,7 +13,8 @@ import { Stack } from '../../lib/queue/stack/stack.js';
 import { loadQueue } from '../../lib/queue/store/read.js';
 import { count, tallyOf, toJson } from '../../lib/text/wording.js';
 import { transact } from '../../lib/transaction/transaction.js';
-import { DRY_RUN_FLAG, JSON_FLAG, type PlanArgs, printDiff } from '../shared/plan.js';
+import { DRY_RUN_FLAG, JSON_FLAG, type PlanArgs } from '../shared/flags.js';
+import { printDiff } from '../shared/plan.js';
 
 interface LintArgs extends PlanArgs {
   paths: string[];

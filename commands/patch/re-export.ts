@@ -16,17 +16,11 @@ import { labelOf, type Patch } from '../../lib/queue/store/patch-file.js';
 import { findPatch, handleOf, loadQueue } from '../../lib/queue/store/read.js';
 import { count, listed } from '../../lib/text/wording.js';
 import { transact } from '../../lib/transaction/transaction.js';
-import {
-  approve,
-  completePatch,
-  DECLINED,
-  DRY_RUN_FLAG,
-  JSON_FLAG,
-  type PlanArgs,
-  showPlan,
-  YES_FLAG,
-} from '../shared/plan.js';
-import { FORCE_UNSAFE_FLAG, rewrittenAmong, SKIP_LINT_FLAG, warnOfSweepingEdits } from './shared/queue.js';
+import { approve, DECLINED } from '../shared/asking.js';
+import { DRY_RUN_FLAG, JSON_FLAG, type PlanArgs, YES_FLAG } from '../shared/flags.js';
+import { showPlan } from '../shared/plan.js';
+import { completePatch, FORCE_UNSAFE_FLAG, SKIP_LINT_FLAG } from './shared/flags.js';
+import { rewrittenAmong, warnOfSweepingEdits } from './shared/queue.js';
 
 interface ReExportArgs extends PlanArgs {
   patches: string[];

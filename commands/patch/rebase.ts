@@ -10,7 +10,9 @@ import type { Verdict } from '../../lib/queue/rebase/session.js';
 import { SKIPPED_SUFFIX } from '../../lib/queue/store/naming.js';
 import { count, listed, toJson } from '../../lib/text/wording.js';
 import { transact } from '../../lib/transaction/transaction.js';
-import { approve, DECLINED, JSON_FLAG, type PlanArgs, showPlan, YES_OR_FORCE_FLAG } from '../shared/plan.js';
+import { approve, DECLINED } from '../shared/asking.js';
+import { JSON_FLAG, type PlanArgs, YES_OR_FORCE_FLAG } from '../shared/flags.js';
+import { showPlan } from '../shared/plan.js';
 
 interface RebaseArgs extends PlanArgs {
   continue: boolean;

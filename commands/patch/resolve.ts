@@ -7,7 +7,9 @@ import { isRebasing } from '../../lib/queue/rebase/session.js';
 import { labelOf } from '../../lib/queue/store/patch-file.js';
 import { listed } from '../../lib/text/wording.js';
 import { transact } from '../../lib/transaction/transaction.js';
-import { approve, DECLINED, DRY_RUN_FLAG, JSON_FLAG, type PlanArgs, showPlan, YES_FLAG } from '../shared/plan.js';
+import { approve, DECLINED } from '../shared/asking.js';
+import { DRY_RUN_FLAG, JSON_FLAG, type PlanArgs, YES_FLAG } from '../shared/flags.js';
+import { showPlan } from '../shared/plan.js';
 
 @CommandProvider
 export class Resolve {

@@ -19,7 +19,9 @@ import type { Answers } from '../../lib/project/setup/recipe.js';
 import { MANIFEST, PATCHES } from '../../lib/queue/store/manifest.js';
 import { toJson } from '../../lib/text/wording.js';
 import { transact } from '../../lib/transaction/transaction.js';
-import { confirm, JSON_FLAG, LONG_DRY_RUN_FLAG, type PlanArgs, showPlan } from '../shared/plan.js';
+import { confirm } from '../shared/asking.js';
+import { JSON_FLAG, LONG_DRY_RUN_FLAG, type PlanArgs } from '../shared/flags.js';
+import { showPlan } from '../shared/plan.js';
 
 /** The other arguments are answers to its questions. */
 type SetupArgs = PlanArgs & { adopt?: string; force: boolean };

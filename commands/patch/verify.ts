@@ -9,7 +9,7 @@ import { type Finding, formatFinding, Linter } from '../../lib/queue/lint/linter
 import { judgeQueueFaults, lintPatches, logFinding } from '../../lib/queue/lint/patches.js';
 import { REPAIR_HINT } from '../../lib/queue/store/manifest.js';
 import { count, toJson } from '../../lib/text/wording.js';
-import { JSON_FLAG } from '../shared/plan.js';
+import { JSON_FLAG } from '../shared/flags.js';
 
 @CommandProvider
 export class Verify {

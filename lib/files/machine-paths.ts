@@ -7,3 +7,8 @@ export function isInside(file: string, directory: string): boolean {
   const way = toTreePath(directory, file);
   return !isWithin(way, '..') && !path.isAbsolute(way);
 }
+
+/** For a message: from the current directory, if it lies below that. */
+export function shownPath(cwd: string, directory: string): string {
+  return (isInside(directory, cwd) && path.relative(cwd, directory)) || directory;
+}

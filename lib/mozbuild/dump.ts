@@ -1,8 +1,11 @@
 // An evaluated moz.build as JSON.
+import { UserError } from 'mach-forge';
+import { isWithin } from '../files/tree-paths.js';
+import { messageWithHint } from '../text/wording.js';
 import { pairsOf } from './language/library.js';
 import { Dict, display, isTrue, itemsOf, keyOf, PyObject, Tuple, type Value } from './language/values.js';
 import { type Item, Tree, TypedList } from './reader/containers.js';
-import type { Evaluated } from './reader/reader.js';
+import { type Evaluated, limited, type Reader } from './reader/reader.js';
 import { RECIPE, type Variables } from './reader/variables.js';
 
 function plain(value: Value): unknown {
@@ -40,7 +43,7 @@ function valueAsJson(value: Value): unknown {
 export const variableAsJson = ({ paths, values }: Variables, name: string): unknown =>
   paths.get(name) ?? valueAsJson(values.get(name)!);
 
-export function dump({ variables, blocks }: Evaluated): object {
+function dump({ variables, blocks }: Evaluated): object {
   const shown = [...variables.values].filter(([name]) => variables.rules.table.get(name) !== RECIPE);
   return {
     variables: Object.fromEntries(shown.map(([name]) => [name, variableAsJson(variables, name)])),
@@ -49,4 +52,17 @@ export function dump({ variables, blocks }: Evaluated): object {
       variables: Object.fromEntries([...values].map(([name, value]) => [name, plain(value)])),
     })),
   };
+}
+
+/** Its variables, or else the error. */
+export function dumpFile(reader: Reader, file: string): object {
+  try {
+    if (isWithin(file, '..')) throw new UserError(`${file} is outside the top of the source.`);
+    const result = reader.evaluate(file) ?? new UserError(`There is no file ${file}.`);
+    if (result instanceof UserError) throw result;
+    return limited(file, () => dump(result));
+  } catch (error) {
+    if (!(error instanceof UserError)) throw error;
+    return { error: messageWithHint(error) };
+  }
 }

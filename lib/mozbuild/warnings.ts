@@ -1,14 +1,5 @@
-// What the providers of the build commands have in common.
+// How the preprocessor's and the evaluator's warnings are logged.
 import type { CommandContext, LogLevel } from 'mach-forge';
-
-export const DEFINE_HELP = 'Define it. Without a value it is 1, and digits are a number.';
-
-/** For a build's outputs, of which a diff would say little. */
-export const LISTING_DRY_RUN_FLAG = [
-  '--dry-run',
-  '-n',
-  { action: 'store_true', help: 'List what would be written and removed, and do neither.' },
-] as const;
 
 export function warnerFor({ log }: CommandContext): (message: string) => void {
   return (message) => log.warn('preprocess_doubtful', { message }, 'warning: {message}');

@@ -19,6 +19,8 @@ export interface TransactionOptions {
   dryRun: boolean;
   /** Default: the context's root. */
   project?: string;
+  /** For a directory that is no project: there is no history, and nothing of forge's is left in it. */
+  leavesNoTrace?: boolean;
 }
 
 async function commit(context: CommandContext, project: string, plan: Plan, keepsHistory: boolean): Promise<void> {
@@ -45,10 +47,17 @@ async function commit(context: CommandContext, project: string, plan: Plan, keep
   pruneHistory(project);
 }
 
-/** For a planner, which holds the lock: carries out a step that is not the user's to undo. */
-export async function commitForGood(context: CommandContext, project: string, plan: Plan): Promise<void> {
+/** For `transact`, and for a planner, which holds the lock, if it has a step to carry out before it can go on. */
+export async function carryOut(
+  context: CommandContext,
+  { dryRun, project = context.root, leavesNoTrace }: TransactionOptions,
+  planned: Plan,
+): Promise<void> {
+  const plan = planned.head ? { ...planned, head: await checkedMove(context, project, planned.head) } : planned;
   checkPlan(plan, project);
-  if (plan.changes.length > 0 || plan.isFinal) await commit(context, project, plan, plan.isFinal === true);
+  // An undo that finds nothing to change must still be recorded, or the next one would not go further back.
+  const isWorthIt = plan.changes.length > 0 || plan.head || plan.staging || plan.isFinal || plan.undoes !== undefined;
+  if (isWorthIt && !dryRun) await commit(context, project, plan, !leavesNoTrace);
 }
 
 function clearScratch(project: string): void {
@@ -61,9 +70,10 @@ function clearScratch(project: string): void {
  */
 export async function transact<Planned extends { plan: Plan }>(
   context: CommandContext,
-  { dryRun, project = context.root }: TransactionOptions,
+  options: TransactionOptions,
   planner: (recovered: Recovered | undefined) => Planned | Promise<Planned>,
 ): Promise<Planned> {
+  const { dryRun, project = context.root } = options;
   const release = dryRun ? undefined : await acquireLock(path.join(createStateDirectory(project), 'lock'), context);
   try {
     if (dryRun && isHalfDone(project)) {
@@ -79,34 +89,11 @@ export async function transact<Planned extends { plan: Plan }>(
     }
 
     const planned = await planner(recovered);
-    const { head } = planned.plan;
-    const plan = head ? { ...planned.plan, head: await checkedMove(context, project, head) } : planned.plan;
-    checkPlan(plan, project);
-    // An undo that finds nothing to change must still be recorded, or the next one would not go further back.
-    if (!dryRun && (plan.changes.length > 0 || plan.head || plan.staging || plan.undoes !== undefined))
-      await commit(context, project, plan, true);
+    await carryOut(context, options, planned.plan);
     return planned;
   } finally {
     if (!dryRun) clearScratch(project);
     release?.();
-  }
-}
-
-/** For a directory that is no project: all or nothing too, but with no history, and with nothing of forge's left in it. */
-export async function transactInPassing<Planned extends { plan: Plan }>(
-  context: CommandContext,
-  { dryRun, project }: Required<TransactionOptions>,
-  planner: () => Planned,
-): Promise<Planned> {
-  if (dryRun) return transact(context, { dryRun, project }, planner);
-  try {
-    const { planned } = await transact(context, { dryRun, project }, async () => {
-      const result = planner();
-      await commitForGood(context, project, result.plan);
-      return { plan: { ...result.plan, changes: [] }, planned: result };
-    });
-    return planned;
-  } finally {
-    removeIfUnused(project);
+    if (options.leavesNoTrace && !dryRun) removeIfUnused(project);
   }
 }

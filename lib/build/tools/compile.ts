@@ -1,16 +1,11 @@
 // Has the tree's own tool build, with a number of jobs and the compiler cache.
 import path from 'node:path';
 import type { CommandContext } from 'mach-forge';
-import { badArgument } from '../../process/exit-codes.js';
 import type { Config } from '../../project/config.js';
 import { ENGINE } from '../../project/engine/engine.js';
 import { clusterJobs, compilerCacheOf, environmentFor } from './compiler-cache.js';
 import { findBuild } from './objects.js';
 import { runTool, type Tool } from './tool.js';
-
-export function checkJobs(jobs: number | undefined): void {
-  if (jobs !== undefined && jobs < 1) badArgument('--jobs must be 1 or more.');
-}
 
 export async function usualJobs(context: CommandContext, config: Config): Promise<number | undefined> {
   const cache = compilerCacheOf(context);
@@ -35,9 +30,4 @@ export async function compile(
     CARGO_BUILD_JOBS: String(jobs),
   };
   return runTool(context, tool, args, { env: { ...parallel, ...(cache && environmentFor(context, cache)) } });
-}
-
-export function checkBrand({ binaryName }: Config, brand: string | undefined): void {
-  if (brand !== undefined && brand !== binaryName)
-    badArgument(`There is no brand ${brand}.`, binaryName && `This fork's is ${binaryName}.`);
 }

@@ -9,7 +9,7 @@ import { type GitObject, readObjects } from '../../git/objects.js';
 import { type Head, type HeadMove, readHead, setHead } from '../../transaction/head.js';
 import type { Change } from '../../transaction/plan.js';
 import { scratchOf, STATE_DIRECTORY } from '../../transaction/state-directory.js';
-import { commitForGood } from '../../transaction/transaction.js';
+import { carryOut } from '../../transaction/transaction.js';
 import { basesChanges, fireForgeChanges, readBases } from '../engine/downloaded-bases.js';
 import { ENGINE, type Engine, openEngine } from '../engine/engine.js';
 import type { Source, Upstream } from '../upstream.js';
@@ -87,11 +87,15 @@ export async function createEngine(
   await built.git(['read-tree', commit], { config: FRUGAL });
   await built.git(['checkout-index', '--all', '--force', '--index'], { config: FRUGAL });
   progress.done();
-  await commitForGood(context, root, {
-    command: 'download',
-    isFinal: true,
-    changes: [...noteOfFirst(context, commit, upstream.version), ...forgotten],
-  });
+  await carryOut(
+    context,
+    { dryRun: false },
+    {
+      command: 'download',
+      isFinal: true,
+      changes: [...noteOfFirst(context, commit, upstream.version), ...forgotten],
+    },
+  );
 
   const directory = path.join(root, ENGINE);
   const setAside =
@@ -120,11 +124,15 @@ export async function completeEngine(
   const tree = hasFiles ? await importTree(context, engine, directory) : await gitLine(engine.git, ['mktree']);
   const commit = await commitTree(engine, tree, hasFiles ? `Upstream ${upstream.version}` : 'Nothing yet');
   if (hasFiles)
-    await commitForGood(context, context.root, {
-      command: 'download',
-      isFinal: true,
-      changes: noteOfFirst(context, commit, upstream.version),
-    });
+    await carryOut(
+      context,
+      { dryRun: false },
+      {
+        command: 'download',
+        isFinal: true,
+        changes: noteOfFirst(context, commit, upstream.version),
+      },
+    );
   await setHead(engine.git, directory, { commit, branch: branchFor(upstream) });
   return hasFiles ? commit : undefined;
 }

@@ -1,0 +1,37 @@
+import { CommandArgument, type CommandContext, CommandProvider, formatTable, SubCommand } from 'mach-forge';
+import { enginePath, openEngine } from '../../../lib/project/engine/engine.js';
+import { openUpstream } from '../../../lib/project/kinds.js';
+import { openWorkspace } from '../../../lib/queue/stack/workspace.js';
+import { loadQueue } from '../../../lib/queue/store/read.js';
+import { blame } from '../../../lib/queue/weave/blame.js';
+import { toJson } from '../../../lib/text/wording.js';
+import { JSON_FLAG } from '../../shared/flags.js';
+import { harmless } from '../shared/listing.js';
+
+@CommandProvider
+export class PatchBlame {
+  constructor(private readonly context: CommandContext) {}
+
+  @SubCommand('patch', 'blame', {
+    description: 'Show which patch wrote each line of a file.',
+    details: "Upstream's lines have no name beside them.",
+    examples: [['forge patch blame src/main.c', 'Edits that are in no patch yet are marked too.']],
+  })
+  @CommandArgument('file', { help: 'A file of the engine.' })
+  @CommandArgument(...JSON_FLAG)
+  async blame(args: { file: string; json: boolean }): Promise<void> {
+    const { context } = this;
+    const { root, stdout } = context;
+    await openUpstream(root);
+    const [engine, file] = [openEngine(context), enginePath(context, args.file)];
+    const workspace = await openWorkspace(root, engine, loadQueue(root), file === '' ? [] : [file]);
+    const lines = blame(workspace, file);
+    for (const { message } of workspace.stack.failures)
+      context.log.warn('patch_passed_over', { message, hint: '' }, 'warning: passed over: {message}');
+    const width = String(lines.length).length;
+    const rows = lines.map(({ line, origin, patch, text }) =>
+      [origin === 'edit' ? '(your edit)' : (patch ?? ''), String(line).padStart(width), text].map(harmless),
+    );
+    stdout.write(args.json ? toJson({ file, lines }) : formatTable(rows));
+  }
+}

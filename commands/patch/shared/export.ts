@@ -1,0 +1,122 @@
+// What `export` and `export-all` have in common.
+import type { CommandContext } from 'mach-forge';
+import { badArgument } from '../../../lib/process/exit-codes.js';
+import { enginePath, openEngine } from '../../../lib/project/engine/engine.js';
+import { openUpstream } from '../../../lib/project/kinds.js';
+import type { Upstream } from '../../../lib/project/upstream.js';
+import { type ExportPlan, planExport, selectEdits, type Selection } from '../../../lib/queue/edit/export.js';
+import { lintExport } from '../../../lib/queue/lint/guard.js';
+import { refuseDuringRebase } from '../../../lib/queue/rebase/session.js';
+import { CATEGORIES } from '../../../lib/queue/store/manifest.js';
+import { nameFault } from '../../../lib/queue/store/naming.js';
+import type { Details } from '../../../lib/queue/store/new-patch.js';
+import { filesAffectedBy, labelOf, type Patch } from '../../../lib/queue/store/patch-file.js';
+import { kindOfQueue } from '../../../lib/queue/store/write.js';
+import { count, listed } from '../../../lib/text/wording.js';
+import { transact } from '../../../lib/transaction/transaction.js';
+import { approve, DECLINED } from '../../shared/asking.js';
+import type { PlanArgs } from '../../shared/flags.js';
+import { showPlan } from '../../shared/plan.js';
+import { checkNaming } from './flags.js';
+import { reportNeighbours, warnOfSweepingEdits } from './queue.js';
+
+export interface ExportArgs extends PlanArgs {
+  name?: string;
+  category?: string;
+  description?: string;
+  supersede: boolean;
+  skipLint: boolean;
+  forceUnsafe: boolean;
+  yes: boolean;
+  order?: number;
+  before?: string;
+  after?: string;
+}
+
+export const SUPERSEDE_FLAG = [
+  '--supersede',
+  { action: 'store_true', help: 'Take in, and delete, the patches whose files are all in the new one.' },
+] as const;
+
+async function details(
+  context: CommandContext,
+  { name, category, description, dryRun }: ExportArgs,
+  version: string,
+): Promise<Details> {
+  const lacksCategory = category === undefined && kindOfQueue(context.root) === 'manifest';
+  const asks = name === undefined || lacksCategory;
+  if (asks && (!context.interactive || dryRun)) {
+    const flags = [name === undefined && '--name', lacksCategory && `--category with one of ${CATEGORIES.join(', ')}`];
+    badArgument(
+      `The patch needs ${name === undefined ? 'a name' : 'a category'}.`,
+      `Give ${flags.filter(Boolean).join(', and ')}.`,
+    );
+  }
+  return {
+    name: name ?? (await context.ask("The patch's name", { validate: nameFault })),
+    category: lacksCategory ? await context.choose('Its category', CATEGORIES) : category,
+    description: description ?? (asks ? await context.ask('What it is for', { default: '' }) : ''),
+    version,
+  };
+}
+
+function report(
+  context: CommandContext,
+  { plan, patch, slots, superseded, queue, sweeping }: ExportPlan & { queue: readonly Patch[] },
+  args: ExportArgs,
+): void {
+  const { dryRun } = args;
+  const [filesAffected, names] = [filesAffectedBy(patch), superseded.map(({ name }) => name)];
+  if (dryRun && !args.json) context.stdout.write(patch.bytes);
+  else showPlan(context, args, plan, { patch: patch.name, filesAffected, superseded: names });
+  const format = `${dryRun ? 'Would export' : 'Exported'} ${count(filesAffected.length, 'file')} to {file}.`;
+  context.log.info(
+    'export_done',
+    { patch: patch.name, file: labelOf(patch), files: filesAffected.length, dryRun },
+    format,
+  );
+  if (superseded.length > 0)
+    context.log.info(
+      'patches_superseded',
+      { patches: names, list: listed(superseded.map(labelOf)) },
+      'It takes the place of:{list}',
+    );
+  reportNeighbours(context, queue, slots, patch);
+  warnOfSweepingEdits(context, sweeping);
+}
+
+/** @param isWorthIt Throws, or tells whether there is anything to export. */
+export async function exportEdits(
+  context: CommandContext,
+  args: ExportArgs,
+  given: readonly string[] | undefined,
+  isWorthIt: (selection: Selection, paths: readonly string[], upstream: Upstream) => boolean,
+): Promise<void> {
+  const [upstream, engine] = [await openUpstream(context.root), openEngine(context)];
+  const paths = given?.map((path) => enginePath(context, path)) ?? [''];
+  checkNaming(args);
+  if (context.interactive && !args.dryRun && !args.yes && upstream.offersNotices)
+    await (await import('../../../lib/queue/lint/notices.js')).offerHeaders(context, upstream, paths);
+  const planned = await transact(context, args, async () => {
+    refuseDuringRebase(context.root);
+    const selection = await selectEdits(context.root, engine, paths);
+    if (!isWorthIt(selection, paths, upstream)) {
+      showPlan(context, args, DECLINED.plan, { patch: null });
+      context.log.info('nothing_to_export', {}, 'There are no edits to export.');
+      return DECLINED;
+    }
+    const { queue } = selection.workspace;
+    const target = { number: args.order, before: args.before, after: args.after };
+    const result = await planExport(selection, engine, await details(context, args, upstream.version), {
+      target,
+      supersede: args.supersede,
+    });
+    await lintExport(context, upstream, queue, result, [result.patch], args);
+    const renumbered = result.slots.filter(({ name, formerName = name }) => formerName !== name).length;
+    return renumbered === 0 ||
+      (await approve(context, args, `This renumbers ${count(renumbered, 'patch', 'patches')}.`))
+      ? { ...result, queue }
+      : DECLINED;
+  });
+  if (!('isDeclined' in planned)) report(context, planned, args);
+}

@@ -1,0 +1,56 @@
+// What the commands that read another tool's patches have in common.
+import path from 'node:path';
+import type { CommandContext } from 'mach-forge';
+import { badArgument } from '../../../lib/process/exit-codes.js';
+import { type ForeignStack, readForeignStack } from '../../../lib/queue/foreign/sources.js';
+import type { PlanArgs } from '../../shared/flags.js';
+
+export interface SourceArgs extends PlanArgs {
+  strip?: number;
+  directory?: string;
+  fuzz?: number;
+  ignoreWhitespace: boolean;
+}
+
+export const STRIP_FLAG = [
+  '--strip',
+  '-p',
+  { type: 'int', metavar: 'N', help: 'How many leading directories the names in the patches have. Default 1.' },
+] as const;
+export const DIRECTORY_FLAG = [
+  '--directory',
+  { metavar: 'DIR', help: 'The folder of the tree that the patches were made in.' },
+] as const;
+export const FUZZ_FLAG = [
+  '--fuzz',
+  {
+    type: 'int',
+    metavar: 'N',
+    help: 'How many lines of context may differ. Default 2 for a quilt series, and otherwise 0.',
+  },
+] as const;
+export const WHITE_SPACE_FLAG = [
+  '--ignore-whitespace',
+  { action: 'store_true', help: 'Let lines match that differ in white space, as Surfer does.' },
+] as const;
+
+export function readSource(
+  context: CommandContext,
+  source: string,
+  { strip, directory, fuzz, ignoreWhitespace }: SourceArgs,
+): ForeignStack {
+  if (Math.min(strip ?? 0, fuzz ?? 0) < 0) badArgument('--strip and --fuzz cannot be negative.');
+  const foreign = readForeignStack(source, context.cwd, {
+    strip,
+    prefix: directory?.replaceAll(path.sep, '/').replace(/^\.(\/|$)|\/+$/g, ''),
+  });
+  return {
+    ...foreign,
+    maxFuzz: fuzz ?? foreign.maxFuzz,
+    ignoresWhiteSpace: ignoreWhitespace || foreign.ignoresWhiteSpace,
+  };
+}
+
+export function warnOfDoubts(context: CommandContext, warnings: readonly string[]): void {
+  for (const message of warnings) context.log.warn('patch_doubtful', { message }, 'warning: {message}');
+}

@@ -1,0 +1,39 @@
+// Plans taking files back to pristine upstream.
+import { type CommandContext, UserError } from 'mach-forge';
+import { isWithin } from '../../files/tree-paths.js';
+import { type Engine, inEngine, isInEngine, noSuchPath } from '../../project/engine/engine.js';
+import { restoreChanges } from '../../project/engine/restore.js';
+import type { Plan } from '../../transaction/plan.js';
+import { isRebasing, refuseDuringRebase } from '../rebase/session.js';
+import { forgettingChanges } from './applied-record.js';
+import { type FileStatus, readStatus } from './status.js';
+
+export interface ResetPlan {
+  plan: Plan;
+  files: FileStatus[];
+  /** Those with edits that are in no patch, from the project's root. */
+  edited: string[];
+}
+
+/** @param paths Default: the whole engine. */
+export async function planReset(
+  context: CommandContext,
+  engine: Engine,
+  paths: readonly string[] | undefined,
+): Promise<ResetPlan> {
+  const { root } = context;
+  if (!paths) refuseDuringRebase(root);
+  const status = await readStatus(context, engine, { isRebasing: isRebasing(root) });
+  const files = status.files.filter(({ file }) => paths?.some((path) => isWithin(file, path)) ?? true);
+  const unchanged = paths?.find((path) => !files.some(({ file }) => isWithin(file, path)));
+  if (unchanged !== undefined && !isInEngine(root, unchanged)) throw noSuchPath(unchanged);
+  if (unchanged !== undefined) throw new UserError(`${inEngine(unchanged)} does not differ from upstream.`);
+
+  const edited = files.filter(({ isOurs }) => !isOurs).map(({ file }) => inEngine(file));
+  const names = files.map(({ file }) => file);
+  const changes = [
+    ...(await restoreChanges(engine, names)),
+    ...(names.length > 0 ? forgettingChanges(root, paths && names) : []),
+  ];
+  return { plan: { command: paths ? 'discard' : 'reset', changes, overwritesEdits: edited.length > 0 }, files, edited };
+}
