@@ -24,5 +24,19 @@ export default defineConfig(
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
     },
   },
+  {
+    files: ['lib/**'],
+    rules: {
+      'no-restricted-syntax': [
+        'error',
+        { selector: 'Decorator', message: 'Commands are declared in commands/.' },
+        {
+          selector:
+            ':matches(MemberExpression[object.name=/^(context|process)$/], MemberExpression[object.property.name="context"]) > .property[name="stdout"], CallExpression > .callee[object.name="stdout"][property.name="write"]',
+          message: 'A library gives its result back, and a provider shows it.',
+        },
+      ],
+    },
+  },
   { files: ['test/**'], languageOptions: { globals: globals.jest } },
 );

@@ -1,8 +1,8 @@
 // A three-way merge of whole files: whether they exist, their modes, and their content.
+import { markConflict } from '../diff/markers.js';
 import { fromLines, isOpaque, toLines } from '../diff/model.js';
 import { type FileState, isSame, MODES } from '../files/file-state.js';
 import { mergeLines, type MergeOptions } from './lines.js';
-import { markConflict } from './markers.js';
 
 export interface Versions {
   base: FileState | undefined;

@@ -1,7 +1,7 @@
 // A three-way merge of lines: carries the change from `base` to `incoming` over to `current`.
 import { diffLines, type Edit } from '../diff/line-diff.js';
+import { markConflict, type Sides } from '../diff/markers.js';
 import { type Placement, rescue, type Texts } from './fuzz.js';
-import { markConflict, type Sides } from './markers.js';
 
 export interface MergeOptions {
   sides: Sides;

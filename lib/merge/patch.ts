@@ -1,10 +1,10 @@
 // Carries one patch over to a tree that it was not made for.
 import { applyPatch, type Tree } from '../diff/apply/patch.js';
 import { changesSomething } from '../diff/changes.js';
+import type { Sides } from '../diff/markers.js';
 import { type FileChange, type FilePatch, PatchError } from '../diff/model.js';
 import { reversePatch } from '../diff/reverse.js';
 import { mergeFiles } from './files.js';
-import type { Sides } from './markers.js';
 
 export const DEFAULT_MAX_FUZZ = 3;
 

@@ -1,6 +1,6 @@
 // Applies hunks as `git apply` does, where context must match exactly but a hunk may have moved, or more leniently.
 import type { FileState, Mode } from '../../files/file-state.js';
-import { markConflict, type Sides } from '../../merge/markers.js';
+import { markConflict, type Sides } from '../markers.js';
 import { type FilePatch, type Hunk, isTelling, PatchError, RegularHunk } from '../model.js';
 import { reverseHunk } from '../reverse.js';
 import { Image } from './image.js';

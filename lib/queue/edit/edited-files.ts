@@ -1,9 +1,9 @@
 // The files of the engine that hold edits which are in no patch, checked to be fit for one.
 import { UserError } from 'mach-forge';
+import { firstNewMarker } from '../../diff/markers.js';
 import { isOpaque } from '../../diff/model.js';
 import { type FileState, isSame, LARGEST_CONTENT } from '../../files/file-state.js';
 import { pathFault } from '../../files/tree-paths.js';
-import { firstNewMarker } from '../../merge/markers.js';
 import { Exit } from '../../process/exit-codes.js';
 import { inEngine } from '../../project/engine/engine.js';
 import type { Workspace } from '../stack/workspace.js';
