@@ -3,6 +3,7 @@ import fs from 'node:fs';
 import { pipeline, Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
 import { type CommandContext, UserError } from 'mach-forge';
+import { isGitDirectory, walk } from '../files/disk-tree.js';
 import { isReference, referTo } from '../files/file-state.js';
 import { feed, MissingProgram, startProgram } from '../process/programs.js';
 import { megabytes } from '../text/wording.js';
@@ -77,17 +78,13 @@ async function* archiveEntries(
   yield* tarEntries(unpacked, file);
 }
 
-async function* directoryEntries(
-  root: string,
-  prefix: string,
-  onRead: (bytes: number) => void,
-): AsyncGenerator<Entry | Buffer> {
-  for (const name of fs.readdirSync(`${root}/${prefix}`).filter((each) => each !== '.git')) {
-    const [path, file] = [prefix + name, `${root}/${prefix}${name}`];
+async function* directoryEntries(root: string, onRead: (bytes: number) => void): AsyncGenerator<Entry | Buffer> {
+  for (const [path] of walk(root, '', { skips: isGitDirectory })) {
+    if (isGitDirectory(path)) continue;
+    const file = `${root}/${path}`;
     const state = referTo(file);
     if (!state) {
       yield { kind: 'directory', path };
-      yield* directoryEntries(root, `${path}/`, onRead);
       continue;
     }
     const isLarge = isReference(state) && state.size > CHUNK_BYTES;
@@ -112,7 +109,7 @@ export async function* entriesOf(context: CommandContext, source: string): Entri
   let read = 0;
   const onRead = (bytes: number): void => progress.update(megabytes((read += bytes)));
   try {
-    yield* stats.isDirectory() ? directoryEntries(source, '', onRead) : archiveEntries(context, source, onRead);
+    yield* stats.isDirectory() ? directoryEntries(source, onRead) : archiveEntries(context, source, onRead);
   } catch (error) {
     // The decompressors tell of damage by plain errors.
     throw error instanceof UserError

@@ -3,6 +3,7 @@ import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
 import { type CommandContext, UserError } from 'mach-forge';
+import { isBelow } from '../files/machine-paths.js';
 import { FASTER } from '../mozbuild/backend/folders.js';
 import { type Layout, layOut } from '../mozbuild/backend/layout.js';
 import { writeManifests, type Written } from '../mozbuild/backend/manifests.js';
@@ -43,7 +44,7 @@ export async function inTurn<Result>(
   const top = storedIn<string>(objects, TOP, objects);
   const former = top.read();
   // From there, all the rest of dist would look obsolete.
-  if (former !== undefined && source.startsWith(former + path.sep))
+  if (former !== undefined && isBelow(source, former))
     throw new UserError(`${objects} is built from ${former}.`, { hint: 'Run this there.' });
   // In an engine, it would otherwise end up in a patch.
   if (!dryRun && !fs.existsSync(objects)) writeOutput(path.join(objects, '.gitignore'), '*\n');

@@ -1,6 +1,7 @@
 // Fills dist/bin and dist/include.
 import fs from 'node:fs';
 import path from 'node:path';
+import { isBelow } from '../files/machine-paths.js';
 import { ancestorsOf } from '../files/tree-paths.js';
 import { FASTER } from '../mozbuild/backend/folders.js';
 import type { Layout } from '../mozbuild/backend/layout.js';
@@ -43,8 +44,7 @@ export function fill(
   };
   const wanted = wantedBy(entriesBelow(layout, root), overrides);
   const unmade: Filled['unmade'] = [];
-  const isInSource = (file: string): boolean =>
-    file.startsWith(tops.source + path.sep) && !file.startsWith(tops.objects + path.sep);
+  const isInSource = (file: string): boolean => isBelow(file, tops.source) && !isBelow(file, tops.objects);
   for (const { destination, item, place } of wanted.values()) {
     if (!('source' in item) || isInSource(item.source)) continue;
     stamps.take(item.source);

@@ -1,8 +1,4 @@
 // Paths inside a tree are relative, and have forward slashes on every platform.
-import fs from 'node:fs';
-import path from 'node:path';
-import { type FileState, lstatIfPresent, readState, referTo } from './file-state.js';
-import { isSpeltOtherwise } from './platform.js';
 
 // NTFS ignores dots and spaces at the end of a name, and also knows .git as git~1. HFS+ ignores some code points.
 const GIT_DIRECTORY = /^(\.git|git~1)[. ]*(:|$)/i;
@@ -58,80 +54,3 @@ export function inByteOrder(texts: readonly string[]): string[] {
 /** `a` and `b` give `a/b`. Either may be the root. */
 export const joinPaths = (parent: string, child: string): string =>
   parent && child ? `${parent}/${child}` : parent + child;
-
-/** A file of this machine, as a path from `top`. */
-export const toTreePath = (top: string, file: string): string => path.relative(top, file).replaceAll(path.sep, '/');
-
-export interface Walk {
-  /** Leaves out a directory unread. */
-  skips?: (directory: string) => boolean;
-  /** Is shown each other directory with the names in it, and may leave it out. */
-  enters?: (directory: string, names: readonly string[]) => boolean;
-}
-
-/** A tree on disk. No symlink below its root is followed: what lies beyond one is not in the tree. */
-export class DiskTree {
-  /** Found to be real ones, and not looked at again. */
-  private readonly directories = new Set(['']);
-
-  constructor(private readonly root: string) {}
-
-  fileAt(treePath: string): string {
-    return `${this.root}/${treePath}`;
-  }
-
-  /** The first ancestor that is on disk as something other than a directory: a file, or a symlink to anywhere. */
-  blockerOf(treePath: string): string | undefined {
-    if (this.hasParentOf(treePath)) return undefined;
-    for (const ancestor of ancestorsOf(treePath).filter((each) => !this.directories.has(each))) {
-      const stats = lstatIfPresent(this.fileAt(ancestor));
-      if (!stats?.isDirectory()) return stats && ancestor;
-      this.directories.add(ancestor);
-    }
-    return undefined;
-  }
-
-  /** Whether the directory of this path has been seen. */
-  hasParentOf(treePath: string): boolean {
-    return this.directories.has(parentOf(treePath));
-  }
-
-  isDirectory(treePath: string): boolean {
-    if (this.directories.has(treePath)) return true;
-    return this.blockerOf(treePath) === undefined && lstatIfPresent(this.fileAt(treePath))?.isDirectory() === true;
-  }
-
-  /** The files and symlinks at or below a path, but for those in any .git. */
-  filesBelow(treePath: string, { skips, enters }: Walk = {}): string[] {
-    const files: string[] = [];
-    const visit = (each: string, kind: fs.Dirent | fs.Stats | undefined): void => {
-      if (kind?.isFile() || kind?.isSymbolicLink()) files.push(each);
-      if (!kind?.isDirectory() || skips?.(each)) return;
-      const entries = fs.readdirSync(this.fileAt(each), { withFileTypes: true });
-      const names = entries.map(({ name }) => name);
-      if (enters?.(each, names) === false) return;
-      this.directories.add(each);
-      for (const entry of entries) if (entry.name !== '.git') visit(joinPaths(each, entry.name), entry);
-    };
-    if (this.blockerOf(treePath) === undefined) visit(treePath, lstatIfPresent(this.fileAt(treePath)));
-    return files;
-  }
-
-  read(treePath: string): FileState | undefined {
-    return this.mayHave(treePath) ? readState(this.fileAt(treePath)) : undefined;
-  }
-
-  refer(treePath: string, isDisposable?: boolean): FileState | undefined {
-    return this.mayHave(treePath) ? referTo(this.fileAt(treePath), isDisposable) : undefined;
-  }
-
-  private mayHave(treePath: string): boolean {
-    return this.blockerOf(treePath) === undefined && !isSpeltOtherwise(this.fileAt(treePath));
-  }
-}
-
-/** Reads each file once, so that a plan rests on one view of the disk. */
-export function cachedReader(tree: DiskTree): (treePath: string) => FileState | undefined {
-  const states = new Map<string, FileState | undefined>();
-  return (treePath) => (states.has(treePath) ? states : states.set(treePath, tree.read(treePath))).get(treePath);
-}

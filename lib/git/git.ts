@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { type CommandContext, type Environment, UserError } from 'mach-forge';
+import { DiskTree } from '../files/disk-tree.js';
 import { lstatIfPresent } from '../files/file-state.js';
-import { DiskTree } from '../files/tree-paths.js';
 import { Exit } from '../process/exit-codes.js';
 import { feed, type ProgramOptions, startProgram } from '../process/programs.js';
 

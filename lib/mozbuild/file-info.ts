@@ -2,8 +2,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { UserError } from 'mach-forge';
-import { isInside } from '../files/machine-paths.js';
-import { below, isWithin, joinPaths, parentOf, toTreePath } from '../files/tree-paths.js';
+import { isInside, toTreePath } from '../files/machine-paths.js';
+import { below, isWithin, joinPaths, parentOf } from '../files/tree-paths.js';
 import { itemsOf } from './language/values.js';
 import type { FilesBlock } from './reader/files-block.js';
 import { MOZ_BUILD, type Reader } from './reader/reader.js';

@@ -2,9 +2,10 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { UserError } from 'mach-forge';
+import { DiskTree } from '../files/disk-tree.js';
 import { createFile, fingerprint, lstatIfPresent, MODES, referTo } from '../files/file-state.js';
 import { isTooLong, rename } from '../files/platform.js';
-import { ancestorsOf, type DiskTree } from '../files/tree-paths.js';
+import { ancestorsOf } from '../files/tree-paths.js';
 import { type Journal, slot } from './journal.js';
 import { blockerOf, nameOf, type Place, referToPlace, treesOf } from './plan.js';
 

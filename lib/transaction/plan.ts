@@ -1,10 +1,10 @@
-import fs from 'node:fs';
 import path from 'node:path';
 import { UserError } from 'mach-forge';
 import { once } from '../collections/once.js';
+import { DiskTree, walk } from '../files/disk-tree.js';
 import { type FileState, isStill, lstatIfPresent } from '../files/file-state.js';
 import { isUnfitForWindows } from '../files/platform.js';
-import { ancestorsOf, DiskTree, pathFault } from '../files/tree-paths.js';
+import { ancestorsOf, pathFault } from '../files/tree-paths.js';
 import type { HeadMove } from './head.js';
 import type { Staging } from './staging.js';
 import { placeFault } from './state-directory.js';
@@ -64,10 +64,8 @@ function faultOf({ root, path: treePath }: Place): string | undefined {
   return pathFault(treePath) ?? placeFault(treePath);
 }
 
-function filesBelow(project: string, name: string): string[] {
-  if (!lstatIfPresent(path.join(project, name))?.isDirectory()) return [name];
-  return fs.readdirSync(path.join(project, name)).flatMap((child) => filesBelow(project, `${name}/${child}`));
-}
+const filesBelow = (project: string, directory: string): string[] =>
+  [...walk(project, directory)].flatMap(([name, entry]) => (entry.isDirectory() ? [] : name));
 
 /** The file that would still stand where `change` needs a directory, or inside a directory that it replaces. */
 function obstacleTo(

@@ -2,8 +2,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { UserError } from 'mach-forge';
+import { DiskTree } from '../files/disk-tree.js';
 import { lstatIfPresent, stampAt } from '../files/file-state.js';
-import { DiskTree } from '../files/tree-paths.js';
 import { type GitOptions, nulEnded } from '../git/git.js';
 import { move, removeHollow } from './moves.js';
 import { asItWas, copyOf, type Snapshot, type Stage, survey } from './snapshot.js';

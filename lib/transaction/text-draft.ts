@@ -1,8 +1,8 @@
 // Changes to one tree, laid over the disk and not yet written. Several steps may edit one file.
 import path from 'node:path';
 import { decodeText, UserError } from 'mach-forge';
+import { cachedReader, DiskTree } from '../files/disk-tree.js';
 import { type FileState, isSame } from '../files/file-state.js';
-import { cachedReader, DiskTree } from '../files/tree-paths.js';
 import { refuseSymlink, withText } from './edit-text.js';
 import { type Change, nameOf } from './plan.js';
 

@@ -1,5 +1,5 @@
 import { CommandArgument, type CommandContext, CommandProvider, SubCommand } from 'mach-forge';
-import { toTreePath } from '../../../lib/files/tree-paths.js';
+import { toTreePath } from '../../../lib/files/machine-paths.js';
 import { dumpFile } from '../../../lib/mozbuild/dump.js';
 import { toExactJson } from '../../../lib/mozbuild/json.js';
 import { openReader } from '../../../lib/mozbuild/open.js';

@@ -1,8 +1,9 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { CommandArgument, type CommandContext, CommandProvider, SubCommand, UserError } from 'mach-forge';
+import { toTreePath } from '../../../lib/files/machine-paths.js';
 import { Stamps } from '../../../lib/files/stamps.js';
-import { isWithin, parentOf, toTreePath } from '../../../lib/files/tree-paths.js';
+import { isWithin, parentOf } from '../../../lib/files/tree-paths.js';
 import { openSite } from '../../../lib/mozbuild/open.js';
 import { findConfig, pathInTree } from '../../../lib/mozbuild/source-tree.js';
 import { survey } from '../../../lib/mozbuild/where/survey.js';

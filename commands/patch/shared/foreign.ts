@@ -1,6 +1,6 @@
 // What the commands that read another tool's patches have in common.
-import path from 'node:path';
 import type { CommandContext } from 'mach-forge';
+import { withSlashes } from '../../../lib/files/machine-paths.js';
 import { badArgument } from '../../../lib/process/exit-codes.js';
 import { type ForeignStack, readForeignStack } from '../../../lib/queue/foreign/sources.js';
 import type { PlanArgs } from '../../shared/flags.js';
@@ -42,7 +42,7 @@ export function readSource(
   if (Math.min(strip ?? 0, fuzz ?? 0) < 0) badArgument('--strip and --fuzz cannot be negative.');
   const foreign = readForeignStack(source, context.cwd, {
     strip,
-    prefix: directory?.replaceAll(path.sep, '/').replace(/^\.(\/|$)|\/+$/g, ''),
+    prefix: directory && withSlashes(directory).replace(/^\.(\/|$)|\/+$/g, ''),
   });
   return {
     ...foreign,

@@ -3,6 +3,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { parseArgs } from 'node:util';
 import { UserError } from 'mach-forge';
+import { withSlashes } from '../../files/machine-paths.js';
 import { parentOf } from '../../files/tree-paths.js';
 import { display, isList, itemsOf } from '../../mozbuild/language/values.js';
 import { updateOutput } from '../../mozbuild/outputs.js';
@@ -50,7 +51,7 @@ export const preprocess: Runner = (job) => {
 export const substitute: Runner = (job) => {
   const { config, tops } = job.site;
   const directory = parentOf(nameOf(job.generator));
-  const slashed = (file: string): string => file.replaceAll(path.sep, '/');
+
   const [source, objects] = [path.join(tops.source, directory), path.dirname(job.output)];
   const substs = [...config.substs].map(([name, make]): [string, string] => {
     const value = make();
@@ -64,7 +65,10 @@ export const substitute: Runner = (job) => {
     relativesrcdir: directory || '.',
     DEPTH: path.relative(objects, tops.objects) || '.',
   };
-  const defines = new Map([...substs, ...Object.entries(places).map(([name, file]) => [name, slashed(file)] as const)]);
+  const defines = new Map([
+    ...substs,
+    ...Object.entries(places).map(([name, file]) => [name, withSlashes(file)] as const),
+  ]);
   const preprocessor = preprocessorFor(job, { marker: '', directivesAreOptional: true, defines });
   preprocessor.filters.add('attemptSubstitution');
   preprocessor.process(job.inputs[0]!);

@@ -2,8 +2,9 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { type CommandContext, UserError } from 'mach-forge';
+import { DiskTree } from '../../files/disk-tree.js';
+import { toTreePath } from '../../files/machine-paths.js';
 import type { StampList } from '../../files/stamps.js';
-import { DiskTree, toTreePath } from '../../files/tree-paths.js';
 import { amongObjects, type Generator } from '../../mozbuild/backend/contents.js';
 import type { Layout } from '../../mozbuild/backend/layout.js';
 import { fileAt, type Site } from '../../mozbuild/backend/site.js';

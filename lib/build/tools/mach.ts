@@ -2,8 +2,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { type CommandContext, UserError } from 'mach-forge';
-import { isInside } from '../../files/machine-paths.js';
-import { toTreePath } from '../../files/tree-paths.js';
+import { isInside, toTreePath } from '../../files/machine-paths.js';
 import { ENGINE } from '../../project/engine/engine.js';
 import { findBuild } from './objects.js';
 import { type Tool, toolFor } from './tool.js';

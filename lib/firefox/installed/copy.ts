@@ -3,8 +3,9 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { UserError } from 'mach-forge';
 import { zipEntries } from '../../archive/zip.js';
+import { DiskTree, namesBelow } from '../../files/disk-tree.js';
 import { Stamps, statOf } from '../../files/stamps.js';
-import { DiskTree, pathFault } from '../../files/tree-paths.js';
+import { pathFault } from '../../files/tree-paths.js';
 import { readText } from '../../files/user-files.js';
 import { updateOutput } from '../../mozbuild/outputs.js';
 import type { Installation } from './installation.js';
@@ -99,9 +100,7 @@ export class PrivateCopy {
   lay(overlay: ReadonlyMap<string, Buffer>): void {
     for (const kind of ['original', 'added'] as const) {
       fs.mkdirSync(path.join(this.home, kind), { recursive: true });
-      const names = fs
-        .readdirSync(path.join(this.home, kind), { recursive: true, encoding: 'utf8' })
-        .map((each) => each.replaceAll(path.sep, '/'));
+      const names = namesBelow(path.join(this.home, kind));
       for (const name of names.filter((each) => !overlay.has(each) && statOf(this.asideOf(kind, each))?.isFile())) {
         if (kind === 'original')
           updateOutput(path.join(this.resources, name), fs.readFileSync(this.asideOf(kind, name)));

@@ -1,8 +1,9 @@
 // From the fork's changes to the files that an installed Firefox must have in place of its own.
 import path from 'node:path';
 import { addedLines } from '../../diff/added-lines.js';
+import { DiskTree } from '../../files/disk-tree.js';
 import { MODES } from '../../files/file-state.js';
-import { DiskTree, isWithin, parentOf, pathFault } from '../../files/tree-paths.js';
+import { isWithin, parentOf, pathFault } from '../../files/tree-paths.js';
 import type { Registration } from '../../mozbuild/backend/contents.js';
 import type { Site } from '../../mozbuild/backend/site.js';
 import type { EngineEdit } from '../../project/engine/edits.js';

@@ -4,9 +4,11 @@ import os from 'node:os';
 import path from 'node:path';
 import type { CommandContext } from 'mach-forge';
 import { keepWatching, outlive } from '../../build/watch.js';
+import { DiskTree } from '../../files/disk-tree.js';
 import { isSame, stampAt } from '../../files/file-state.js';
+import { isBelow, toTreePath } from '../../files/machine-paths.js';
 import { Stamps, statOf } from '../../files/stamps.js';
-import { DiskTree, isWithin, toTreePath } from '../../files/tree-paths.js';
+import { isWithin } from '../../files/tree-paths.js';
 import { openSite } from '../../mozbuild/open.js';
 import { configFilesIn } from '../../project/config.js';
 import { editsAmong, type EngineEdit, readEdits } from '../../project/engine/edits.js';
@@ -125,7 +127,7 @@ export class InstalledRun {
       !/^\.|[~#]$/.test(path.basename(file)) &&
       !this.stamps.has(file) &&
       (statOf(file)?.ctimeMs ?? 0) > (last?.start ?? 0);
-    const inEngine = touched.filter((file) => file.startsWith(engine.directory + path.sep));
+    const inEngine = touched.filter((file) => isBelow(file, engine.directory));
     const hasArrival = inEngine.some(
       (file) => statOf(file)?.isDirectory() && fs.readdirSync(file).some((name) => isNew(path.join(file, name))),
     );

@@ -1,7 +1,8 @@
 // Where the files of the engine land in an installation.
 import path from 'node:path';
 import { UserError } from 'mach-forge';
-import { below, isWithin, toTreePath } from '../../files/tree-paths.js';
+import { toTreePath } from '../../files/machine-paths.js';
+import { below, isWithin } from '../../files/tree-paths.js';
 import type { Contents, Placement } from '../../mozbuild/backend/contents.js';
 import { globalDefines, type Site } from '../../mozbuild/backend/site.js';
 import { definesIn } from '../../mozbuild/install/manifest.js';

@@ -1,6 +1,7 @@
 // Where the files that a jar.mn lists go.
 import path from 'node:path';
-import { parentOf, toTreePath } from '../../files/tree-paths.js';
+import { toTreePath } from '../../files/machine-paths.js';
+import { parentOf } from '../../files/tree-paths.js';
 import { type JarEntry, type JarSection, type Line, parseJar } from '../jar.js';
 import { Preprocessor, type PreprocessorOptions } from '../preprocess/preprocessor.js';
 import type { Contents, Placement, Registration } from './contents.js';

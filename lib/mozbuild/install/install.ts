@@ -1,8 +1,9 @@
 // Fills a directory from manifests. The track file lists what was installed, and nothing else is ever removed.
 import fs from 'node:fs';
 import { UserError } from 'mach-forge';
+import { DiskTree } from '../../files/disk-tree.js';
 import { lstatIfPresent } from '../../files/file-state.js';
-import { ancestorsOf, DiskTree } from '../../files/tree-paths.js';
+import { ancestorsOf } from '../../files/tree-paths.js';
 import { protectInputs, updateOutput } from '../outputs.js';
 import { isUpToDate, make, type Surroundings } from './items.js';
 import { type Entry, formatManifest, type Item, readManifest } from './manifest.js';

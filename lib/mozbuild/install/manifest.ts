@@ -3,6 +3,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { parseTree } from 'jsonc-parser';
 import { UserError } from 'mach-forge';
+import { withSlashes } from '../../files/machine-paths.js';
 import { inByteOrder, pathFault } from '../../files/tree-paths.js';
 import { depthFault, readText } from '../../files/user-files.js';
 import { abridged } from '../../text/abridged.js';
@@ -82,7 +83,7 @@ function toItem(type: string, fields: readonly string[], fail: (problem: string)
 /** How far a destination may climb out of it. Firefox puts `../updater.ini` into dist/bin/browser. */
 function levelsToBin(directory: string): number {
   const real = fs.existsSync(directory) ? fs.realpathSync.native(directory) : directory;
-  const below = /.*\/dist\/bin(\/.*)/s.exec(real.replaceAll(path.sep, '/'))?.[1] ?? '';
+  const below = /.*\/dist\/bin(\/.*)/s.exec(withSlashes(real))?.[1] ?? '';
   return below.split('/').length - 1;
 }
 

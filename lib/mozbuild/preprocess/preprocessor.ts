@@ -1,6 +1,7 @@
 // Mozilla's line preprocessor. Several inputs may go through one, and share its defines, filters and output.
 import path from 'node:path';
 import { didYouMean, UserError } from 'mach-forge';
+import { isBelow, withSlashes } from '../../files/machine-paths.js';
 import { statOf } from '../../files/stamps.js';
 import { readText } from '../../files/user-files.js';
 import { abridged } from '../../text/abridged.js';
@@ -127,8 +128,8 @@ export class Preprocessor {
   private nameOf(file: string): string {
     const { tops } = this.options;
     if (!tops) return file;
-    const [top, name] = file.startsWith(tops.objects + path.sep) ? [tops.objects, '$OBJDIR'] : [tops.source, '$SRCDIR'];
-    return file.startsWith(top + path.sep) ? name + file.slice(top.length).replaceAll(path.sep, '/') : file;
+    const [top, name] = isBelow(file, tops.objects) ? [tops.objects, '$OBJDIR'] : [tops.source, '$SRCDIR'];
+    return isBelow(file, top) ? name + withSlashes(file.slice(top.length)) : file;
   }
 
   private moveTo(position: Position): void {

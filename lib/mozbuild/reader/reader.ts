@@ -3,8 +3,9 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { decodeText, UserError } from 'mach-forge';
 import { once } from '../../collections/once.js';
+import { toTreePath, withSlashes } from '../../files/machine-paths.js';
 import { statOf } from '../../files/stamps.js';
-import { isWithin, joinPaths, parentOf, toTreePath } from '../../files/tree-paths.js';
+import { isWithin, joinPaths, parentOf } from '../../files/tree-paths.js';
 import { nested } from '../language/functions.js';
 import { fail, ScriptError, spendOnText, withinLimits } from '../language/limits.js';
 import { executeFile } from '../language/statements.js';
@@ -157,8 +158,8 @@ export class Reader {
       warn,
       config: new ConfigDict(config),
       blocks: [],
-      topSourceDirectory: top.replaceAll(path.sep, '/'),
-      topObjectDirectory: config.topObjectDirectory.replaceAll(path.sep, '/'),
+      topSourceDirectory: withSlashes(top),
+      topObjectDirectory: withSlashes(config.topObjectDirectory),
       onUnknown: isStrict
         ? undefined
         : (name, advice) => {

@@ -1,7 +1,8 @@
 // Everything that a tree packages. A part that fails is left out.
 import path from 'node:path';
 import { UserError } from 'mach-forge';
-import { DiskTree, parentOf } from '../../files/tree-paths.js';
+import { DiskTree } from '../../files/disk-tree.js';
+import { parentOf } from '../../files/tree-paths.js';
 import type { Contents } from '../backend/contents.js';
 import { contentsOf } from '../backend/directory.js';
 import { type Layout, layOut } from '../backend/layout.js';

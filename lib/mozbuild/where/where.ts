@@ -2,8 +2,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { UserError } from 'mach-forge';
-import { isInside } from '../../files/machine-paths.js';
-import { toTreePath } from '../../files/tree-paths.js';
+import { isInside, toTreePath } from '../../files/machine-paths.js';
 import { readText } from '../../files/user-files.js';
 import type { Landing, Layout } from '../backend/layout.js';
 import { fileAt, globalDefines, type Site } from '../backend/site.js';

@@ -2,8 +2,9 @@
 // moves them in, so every file that is the same in both keeps its mtime.
 import fs from 'node:fs';
 import path from 'node:path';
+import { DiskTree } from '../../files/disk-tree.js';
 import { isSame, toMode } from '../../files/file-state.js';
-import { DiskTree } from '../../files/tree-paths.js';
+import { withSlashes } from '../../files/machine-paths.js';
 import { nulEnded } from '../../git/git.js';
 import { diffCommits } from '../../git/objects.js';
 import type { Change } from '../../transaction/plan.js';
@@ -37,7 +38,7 @@ export async function switchBase(
     config: { ...FRUGAL, 'core.splitIndex': 'false' },
   };
   await git(['read-tree', to], options);
-  await git(['checkout-index', '-z', '--stdin', '--force', `--prefix=${staging.replaceAll(path.sep, '/')}/`], {
+  await git(['checkout-index', '-z', '--stdin', '--force', `--prefix=${withSlashes(staging)}/`], {
     ...options,
     input: nulEnded(arriving),
   });

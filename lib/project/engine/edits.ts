@@ -1,6 +1,6 @@
 // The files of the engine that differ from upstream, with both of their versions.
+import { DiskTree } from '../../files/disk-tree.js';
 import { type FileState, isSame } from '../../files/file-state.js';
-import { DiskTree } from '../../files/tree-paths.js';
 import type { Engine } from './engine.js';
 import { type ChangesOptions, readChanges } from './git-status.js';
 import { readBase } from './pristine-files.js';

@@ -3,7 +3,8 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { type CommandContext, UserError } from 'mach-forge';
 import { lstatIfPresent } from '../../files/file-state.js';
-import { pathFault, toTreePath } from '../../files/tree-paths.js';
+import { toTreePath } from '../../files/machine-paths.js';
+import { pathFault } from '../../files/tree-paths.js';
 import { type Git, gitIn } from '../../git/git.js';
 import { badArgument, Exit } from '../../process/exit-codes.js';
 

@@ -1,7 +1,7 @@
 // Which files of the engine differ from HEAD, as git sees it.
-import fs from 'node:fs';
+import { DiskTree, walk } from '../../files/disk-tree.js';
 import { lstatIfPresent } from '../../files/file-state.js';
-import { DiskTree, isWithin } from '../../files/tree-paths.js';
+import { isWithin } from '../../files/tree-paths.js';
 import { gitFields, pathspecsOver } from '../../git/git.js';
 import { type Engine, noCommitIn } from './engine.js';
 
@@ -32,11 +32,10 @@ const FIELDS = { '1': 8, u: 10, '?': 1 } as const;
 /** The files below a directory, or nothing at the first that is not known. */
 function knownBelow(engine: Engine, directory: string, known: Known): string[] | undefined {
   const files: string[] = [];
-  for (const entry of fs.readdirSync(`${engine.directory}/${directory}`, { withFileTypes: true })) {
-    const path = `${directory}/${entry.name}`;
-    const below = entry.isDirectory() ? knownBelow(engine, path, known) : known.has(path) ? [path] : undefined;
-    if (!below) return undefined;
-    for (const file of below) files.push(file);
+  for (const [path, entry] of walk(engine.directory, directory)) {
+    if (entry.isDirectory()) continue;
+    if (!known.has(path)) return undefined;
+    files.push(path);
   }
   return files;
 }

@@ -1,6 +1,6 @@
 // Takes files of the engine back to HEAD.
+import { DiskTree } from '../../files/disk-tree.js';
 import { isSame } from '../../files/file-state.js';
-import { DiskTree } from '../../files/tree-paths.js';
 import type { Change } from '../../transaction/plan.js';
 import { readBaseAndRules } from './attributes.js';
 import { ENGINE, type Engine } from './engine.js';

@@ -1,7 +1,7 @@
 // What is worth knowing about a queue, and no reason to stop.
-import fs from 'node:fs';
 import path from 'node:path';
 import type { CommandContext, Logger } from 'mach-forge';
+import { namesBelow } from '../../files/disk-tree.js';
 import { openEngine } from '../../project/engine/engine.js';
 import { count, listed } from '../../text/wording.js';
 import { mayBeBehind, readStatus } from '../stack/status.js';
@@ -35,11 +35,10 @@ export function warnOfStaleRows(log: Logger, patches: readonly Patch[], version:
 /** A patch that a series names in a comment is off on purpose. */
 export function warnOfUnusedFiles({ root, log }: CommandContext, queue: readonly QueueEntry[]): void {
   const directory = path.join(root, PATCHES);
-  const names = fs.existsSync(directory) ? fs.readdirSync(directory, { recursive: true, encoding: 'utf8' }) : [];
   const known = new Set([...queue.map(({ name }) => name), ...(seriesText(directory) ?? '').split(/[\s#]+/)]);
-  const files = names
-    .map((name) => name.replaceAll(path.sep, '/'))
-    .filter((name) => /\.(patch|diff)$/i.test(name) && !/(^|\/)\./.test(name) && !known.has(name));
+  const files = namesBelow(directory).filter(
+    (name) => /\.(patch|diff)$/i.test(name) && !/(^|\/)\./.test(name) && !known.has(name),
+  );
   if (files.length > 0)
     log.warn(
       'patches_unused',

@@ -1,7 +1,8 @@
 // Plans a new patch from the user's edits.
 import { UserError } from 'mach-forge';
+import { DiskTree } from '../../files/disk-tree.js';
 import type { FileState } from '../../files/file-state.js';
-import { DiskTree, isWithin } from '../../files/tree-paths.js';
+import { isWithin } from '../../files/tree-paths.js';
 import { badArgument } from '../../process/exit-codes.js';
 import { type Engine, inEngine, isInEngine, noSuchPath } from '../../project/engine/engine.js';
 import { readChanges } from '../../project/engine/git-status.js';

@@ -1,8 +1,9 @@
 // Plans applying patches to a plain directory, with no project and no git.
 import type { Outcome } from '../../diff/apply/patch.js';
 import { linesAddedBy, type ListedTree } from '../../diff/spitfire/apply.js';
+import { cachedReader, DiskTree } from '../../files/disk-tree.js';
 import { isSame } from '../../files/file-state.js';
-import { cachedReader, DiskTree, isWithin } from '../../files/tree-paths.js';
+import { isWithin } from '../../files/tree-paths.js';
 import { type Plan, TOP } from '../../transaction/plan.js';
 import { STATE_DIRECTORY } from '../../transaction/state-directory.js';
 import { outcomeOf } from '../store/patch-file.js';

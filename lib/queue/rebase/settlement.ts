@@ -1,6 +1,6 @@
 // What the user has made of the patch at which a rebase stopped.
+import { DiskTree } from '../../files/disk-tree.js';
 import { fingerprint } from '../../files/file-state.js';
-import { DiskTree } from '../../files/tree-paths.js';
 import type { Engine } from '../../project/engine/engine.js';
 import { refuseMarkers, refuseUnfit } from '../edit/edited-files.js';
 import { rewritePatch } from '../edit/rewrite-patch.js';

@@ -2,8 +2,8 @@
 import fs from 'node:fs';
 import { type CommandContext, UserError } from 'mach-forge';
 import { fromLines } from '../../diff/model.js';
+import { DiskTree } from '../../files/disk-tree.js';
 import { fingerprint, MODES } from '../../files/file-state.js';
-import { DiskTree } from '../../files/tree-paths.js';
 import { editsAmong } from '../../project/engine/edits.js';
 import { type Engine, openEngine } from '../../project/engine/engine.js';
 import { readChanges, UNTRACKED } from '../../project/engine/git-status.js';

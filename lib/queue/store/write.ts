@@ -1,8 +1,8 @@
 // Writes a changed queue: its patch files, and its manifest or series.
 import fs from 'node:fs';
 import path from 'node:path';
+import { DiskTree } from '../../files/disk-tree.js';
 import { type FileState, MODES, plainFile, readState } from '../../files/file-state.js';
-import { DiskTree } from '../../files/tree-paths.js';
 import { badArgument } from '../../process/exit-codes.js';
 import { editText, jsonLike } from '../../transaction/edit-text.js';
 import type { Change } from '../../transaction/plan.js';

@@ -2,8 +2,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import type { AlertReport, Report, Ticket, UpdateReport, UpdateReporter } from 'mach-forge';
+import { toTreePath } from '../../files/machine-paths.js';
 import { rename } from '../../files/platform.js';
-import { toTreePath } from '../../files/tree-paths.js';
 import { createStateDirectory, STATE_DIRECTORY } from '../../transaction/state-directory.js';
 import type { Home } from '../home.js';
 

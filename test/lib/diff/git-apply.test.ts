@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import fc from 'fast-check';
 import { fingerprint } from '../../../lib/files/file-state.js';
-import { DiskTree } from '../../../lib/files/tree-paths.js';
+import { DiskTree } from '../../../lib/files/disk-tree.js';
 import { applyPatch, overlay } from '../../../lib/diff/apply/patch.js';
 import { makeDiff } from '../../../lib/diff/make.js';
 import { PatchError } from '../../../lib/diff/model.js';
