@@ -33,7 +33,7 @@ export function redirect(files) {
     }));
     onResolve({ filter: /./, namespace: 'lazy' }, ({ path: file }) => ({ path: file, external: true }));
     onResolve({ filter: /^[^.]/ }, ({ path: name, kind }) => {
-      if (!files[name]) return undefined;
+      if (!files[name] || kind === 'entry-point') return undefined;
       // Left as it is, an `import()` would go to the loader of ES modules, which the launcher and jest do not offer.
       return kind === 'dynamic-import'
         ? { path: files[name], namespace: 'lazy' }

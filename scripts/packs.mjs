@@ -19,6 +19,9 @@ const GROUND = [
   'project',
 ];
 
+/** Only what crosses the network needs it. */
+const SIMPLE_GIT = 'bundled-simple-git';
+
 /** Stands at the top of each file, and gives `require('./FILE#MODULE')` its meaning. */
 const LINKER = `"use strict";require=(load=>name=>{const[file,part]=name.split("#");return part?load(file)[part]():load(file)})(require);`;
 
@@ -64,11 +67,13 @@ export function bundleCommands(directory) {
   return bundleFile(undefined, {
     entryPoints: [
       ...sources.filter(isProvider).map((source) => ({ in: source, out: entryOf(source) })),
+      { in: 'simple-git', out: SIMPLE_GIT },
       ...[...packs.keys()].map((name) => ({ in: name, out: name })),
     ],
     outdir: directory,
     banner: { js: LINKER },
+    alias: { debug: './scripts/no-debug.js' },
     supported: { 'dynamic-import': false },
-    plugins: [linking(packs), redirect({ 'mach-forge': 'index.js' }), cheapBuiltIns],
+    plugins: [linking(packs), redirect({ 'mach-forge': 'index.js', 'simple-git': `${SIMPLE_GIT}.js` }), cheapBuiltIns],
   });
 }

@@ -36,6 +36,15 @@ export class GitError extends UserError {
   }
 }
 
+export function gitFailed(verb: string, directory: string, stderr: string): UserError {
+  if (!/No space left on device|Out of diskspace|unable to write file/.test(stderr))
+    return new GitError(`git ${verb} failed in ${directory}`, stderr);
+  return new UserError(`The disk seems to be full: git ${verb} failed in ${directory}.`, {
+    hint: 'Make room, and run the command again.',
+    exitCode: Exit.git,
+  });
+}
+
 export function gitEnvironment(directory: string): Environment {
   return {
     ...Object.fromEntries([...REPOSITORY_VARIABLES, ...PATHSPEC_VARIABLES].map((name) => [name, undefined])),
@@ -56,12 +65,7 @@ export function gitIn(context: CommandContext, directory: string): Git {
     else program.child.stdin.end(input);
     const { exitCode, stderr } = await program.ended;
     if (accept.includes(exitCode)) return Buffer.concat(chunks);
-    if (/No space left on device|Out of diskspace|unable to write file/.test(stderr))
-      throw new UserError(`The disk seems to be full: git ${args[0]} failed in ${directory}.`, {
-        hint: 'Make room, and run the command again.',
-        exitCode: Exit.git,
-      });
-    throw new GitError(`git ${args[0]} failed in ${directory}`, stderr);
+    throw gitFailed(args[0]!, directory, stderr);
   };
 }
 

@@ -38,6 +38,15 @@ export function findOnPath(
   return files.find((file) => fs.existsSync(file));
 }
 
+export function logStart({ log }: CommandContext, file: string, args: readonly string[], cwd: string): void {
+  const command = [file, ...args].map((word) => (/^[\w./:=@+-]+$/.test(word) ? word : JSON.stringify(word))).join(' ');
+  log.debug('process_start', { file, args, cwd, command }, 'Running {command}');
+}
+
+export function logExit({ log }: CommandContext, file: string, exitCode: number): void {
+  log.debug('process_exit', { file, exitCode }, '{file} ended with exit code {exitCode}');
+}
+
 export function startProgram(
   context: CommandContext,
   file: string,
@@ -46,8 +55,7 @@ export function startProgram(
 ): Program {
   const signal = ignoresInterrupts ? undefined : context.signal;
   signal?.throwIfAborted();
-  const command = [file, ...args].map((word) => (/^[\w./:=@+-]+$/.test(word) ? word : JSON.stringify(word))).join(' ');
-  context.log.debug('process_start', { file, args, cwd, command }, 'Running {command}');
+  logStart(context, file, args, cwd);
 
   // Windows would look in `cwd` first, where the files are upstream's. A script would need a shell.
   const program = (process.platform === 'win32' && findOnPath(context, file, ['.exe'])) || file;
@@ -65,7 +73,7 @@ export function startProgram(
   })
     .finally(() => signal?.removeEventListener('abort', stop))
     .then((exitCode) => {
-      context.log.debug('process_exit', { file, exitCode }, '{file} ended with exit code {exitCode}');
+      logExit(context, file, exitCode);
       signal?.throwIfAborted();
       return { exitCode, stderr: Buffer.concat(errors).toString() };
     });

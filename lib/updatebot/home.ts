@@ -41,7 +41,7 @@ export async function openHome(context: CommandContext): Promise<Home> {
     });
   const remoteUrl = config.remote && (await urlOf(repository, config.remote));
   const refs = remoteUrl
-    ? new RemoteRefs(context, git, config.remote!, gitCredentials(context, remoteUrl))
+    ? new RemoteRefs(context, repository, config.remote!, gitCredentials(context, remoteUrl))
     : new LocalRefs(git);
   const store = new Store(context, git, refs, `refs/forge/${config.name}`);
   return {

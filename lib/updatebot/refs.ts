@@ -1,10 +1,11 @@
 // The refs that the bot reads and moves: those of the user's repository, or those of its remote. A ref moves only from
 // the value that the mover saw, which is what keeps two runs, or a run and a person, from overwriting each other.
-import type { CommandContext, Environment } from 'mach-forge';
-import { configByEnvironment, findCommit, type Git, GitError, gitLine, listedRefs, type Setting } from '../git/git.js';
-import { gitFailure } from '../net/git-remote.js';
+import type { CommandContext } from 'mach-forge';
+import { findCommit, type Git, GitError, gitLine, listedRefs, type Setting } from '../git/git.js';
+import { askRemote, gitFailure } from '../net/git-remote.js';
 import { withRetries } from '../net/http.js';
-import { patienceOf, patienceOfGit } from '../net/settings.js';
+import { patienceOf } from '../net/settings.js';
+import type { Repository } from '../vendor/library/location.js';
 
 /** A clone that was cut short stays so: it gets this much of what it lacks, and the second when that is too little. */
 const DEPTHS = { usual: 50, deep: 5000 };
@@ -55,23 +56,16 @@ export class LocalRefs implements Refs {
 }
 
 export class RemoteRefs implements Refs {
-  private readonly env: Environment;
   private readonly present = new Set<string>();
   private queue: Promise<unknown> = Promise.resolve();
 
   /** @param credentials Settings that let git in. */
   constructor(
     private readonly context: CommandContext,
-    private readonly git: Git,
+    private readonly repository: Repository,
     private readonly remote: string,
-    credentials: readonly Setting[],
-  ) {
-    this.env = {
-      GIT_TERMINAL_PROMPT: '0',
-      LC_ALL: 'C',
-      ...configByEnvironment(context, [...patienceOfGit(context), ...credentials]),
-    };
-  }
+    private readonly credentials: readonly Setting[],
+  ) {}
 
   async read(names: readonly string[]): Promise<Map<string, string>> {
     return listedRefs(await this.ask(['ls-remote', this.remote, ...names]));
@@ -84,7 +78,8 @@ export class RemoteRefs implements Refs {
   }
 
   async fetch(commit: string): Promise<void> {
-    if (!this.present.has(commit) && !(await findCommit(this.git, commit))) await this.download([commit], DEPTHS.usual);
+    if (!this.present.has(commit) && !(await findCommit(this.repository.git, commit)))
+      await this.download([commit], DEPTHS.usual);
     this.present.add(commit);
   }
 
@@ -94,7 +89,7 @@ export class RemoteRefs implements Refs {
 
   swap(name: string, from: string | undefined, to: string | undefined): Promise<boolean> {
     if (to) this.present.add(to);
-    const alone = ['--quiet', '--no-verify', '--no-follow-tags', '--no-signed', '--recurse-submodules=no'];
+    const alone = ['--no-verify', '--no-follow-tags', '--no-signed', '--recurse-submodules=no'];
     return this.retrying(() =>
       this.once([
         'push',
@@ -111,16 +106,16 @@ export class RemoteRefs implements Refs {
 
   /** One at a time, since each takes a shallow clone's lock. */
   private download(commits: readonly string[], depth: number): Promise<void> {
-    const quiet = ['--quiet', '--no-tags', '--no-recurse-submodules', '--no-write-fetch-head', '--no-auto-gc'];
+    const alone = ['--no-tags', '--no-recurse-submodules', '--no-write-fetch-head', '--no-auto-gc'];
     const fetched = this.queue.then(async () => {
-      const isShallow = (await gitLine(this.git, ['rev-parse', '--is-shallow-repository'])) === 'true';
-      await this.ask(['fetch', ...quiet, ...(isShallow ? [`--depth=${depth}`] : []), this.remote, ...commits]);
+      const isShallow = (await gitLine(this.repository.git, ['rev-parse', '--is-shallow-repository'])) === 'true';
+      await this.ask(['fetch', ...alone, ...(isShallow ? [`--depth=${depth}`] : []), this.remote, ...commits]);
     });
     this.queue = fetched.catch(() => undefined);
     return fetched;
   }
 
-  private ask(args: readonly string[]): Promise<Buffer> {
+  private ask(args: readonly [string, ...string[]]): Promise<Buffer> {
     return this.retrying(() => this.once(args));
   }
 
@@ -128,10 +123,12 @@ export class RemoteRefs implements Refs {
     return withRetries(this.context, this.remote, patienceOf(this.context), attempt);
   }
 
-  private once(args: readonly string[]): Promise<Buffer> {
-    return this.git(args, { env: this.env }).catch((error: unknown) => {
+  private once(args: readonly [string, ...string[]]): Promise<Buffer> {
+    const label = args[0] === 'fetch' ? `Fetching from ${this.remote}` : undefined;
+    const call = { directory: this.repository.directory, settings: this.credentials, label };
+    return askRemote(this.context, args, call).catch((error: unknown) => {
       if (!(error instanceof GitError)) throw error;
-      const failure = gitFailure(this.remote, error.stderr);
+      const failure = gitFailure(this.remote, error);
       throw Object.assign(failure, {
         message: `git ${args[0]} failed for the remote ${this.remote}: ${failure.reason}.`,
       });

@@ -51,7 +51,6 @@ export const preprocess: Runner = (job) => {
 export const substitute: Runner = (job) => {
   const { config, tops } = job.site;
   const directory = parentOf(nameOf(job.generator));
-
   const [source, objects] = [path.join(tops.source, directory), path.dirname(job.output)];
   const substs = [...config.substs].map(([name, make]): [string, string] => {
     const value = make();

@@ -1,6 +1,7 @@
 // A Firefox that is installed on this machine. Nothing here writes to it.
 import fs from 'node:fs';
 import path from 'node:path';
+import { parse } from 'ini';
 import { type CommandContext, UserError } from 'mach-forge';
 import { statOf } from '../../files/stamps.js';
 import { readText } from '../../files/user-files.js';
@@ -26,6 +27,12 @@ export interface Installation {
   version: string;
 }
 
+function versionIn(file: string): string | undefined {
+  const keys = parse(readText(file) ?? '');
+  const { Version: version } = (keys.App ?? keys) as { Version?: unknown };
+  return typeof version === 'string' ? version : undefined;
+}
+
 /** @param given Its directory, or its program. */
 function installationAt(given: string): Installation | undefined {
   if (!fs.existsSync(given)) return undefined;
@@ -37,8 +44,7 @@ function installationAt(given: string): Installation | undefined {
   const program = [path.relative(directory, real), ...PROGRAMS].find((each) =>
     statOf(path.join(directory, each))?.isFile(),
   );
-  const version =
-    resources && /^Version=(\S+)/m.exec(readText(path.join(directory, resources, 'application.ini')) ?? '')?.[1];
+  const version = resources && versionIn(path.join(directory, resources, 'application.ini'));
   return resources && program && version ? { directory, program, resources, version } : undefined;
 }
 

@@ -1,7 +1,7 @@
 // Fetches one commit of a git upstream into the engine's repository.
 import { type CommandContext, UserError } from 'mach-forge';
-import { findCommit, gitEnvironment, gitLine } from '../../git/git.js';
-import { gitFailure } from '../../net/git-remote.js';
+import { findCommit, GitError, gitLine } from '../../git/git.js';
+import { askRemote, gitFailure } from '../../net/git-remote.js';
 import { DownloadError, withoutCredentials, withRetries } from '../../net/http.js';
 import { patienceOf } from '../../net/settings.js';
 import { Exit } from '../../process/exit-codes.js';
@@ -20,21 +20,16 @@ export async function fetchRef(
   // A full clone that the user brought stays full.
   const isShallow = isFirst || (await gitLine(git, ['rev-parse', '--is-shallow-repository'])) === 'true';
   const depth = isShallow ? ['--depth=1'] : [];
-  const args = ['fetch', '--no-tags', '--no-recurse-submodules', '--no-auto-gc', ...depth, '--', url, ref];
+  const args = ['--no-tags', '--no-recurse-submodules', '--no-auto-gc', ...depth, '--', url, ref];
   context.log.info('download_start', { url: withoutCredentials(url), ref, resumesAt: 0 }, 'Fetching {ref} of {url}');
 
-  const options = { cwd: directory, env: gitEnvironment(directory), check: false };
-  await withRetries(context, url, patienceOf(context), async () => {
-    // On a terminal, git shows its own progress and may ask for a password.
-    const { exitCode, stderr } = await context.run(
-      'git',
-      args,
-      context.interactive
-        ? { ...options, output: 'inherit' }
-        : { ...options, output: 'capture', env: { ...options.env, GIT_TERMINAL_PROMPT: '0', LC_ALL: 'C' } },
-    );
-    if (exitCode !== 0) throw gitFailure(url, stderr);
-  });
+  await withRetries(context, url, patienceOf(context), () =>
+    askRemote(context, ['fetch', ...args], { directory, label: `Fetching ${ref}`, mayAsk: true }).catch(
+      (error: unknown) => {
+        throw error instanceof GitError ? gitFailure(url, error) : error;
+      },
+    ),
+  );
   const commit = await findCommit(git, 'FETCH_HEAD');
   if (commit === undefined) throw new DownloadError(url, `${ref} is not a commit`);
   return commit;
