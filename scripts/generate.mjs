@@ -1,12 +1,13 @@
-// Writes the committed files that are made from the source: the command reference, the JSON Schemas, and the record of the
-// public interface. With --check it writes nothing, and exits 1 if one is out of date. It needs a full build.
+// Writes the committed files that are made from the source: the command reference, the log actions, the JSON Schemas, and
+// the record of the public interface. With --check it writes nothing, and exits 1 if one is out of date. It needs a full build.
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { root } from './sources.mjs';
-import { promisesIn } from './generate/promises.mjs';
-import { referenceOf } from './generate/reference.mjs';
+import { actionsIn } from './generate/logged.mjs';
+import { promisesAfter } from './generate/promises.mjs';
+import { logActionsOf, referenceOf } from './generate/reference.mjs';
 import { schemas } from './generate/schemas.mjs';
 
 const PROMISES = 'test/promises/interface.txt';
@@ -27,16 +28,17 @@ function readHelp() {
 
 const read = (name) => (fs.existsSync(path.join(root, name)) ? fs.readFileSync(path.join(root, name), 'utf8') : '');
 
-const help = readHelp();
-const [promised, offered] = [read(PROMISES).split('\n').filter(Boolean), new Set(promisesIn(help))];
+const [help, actions] = [readHelp(), actionsIn(root)];
+const { record, gone } = promisesAfter(read(PROMISES).split('\n').filter(Boolean), help, actions);
 const files = {
   'docs/reference.md': referenceOf(help),
+  'docs/authors/log-actions.md': logActionsOf(actions, record),
   ...(await schemas()),
   // It only grows: to change a line, edit it by hand, and say in the commit why no program can notice.
-  [PROMISES]: `${[...new Set([...promised, ...offered])].sort().join('\n')}\n`,
+  [PROMISES]: `${record.join('\n')}\n`,
 };
 
-const faults = promised.filter((line) => !offered.has(line)).map((line) => `This was promised, and is gone: ${line}`);
+const faults = gone.map((line) => `This was promised, and is gone: ${line}`);
 for (const [name, text] of Object.entries(files).filter(([each, wanted]) => read(each) !== wanted)) {
   if (process.argv.includes('--check')) faults.push(`${name} is out of date. Run \`npm run generate\`.`);
   else fs.writeFileSync(path.join(root, name), text);

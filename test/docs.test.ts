@@ -6,7 +6,7 @@ import { splitWords } from '../base/shell-words.js';
 import { LINK_TO_FORGE, typeErrors } from './support/compiler.js';
 import { CHECKOUT, directoryWith, read, write } from './support/files.js';
 import { upstreamWith } from './support/libraries.js';
-import { FORGE, forge, git, run, sourceFiles } from './support/programs.js';
+import { FORGE, forge, git, output, run, sourceFiles } from './support/programs.js';
 
 const PAGES = [
   'README.md',
@@ -93,16 +93,66 @@ test('the TypeScript of every page compiles', () => {
   expect([files.length > 8, typeErrors(Object.fromEntries(files))]).toEqual([true, '']);
 });
 
-test('the table of actions lists what the source logs, and nothing else', () => {
-  const code = sourceFiles()
-    .map((file) => read(CHECKOUT, file).replace(/^\s*(\/?\*|\/\/).*/gm, ''))
-    .join('');
-  const logged = code.matchAll(/(?:\b(?:log|logger)(?:\.(?:debug|info|warn|error)|\[level\])\(\s*|_ACTION = )'(\w+)'/g);
-  const listed = read(CHECKOUT, 'docs/authors/logging.md')
-    .split('## Actions')[1]
-    .matchAll(/^\| `(\w+)`/gm);
-  const names = (matches) => [...new Set([...matches].map(([, name]) => name))].sort();
-  expect(names(listed)).toEqual(names(logged));
+describe('the log actions', () => {
+  // The generator goes by types, and this by the text alone.
+  test('are those that the source names, and no others', () => {
+    const code = sourceFiles()
+      .map((file) => read(CHECKOUT, file).replace(/^\s*(\/?\*|\/\/).*/gm, ''))
+      .join('');
+    const logged = code.matchAll(
+      /(?:\b(?:log|logger)(?:\.(?:debug|info|warn|error)|\[level\])\(\s*|_ACTION = )'(\w+)'/g,
+    );
+    const listed = read(CHECKOUT, 'docs/authors/log-actions.md').matchAll(/^\| `(\w+)`/gm);
+    const names = (matches) => [...new Set([...matches].map(([, name]) => name))].sort();
+    expect(names(listed)).toEqual(names(logged));
+  });
+
+  /** What the generator makes of a source with this code, and of a record with these lines. */
+  function generated(code: string, promised: string[] = []) {
+    const directory = directoryWith({
+      'tsconfig.json': '{ "compilerOptions": { "strict": true, "lib": ["es5"], "types": [] } }',
+      'records.ts': read(CHECKOUT, 'logging/records.ts'),
+      'any/where.ts': `import type { Logger } from '../records.js';\ndeclare const log: Logger, flag: boolean;\n${code}`,
+    });
+    const script = `import { actionsIn } from './scripts/generate/logged.mjs';
+      import { promisesAfter } from './scripts/generate/promises.mjs';
+      import { logActionsOf } from './scripts/generate/reference.mjs';
+      const [actions, help] = [actionsIn(process.argv[1]), { globalOptions: [], commands: [], settings: [] }];
+      const { record, gone } = promisesAfter(process.argv.slice(2), help, actions);
+      const rows = logActionsOf(actions, record).match(/^[|] \`.*/gm);
+      console.log(JSON.stringify({ rows, gone, record: record.filter((line) => line.startsWith('action ')) }));`;
+    const args = ['--input-type=module', '-e', script, directory, ...promised];
+    return JSON.parse(output(process.execPath, args, { cwd: CHECKOUT }));
+  }
+
+  test('are read from the calls, and held to the record', () => {
+    const code = `const ACTION = 'old';
+      function blame(): { fault: string } { return { fault: 'user' }; }
+      const params = { ...blame(), files: [{ file: 'a' }], text: 'a' };
+      log[flag ? 'warn' : 'debug'](ACTION, params, \`\${flag ? 'Would do' : 'Did'} \${String(flag)}: {text}\`);
+      log.error('old', { code: 1 }, 'Failed.');
+      log.info('new', { size: 1 });
+      const warn: Logger['warn'] = (action, given) => log.debug(action, given);
+      ({ info: (text: string) => text }).info('other');`;
+    const kept = ['old', 'old code', 'old fault', 'old file', 'old files', 'old user'].map((each) => `action ${each}`);
+    const gone = ['action lost', 'action old forge', 'action old size'];
+    expect(generated(code, [...kept, ...gone])).toEqual({
+      rows: [
+        '| `new` | info | `size` |  |',
+        '| `old` | debug, warn, error | `code`, `fault`, `files[]` (`text`) | Failed.<br>[Would do\\|Did] …: {text} |',
+      ],
+      gone,
+      record: [...kept, ...gone, 'action new', 'action new size'].sort(),
+    });
+  });
+
+  test.each([
+    ['action', 'log.info(String(flag));'],
+    ['params', "log.info('a', JSON.parse('{}'));"],
+    ['level', "const say = log.info; say('a');"],
+  ])('stop the generator where a call hides its %s', (what, code) => {
+    expect(() => generated(code)).toThrow(new RegExp(`where.ts:3: .* does not tell the ${what}`));
+  });
 });
 
 test('links between pages lead somewhere', () => {

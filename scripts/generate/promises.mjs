@@ -72,21 +72,26 @@ function argumentLines(owner, all) {
   });
 }
 
-/** A test holds the manual's table to what the source logs. */
-function actionLines() {
-  const table = fs.readFileSync(path.join(root, 'docs', 'authors', 'logging.md'), 'utf8').split('## Actions')[1];
-  return [...table.matchAll(/^\| `(\w+)` *\|[^|]*\|([^|]*)\|/gm)].flatMap(([, action, params]) => [
-    `action ${action}`,
-    ...[...params.matchAll(/`(\w+)`/g)].map(([, name]) => `action ${action} ${name}`),
-  ]);
-}
+const actionLines = (name, words) => [`action ${name}`, ...words.map((word) => `action ${name} ${word}`)];
 
-export function promisesIn({ globalOptions, commands, settings }) {
-  return [
+/**
+ * Gives the record with what is new, and the lines of it that no longer hold.
+ *
+ * A new action is recorded with its params. A param that it gets later may only serve the message's text, so that is
+ * promised by adding its line by hand. So is a value of a param, or a key of a list's items.
+ */
+export function promisesAfter(promised, { globalOptions, commands, settings }, actions) {
+  const recorded = [
     ...typeLines(),
     ...argumentLines('global', globalOptions),
     ...commands.flatMap(({ name, arguments: all }) => [`command ${name}`, ...argumentLines(`command ${name}:`, all)]),
     ...settings.map(({ name, type }) => `setting ${name} (${type})`),
-    ...actionLines(),
+    ...actions.flatMap(({ name, params }) => (promised.includes(`action ${name}`) ? [] : actionLines(name, params))),
   ];
+  const logged = actions.flatMap(({ name, params, details }) => actionLines(name, [...params, ...details]));
+  const offered = new Set([...recorded, ...logged]);
+  return {
+    record: [...new Set([...promised, ...recorded])].sort(),
+    gone: promised.filter((line) => !offered.has(line)),
+  };
 }

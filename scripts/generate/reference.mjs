@@ -1,4 +1,4 @@
-// docs/reference.md, from the output of `forge help --json`.
+// The manual's generated pages: the commands, from the output of `forge help --json`, and the log actions.
 
 const cell = (text = '') => text.replaceAll('|', '\\|').replaceAll('\n', ' ');
 const code = (text) => `\`${cell(text)}\``;
@@ -49,4 +49,24 @@ export function referenceOf({ globalOptions, categories, commands, settings }) {
     table(['Setting', 'Type', 'Default', 'Meaning'], settings.map(settingRow)),
   ];
   return `${parts.filter(Boolean).join('\n\n')}\n`;
+}
+
+const ABOUT_ACTIONS = `# Log actions
+
+All that forge itself logs. \`npm run generate\` makes this page from the source, and [Logging](logging.md#actions) says what
+the params hold.
+
+A param with \`[]\` is a list. One in parentheses is not promised, and may change. In a message, \`{name}\` is a param,
+\`[this|that]\` a choice, \`[this]\` a part that may be absent, \`N\` a number, and \`…\` other text.`;
+
+/** @param record The lines of the record of the interface. */
+export function logActionsOf(actions, record) {
+  const rows = actions.map(({ name, levels, params, lists, formats }) => {
+    const isPromised = (param) => record.includes(`action ${name} ${param}`);
+    const shown = (some) => some.map((param) => code(lists.includes(param) ? `${param}[]` : param)).join(', ');
+    const others = shown(params.filter((param) => !isPromised(param)));
+    const all = [shown(params.filter(isPromised)), others && `(${others})`].filter(Boolean).join(' ');
+    return [code(name), levels.join(', '), all, formats.map((format) => cell(format)).join('<br>')];
+  });
+  return `${ABOUT_ACTIONS}\n\n${table(['Action', 'Level', 'Params', 'Message'], rows)}\n`;
 }
