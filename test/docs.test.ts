@@ -27,8 +27,9 @@ function blocksOf(page: string) {
   );
 }
 
-/** These run in a copy of the sample fork. */
-const FORK_PAGES = ['docs/forks/guide.md', 'docs/forks/patches.md', 'docs/forks/formats.md'];
+/** These run in a copy of the sample fork. The first ones download its engine themselves. */
+const FIRST_FORK_PAGES = ['README.md', 'docs/forks/guide.md'];
+const FORK_PAGES = [...FIRST_FORK_PAGES, 'docs/forks/patches.md', 'docs/forks/formats.md'];
 
 /** These run in a repository from which https://example.org/paint leads to the sample library. */
 const VENDOR_PAGES = ['docs/vendoring/guide.md', 'docs/vendoring/moz-yaml.md', 'docs/vendoring/updatebot.md'];
@@ -53,7 +54,7 @@ function projectFor(page: string) {
   const directory = directoryWith({ 'package.json': '{ "type": "module" }', ...LINK_TO_FORGE });
   if (!FORK_PAGES.includes(page)) return directory;
   fs.cpSync(path.join(CHECKOUT, 'docs/example'), directory, { recursive: true });
-  if (page !== 'docs/forks/guide.md') forge(directory, ['download']);
+  if (!FIRST_FORK_PAGES.includes(page)) forge(directory, ['download']);
   return directory;
 }
 
@@ -155,11 +156,37 @@ describe('the log actions', () => {
   });
 });
 
-test('links between pages lead somewhere', () => {
-  const targets = PAGES.flatMap((page) =>
-    [...read(CHECKOUT, page).matchAll(/\]\(([^)#:]+)[)#]/g)].map(([, link]) =>
-      path.join(CHECKOUT, path.dirname(page), link),
-    ),
+const proseOf = (page: string) => read(CHECKOUT, page).replace(/^```[^]*?^```$/gm, '');
+
+const linksOf = (page: string) =>
+  [...proseOf(page).matchAll(/\]\(([^)#:]*)(?:#([^)]*))?\)/g)].map(([, file, anchor]) => ({
+    page,
+    target: file ? path.posix.join(page, '..', file) : page,
+    anchor,
+  }));
+
+/** As GitHub makes them. */
+const anchorsOf = (page: string) =>
+  [...proseOf(page).matchAll(/^#+ (.*)/gm)].map(([, heading]) =>
+    heading
+      .toLowerCase()
+      .replace(/[^\w -]/g, '')
+      .replaceAll(' ', '-'),
   );
-  expect([targets.length > 0, targets.filter((file) => !fs.existsSync(file))]).toEqual([true, []]);
+
+test('links between pages lead somewhere', () => {
+  const links = PAGES.flatMap(linksOf);
+  const broken = links.filter(({ target }) => !fs.existsSync(path.join(CHECKOUT, target)));
+  expect([links.length > 0, broken]).toEqual([true, []]);
+});
+
+test('their anchors lead to headings', () => {
+  const links = PAGES.flatMap(linksOf).filter(({ anchor }) => anchor !== undefined);
+  const broken = links.filter(({ target, anchor }) => !anchorsOf(target).includes(anchor));
+  expect([links.length > 0, broken]).toEqual([true, []]);
+});
+
+test('the index lists each page once', () => {
+  const listed = linksOf('docs/README.md').map(({ target }) => target);
+  expect(listed.sort()).toEqual(PAGES.filter((page) => !['README.md', 'docs/README.md'].includes(page)).sort());
 });
