@@ -4,11 +4,12 @@ import os from 'node:os';
 const SLOW = [
   'packaging',
   'docs',
+  'limits-slow',
   'promises/json',
   'core/context',
   'driver/(index|providers|terminal)',
   'commands/patch/(download-force|rebase)',
-  'lib/(queue/model|transaction/transaction|diff/git-apply|firefox/real)',
+  'lib/(queue/model|transaction/transaction|diff/git-apply|net/git-remote|firefox/real)',
   'lib/vendor/(actions|all-or-nothing|hosts|patches)',
   'lib/updatebot/(bugzilla|github|state|updates)',
 ];
@@ -24,6 +25,7 @@ export default {
   // Tests reach the framework as plugins do, through the build, which needs no transforming.
   transformIgnorePatterns: ['/node_modules/', '/dist/'],
   globalSetup: '<rootDir>/test/support/set-up.js',
+  setupFiles: ['<rootDir>/test/support/set-up-worker.js'],
   globalTeardown: '<rootDir>/test/support/tear-down.js',
   testSequencer: '<rootDir>/test/support/sequencer.js',
   testTimeout: 120_000,

@@ -8,7 +8,7 @@ import { commitAll, git, output, run } from './support/programs.js';
 jest.setTimeout(400_000);
 
 const env = {
-  NODE_EXTRA_CA_CERTS: process.env.NPM_EXTRA_CA_CERTS,
+  ...JSON.parse(process.env.NPM_ENVIRONMENT),
   npm_config_prefer_offline: 'true',
   npm_config_audit: 'false',
 };
@@ -76,8 +76,7 @@ const driver = new Forge({ context: { extra: () => 7 } });
 void runCommand(['mine'], { driver, providers: [Mine] }).then(({ exitCode }) => console.log(exitCode));
 `;
 
-// For a git URL, npm installs all of the development tools once more and then packs a tarball, so that is left to ROUNDS.
-describe.each(['a tarball', ...(process.env.ROUNDS ? ['a git URL'] : [])])('installed from %s', (source) => {
+describe.each(['a tarball', 'a git URL'])('installed from %s', (source) => {
   let cwd;
   beforeAll(() => {
     if (source === 'a tarball') write(repository, { node_modules: { link: path.join(CHECKOUT, 'node_modules') } });
@@ -91,6 +90,24 @@ describe.each(['a tarball', ...(process.env.ROUNDS ? ['a git URL'] : [])])('inst
       DEMO,
     );
     expect(fs.readdirSync(TMPDIR)).toEqual([]);
+  });
+
+  test('it unpacks to at most 10 MB, and a stack in a library is mapped to its source', () => {
+    const installed = path.join(cwd, 'node_modules/mach-forge');
+    const stats = fs.readdirSync(installed, { recursive: true }).map((name) => fs.statSync(path.join(installed, name)));
+    expect(stats.reduce((sum, each) => sum + (each.isFile() ? each.size : 0), 0)).toBeLessThan(10e6);
+
+    const fork = directoryWith({
+      'forge.json': '{ "upstream": { "git": "a", "ref": "1" } }',
+      'patches/1.patch': '',
+      'bug.js': `const fs = require('node:fs'), { readdirSync } = fs;
+        fs.readdirSync = (name, ...rest) => (name.endsWith('patches') ? null.bug : readdirSync(name, ...rest));`,
+    });
+    const { stderr } = run(process.execPath, ['-r', './bug.js', `${installed}/dist/forge.js`, 'patch', 'list'], {
+      cwd: fork,
+    });
+    const [, line] = /lib.queue.store.read\.ts:(\d+)[^]*commands.patch.shared.listing\.ts:\d+/.exec(stderr);
+    expect(read(CHECKOUT, 'lib/queue/store/read.ts').split('\n')[line - 1]).toContain('readdirSync');
   });
 
   test('a separately packed plugin runs', () => {

@@ -4,9 +4,6 @@ import { directoryWith, read, snapshot, write } from '../../support/files.js';
 import { changing, creating, failing, forkAt, sabotaged } from '../../support/forks.js';
 import { git, start } from '../../support/programs.js';
 
-/** Each step costs a whole download, so only ROUNDS has every one tried. */
-const STRIDE = process.env.ROUNDS ? 1 : 7;
-
 const FIRST = { '.gitignore': 'obj-*\nlocal\n', same: '0\n', changed: '0\n', patched: '0\n', 'was-dir/x': '0\n' };
 const SECOND = {
   '.gitignore': FIRST['.gitignore'],
@@ -124,7 +121,7 @@ test('a source that is not whole destroys nothing', async () => {
 
 test.each(['kill', 'full'])('%s at any step ends in the old state or the new one', async (how) => {
   const ends = new Set();
-  for (let step = 1; ; step += STRIDE) {
+  for (let step = 1; ; step++) {
     const fork = template.copy();
     const { stderr } = sabotaged(fork.root, how, step, ['download', '--force']);
     if (!stderr.includes('sabotaged')) break;
@@ -140,7 +137,7 @@ test.each(['kill', 'full'])('%s at any step ends in the old state or the new one
 
 test('a first download that is killed at any step is finished by the next', async () => {
   let step = 1;
-  for (; ; step += STRIDE) {
+  for (; ; step++) {
     const fork = project();
     if (sabotaged(fork.root, 'kill', step, ['download']).signal !== 'SIGKILL') break;
     if (!fs.existsSync(fork.engine)) await fork.ok('download');

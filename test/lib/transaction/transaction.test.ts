@@ -77,7 +77,7 @@ test('a full disk at any step leaves the old tree at once, or the new one', () =
 
 describe('recovery', () => {
   test('can itself be killed at any step', async () => {
-    for (let step = 1; ; step += process.env.ROUNDS ? 1 : 3) {
+    for (let step = 1; ; step++) {
       const root = killedHalfway();
       if (sabotaged(root, 'kill', step, ['import']).signal !== 'SIGKILL') break;
       await run(root, 'import');

@@ -7,21 +7,19 @@ import { manifestOf } from '../../support/libraries.js';
 import { forge, git, start, until } from '../../support/programs.js';
 
 test.each([
-  ['GitHub', serveGitHub, 7],
-  ['Bugzilla', serveBugzilla, 4],
+  ['GitHub', serveGitHub],
+  ['Bugzilla', serveBugzilla],
 ])(
   'a run that is killed after any change is finished by another machine, with one report on %s',
-  async (_name, serve, usualStep) => {
-    // With ROUNDS, every step, until a run has no more of them.
-    const [first, last] = process.env.ROUNDS ? [1, Infinity] : [usualStep, usualStep];
-    for (let step = first; step <= last; step++) {
+  async (_name, serve) => {
+    for (let step = 1; ; step++) {
       const bot = botWith().publish();
       const service = await serve(bot.home);
       bot.use(service).upstream.commit({ 'a.c': 'two\n' });
       const preload = `--require ${JSON.stringify(`${CHECKOUT}/test/support/kill-after.js`)}`;
       const env = { ...bot.childEnv(), NODE_OPTIONS: preload, KILL_AFTER: String(step) };
       const { signal, stderr } = await start(bot.root, ['updatebot', 'run'], env).ended;
-      if (!signal) return expect([step > first, stderr]).toEqual([true, expect.stringContaining('1 reported')]);
+      if (!signal) return expect([step > 1, stderr]).toEqual([true, expect.stringContaining('1 reported')]);
       later(0.2);
       expect([step, await bot.onNewRunner().run()]).toMatchObject([step, { exitCode: 0, outcome: 'unchecked' }]);
       expect([step, bot.onBranch(), service.issues ?? service.bugs]).toMatchObject([
