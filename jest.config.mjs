@@ -19,15 +19,15 @@ export default {
   roots: ['<rootDir>/test'],
   testMatch: ['**/*.test.ts'],
   testPathIgnorePatterns: runsAll ? [] : SLOW.map((name) => `/test/${name}\\.test\\.ts$`),
-  transform: { '\\.ts$': '<rootDir>/test/support/transform.js' },
+  transform: { '\\.ts$': '<rootDir>/test/support/jest/transform.js' },
   // Sources name each other by the .js that they compile to.
   moduleNameMapper: { '^(\\.\\.?/.*)\\.js$': '$1' },
   // Tests reach the framework as plugins do, through the build, which needs no transforming.
   transformIgnorePatterns: ['/node_modules/', '/dist/'],
-  globalSetup: '<rootDir>/test/support/set-up.js',
-  setupFiles: ['<rootDir>/test/support/set-up-worker.js'],
-  globalTeardown: '<rootDir>/test/support/tear-down.js',
-  testSequencer: '<rootDir>/test/support/sequencer.js',
+  globalSetup: '<rootDir>/test/support/jest/set-up.js',
+  setupFiles: ['<rootDir>/test/support/jest/set-up-worker.js'],
+  globalTeardown: '<rootDir>/test/support/jest/tear-down.js',
+  testSequencer: '<rootDir>/test/support/jest/sequencer.js',
   testTimeout: 120_000,
   // Some tests only wait.
   maxWorkers: os.availableParallelism() + 1,

@@ -13,7 +13,7 @@ test("the tests see none of the developer's variables or home, and npm keeps wha
     UNHEARD_OF: 'x',
     https_proxy: 'http://127.0.0.1:1',
   };
-  const script = `require('./test/support/set-up.js')();
+  const script = `require('./test/support/jest/set-up.js')();
     const author = require('node:child_process').execFileSync('git', ['var', 'GIT_AUTHOR_IDENT'], { cwd: process.env.SCRATCH });
     console.log(JSON.stringify([process.env, String(author)]));`;
   const env = { ...own, HOME, TZ: 'Asia/Kathmandu', TMPDIR: directoryWith() };
