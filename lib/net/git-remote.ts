@@ -12,7 +12,8 @@ import { patienceOf } from './settings.js';
 const PASSING_FAULT =
   /early EOF|timed out|RPC failed|hung up|[Cc]onnection (reset|refused)|(Could not|Couldn't|Failed to) connect|error: (5\d\d|429)/;
 /** What git prints on its way, and which says nothing of why it failed. */
-const CHATTER = /^From \S+$|^ [*+=-] |^(remote: )?(Total \d+ |Delta compression using|[A-Z][a-z ]+: +\d+(% \(|, done|\s*$))/;
+const CHATTER =
+  /^From \S+$|^ [*+=-] |^(remote: )?(Total \d+ |Delta compression using|[A-Z][a-z ]+: +\d+(% \(|, done|\s*$))/;
 
 export interface RemoteCall {
   /** The repository. */
