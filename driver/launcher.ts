@@ -15,6 +15,7 @@ const BUNDLED = 'bundled-';
 
 /** The first of them in this run. Each command uses other functions of a library, so it has bytecode of its own. */
 let command: string | undefined;
+let publicInterface: object | undefined;
 
 /** V8 trusts what it is given, so a checksum of the code and its bytecode stands in front of the file. */
 function checksumOf(code: Buffer, saved: Buffer): number {
@@ -64,8 +65,11 @@ function loadBundled(name: string): unknown {
 }
 
 const requireOrLoad = Object.assign((id: string) => {
+  // What that file gives, without the cost of Node's loader.
+  if (id === './index.js') return (publicInterface ??= { ...framework.index() });
   const isBuilt = id.startsWith(`./${BUNDLED}`) || id.startsWith(BUILD_DIRECTORY + path.sep + BUNDLED);
   return isBuilt ? loadBundled(path.basename(id)) : loadFile(id);
 }, require);
 
-(load(entryFile('framework')) as { main(): void }).main();
+const framework = load(entryFile('framework')) as { main(): void; index(): object };
+framework.main();

@@ -13,7 +13,7 @@ function sourceStamps() {
   const below = (directory) =>
     fs.readdirSync(`${root}/${directory}`, { recursive: true }).map((name) => `${directory}/${name}`);
   const names = [...SOURCES, ...SOURCES.flatMap(below).filter((name) => !/[\\/]\./.test(name)), ...SOURCE_FILES];
-  const isLibrary = (name) => /^lib([\\/]|$)/.test(name);
+  const isLibrary = (name) => /^lib\b|^commands\b.*\bshared\b/.test(name);
   const stampOf = (group) => [timesOf(group), ...group].join('\n');
   return {
     [STAMP]: stampOf(names.filter((name) => !isLibrary(name))),

@@ -16,7 +16,6 @@ import { loadQueue } from '../../lib/queue/store/read.js';
 import { hasPatches } from '../../lib/queue/store/write.js';
 import { count, toJson } from '../../lib/text/wording.js';
 import { HALF_DONE, isHalfDone } from '../../lib/transaction/recovery.js';
-import { findManifests } from '../../lib/vendor/library/location.js';
 import { JSON_FLAG } from '../shared/flags.js';
 
 interface Advice {
@@ -66,7 +65,9 @@ async function adviceFor(context: CommandContext): Promise<Advice> {
   const top = enclosingRepository(cwd);
   if (isHalfDone(root) || (top && isHalfDone(top))) return advice(HALF_DONE, ['forge undo', 'Take back what it left.']);
   if (configNameIn(root)) return forFork(context);
-  const manifests = top ? (await findManifests(context, true)).length : 0;
+  const manifests = top
+    ? (await (await import('../../lib/vendor/library/location.js')).findManifests(context, true)).length
+    : 0;
   if (manifests > 0)
     return advice(
       `This repository has ${count(manifests, 'vendored library', 'vendored libraries')}.`,

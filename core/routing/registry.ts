@@ -61,14 +61,16 @@ export class Registry {
   ) {
     const declared = [...categories, ...providers.flatMap(({ summary }) => summary.categories)];
     this.allCategories = new Map(declared.map((category) => [category.name, category]));
+    let hasRivals = false;
     for (const provider of providers) {
       for (const name of provider.summary.commands) {
         const claimants = this.claims.get(name);
+        hasRivals ||= claimants !== undefined;
         if (claimants) claimants.push(provider);
         else this.claims.set(name, [provider]);
       }
     }
-    this.dropOrphanedBuiltIns();
+    if (hasRivals) this.dropOrphanedBuiltIns();
   }
 
   /** A built-in that is shadowed takes its sub-commands along, or they would catch the arguments of the user's command. */
