@@ -3,18 +3,21 @@ import path from 'node:path';
 import { Command, CommandArgument, type CommandContext, CommandProvider, formatTable, UserError } from 'mach-forge';
 import { enclosingRepository } from '../../lib/git/git.js';
 import { configNameIn } from '../../lib/project/config.js';
-import { versionFault } from '../../lib/project/engine/downloaded-bases.js';
+import { MarkedFile, SETTLE_HINT } from '../../lib/files/git-markers.js';
 import { hasEngine, openEngine } from '../../lib/project/engine/engine.js';
 import { openUpstream } from '../../lib/project/kinds.js';
 import { awaitsRebase } from '../../lib/queue/rebase/awaits-rebase.js';
 import { readSession } from '../../lib/queue/rebase/session.js';
-import { readRecord } from '../../lib/queue/stack/applied-record.js';
+import { oneSidedAmong, readRecord } from '../../lib/queue/stack/applied-record.js';
+import { findBaseFault } from '../../lib/queue/stack/base-check.js';
 import { Stack } from '../../lib/queue/stack/stack.js';
 import { mayBeBehind } from '../../lib/queue/stack/status.js';
 import { PATCHES } from '../../lib/queue/store/manifest.js';
+import { isMarked } from '../../lib/queue/store/patch-file.js';
 import { loadQueue } from '../../lib/queue/store/read.js';
 import { hasPatches } from '../../lib/queue/store/write.js';
 import { count, toJson } from '../../lib/text/wording.js';
+import { readHead } from '../../lib/transaction/head.js';
 import { HALF_DONE, isHalfDone } from '../../lib/transaction/recovery.js';
 import { JSON_FLAG } from '../shared/flags.js';
 
@@ -26,11 +29,15 @@ interface Advice {
 
 const advice = (situation: string, ...steps: Advice['steps']): Advice => ({ situation, steps });
 
+const SETTLING = ['forge sync', 'Merge the two sides.'] as const;
+
 /** It must be quick, so it does not search the engine. */
 async function forFork(context: CommandContext): Promise<Advice> {
   const { root } = context;
-  const { version: wanted } = await openUpstream(root);
-  if (!hasEngine(root)) return advice('This fork has no engine yet.', ['forge download', `Fetch upstream ${wanted}.`]);
+  const upstream = await openUpstream(root);
+  const { version: wanted } = upstream;
+  if (!hasEngine(root))
+    return advice('This fork has no engine yet.', ['forge sync', `Fetch upstream ${wanted}, and apply the patches.`]);
   const session = readSession(root);
   if (session)
     return advice(
@@ -39,19 +46,27 @@ async function forFork(context: CommandContext): Promise<Advice> {
       ['forge rebase --skip', 'Leave that patch out.'],
       ['forge rebase --abort', 'Give up, and keep the patches as they were.'],
     );
-  const outdated = versionFault(root, wanted);
-  if (outdated) return advice(outdated, ['forge download --force', 'Move the engine.']);
-  const resolving = readRecord(root)?.resolving;
+  const engine = openEngine(context);
+  const head = await readHead(engine.git);
+  const offBase = head && (await findBaseFault(context, engine, head.commit, upstream));
+  if (offBase) return advice(offBase.message, ['forge sync', 'Move the engine.']);
+  const [record, queue] = [readRecord(root), loadQueue(root)];
+  const resolving = record?.resolving;
   // The patch file may have been mended by hand since.
-  if (resolving && (await Stack.of(openEngine(context), loadQueue(root))).failures.length > 0)
+  if (
+    resolving &&
+    (oneSidedAmong(record, queue) ?? (await Stack.of(engine, queue)).failures.some(({ patch }) => patch === resolving))
+  )
     return advice(`${resolving} does not apply, and waits to be mended.`, [
       'forge resolve',
       'Rewrite it, once engine/ has its change and no markers.',
     ]);
+  const marked = queue.find(isMarked)?.fault;
+  if (marked) return advice(marked.message, SETTLING);
   if (await mayBeBehind(context))
     return awaitsRebase(root)
       ? advice(`The engine has moved to ${wanted}.`, ['forge rebase', 'Carry the patches over.'])
-      : advice('The engine may lack some of the patches.', ['forge import', 'Apply them.']);
+      : advice('The engine may lack some of the patches.', ['forge sync', 'Apply them.']);
   return advice(
     `The engine has upstream ${wanted} and the patches. Edit it, and then:`,
     ['forge status', 'See which edits are in no patch.'],
@@ -103,6 +118,7 @@ export class Next {
   async next({ json }: { json: boolean }, context: CommandContext): Promise<void> {
     const { situation, steps } = await adviceFor(context).catch((error: unknown) => {
       if (!(error instanceof UserError)) throw error;
+      if (error instanceof MarkedFile && error.hint === SETTLE_HINT) return advice(error.message, SETTLING);
       return configNameIn(context.root)
         ? advice(error.message, ['forge doctor', 'Check the project.'])
         : advice(error.message);

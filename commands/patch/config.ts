@@ -9,9 +9,9 @@ import {
   valueAt,
 } from '../../lib/project/edit-config.js';
 import { toJson } from '../../lib/text/wording.js';
-import { transact } from '../../lib/transaction/transaction.js';
 import { DRY_RUN_FLAG, JSON_FLAG, type PlanArgs } from '../shared/flags.js';
 import { printDiff } from '../shared/plan.js';
+import { changeFork } from './shared/fork.js';
 
 interface ConfigArgs extends PlanArgs {
   words: string[];
@@ -62,7 +62,7 @@ export class ConfigCommand {
       index % 2 === 0 ? [[key, parseValue(key, words[index + 1]!)]] : [],
     );
     const settings: Pairs = [...unset.map((key) => [key, undefined] as const), ...pairs];
-    const { plan } = await transact(context, args, async () => ({
+    const { plan } = await changeFork(context, args, async () => ({
       plan: { command: 'config', changes: await configChanges(context.root, settings, args.force) },
     }));
     if (args.dryRun && !args.json) printDiff(context, plan);

@@ -1,17 +1,23 @@
 import { Command, CommandArgument, type CommandContext, CommandProvider } from 'mach-forge';
 import { asWarning, type Check } from '../../lib/project/check.js';
+import { configNameIn } from '../../lib/project/config.js';
 import { openUpstream } from '../../lib/project/kinds.js';
 import { changedFiles, summarise } from '../../lib/project/plan-summary.js';
 import { checkUp } from '../../lib/queue/checks/doctor.js';
+import { attributeRepairs } from '../../lib/queue/sharing/line-ends.js';
+import { setUpMerging } from '../../lib/queue/sharing/merge-driver.js';
+import { settledList } from '../../lib/queue/sharing/conflict-sides.js';
+import { formerQueues } from '../../lib/queue/store/former-queues.js';
 import { planManifestRepair } from '../../lib/queue/store/repair-manifest.js';
 import { listed, toJson } from '../../lib/text/wording.js';
-import { transact } from '../../lib/transaction/transaction.js';
 import { DRY_RUN_FLAG, JSON_FLAG, type PlanArgs } from '../shared/flags.js';
 import { showPlan } from '../shared/plan.js';
+import { changeFork } from './shared/fork.js';
 
 interface DoctorArgs extends PlanArgs {
   repairPatchesManifest: boolean;
   repairFurnace: boolean;
+  repairAttributes: boolean;
 }
 
 const ESSENTIAL_CHECKS = ['config', 'engine', 'patches', 'state'];
@@ -33,14 +39,20 @@ export class Doctor {
     action: 'store_true',
     help: 'First bring the engine back in step with components/.',
   })
+  @CommandArgument('--repair-attributes', {
+    action: 'store_true',
+    help: 'First tell git, in .gitattributes, to leave the line ends of the patches alone.',
+  })
   @CommandArgument(...DRY_RUN_FLAG)
   @CommandArgument(...JSON_FLAG)
   async doctor(args: DoctorArgs): Promise<number> {
     const { context } = this;
     if (args.repairPatchesManifest) await this.repair(args);
     if (args.repairFurnace) await this.repairToolFiles(args);
-    const hasRepaired = args.repairPatchesManifest || args.repairFurnace;
+    if (args.repairAttributes) await this.repairAttributes(args);
+    const hasRepaired = args.repairPatchesManifest || args.repairFurnace || args.repairAttributes;
     if (hasRepaired && args.dryRun) return 0;
+    if (configNameIn(context.root) && !args.dryRun) await setUpMerging(context);
 
     // After a repair, the exit code tells whether the queue can be used, and not whether all is set for a build.
     const softened = (check: Check): Check => (ESSENTIAL_CHECKS.includes(check.check) ? check : asWarning(check));
@@ -50,6 +62,22 @@ export class Doctor {
       `${!ok ? 'error' : warning ? 'warn ' : 'ok   '} ${check}: ${message}\n${hint ? `      ${hint}\n` : ''}`;
     context.stdout.write(args.json ? toJson({ checks }) : checks.map(describe).join(''));
     return checks.every(({ ok }) => ok) ? 0 : 1;
+  }
+
+  private async repairAttributes(args: DoctorArgs): Promise<void> {
+    const [{ context }, { dryRun }] = [this, args];
+    await openUpstream(context.root);
+    const { plan } = await changeFork(context, args, async () => ({
+      plan: { command: 'doctor', changes: await attributeRepairs(context) },
+    }));
+    const files = dryRun ? showPlan(context, args, plan) : changedFiles(plan);
+    const next =
+      files.length === 0 || dryRun ? '' : ' Run `git add --renormalize patches`, and commit that with .gitattributes.';
+    context.log.info(
+      'attributes_repaired',
+      { files: files.length, dryRun },
+      `The attributes: ${summarise(files)}.${next}`,
+    );
   }
 
   private async repairToolFiles({ dryRun, json }: DoctorArgs): Promise<void> {
@@ -62,8 +90,8 @@ export class Doctor {
     const { context } = this;
     const { dryRun } = args;
     const { version } = await openUpstream(context.root);
-    const { plan, dropped, wasDamaged } = await transact(context, args, () =>
-      planManifestRepair(context.root, version),
+    const { plan, dropped, wasDamaged } = await changeFork(context, args, async () =>
+      planManifestRepair(context.root, version, await formerQueues(context), (await settledList(context))?.text),
     );
     if (dropped.length > 0 || wasDamaged) {
       const loss =

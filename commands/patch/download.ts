@@ -1,12 +1,4 @@
-import {
-  Command,
-  CommandArgument,
-  type CommandContext,
-  CommandProvider,
-  SettingsProvider,
-  UserError,
-} from 'mach-forge';
-import { Exit } from '../../lib/process/exit-codes.js';
+import { Command, CommandArgument, type CommandContext, CommandProvider, SettingsProvider } from 'mach-forge';
 import type { Request } from '../../lib/project/download/download.js';
 import { describeSource } from '../../lib/project/download/source.js';
 import { openUpstream } from '../../lib/project/kinds.js';
@@ -16,20 +8,15 @@ import { awaitsRebase } from '../../lib/queue/rebase/awaits-rebase.js';
 import { type Downloaded, planDownload } from '../../lib/queue/stack/download.js';
 import { hasPatches } from '../../lib/queue/store/write.js';
 import { toJson } from '../../lib/text/wording.js';
-import { transact } from '../../lib/transaction/transaction.js';
 import { approve, DECLINED } from '../shared/asking.js';
 import { JSON_FLAG, type PlanArgs } from '../shared/flags.js';
+import { blameTheDisk, changeFork } from './shared/fork.js';
 
 interface DownloadArgs extends PlanArgs {
   force: boolean;
   from?: string;
   noCache: boolean;
   yes: boolean;
-}
-
-function blameTheDisk(error: NodeJS.ErrnoException): never {
-  if (!error.syscall) throw error;
-  throw new UserError(`${error.message}\nThe engine is as it was.`, { exitCode: Exit.download, cause: error });
 }
 
 @SettingsProvider
@@ -90,7 +77,7 @@ export class Download {
     const source: Source = args.from === undefined ? upstream.source(context.root) : { kind: 'local', path: args.from };
     const request = { upstream, source, usesCache: !args.noCache };
     const options = { ...args, approve: (loss: string) => approve(context, args, loss) };
-    const planned = await transact(
+    const planned = await changeFork(
       context,
       args,
       async () => (await planDownload(context, request, options)) ?? DECLINED,

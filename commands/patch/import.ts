@@ -1,6 +1,6 @@
 import { Command, CommandArgument, type CommandContext, CommandProvider, UserError } from 'mach-forge';
 import { Exit } from '../../lib/process/exit-codes.js';
-import { headFault } from '../../lib/project/engine/downloaded-bases.js';
+import { headFault, readBases, versionFault } from '../../lib/project/engine/downloaded-bases.js';
 import { inEngine, openEngine } from '../../lib/project/engine/engine.js';
 import { openUpstream } from '../../lib/project/kinds.js';
 import { summarise, warnOfOverwriting } from '../../lib/project/plan-summary.js';
@@ -9,14 +9,15 @@ import { awaitsRebase } from '../../lib/queue/rebase/awaits-rebase.js';
 import { refuseDuringRebase } from '../../lib/queue/rebase/session.js';
 import { readRecord } from '../../lib/queue/stack/applied-record.js';
 import { type ImportOptions, type ImportPlan, planImport } from '../../lib/queue/stack/import.js';
-import { filesAffectedBy, labelOf, PatchFailure } from '../../lib/queue/store/patch-file.js';
+import { PatchFailure } from '../../lib/queue/store/patch-file.js';
 import { kindOfQueue } from '../../lib/queue/store/write.js';
 import { count, listed } from '../../lib/text/wording.js';
-import { transact } from '../../lib/transaction/transaction.js';
 import { confirm, DECLINED } from '../shared/asking.js';
 import { DRY_RUN_FLAG, JSON_FLAG, type PlanArgs } from '../shared/flags.js';
 import { showPlan } from '../shared/plan.js';
 import { completePatch } from './shared/flags.js';
+import { changeFork } from './shared/fork.js';
+import { reportLeftToDo } from './shared/imported.js';
 
 interface ImportArgs extends ImportOptions, PlanArgs {
   force: boolean;
@@ -61,15 +62,17 @@ export class Import {
   @CommandArgument(...JSON_FLAG)
   async import(args: ImportArgs): Promise<void> {
     const { context } = this;
-    const { version } = await openUpstream(context.root);
+    const upstream = await openUpstream(context.root);
     const engine = openEngine(context);
-    const planned = await transact(context, args, async () => {
+    const planned = await changeFork(context, args, async () => {
       refuseDuringRebase(context.root);
+      const outdated = versionFault(readBases(context.root).bases.at(-1), upstream);
+      if (outdated) context.log.warn('engine_outdated', { outdated }, 'warning: {outdated} Run `forge sync`.');
       const result = await planImport(context, engine, args).catch((error: unknown) => {
         throw error instanceof PatchFailure ? this.withAdvice(error) : error;
       });
       warnOfUnusedFiles(context, result.queue);
-      warnOfStaleRows(context.log, result.patches, version);
+      warnOfStaleRows(context.log, result.patches, upstream.version);
       this.guardEdits(result.edited, args);
       return args.force || args.yes || (await this.confirmBase(result.baseCommit, args)) ? result : DECLINED;
     });
@@ -96,7 +99,7 @@ export class Import {
     const files = edited.map(inEngine);
     if (!force) {
       const otherwise = readRecord(this.context.root)
-        ? 'Export them, keep them with `forge import --merge`, or'
+        ? 'Export them, keep them with `forge sync` or `forge import --merge`, or'
         : 'forge has not imported here yet, so they may only be older versions of the patches. If they are yours, export them. If not,';
       throw new UserError(`The import would overwrite edits that are in no patch:${listed(files)}`, {
         hint: `${otherwise} run \`forge import --force\`. After that, \`forge undo\` brings them back.`,
@@ -111,14 +114,12 @@ export class Import {
     if (this.context.interactive && !dryRun)
       return confirm(this.context, `${message} Apply the patches on top of HEAD?`);
     throw new UserError(message, {
-      hint: 'Check that commit out in engine/, or pass --yes to apply the patches on top of HEAD.',
+      hint: 'Go back to that commit with `forge sync`, or pass --yes to apply the patches on top of HEAD.',
     });
   }
 
-  private report(
-    { plan, patches, baseCommit, failures, carried, stoppedAt, conflicts }: ImportPlan,
-    args: ImportArgs,
-  ): void {
+  private report(imported: ImportPlan, args: ImportArgs): void {
+    const { plan, patches, baseCommit, failures, conflicts } = imported;
     const { context } = this;
     const { dryRun } = args;
     const files = showPlan(context, args, plan, {
@@ -133,41 +134,6 @@ export class Import {
         ? `The engine is up to date with ${amount}.`
         : `${dryRun ? 'Would apply' : 'Applied'} ${amount}: ${summarise(files)}.`;
     context.log.info('import_done', { patches: patches.length, files: files.length, dryRun }, format);
-    if (carried.length > 0)
-      context.log.info(
-        'edits_kept',
-        { files: carried.map(inEngine) },
-        `Your edits in ${count(carried.length, 'file')} are kept.`,
-      );
-
-    const absorbed = carried.filter((path) => stoppedAt && filesAffectedBy(stoppedAt).includes(path)).map(inEngine);
-    if (absorbed.length > 0)
-      context.log.warn(
-        'edits_in_pending_patch',
-        { files: absorbed, list: listed(absorbed) },
-        'warning: `forge resolve` will put your edits in these files into that patch:{list}',
-      );
-
-    const where = listed(conflicts.map(({ file, reason }) => `${inEngine(file)}: ${reason}`));
-    const fail = (message: string, hint: string): never => {
-      throw new UserError(message, { hint, exitCode: Exit.patch });
-    };
-    if (stoppedAt && conflicts.length === 0)
-      fail(
-        `${labelOf(stoppedAt)} applies only loosely.`,
-        'Look at what it did in the engine, then run `forge resolve`.',
-      );
-    if (stoppedAt)
-      fail(`${labelOf(stoppedAt)} has conflicts:${where}`, 'Settle them in the engine, then run `forge resolve`.');
-    if (conflicts.length > 0)
-      fail(
-        `Your edits conflict with the patches:${where}`,
-        'Settle the conflicts in the engine. `forge undo` brings your files back as they were.',
-      );
-    if (failures.length > 0)
-      fail(
-        `${count(failures.length, 'patch was', 'patches were')} left out:${listed(failures.map(({ message }) => message.split('\n')[0]!))}`,
-        'To mend the first, run `forge import --merge`.',
-      );
+    reportLeftToDo(context, imported);
   }
 }

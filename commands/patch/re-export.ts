@@ -15,12 +15,12 @@ import type { Workspace } from '../../lib/queue/stack/workspace.js';
 import { labelOf, type Patch } from '../../lib/queue/store/patch-file.js';
 import { findPatch, handleOf, loadQueue } from '../../lib/queue/store/read.js';
 import { count, listed } from '../../lib/text/wording.js';
-import { transact } from '../../lib/transaction/transaction.js';
 import { approve, DECLINED } from '../shared/asking.js';
 import { DRY_RUN_FLAG, JSON_FLAG, type PlanArgs, YES_FLAG } from '../shared/flags.js';
 import { showPlan } from '../shared/plan.js';
 import { completePatch, FORCE_UNSAFE_FLAG, SKIP_LINT_FLAG } from './shared/flags.js';
-import { rewrittenAmong, warnOfSweepingEdits } from './shared/queue.js';
+import { rewrittenAmong, warnOfConversion, warnOfSweepingEdits } from './shared/queue.js';
+import { changeFork } from './shared/fork.js';
 
 interface ReExportArgs extends PlanArgs {
   patches: string[];
@@ -72,18 +72,20 @@ export class ReExport {
     const { context } = this;
     const upstream = await openUpstream(context.root);
     const engine = openEngine(context);
-    const planned = await transact(context, args, async () => {
+    const planned = await changeFork(context, args, async () => {
       refuseDuringRebase(context.root);
       const queue = loadQueue(context.root);
       const options = await this.options(queue, args);
-      const result = await planReExport(context.root, engine, queue, options);
+      const result = await planReExport(context, engine, queue, options);
       await lintExport(context, upstream, queue, result, rewrittenAmong(queue, result.slots), args);
       const loss = `The patch will lose these files, whose changes stay in the engine:${listed(result.dropped.map(inEngine))}`;
       return result.dropped.length === 0 || (await approve(context, args, loss))
         ? { ...result, selected: options.selected }
         : DECLINED;
     });
-    return 'isDeclined' in planned ? 0 : this.report(planned, args);
+    if ('isDeclined' in planned) return 0;
+    await warnOfConversion(context, rewrittenAmong(planned.workspace.queue, planned.slots));
+    return this.report(planned, args);
   }
 
   private async options(

@@ -9,10 +9,10 @@ import { planRebase, type RebasePlan } from '../../lib/queue/rebase/plan.js';
 import type { Verdict } from '../../lib/queue/rebase/session.js';
 import { SKIPPED_SUFFIX } from '../../lib/queue/store/naming.js';
 import { count, listed, toJson } from '../../lib/text/wording.js';
-import { transact } from '../../lib/transaction/transaction.js';
 import { approve, DECLINED } from '../shared/asking.js';
 import { JSON_FLAG, type PlanArgs, YES_OR_FORCE_FLAG } from '../shared/flags.js';
 import { showPlan } from '../shared/plan.js';
+import { changeFork } from './shared/fork.js';
 
 interface RebaseArgs extends PlanArgs {
   continue: boolean;
@@ -81,7 +81,7 @@ export class Rebase {
     const [{ version }, engine] = [await openUpstream(context.root), openEngine(context)];
     const [step = 'start'] = steps;
     if (step === 'abort') {
-      const files = showPlan(context, args, (await transact(context, args, () => planAbort(context, engine))).plan);
+      const files = showPlan(context, args, (await changeFork(context, args, () => planAbort(context, engine))).plan);
       const format = args.dryRun
         ? `Would end the rebase: ${summarise(files)}.`
         : 'The rebase is ended, and the patches are as they were. `forge undo` takes it up again.';
@@ -89,7 +89,7 @@ export class Rebase {
     }
 
     const maxFuzz = args.maxFuzz === undefined ? undefined : Number(args.maxFuzz);
-    const planned = await transact(context, args, async () => {
+    const planned = await changeFork(context, args, async () => {
       const result = await planRebase(context, engine, {
         step,
         version,

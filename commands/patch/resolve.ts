@@ -6,10 +6,10 @@ import { planResolve } from '../../lib/queue/edit/resolve.js';
 import { isRebasing } from '../../lib/queue/rebase/session.js';
 import { labelOf } from '../../lib/queue/store/patch-file.js';
 import { listed } from '../../lib/text/wording.js';
-import { transact } from '../../lib/transaction/transaction.js';
 import { approve, DECLINED } from '../shared/asking.js';
 import { DRY_RUN_FLAG, JSON_FLAG, type PlanArgs, YES_FLAG } from '../shared/flags.js';
 import { showPlan } from '../shared/plan.js';
+import { changeFork } from './shared/fork.js';
 
 @CommandProvider
 export class Resolve {
@@ -41,7 +41,7 @@ export class Resolve {
       const isRefusal = error instanceof UserError && error.exitCode === Exit.resolve;
       throw isRefusal && isUnanswerable ? new UserError(error.message, { hint: error.hint }) : error;
     };
-    const planned = await transact(context, args, async () => {
+    const planned = await changeFork(context, args, async () => {
       const result = await planResolve(
         context,
         engine,
@@ -64,6 +64,8 @@ export class Resolve {
         ? 'Every patch applies, so there is nothing to resolve.'
         : `${dryRun ? 'Would rewrite' : 'Rewrote'} {patch}.`,
     );
-    return patch && !dryRun ? context.dispatch('forge:import', ['--merge', '--yes']) : 0;
+    if (!patch || dryRun) return 0;
+    // A merge of branches may have left more to settle.
+    return planned.isOfMerge ? context.dispatch('forge:sync') : context.dispatch('forge:import', ['--merge', '--yes']);
   }
 }

@@ -16,12 +16,13 @@ import { gatherUpstream } from '../../lib/project/setup/answers.js';
 import { withKnownAnswers } from '../../lib/project/setup/existing.js';
 import { newFileChanges, projectChanges } from '../../lib/project/setup/files.js';
 import type { Answers } from '../../lib/project/setup/recipe.js';
+import { attributeChanges } from '../../lib/queue/sharing/line-ends.js';
 import { MANIFEST, PATCHES } from '../../lib/queue/store/manifest.js';
 import { toJson } from '../../lib/text/wording.js';
-import { transact } from '../../lib/transaction/transaction.js';
 import { confirm } from '../shared/asking.js';
 import { JSON_FLAG, LONG_DRY_RUN_FLAG, type PlanArgs } from '../shared/flags.js';
 import { showPlan } from '../shared/plan.js';
+import { changeFork } from './shared/fork.js';
 
 /** The other arguments are answers to its questions. */
 type SetupArgs = PlanArgs & { adopt?: string; force: boolean };
@@ -82,11 +83,12 @@ export class Setup {
     const hasPatches =
       fs.existsSync(path.join(directory, PATCHES)) && fs.readdirSync(path.join(directory, PATCHES)).length > 0;
     const manifest = hasPatches ? undefined : toJson({ version: 1, patches: [] });
-    const { plan } = await transact(context, { dryRun, project: directory }, () => ({
+    const { plan } = await changeFork(context, { dryRun, project: directory }, () => ({
       plan: {
         command: 'setup',
         changes: [
           ...projectChanges(directory, upstream, adopt),
+          ...attributeChanges(directory),
           ...newFileChanges(directory, { [`${PATCHES}/${MANIFEST}`]: manifest }),
         ],
         overwritesEdits: existing !== undefined,

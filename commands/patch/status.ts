@@ -1,13 +1,15 @@
 import { Command, CommandArgument, type CommandContext, CommandProvider, formatTable, UserError } from 'mach-forge';
 import { quoteName } from '../../lib/diff/names.js';
-import { versionFault } from '../../lib/project/engine/downloaded-bases.js';
+import { MARKED } from '../../lib/files/git-markers.js';
 import { openEngine } from '../../lib/project/engine/engine.js';
 import { openUpstream } from '../../lib/project/kinds.js';
-import type { ToolFiles } from '../../lib/project/upstream.js';
+import type { ToolFiles, Upstream } from '../../lib/project/upstream.js';
 import { awaitsRebase } from '../../lib/queue/rebase/awaits-rebase.js';
 import { isRebasing } from '../../lib/queue/rebase/session.js';
-import { readRecord } from '../../lib/queue/stack/applied-record.js';
+import { setUpMerging } from '../../lib/queue/sharing/merge-driver.js';
+import { findBaseFault } from '../../lib/queue/stack/base-check.js';
 import { type FileStatus, readStatus, type Status } from '../../lib/queue/stack/status.js';
+import { unsettledMerge } from '../../lib/queue/stack/workspace.js';
 import { filesAffectedBy } from '../../lib/queue/store/patch-file.js';
 import { loadQueue } from '../../lib/queue/store/read.js';
 import { count, listed, toJson } from '../../lib/text/wording.js';
@@ -59,7 +61,11 @@ export class StatusCommand {
     });
     const files = status.files.map((each): Classified => ({
       ...each,
-      classification: (tools.find(({ has }) => has(each.file)) ?? (each.isPatchBacked ? PATCH_BACKED : UNMANAGED)).name,
+      classification: (
+        tools.find(
+          ({ has, hasLinesIn }) => has(each.file) || (each.isToolWork && !each.isPatched && hasLinesIn?.(each.file)),
+        ) ?? (each.isPatchBacked ? PATCH_BACKED : UNMANAGED)
+      ).name,
     }));
 
     if (ownership) return this.showOwnership(files);
@@ -69,7 +75,8 @@ export class StatusCommand {
       );
     else if (raw) stdout.write(files.map(({ file, code }) => `${code}\t${printable(file)}\n`).join(''));
     else this.showGroups(files, tools, unmanaged);
-    this.advise(status, upstream.version);
+    await setUpMerging(context);
+    await this.advise(status, upstream);
     await upstream.reviewNewFiles(
       context,
       files.filter(({ code }) => /[?A]/.test(code)).map(({ file }) => file),
@@ -110,19 +117,23 @@ export class StatusCommand {
     return conflicts.size > 0 ? 1 : 0;
   }
 
-  private advise({ behind, failures, repositories }: Status, version: string): void {
-    const { root, log } = this.context;
-    const mending = (): string => (awaitsRebase(root) ? 'rebase' : 'import --merge');
-    const outdated = versionFault(root, version);
-    const resolving = failures.length > 0 && readRecord(root)?.resolving;
+  private async advise({ head, record, behind, failures, repositories }: Status, upstream: Upstream): Promise<void> {
+    const { context } = this;
+    const { root, log } = context;
+    const mending = (): string => (awaitsRebase(root) ? 'rebase' : 'sync');
+    const resolving = failures.some(({ patch }) => patch === record?.resolving) && record?.resolving;
+    const obstacle =
+      failures.find(({ reason }) => reason === MARKED) ??
+      (record?.oneSided ? unsettledMerge(record, loadQueue(root)) : undefined) ??
+      (await findBaseFault(context, openEngine(context), head, upstream));
     const advice = [
       isHalfDone(root) && `${HALF_DONE} \`forge undo\` takes back what it left.`,
       isRebasing(root) && 'A rebase has stopped at a conflict. Run `forge rebase` with --continue, --skip or --abort.',
-      outdated && `${outdated} Run \`forge download --force\`.`,
+      obstacle && `${obstacle.message} ${obstacle.hint}`,
       resolving && `${resolving} waits to be mended. Settle it in the engine, then run \`forge resolve\`.`,
       failures.length > 0 &&
         `${count(failures.length, 'patch does', 'patches do')} not apply. Run \`forge ${mending()}\`.`,
-      behind.length > 0 && `The engine is behind the patches in ${count(behind.length, 'file')}. Run \`forge import\`.`,
+      behind.length > 0 && `The engine is behind the patches in ${count(behind.length, 'file')}. Run \`forge sync\`.`,
       repositories.length > 0 && `These have a .git of their own, so their files are not seen:${listed(repositories)}`,
     ].find(Boolean);
     if (advice) log.warn('status_advice', { advice, behind: behind.length, failing: failures.length }, '{advice}');

@@ -1,5 +1,5 @@
 import { Command, CommandArgument, type CommandContext, CommandProvider } from 'mach-forge';
-import { versionFault } from '../../lib/project/engine/downloaded-bases.js';
+import { MARKED } from '../../lib/files/git-markers.js';
 import { hasEngine, openEngine } from '../../lib/project/engine/engine.js';
 import { openUpstream } from '../../lib/project/kinds.js';
 import { crossPatchFindings } from '../../lib/queue/checks/cross-patch.js';
@@ -23,7 +23,7 @@ export class Verify {
     const { root, log } = context;
     const upstream = await openUpstream(root);
     const engine = hasEngine(root) ? openEngine(context) : undefined;
-    const { queue, stack, faults: own, failures } = await verifyQueue(root, engine);
+    const { queue, stack, faults: own, failures, offBase } = await verifyQueue(context, engine);
     const linter = await Linter.open(context, upstream);
     const findings = [
       ...judgeQueueFaults(linter, crossPatchFindings(queue, upstream), queue, stack),
@@ -36,8 +36,8 @@ export class Verify {
       [...own, ...findings.filter(({ severity }) => severity === 'error'), ...failures],
       findings.filter(({ severity }) => severity === 'warning'),
     ];
-    const applied = engine !== undefined;
-    const outdated = applied ? versionFault(root, upstream.version) : undefined;
+    const applied = stack !== undefined;
+    const outdated = offBase?.isOutdated ? offBase.message : undefined;
     warnOfUnusedFiles(context, queue);
     context.stdout.write(
       json
@@ -54,21 +54,22 @@ export class Verify {
     for (const each of json ? [] : warnings) logFinding(context, each);
 
     const amount = count(queue.length, 'patch', 'patches');
-    const isRepairable = faults.some(({ rule }) => /manifest|patch-file|files-affected/.test(rule));
+    const isRepairable = faults.some(
+      ({ rule, message }) => /manifest|patch-file|files-affected/.test(rule) && !message.includes(MARKED),
+    );
     const outcome =
       faults.length > 0
         ? `${count(faults.length, 'error')} in ${amount}.${isRepairable ? ` ${REPAIR_HINT}` : ''}`
         : `No errors in ${amount}.`;
     const proof =
       !applied && queue.length > 0
-        ? ' There is no engine, so they were not tried.'
+        ? ` ${engine ? 'The engine is on another base' : 'There is no engine'}, so they were not tried.`
         : faults.length === 0 && queue.length > 0
           ? ' The stack applies.'
           : '';
-    const caveat = outdated ? ' {outdated} Run `forge download --force`, and verify again.' : '';
     const level = !outdated && (applied || queue.length === 0) ? 'info' : 'warn';
     const params = { patches: queue.length, errors: faults.length, tried: applied, ...(outdated && { outdated }) };
-    log[level]('verify_done', params, outcome + proof + caveat);
+    log[level]('verify_done', params, outcome + proof);
     return faults.length > 0 ? 1 : 0;
   }
 }

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import { crc32 } from 'node:zlib';
 import { UserError } from 'mach-forge';
-import { rename } from './platform.js';
+import { relocate } from './platform.js';
 
 /** The three that git knows: a plain file, an executable one, and a symlink. */
 export const MODES = { file: '100644', executable: '100755', symlink: '120000' } as const;
@@ -187,7 +187,7 @@ export function isStill(file: string, state: FileState): boolean {
 
 /** As git does, this leaves the permissions to the umask. */
 export function createFile(file: string, state: FileState): void {
-  if (isReference(state)) return (state.isDisposable ? rename : fs.copyFileSync)(state.file, file);
+  if (isReference(state)) return (state.isDisposable ? relocate : fs.copyFileSync)(state.file, file);
   if (state.mode === MODES.symlink) return fs.symlinkSync(state.content, file);
   const descriptor = fs.openSync(file, 'wx', state.mode === MODES.executable ? 0o777 : 0o666);
   try {

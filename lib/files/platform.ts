@@ -20,6 +20,20 @@ export function rename(from: string, to: string): void {
   fs.renameSync(from, to);
 }
 
+/** As `rename`, of a file or a directory, also to another file system. There it arrives whole, and then leaves. */
+export function relocate(from: string, to: string): void {
+  try {
+    rename(from, to);
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code !== 'EXDEV') throw error;
+    const copy = `${to}.arriving`;
+    fs.rmSync(copy, { recursive: true, force: true });
+    fs.cpSync(from, copy, { recursive: true, verbatimSymlinks: true, preserveTimestamps: true });
+    rename(copy, to);
+    fs.rmSync(from, { recursive: true });
+  }
+}
+
 /** Windows would refuse such a path, or take it for a device, a hidden stream or another file. */
 export function isUnfitForWindows(treePath: string): boolean {
   return treePath.split('/').some((part) => /[<>:"\\|?*]|[. ]$/.test(part) || DEVICE.test(part));

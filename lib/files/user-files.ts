@@ -3,10 +3,14 @@ import fs from 'node:fs';
 import { findNodeAtLocation, type ParseError, parseTree, printParseErrorCode } from 'jsonc-parser';
 import { decodeText, UserError, type UserErrorOptions } from 'mach-forge';
 import { type BaseIssue, type GenericSchema, type InferOutput, safeParse } from 'valibot';
+import { refuseGitMarkers } from './git-markers.js';
 
 const DEEPEST = 500;
 
-type Blame = Pick<UserErrorOptions, 'exitCode' | 'hint'>;
+interface Blame extends Pick<UserErrorOptions, 'exitCode' | 'hint'> {
+  /** The hint for a file with git's conflict markers. */
+  settling?: string;
+}
 
 /** Nothing when the file is absent. */
 export function readText(file: string, { exitCode }: Blame = {}): string | undefined {
@@ -104,10 +108,12 @@ export function readJson<Schema extends GenericSchema>(
   file: string,
   schema: Schema,
   blame: Blame = {},
+  text: string | undefined = readText(file, blame),
 ): InferOutput<Schema> | undefined {
-  const text = readText(file, blame);
   if (text === undefined) return undefined;
   const result = checkJson(text, schema);
+  const hint = blame.settling ?? 'Keep the lines that you want, and remove the markers.';
+  if (result.fault) refuseGitMarkers(text, file, { ...blame, hint });
   if (result.fault) throw new UserError(`${file}:${result.fault.line}: ${result.fault.problem}`, blame);
   return result.value;
 }

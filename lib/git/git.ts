@@ -3,6 +3,8 @@ import path from 'node:path';
 import { type CommandContext, type Environment, UserError } from 'mach-forge';
 import { DiskTree } from '../files/disk-tree.js';
 import { lstatIfPresent } from '../files/file-state.js';
+import { toTreePath } from '../files/machine-paths.js';
+import { statOf } from '../files/stamps.js';
 import { Exit } from '../process/exit-codes.js';
 import { feed, type ProgramOptions, startProgram } from '../process/programs.js';
 
@@ -135,6 +137,29 @@ export function enclosingRepository(directory: string): string | undefined {
     if (lstatIfPresent(path.join(each, '.git'))) return each;
     if (each === path.dirname(each)) return undefined;
   }
+}
+
+/** The git directory of the work tree that has this top, if it is one. It starts no program. */
+export function gitDirectoryOf(top: string): string | undefined {
+  const usual = path.join(top, '.git');
+  const stats = statOf(usual);
+  const named = stats?.isFile() ? /^gitdir: (.*?)\r?$/m.exec(fs.readFileSync(usual, 'utf8'))?.[1] : undefined;
+  const directory = named === undefined ? usual : path.resolve(fs.realpathSync(top), named);
+  return stats && fs.existsSync(path.join(directory, 'HEAD')) ? directory : undefined;
+}
+
+export interface Surroundings {
+  git: Git;
+  top: string;
+  /** The directory that was asked about, as a path of the repository. */
+  folder: string;
+}
+
+/** The repository that a directory is in, if there is one. */
+export function repositoryAround(context: CommandContext, directory: string): Surroundings | undefined {
+  const top = fs.existsSync(directory) ? enclosingRepository(directory) : undefined;
+  if (top === undefined || !gitDirectoryOf(top)) return undefined;
+  return { git: gitIn(context, top), top, folder: toTreePath(top, fs.realpathSync(directory)) };
 }
 
 /** Where a file of the repository, such as `index`, lies. */

@@ -38,8 +38,8 @@ export interface TreeEntry {
   id: string;
 }
 
-/** Finds the entries of a tree object by name. */
-export function treeEntries({ id, content }: GitObject): (name: string) => TreeEntry | undefined {
+/** Where each entry of a tree object starts, by its name as latin1. */
+function startsIn({ id, content }: GitObject): Map<string, number> {
   const text = content.toString('latin1');
   const starts = new Map<string, number>();
   for (let offset = 0; offset < text.length;) {
@@ -48,11 +48,23 @@ export function treeEntries({ id, content }: GitObject): (name: string) => TreeE
     starts.set(text.slice(space + 1, end), offset);
     offset = end + 1 + id.length / 2;
   }
+  return starts;
+}
+
+export const namesInTree = (tree: GitObject): string[] =>
+  [...startsIn(tree).keys()].map((name) => Buffer.from(name, 'latin1').toString());
+
+/** Finds the entries of a tree object by name. */
+export function treeEntries(tree: GitObject): (name: string) => TreeEntry | undefined {
+  const [{ id, content }, starts] = [tree, startsIn(tree)];
   return (name) => {
     const start = starts.get(/[^ -~]/.test(name) ? Buffer.from(name).toString('latin1') : name);
     if (start === undefined) return undefined;
-    const end = text.indexOf('\0', start) + 1;
-    return { bits: parseInt(text.slice(start, start + 6), 8), id: content.toString('hex', end, end + id.length / 2) };
+    const end = content.indexOf(0, start) + 1;
+    return {
+      bits: parseInt(content.toString('latin1', start, start + 6), 8),
+      id: content.toString('hex', end, end + id.length / 2),
+    };
   };
 }
 

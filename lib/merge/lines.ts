@@ -7,6 +7,8 @@ export interface MergeOptions {
   sides: Sides;
   /** How many lines of context may differ around an edit that the merge cannot place. Default 0. */
   maxFuzz?: number;
+  /** For texts that have a rule of their own: what becomes of the lines that both sides have changed, if it knows. */
+  settle?: (conflict: Texts) => readonly string[] | undefined;
 }
 
 export interface Merged {
@@ -44,7 +46,7 @@ const growthOf = (edits: readonly Edit[]): number =>
 
 const meets = (a: Placement, b: Placement): boolean => a.start <= b.end && b.start <= a.end;
 
-export function mergeLines(texts: Texts, { sides, maxFuzz = 0 }: MergeOptions): Merged {
+export function mergeLines(texts: Texts, { sides, maxFuzz = 0, settle }: MergeOptions): Merged {
   const { base, incoming, current } = texts;
   const merged: Merged = { lines: [], conflicts: 0, fuzz: 0, taken: 0 };
   // What replaces each region of `current` that an incoming edit is in.
@@ -72,8 +74,10 @@ export function mergeLines(texts: Texts, { sides, maxFuzz = 0 }: MergeOptions): 
       placements.some((other) => other !== each && meets(each, other)) ||
       slots.some((other) => other !== slot && other.placements.some((theirs) => meets(each, theirs)));
     if (rescued.includes(undefined) || placements.some(collides)) {
-      merged.conflicts++;
-      whole.lines = markConflict(present, base.slice(region.start, region.end), whole.lines, sides);
+      const former = base.slice(region.start, region.end);
+      const settled = settle?.({ base: former, current: present, incoming: whole.lines });
+      if (!settled) merged.conflicts++;
+      whole.lines = settled ?? markConflict(present, former, whole.lines, sides);
     } else {
       merged.taken += rescued.length - placements.length;
       slot.placements = placements;

@@ -63,6 +63,7 @@ const DEFAULTS: Omit<Upstream, 'config' | 'version' | 'source'> = {
   newFiles: {},
   ignored: [],
   toolFiles: () => [],
+  toolWork: () => Promise.resolve({ mayHave: () => false, without: (_file, onDisk) => onDisk }),
   repairToolFiles: refuse,
   reviewNewFiles: nothing,
   lintRules: () => Promise.resolve({}),

@@ -58,6 +58,7 @@ export const PLAIN_UPSTREAM: UpstreamKind<PlainConfig> = {
   schemaToWrite: v.object({ upstream: WRITTEN_UPSTREAM }),
   describe: ({ upstream }) => ({
     version: 'ref' in upstream ? upstream.ref : upstream.version,
+    place: 'ref' in upstream ? upstream.git : upstream.url,
     source: (root) => sourceOf(root, upstream),
     // Beside "git" and "ref", nothing has checked it.
     sha256: 'url' in upstream && typeof upstream.sha256 === 'string' ? upstream.sha256.toLowerCase() : undefined,

@@ -7,7 +7,7 @@ import { lastStanding, type UndoPlan } from '../transaction/history.js';
 import { nameOf } from '../transaction/plan.js';
 import { isHalfDone } from '../transaction/recovery.js';
 import { onlyStagedAmong } from '../transaction/staging.js';
-import { hasStateDirectory } from '../transaction/state-directory.js';
+import { hasHistory } from '../transaction/state-directory.js';
 import { openEngine } from './engine/engine.js';
 import { readChanges } from './engine/git-status.js';
 import { keepIndex, keepStaged } from './engine/staged.js';
@@ -15,7 +15,7 @@ import { keepIndex, keepStaged } from './engine/staged.js';
 /** `vendor` needs no project, and keeps its history at the top of the repository. */
 export function projectToUndo({ root, cwd }: CommandContext): string {
   const repository = enclosingRepository(cwd);
-  if (repository === undefined || !hasStateDirectory(repository) || isHalfDone(root)) return root;
+  if (repository === undefined || !hasHistory(repository) || isHalfDone(root)) return root;
   const [own, other] = [lastStanding(root), lastStanding(repository)];
   const isNewer = other?.command.startsWith('vendor') && other.time > (own?.time ?? '');
   return isNewer || isHalfDone(repository) ? repository : root;
@@ -35,7 +35,7 @@ export async function guardUndo(
   const files = [...new Set([...edited, ...staged])];
   if (files.length > 0 && !force)
     throw new UserError(`These files have changed since \`${journal.command}\` wrote them:${listed(files)}`, {
-      hint: 'Save them elsewhere, or run `forge undo --force`, which keeps them in .forge/history.',
+      hint: 'Save them elsewhere, or run `forge undo --force`, which keeps them: see `forge undo --list`.',
     });
   if (dryRun) return;
   if (git) await keepIndex(context, git, staged);

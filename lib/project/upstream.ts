@@ -1,6 +1,7 @@
 // What a kind of upstream may supply. Commands and libraries ask an `Upstream`, and never which kind it is.
 import type { CommandContext, LintRule } from 'mach-forge';
 import type { GenericSchema } from 'valibot';
+import type { FileState } from '../files/file-state.js';
 import { type StampList, Stamps } from '../files/stamps.js';
 import type { Plan } from '../transaction/plan.js';
 import type { Check } from './check.js';
@@ -24,8 +25,23 @@ export interface ToolFiles {
   name: string;
   heading: string;
   has: (file: string) => boolean;
+  /** Whether it may write some lines in this file of upstream's. */
+  hasLinesIn?: (file: string) => boolean;
   /** Refuses, or warns, when `export-all` would take these. */
   objectToExport: (context: CommandContext, files: readonly string[]) => void;
+}
+
+export interface ToolWork {
+  /** Cheap: whether a tool may have written in this file of the engine. */
+  mayHave: (file: string) => boolean;
+  /**
+   * The file as it would be had no tool written in it. The very same object if none has; `undefined` for a file that a
+   * tool made, that nobody has edited, and that no version has.
+   *
+   * @param versions What upstream and then each patch make of the file, oldest first. A line that one of them has is
+   *   not a tool's.
+   */
+  without: (file: string, onDisk: FileState, versions: readonly (FileState | undefined)[]) => FileState | undefined;
 }
 
 export interface UpstreamRule extends LintRule {
@@ -54,6 +70,8 @@ export interface Upstream {
 
   // Where its source comes from.
   source: (root: string) => Source;
+  /** Tells two upstreams apart that have the same version. */
+  place?: string;
   /** Of its archive, wherever that is taken from. */
   sha256?: string;
   /** The engine's branch. */
@@ -69,6 +87,7 @@ export interface Upstream {
 
   // What tools own. The first that has a file owns it.
   toolFiles: (root: string) => readonly ToolFiles[];
+  toolWork: (root: string) => Promise<ToolWork>;
   /** For `doctor`: writes the tools' files anew, and has `show` show the plan. */
   repairToolFiles: (context: CommandContext, dryRun: boolean, show: (plan: Plan) => void) => Promise<void>;
   /** For `status`: warns of what is amiss with these new files of the engine. */

@@ -1,9 +1,8 @@
 // Changes to the text files that users write, which keep each file's encoding, mark and line ends.
-import path from 'node:path';
 import { decodeText, encodeLike, UserError } from 'mach-forge';
 import { type FileState, MODES, plainFile, readState } from '../files/file-state.js';
 import { readText } from '../files/user-files.js';
-import { type Change, nameOf, type Place } from './plan.js';
+import { type Change, fileOf, type Place } from './plan.js';
 
 export function refuseSymlink(state: FileState | undefined, name: string): void {
   if (state?.mode === MODES.symlink)
@@ -23,7 +22,7 @@ export function withText(old: FileState | undefined, text: string, name: string)
  * @param edit Takes and gives text with LF line ends. An absent file is `undefined`.
  */
 export function editText(project: string, place: Place, edit: (text: string | undefined) => string): Change[] {
-  const file = path.join(project, nameOf(place));
+  const file = fileOf(project, place);
   const [before, old] = [readState(file), readText(file)];
   const plain = old?.replaceAll('\r\n', '\n');
   const text = edit(plain);

@@ -2,20 +2,20 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { UserError } from 'mach-forge';
+import { flush } from '../files/durably.js';
 import { fingerprint, isSame, referTo } from '../files/file-state.js';
-import { rename } from '../files/platform.js';
-import { discard, type Journal, readJournal, readSummary, slot, type Summary } from './journal.js';
-import { nameOf, type Plan, referToPlace } from './plan.js';
-import { STATE_DIRECTORY } from './state-directory.js';
+import { relocate } from '../files/platform.js';
+import { type Journal, readJournal, readSummary, saveJournal, slot, type Summary } from './journal.js';
+import { nameOf, type Plan, treesOf } from './plan.js';
+import { inSafe } from './state-directory.js';
 
 const KEPT_ENTRIES = 20;
 
-const historyOf = (project: string): string => path.join(project, STATE_DIRECTORY, 'history');
-const entryOf = (project: string, id: number): string => path.join(historyOf(project), String(id));
+const historyOf = (project: string): string => inSafe(project, 'history');
 
 /** Newest first. */
-function entryIds(project: string): number[] {
-  const names = fs.existsSync(historyOf(project)) ? fs.readdirSync(historyOf(project)) : [];
+function idsIn(history: string): number[] {
+  const names = fs.existsSync(history) ? fs.readdirSync(history) : [];
   return names
     .filter((name) => /^\d+$/.test(name))
     .map(Number)
@@ -24,26 +24,45 @@ function entryIds(project: string): number[] {
 
 /** This rename is the moment at which a transaction counts as done. */
 export function enterHistory(directory: string, project: string): void {
-  fs.mkdirSync(historyOf(project), { recursive: true });
-  rename(directory, entryOf(project, (entryIds(project)[0] ?? 0) + 1));
+  const history = historyOf(project);
+  fs.mkdirSync(history, { recursive: true });
+  relocate(directory, path.join(history, String((idsIn(history)[0] ?? 0) + 1)));
+  flush(history);
 }
 
-interface Entry {
+/** Puts the entries of one history after those of another. */
+export function appendHistory(from: string, to: string): void {
+  const last = idsIn(to)[0] ?? 0;
+  for (const id of idsIn(from).reverse()) {
+    const entry = path.join(to, String(last + id));
+    relocate(path.join(from, String(id)), entry);
+    const undoes = readSummary(entry)?.undoes;
+    if (undoes !== undefined) saveJournal(entry, { ...readJournal(entry)!, undoes: last + undoes });
+  }
+  fs.rmSync(from, { recursive: true });
+}
+
+export interface Entry {
   id: number;
+  directory: string;
   journal: Summary | undefined;
 }
 
 /** The entries that are neither an undo nor undone, newest first. */
-function* standing(entries: Iterable<Entry>): Generator<Entry> {
+export function* standing(entries: Iterable<Entry>): Generator<Entry> {
   const undone = new Set<number>();
-  for (const { id, journal } of entries) {
-    if (journal?.undoes !== undefined) undone.add(journal.undoes);
-    else if (journal && !undone.has(id)) yield { id, journal };
+  for (const entry of entries) {
+    if (entry.journal?.undoes !== undefined) undone.add(entry.journal.undoes);
+    else if (entry.journal && !undone.has(entry.id)) yield entry;
   }
 }
 
-function* entriesOf(project: string): Generator<Entry> {
-  for (const id of entryIds(project)) yield { id, journal: readSummary(entryOf(project, id)) };
+export function* entriesOf(project: string): Generator<Entry> {
+  const history = historyOf(project);
+  for (const id of idsIn(history)) {
+    const directory = path.join(history, String(id));
+    yield { id, directory, journal: readSummary(directory) };
+  }
 }
 
 /** The transaction that `undo` would take back. */
@@ -52,19 +71,14 @@ export function lastStanding(project: string): Summary | undefined {
   return last?.journal;
 }
 
-export function pruneHistory(project: string): void {
-  if (entryIds(project).length <= KEPT_ENTRIES) return;
-  try {
-    const entries = [...entriesOf(project)];
-    const recent = [...entries.slice(0, KEPT_ENTRIES), ...[...standing(entries)].slice(0, KEPT_ENTRIES)];
-    const kept = new Set([...recent, ...entries.filter(({ journal }) => journal?.overwritesEdits)].map(({ id }) => id));
-    // An undo stays as long as the entry that it took back, and goes after it, or that would seem to stand again.
-    for (const { id, journal } of entries.reverse()) {
-      if (!kept.has(id) && !kept.has(journal?.undoes ?? 0)) discard(entryOf(project, id));
-    }
-  } catch {
-    // An entry that cannot be read may hold the only copy of something, so all stay.
-  }
+/** The entries that `undo` no longer needs, oldest first. */
+export function expiredEntries(project: string): Entry[] {
+  if (idsIn(historyOf(project)).length <= KEPT_ENTRIES) return [];
+  const entries = [...entriesOf(project)];
+  const recent = [...entries.slice(0, KEPT_ENTRIES), ...[...standing(entries)].slice(0, KEPT_ENTRIES)];
+  const kept = new Set([...recent, ...entries.filter(({ journal }) => journal?.overwritesEdits)].map(({ id }) => id));
+  // An undo stays as long as the entry that it took back, and goes after it, or that would seem to stand again.
+  return entries.reverse().filter(({ id, journal }) => !kept.has(id) && !kept.has(journal?.undoes ?? 0));
 }
 
 export interface UndoPlan {
@@ -78,21 +92,23 @@ export interface UndoPlan {
 export function planUndo(project: string): UndoPlan | undefined {
   const [last] = standing(entriesOf(project));
   if (!last) return undefined;
-  const { id } = last;
-  const journal = readJournal(entryOf(project, id))!;
+  const { id, directory } = last;
+  const journal = readJournal(directory)!;
   if (journal.isFinal)
     throw new UserError(
       `The \`${journal.command}\` that made the engine cannot be undone, nor can what came before it.`,
     );
   const edited: string[] = [];
+  const treeOf = treesOf(project);
   const changes = journal.changes.flatMap((change, index) => {
-    const kept = slot(entryOf(project, id), 'old', index);
-    const [before, after] = [referToPlace(project, change), referTo(kept)];
+    const kept = slot(directory, 'old', index);
+    const [before, after] = [treeOf(change).refer(change.path), referTo(kept)];
     if (change.before !== null && !after)
       throw new UserError(`${kept} is gone, so ${nameOf(change)} cannot be brought back.`);
     if (isSame(before, after)) return [];
-    if (fingerprint(before) !== change.after) edited.push(nameOf(change));
-    return { root: change.root, path: change.path, before, after };
+    const isEdited = fingerprint(before) !== change.after;
+    if (isEdited) edited.push(nameOf(change));
+    return { ...change, before, after, ...(isEdited && { isRemakeable: undefined }) };
   });
   const head = journal.head && { root: journal.head.root, before: journal.head.after, after: journal.head.before };
   return {

@@ -3,7 +3,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import * as v from 'valibot';
-import { createFile, fingerprint } from '../files/file-state.js';
+import { flush } from '../files/durably.js';
+import { createFile, fingerprint, MODES } from '../files/file-state.js';
 import { rename } from '../files/platform.js';
 import { pathFault } from '../files/tree-paths.js';
 import { checkJson, readJson } from '../files/user-files.js';
@@ -36,7 +37,15 @@ const SCHEMA = v.object({
   isFinal: v.optional(v.boolean()),
   undoes: v.optional(v.number()),
   head: v.optional(v.object({ root: TREE_PATH, before: HEAD, after: HEAD })),
-  changes: v.array(v.object({ root: ROOT_PATH, path: TREE_PATH, before: FINGERPRINT, after: FINGERPRINT })),
+  changes: v.array(
+    v.object({
+      root: ROOT_PATH,
+      path: TREE_PATH,
+      before: FINGERPRINT,
+      after: FINGERPRINT,
+      isRemakeable: v.optional(v.boolean()),
+    }),
+  ),
   formerStaging: v.optional(
     v.object({
       root: ROOT_PATH,
@@ -89,10 +98,20 @@ export function stage(
     })),
   };
   changes.forEach(({ after }, index) => after && createFile(slot(directory, 'new', index), after));
+  changes.forEach(
+    ({ after, isRemakeable }, index) =>
+      after && after.mode !== MODES.symlink && !isRemakeable && flush(slot(directory, 'new', index)),
+  );
+  saveJournal(directory, journal);
+  flush(path.dirname(directory));
+  return journal;
+}
+
+export function saveJournal(directory: string, journal: Journal): void {
   const file = path.join(directory, JOURNAL);
   writeJournal(`${file}.tmp`, journal);
   rename(`${file}.tmp`, file);
-  return journal;
+  flush(directory);
 }
 
 export function readJournal(directory: string): Journal | undefined {

@@ -7,7 +7,7 @@ import { isUnfitForWindows } from '../files/platform.js';
 import { ancestorsOf, pathFault } from '../files/tree-paths.js';
 import type { HeadMove } from './head.js';
 import type { Staging } from './staging.js';
-import { placeFault } from './state-directory.js';
+import { holderOfNote, placeFault, STATE_DIRECTORY } from './state-directory.js';
 
 /** The root of the files that lie in the project's own directory. */
 export const TOP = '.';
@@ -22,6 +22,14 @@ export interface Change extends Place {
   /** What the planner found there. */
   before: FileState | undefined;
   after: FileState | undefined;
+  /** git or the patches can give both sides again, so the new one is not flushed, and the old one not kept for good. */
+  isRemakeable?: boolean;
+}
+
+/** @param edited The paths at which either side has something of the user's. */
+export function remakeable(changes: readonly Change[], edited: Iterable<string> = []): Change[] {
+  const spared = new Set(edited);
+  return changes.map((change) => (spared.has(change.path) ? change : { ...change, isRemakeable: true }));
 }
 
 export interface Plan {
@@ -46,8 +54,14 @@ export function nameOf(place: Place): string {
 /** Gives the tree that a place is in. It holds while no directory is replaced. */
 export function treesOf(project: string): (place: Place) => DiskTree {
   const trees = new Map<string, DiskTree>();
-  return ({ root }) => once(trees, root, () => new DiskTree(path.join(project, root)));
+  return ({ root, path: file }) => {
+    if (root !== STATE_DIRECTORY) return once(trees, root, () => new DiskTree(path.join(project, root)));
+    const note = file.split('/')[0]!;
+    return once(trees, `/${note}`, () => new DiskTree(holderOfNote(project, note)));
+  };
 }
+
+export const fileOf = (project: string, place: Place): string => treesOf(project)(place).fileAt(place.path);
 
 export function referToPlace(project: string, place: Place): FileState | undefined {
   return treesOf(project)(place).refer(place.path);

@@ -2,7 +2,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import type { CommandContext } from 'mach-forge';
-import { rename } from '../files/platform.js';
+import { relocate } from '../files/platform.js';
 import { gitIn } from '../git/git.js';
 import { listed } from '../text/wording.js';
 import { moveHeadBack } from './head.js';
@@ -11,9 +11,9 @@ import { rollBack } from './moves.js';
 import type { Rescue } from './rehearsal.js';
 import { readSnapshot } from './snapshot.js';
 import { committedSince, prepareStaging } from './staging.js';
-import { rescueDirectory, STATE_DIRECTORY } from './state-directory.js';
+import { inSafe, rescueDirectory } from './state-directory.js';
 
-export const pendingOf = (project: string): string => path.join(project, STATE_DIRECTORY, 'pending');
+export const pendingOf = (project: string): string => inSafe(project, 'pending');
 
 /** A command that was cut short. */
 export type Recovered = Pick<Journal, 'command' | 'time'>;
@@ -49,14 +49,18 @@ export async function abandonPending(
     discard(pending);
   } else {
     const directory = rescueDirectory(project);
-    rename(pending, directory);
+    relocate(pending, directory);
     warnOfEdits(context, { files, directory });
   }
   return journal;
 }
 
 export async function recover(context: CommandContext, project: string): Promise<Recovered | undefined> {
-  if (fs.existsSync(pendingOf(project))) return abandonPending(context, project, true);
+  if (fs.existsSync(pendingOf(project))) {
+    const journal = await abandonPending(context, project, true);
+    // A forge that keeps its state in the other place may have been cut short too.
+    return (await recover(context, project)) ?? journal;
+  }
   const snapshot = readSnapshot(project);
   if (!snapshot) return undefined;
   const { edited, rescue } = await (await import('./rehearsal.js')).recoverRehearsal(context, project, snapshot);

@@ -11,7 +11,7 @@ import { move } from './moves.js';
 import { type Departures, findDepartures, restore } from './restore.js';
 import { copyOf, discardSnapshot, openStage, type Scene, type Snapshot, type Stage, takeSnapshot } from './snapshot.js';
 import { committedSince, type Staged } from './staging.js';
-import { createStateDirectory, rescueDirectory } from './state-directory.js';
+import { inSafe, rescueDirectory } from './state-directory.js';
 
 const BEAT_MILLISECONDS = 100;
 /** How long after the last sign of life a change is still the program's. By then its guard has stopped it. */
@@ -37,7 +37,7 @@ export interface Rescue {
 
 /** The scene's own files are most likely the work's, so only the last few sets of them are kept. */
 function newOwnDirectory(project: string): string {
-  const parent = path.join(createStateDirectory(project), 'rehearsed');
+  const parent = inSafe(project, 'rehearsed');
   const older = fs.existsSync(parent) ? fs.readdirSync(parent).sort().reverse() : [];
   for (const name of older.slice(KEPT_REHEARSALS - 1)) fs.rmSync(path.join(parent, name), { recursive: true });
   return path.join(parent, String(Date.now()));

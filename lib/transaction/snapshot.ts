@@ -1,4 +1,4 @@
-// What a rehearsal records. `.forge/rehearsal.json` lists it. A copy of the index, and one of each file that git could
+// What a rehearsal records. `rehearsal.json` lists it. A copy of the index, and one of each file that git could
 // not bring back, are in git's own directory, where a script's `git clean` does not reach. Directories that git
 // ignores, and other repositories, are too large to copy and are left out.
 import fs from 'node:fs';
@@ -13,7 +13,7 @@ import { findCommit, type Git, gitFields, gitIn, type GitOptions, gitPath } from
 import { COMMIT, ROOT_PATH, TREE_PATH } from './journal.js';
 import { move } from './moves.js';
 import { hiddenFiles, STEADY } from './staging.js';
-import { formatVersion, STATE_DIRECTORY } from './state-directory.js';
+import { formatVersion, inSafe, STATE_DIRECTORY } from './state-directory.js';
 
 const VERSION = 1;
 const SCHEMA = v.object({
@@ -59,7 +59,7 @@ export async function openStage(context: CommandContext, project: string, root: 
 }
 
 export const copyOf = ({ store }: Stage, treePath: string): string => path.join(store, 'files', treePath);
-const recordOf = (project: string): string => path.join(project, STATE_DIRECTORY, 'rehearsal.json');
+const recordOf = (project: string): string => inSafe(project, 'rehearsal.json');
 
 /** Makes git go by the index as it was. */
 export function asItWas({ store }: Stage): GitOptions {
@@ -140,6 +140,7 @@ export async function takeSnapshot(stage: Stage, project: string, scene: Scene):
   };
   for (const [each, stamp] of snapshot.files) if (stamp !== null) copy(disk.fileAt(each), copyOf(stage, each));
   fs.writeFileSync(path.join(store, 'record'), JSON.stringify(snapshot), { flush: true });
+  fs.mkdirSync(path.dirname(recordOf(project)), { recursive: true });
   move(path.join(store, 'record'), recordOf(project));
   return snapshot;
 }

@@ -1,10 +1,9 @@
 // Changes to one tree, laid over the disk and not yet written. Several steps may edit one file.
-import path from 'node:path';
 import { decodeText, UserError } from 'mach-forge';
-import { cachedReader, DiskTree } from '../files/disk-tree.js';
+import { cachedReader, type DiskTree } from '../files/disk-tree.js';
 import { type FileState, isSame } from '../files/file-state.js';
 import { refuseSymlink, withText } from './edit-text.js';
-import { type Change, nameOf } from './plan.js';
+import { type Change, nameOf, treesOf } from './plan.js';
 
 /** With LF line ends, whatever the file has. */
 export const textOf = ({ content }: FileState, name: string): string =>
@@ -15,12 +14,16 @@ export class TextDraft {
   readonly onDisk: (file: string) => FileState | undefined;
   private readonly written = new Map<string, FileState | undefined>();
 
-  /** @param root A directory of the project, as a plan names it. */
+  /**
+   * @param root A directory of the project, as a plan names it.
+   * @param note Among the notes on the engine, the one that the draft is about.
+   */
   constructor(
     project: string,
     private readonly root: string,
+    note: string = 'none',
   ) {
-    this.disk = new DiskTree(path.join(project, root));
+    this.disk = treesOf(project)({ root, path: note });
     this.onDisk = cachedReader(this.disk);
   }
 

@@ -1,19 +1,22 @@
 // Every change to a project's files goes through here, all or nothing. A command plans under the lock. The new files
-// and a journal are staged in .forge/pending, where a full disk does no harm. Then renames alone swap the old files
+// and a journal are staged in `pending/`, where a full disk does no harm. Then renames alone swap the old files
 // out and the new ones in, and one last rename turns the directory into an entry of the history, old files and all.
-// Whoever finds .forge/pending, after an error or after `kill -9`, renames everything back.
+// Whoever finds `pending/`, after an error or after `kill -9`, renames everything back.
 import fs from 'node:fs';
 import path from 'node:path';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { type CommandContext, UserError } from 'mach-forge';
 import { checkedMove, moveHead } from './head.js';
-import { enterHistory, pruneHistory } from './history.js';
+import { enterHistory } from './history.js';
 import { discard, stage } from './journal.js';
 import { acquireLock } from './lock.js';
+import { moveStateToSafety } from './migration.js';
 import { rollForward } from './moves.js';
+import { pruneHistory } from './only-copies.js';
 import { checkPlan, type Plan } from './plan.js';
 import { abandonPending, isHalfDone, pendingOf, recover, type Recovered } from './recovery.js';
 import { prepareStaging } from './staging.js';
-import { createStateDirectory, removeIfUnused, scratchOf } from './state-directory.js';
+import { createStateDirectory, removeIfUnused, scratchOf, STATE_DIRECTORY } from './state-directory.js';
 
 export interface TransactionOptions {
   dryRun: boolean;
@@ -24,15 +27,19 @@ export interface TransactionOptions {
 }
 
 async function commit(context: CommandContext, project: string, plan: Plan, keepsHistory: boolean): Promise<void> {
+  // A signal that came while the plan was made is heard only once the event loop has polled, which two turns ensure.
+  await nextTurn().then(() => nextTurn());
+  context.signal.throwIfAborted();
+  const pending = keepsHistory ? pendingOf(project) : path.join(project, STATE_DIRECTORY, 'pending');
   try {
     const staging = plan.staging && (await prepareStaging(context, project, plan.staging));
-    rollForward(stage(plan, pendingOf(project), staging?.former), pendingOf(project), project);
+    rollForward(stage(plan, pending, staging?.former), pending, project);
     await staging?.apply();
     // Staging takes long enough for a Ctrl-C to arrive.
     if (staging) context.signal.throwIfAborted();
     if (plan.head) await moveHead(context, project, plan.head);
-    if (keepsHistory) enterHistory(pendingOf(project), project);
-    else discard(pendingOf(project));
+    if (keepsHistory) enterHistory(pending, project);
+    else discard(pending);
   } catch (error) {
     await abandonPending(context, project, false);
     if (plan.staging) context.signal.throwIfAborted();
@@ -44,7 +51,7 @@ async function commit(context: CommandContext, project: string, plan: Plan, keep
       hint: isRefusedLink ? 'Windows makes symlinks only in Developer Mode.' : (error as UserError).hint,
     });
   }
-  pruneHistory(project);
+  if (keepsHistory) await pruneHistory(context, project);
 }
 
 /** For `transact`, and for a planner, which holds the lock, if it has a step to carry out before it can go on. */
@@ -82,6 +89,7 @@ export async function transact<Planned extends { plan: Plan }>(
       });
     }
     if (!dryRun) clearScratch(project);
+    if (!dryRun && !options.leavesNoTrace) moveStateToSafety(project);
     const recovered = dryRun ? undefined : await recover(context, project);
     if (recovered) {
       const format = 'warning: `{command}` was cut short, and has been taken back.';

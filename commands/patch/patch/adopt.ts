@@ -9,7 +9,6 @@ import { refuseDuringRebase } from '../../../lib/queue/rebase/session.js';
 import { PATCHES } from '../../../lib/queue/store/manifest.js';
 import { PatchFailure } from '../../../lib/queue/store/patch-file.js';
 import { count } from '../../../lib/text/wording.js';
-import { transact } from '../../../lib/transaction/transaction.js';
 import { DRY_RUN_FLAG, JSON_FLAG } from '../../shared/flags.js';
 import { showPlan } from '../../shared/plan.js';
 import { CATEGORY_FLAG, checkNaming } from '../shared/flags.js';
@@ -22,6 +21,7 @@ import {
   warnOfDoubts,
   WHITE_SPACE_FLAG,
 } from '../shared/foreign.js';
+import { changeFork } from '../shared/fork.js';
 
 function withAdvice({ message, hint }: PatchFailure): UserError {
   const advice =
@@ -59,9 +59,9 @@ export class PatchAdopt {
     const [{ version }, engine] = [await openUpstream(root), openEngine(context)];
     checkNaming(args);
     const source = args.source ?? path.join(root, fs.existsSync(path.join(root, 'surfer.json')) ? 'src' : PATCHES);
-    const { plan, adopted, warnings } = await transact(context, args, () => {
+    const { plan, adopted, warnings } = await changeFork(context, args, () => {
       refuseDuringRebase(root);
-      return planAdopt(root, engine, readSource(context, source, args), { version, category }).catch(
+      return planAdopt(context, engine, readSource(context, source, args), { version, category }).catch(
         (error: unknown) => {
           throw error instanceof PatchFailure && !error.isUnreadable ? withAdvice(error) : error;
         },

@@ -1,7 +1,7 @@
 import { CommandArgument, type CommandContext, CommandProvider, formatTable, SubCommand } from 'mach-forge';
 import { enginePath, openEngine } from '../../../lib/project/engine/engine.js';
 import { openUpstream } from '../../../lib/project/kinds.js';
-import { openWorkspace } from '../../../lib/queue/stack/workspace.js';
+import { viewWorkspace } from '../../../lib/queue/stack/workspace.js';
 import { loadQueue } from '../../../lib/queue/store/read.js';
 import { blame } from '../../../lib/queue/weave/blame.js';
 import { toJson } from '../../../lib/text/wording.js';
@@ -24,7 +24,7 @@ export class PatchBlame {
     const { root, stdout } = context;
     await openUpstream(root);
     const [engine, file] = [openEngine(context), enginePath(context, args.file)];
-    const workspace = await openWorkspace(root, engine, loadQueue(root), file === '' ? [] : [file]);
+    const workspace = await viewWorkspace(context, engine, loadQueue(root), file === '' ? [] : [file]);
     const lines = blame(workspace, file);
     for (const { message } of workspace.stack.failures)
       context.log.warn('patch_passed_over', { message, hint: '' }, 'warning: passed over: {message}');

@@ -7,11 +7,11 @@ import { refuseDuringRebase } from '../../../lib/queue/rebase/session.js';
 import { labelOf, type Patch } from '../../../lib/queue/store/patch-file.js';
 import { findPatch, loadQueue } from '../../../lib/queue/store/read.js';
 import { listed } from '../../../lib/text/wording.js';
-import { transact } from '../../../lib/transaction/transaction.js';
 import { approve, DECLINED } from '../../shared/asking.js';
 import type { PlanArgs } from '../../shared/flags.js';
 import { showPlan } from '../../shared/plan.js';
 import { reportNeighbours } from './queue.js';
+import { changeFork } from './fork.js';
 
 export interface ArrangeArgs extends PlanArgs {
   yes: boolean;
@@ -26,7 +26,7 @@ export async function arrange(
   planner: (queue: Patch[], indexes: number[]) => Promise<Arrangement>,
 ): Promise<void> {
   const upstream = await openUpstream(context.root);
-  const planned = await transact(context, args, async () => {
+  const planned = await changeFork(context, args, async () => {
     refuseDuringRebase(context.root);
     const queue = loadQueue(context.root);
     const indexes = [...new Set(given.map((each) => findPatch(queue, each)))];

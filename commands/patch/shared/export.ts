@@ -3,7 +3,7 @@ import type { CommandContext } from 'mach-forge';
 import { badArgument } from '../../../lib/process/exit-codes.js';
 import { enginePath, openEngine } from '../../../lib/project/engine/engine.js';
 import { openUpstream } from '../../../lib/project/kinds.js';
-import type { Upstream } from '../../../lib/project/upstream.js';
+import { toolClassifier, type Upstream } from '../../../lib/project/upstream.js';
 import { type ExportPlan, planExport, selectEdits, type Selection } from '../../../lib/queue/edit/export.js';
 import { lintExport } from '../../../lib/queue/lint/guard.js';
 import { refuseDuringRebase } from '../../../lib/queue/rebase/session.js';
@@ -13,12 +13,12 @@ import type { Details } from '../../../lib/queue/store/new-patch.js';
 import { filesAffectedBy, labelOf, type Patch } from '../../../lib/queue/store/patch-file.js';
 import { kindOfQueue } from '../../../lib/queue/store/write.js';
 import { count, listed } from '../../../lib/text/wording.js';
-import { transact } from '../../../lib/transaction/transaction.js';
 import { approve, DECLINED } from '../../shared/asking.js';
 import type { PlanArgs } from '../../shared/flags.js';
 import { showPlan } from '../../shared/plan.js';
 import { checkNaming } from './flags.js';
-import { reportNeighbours, warnOfSweepingEdits } from './queue.js';
+import { reportNeighbours, warnOfConversion, warnOfSweepingEdits } from './queue.js';
+import { changeFork } from './fork.js';
 
 export interface ExportArgs extends PlanArgs {
   name?: string;
@@ -97,9 +97,9 @@ export async function exportEdits(
   checkNaming(args);
   if (context.interactive && !args.dryRun && !args.yes && upstream.offersNotices)
     await (await import('../../../lib/queue/lint/notices.js')).offerHeaders(context, upstream, paths);
-  const planned = await transact(context, args, async () => {
+  const planned = await changeFork(context, args, async () => {
     refuseDuringRebase(context.root);
-    const selection = await selectEdits(context.root, engine, paths);
+    const selection = await selectEdits(context, engine, paths, toolClassifier(context.root, upstream));
     if (!isWorthIt(selection, paths, upstream)) {
       showPlan(context, args, DECLINED.plan, { patch: null });
       context.log.info('nothing_to_export', {}, 'There are no edits to export.');
@@ -118,5 +118,7 @@ export async function exportEdits(
       ? { ...result, queue }
       : DECLINED;
   });
-  if (!('isDeclined' in planned)) report(context, planned, args);
+  if ('isDeclined' in planned) return;
+  report(context, planned, args);
+  await warnOfConversion(context, [planned.patch]);
 }

@@ -2,9 +2,9 @@
 import { type CommandContext, formatTable } from 'mach-forge';
 import { hasEngine, openEngine } from '../../../lib/project/engine/engine.js';
 import { openUpstream } from '../../../lib/project/kinds.js';
-import { openWorkspace } from '../../../lib/queue/stack/workspace.js';
+import { viewWorkspace } from '../../../lib/queue/stack/workspace.js';
 import { messageOf, titleOf } from '../../../lib/queue/store/message.js';
-import { filesAffectedBy, type Patch } from '../../../lib/queue/store/patch-file.js';
+import { filesAffectedBy, isMarked, type Patch } from '../../../lib/queue/store/patch-file.js';
 import { loadQueue, numbersOf } from '../../../lib/queue/store/read.js';
 import { toJson } from '../../../lib/text/wording.js';
 
@@ -20,13 +20,15 @@ export async function listPatches(context: CommandContext, json: boolean): Promi
   const { root, stdout } = context;
   await openUpstream(root);
   const queue = loadQueue(root);
-  const workspace = hasEngine(root) ? await openWorkspace(root, openEngine(context), queue) : undefined;
+  const workspace = hasEngine(root) ? await viewWorkspace(context, openEngine(context), queue) : undefined;
   const stateOf = ({ fault }: Patch, index: number): string =>
     (fault ?? workspace?.stack.steps[index]!.failure)
       ? 'failing'
       : workspace?.standings.hasPatch(index)
         ? 'applied'
         : 'unapplied';
+  for (const { fault } of queue.filter(isMarked))
+    context.log.warn('patch_passed_over', { message: fault!.message, hint: fault!.hint }, 'warning: {message} {hint}');
   if (json)
     return void stdout.write(
       toJson({ patches: queue.map((patch, index) => ({ ...describePatch(patch), state: stateOf(patch, index) })) }),

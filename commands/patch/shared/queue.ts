@@ -1,6 +1,7 @@
 // Tells what a change to the queue does besides.
 import type { CommandContext } from 'mach-forge';
 import { inEngine } from '../../../lib/project/engine/engine.js';
+import { CONVERTED, CONVERTED_HINT, mayBeConverted } from '../../../lib/queue/sharing/line-ends.js';
 import { labelOf, type Patch } from '../../../lib/queue/store/patch-file.js';
 import type { Slot } from '../../../lib/queue/store/write.js';
 import { listed } from '../../../lib/text/wording.js';
@@ -15,6 +16,12 @@ export function warnOfSweepingEdits({ log }: CommandContext, paths: readonly str
   const format =
     'warning: this records that these patched files are deleted, or have lost whole patches:{list}\nIf you did not mean that, or renamed one, run `forge undo`.';
   if (files.length > 0) log.warn('edits_sweeping', { files, list: listed(files) }, format);
+}
+
+export async function warnOfConversion(context: CommandContext, written: readonly Patch[]): Promise<void> {
+  const patches = written.filter(({ bytes }) => bytes.includes('\r\n')).map(({ name }) => name);
+  if (patches.length > 0 && (await mayBeConverted(context)))
+    context.log.warn('line_ends_at_risk', { patches }, `warning: ${CONVERTED} ${CONVERTED_HINT}`);
 }
 
 /** Tells what a change does to the other patches than `subject`. */

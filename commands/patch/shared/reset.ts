@@ -6,10 +6,10 @@ import { openUpstream } from '../../../lib/project/kinds.js';
 import { summarise } from '../../../lib/project/plan-summary.js';
 import { planReset } from '../../../lib/queue/stack/reset.js';
 import { count, listed } from '../../../lib/text/wording.js';
-import { transact } from '../../../lib/transaction/transaction.js';
 import { approve, DECLINED } from '../../shared/asking.js';
 import type { PlanArgs } from '../../shared/flags.js';
 import { showPlan } from '../../shared/plan.js';
+import { changeFork } from './fork.js';
 
 export type ResetArgs = PlanArgs & { yes: boolean };
 
@@ -22,7 +22,7 @@ export async function resetFiles(
   await openUpstream(context.root);
   const engine = openEngine(context);
   const paths = given?.map((path) => enginePath(context, path));
-  const planned = await transact(context, args, async () => {
+  const planned = await changeFork(context, args, async () => {
     const result = await planReset(context, engine, paths);
     const { files, edited } = result;
     const loss = `This takes ${count(files.length, 'file')} back to upstream${edited.length > 0 ? `, with the edits in:${listed(edited)}` : '.'}`;

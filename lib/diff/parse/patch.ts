@@ -1,5 +1,6 @@
 // Finds the files in a patch. Whatever stands between them, such as a mail's message and signature, is passed over.
 import { decodeText } from 'mach-forge';
+import { gitMarkerLine, MARKED } from '../../files/git-markers.js';
 import { pathFault } from '../../files/tree-paths.js';
 import { readBinaryBlock } from '../binary.js';
 import { type FilePatch, PatchError, pathsOf } from '../model.js';
@@ -105,6 +106,12 @@ export function refuseUnsafePaths(files: readonly FilePatch[]): void {
     if (unsafe !== undefined)
       throw new PatchError(file.line, `${unsafe.trim().slice(0, 300) || 'the empty name'} ${pathFault(unsafe)}.`);
   }
+}
+
+/** Also one that lies between two files, and would be passed over. */
+export function refuseMarkedPatch(bytes: Buffer, hint: string = 'Make one patch of the two sides.'): void {
+  const line = gitMarkerLine(bytes);
+  if (line !== undefined) throw new PatchError(line, MARKED, hint);
 }
 
 /** Throws a `PatchError` for anything but a patch with at least one file. */

@@ -1,7 +1,6 @@
 // The project and its engine, as one Furnace command sees and changes them.
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
-import path from 'node:path';
 import { type CommandContext, didYouMean, UserError } from 'mach-forge';
 import * as v from 'valibot';
 import { readJson } from '../../files/user-files.js';
@@ -60,10 +59,14 @@ export class Shop {
     this.hasFurnace = furnace !== undefined;
     this.project = new TextDraft(root, TOP);
     this.engine = new TextDraft(root, ENGINE);
-    this.state = new TextDraft(root, configNameIn(root) === 'fireforge.json' ? FIREFORGE_DIRECTORY : STATE_DIRECTORY);
+    this.state = new TextDraft(
+      root,
+      configNameIn(root) === 'fireforge.json' ? FIREFORGE_DIRECTORY : STATE_DIRECTORY,
+      STATE_FILE,
+    );
     let state: v.InferOutput<typeof STATE> | undefined;
     try {
-      state = readJson(path.join(root, this.state.label(STATE_FILE)), STATE);
+      state = readJson(this.state.disk.fileAt(STATE_FILE), STATE);
     } catch (error) {
       if (!(error instanceof UserError)) throw error;
       log.warn('state_unreadable', { reason: error.message }, 'warning: passed over: {reason}');

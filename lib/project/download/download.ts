@@ -3,21 +3,21 @@ import fs from 'node:fs';
 import path from 'node:path';
 import type { CommandContext } from 'mach-forge';
 import { lstatIfPresent } from '../../files/file-state.js';
-import { rename } from '../../files/platform.js';
+import { relocate, rename } from '../../files/platform.js';
 import { type Git, gitIn, gitLine } from '../../git/git.js';
 import { type GitObject, readObjects } from '../../git/objects.js';
 import { type Head, type HeadMove, readHead, setHead } from '../../transaction/head.js';
+import { moveStateToSafety } from '../../transaction/migration.js';
 import type { Change } from '../../transaction/plan.js';
-import { scratchOf, STATE_DIRECTORY } from '../../transaction/state-directory.js';
+import { rescueDirectory, scratchOf } from '../../transaction/state-directory.js';
 import { carryOut } from '../../transaction/transaction.js';
-import { basesChanges, fireForgeChanges, readBases } from '../engine/downloaded-bases.js';
+import { basesChanges, fireForgeChanges, noteOf, readBases } from '../engine/downloaded-bases.js';
 import { ENGINE, type Engine, openEngine } from '../engine/engine.js';
 import type { Source, Upstream } from '../upstream.js';
 import { commitTree, FRUGAL, importTree } from './commit-tree.js';
 import { fetchRef } from './fetch-ref.js';
 import { branchFor, createRepository, keepBases } from './repository.js';
 import { withSource } from './source.js';
-import { type Switch, switchBase } from './switch-base.js';
 
 export interface Request {
   upstream: Upstream;
@@ -28,20 +28,21 @@ export interface Request {
 /** `foreign` is a directory with files and no repository. `unborn` has no commit, and `empty` one with no files. */
 export type EngineState = 'absent' | 'foreign' | 'unborn' | 'empty' | 'ready';
 
-async function treeAtHead(git: Git): Promise<GitObject | undefined> {
-  const [tree] = (await readObjects(git, ['HEAD^{tree}'])).values();
+async function treeAt(git: Git, commit: string): Promise<GitObject | undefined> {
+  const [tree] = (await readObjects(git, [`${commit}^{tree}`])).values();
   return tree;
 }
 
 export async function engineState(context: CommandContext): Promise<EngineState> {
   const directory = path.join(context.root, ENGINE);
-  if (!lstatIfPresent(directory)) return 'absent';
+  // A symlink that leads nowhere holds nothing, and gives way.
+  if (!fs.existsSync(directory)) return 'absent';
   const names = fs.statSync(directory, { throwIfNoEntry: false })?.isDirectory()
     ? fs.readdirSync(directory)
     : undefined;
   if (names?.length === 0) return lstatIfPresent(directory)!.isDirectory() ? 'absent' : 'unborn';
   if (!names?.includes('.git')) return 'foreign';
-  const tree = await treeAtHead(gitIn(context, directory));
+  const tree = await treeAt(gitIn(context, directory), 'HEAD');
   return !tree ? 'unborn' : tree.content.length === 0 ? 'empty' : 'ready';
 }
 
@@ -60,10 +61,10 @@ async function fetchCommit(
   return commitTree(engine, tree, `Upstream ${upstream.version}`, parent?.commit);
 }
 
-function noteOfFirst(context: CommandContext, commit: string, upstream: string): Change[] {
+function noteOfFirst(context: CommandContext, commit: string, upstream: Upstream): Change[] {
   return [
-    ...basesChanges(context.root, { bases: [{ commit, upstream }] }),
-    ...fireForgeChanges(context, { baseCommit: commit, downloadedVersion: upstream }),
+    ...basesChanges(context.root, { bases: [noteOf(commit, upstream)] }),
+    ...fireForgeChanges(context, { baseCommit: commit, downloadedVersion: upstream.version }),
   ];
 }
 
@@ -93,18 +94,17 @@ export async function createEngine(
     {
       command: 'download',
       isFinal: true,
-      changes: [...noteOfFirst(context, commit, upstream.version), ...forgotten],
+      changes: [...noteOfFirst(context, commit, upstream), ...forgotten],
     },
   );
 
   const directory = path.join(root, ENGINE);
-  const setAside =
-    (await engineState(context)) === 'foreign'
-      ? path.join(root, STATE_DIRECTORY, `replaced-engine-${Date.now()}`)
-      : undefined;
-  if (setAside) rename(directory, setAside);
+  const setAside = (await engineState(context)) === 'foreign' ? rescueDirectory(root, 'replaced-engine') : undefined;
+  if (setAside) relocate(directory, setAside);
   else if (fs.existsSync(directory)) fs.rmdirSync(directory);
+  else if (lstatIfPresent(directory)) fs.unlinkSync(directory);
   rename(built.directory, directory);
+  moveStateToSafety(root);
   return { commit, setAside };
 }
 
@@ -130,55 +130,62 @@ export async function completeEngine(
       {
         command: 'download',
         isFinal: true,
-        changes: noteOfFirst(context, commit, upstream.version),
+        changes: noteOfFirst(context, commit, upstream),
       },
     );
   await setHead(engine.git, directory, { commit, branch: branchFor(upstream) });
   return hasFiles ? commit : undefined;
 }
 
-export interface Upgrade extends Switch {
+/** An engine on its way to another base. */
+export interface Move {
+  before: Head;
+  /** The base that its files are from. That is HEAD, unless commits in the engine are to become edits. */
+  from: string;
   commit: string;
-  head?: HeadMove;
+  /** It had no files. */
+  wasEmpty: boolean;
 }
 
-/**
- * @param restored Asked once the source is whole: the files that are to be pristine afterwards.
- * @param importedOn The commit on which the patches were last applied.
- */
-export async function planUpgrade(
+/** @param known The commit to go to, if the engine has it. Otherwise it is fetched. */
+export async function prepareMove(
   context: CommandContext,
   engine: Engine,
   request: Request,
-  restored: () => Promise<string[]>,
-  importedOn: string | undefined,
-): Promise<Upgrade> {
-  const { root } = context;
-  const upstream = request.upstream.version;
-  const [before, tree] = [(await readHead(engine.git))!, (await treeAtHead(engine.git))!];
-  const commit = await fetchCommit(context, engine, request, { commit: before.commit, tree: tree.id });
-  await keepBases(engine, [before.commit, commit]);
-  const progress = context.progress('Comparing the two bases');
-  const { changes, added } = await switchBase(engine, before.commit, commit, await restored(), scratchOf(root));
-  progress.done();
+  { from: given, known }: { from?: string; known?: string } = {},
+): Promise<Move> {
+  const before = (await readHead(engine.git))!;
+  const from = given ?? before.commit;
+  const tree = (await treeAt(engine.git, from))!;
+  const commit = known ?? (await fetchCommit(context, engine, request, { commit: from, tree: tree.id }));
+  return { before, from, commit, wasEmpty: tree.content.length === 0 };
+}
 
-  const { bases, rebaseFrom } = readBases(root);
-  // After two downloads in a row, the patches are still those of the base before both.
-  const madeFor = importedOn === before.commit ? importedOn : (rebaseFrom ?? before.commit);
-  const isKnown = bases.at(-1)?.commit === commit && bases.at(-1)?.upstream === upstream;
-  const notes = [
-    ...basesChanges(root, {
-      bases: isKnown ? bases : [...bases, { commit, upstream }],
-      rebaseFrom: tree.content.length === 0 || commit === before.commit ? rebaseFrom : madeFor,
-    }),
-    ...fireForgeChanges(context, { baseCommit: commit, downloadedVersion: upstream }),
-  ];
+export function headMoveOf({ before, commit }: Move, upstream: Upstream): HeadMove | undefined {
   // A branch of the user's own stays where it is.
-  const after: Head = { commit, branch: before.branch === branchFor(request.upstream) ? before.branch : undefined };
-  return {
-    commit,
-    added,
-    changes: [...changes, ...notes],
-    head: commit === before.commit ? undefined : { root: ENGINE, before, after },
-  };
+  const after: Head = { commit, branch: before.branch === branchFor(upstream) ? before.branch : undefined };
+  return commit === before.commit ? undefined : { root: ENGINE, before, after };
+}
+
+/**
+ * @param importedOn The commit on which the patches were last applied.
+ * @param fits The patches are those for the new base.
+ */
+export function notesOfMove(
+  context: CommandContext,
+  { from, commit, wasEmpty }: Move,
+  upstream: Upstream,
+  { importedOn, fits }: { importedOn: string | undefined; fits: boolean },
+): Change[] {
+  const { bases, rebaseFrom } = readBases(context.root);
+  // After two downloads in a row, the patches are still those of the base before both.
+  const madeFor = importedOn === from ? importedOn : (rebaseFrom ?? from);
+  const others = bases.filter((each) => each.commit !== commit || each.upstream !== upstream.version);
+  return [
+    ...basesChanges(context.root, {
+      bases: [...others, noteOf(commit, upstream)],
+      rebaseFrom: fits ? undefined : wasEmpty || commit === from ? rebaseFrom : madeFor,
+    }),
+    ...fireForgeChanges(context, { baseCommit: commit, downloadedVersion: upstream.version }),
+  ];
 }

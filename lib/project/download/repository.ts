@@ -43,6 +43,13 @@ export async function createRepository(
   return { directory, git };
 }
 
+/** For commits of the user's own, which HEAD is about to leave. Gives the ref. */
+export async function keepCommit({ git }: Engine, commit: string): Promise<string> {
+  const ref = `refs/forge/commits/${commit.slice(0, 10)}`;
+  await git(['update-ref', ref, commit]);
+  return ref;
+}
+
 /**
  * A ref keeps git from ever pruning a base.
  *

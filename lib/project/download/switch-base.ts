@@ -2,6 +2,7 @@
 // moves them in, so every file that is the same in both keeps its mtime.
 import fs from 'node:fs';
 import path from 'node:path';
+import type { CommandContext } from 'mach-forge';
 import { DiskTree } from '../../files/disk-tree.js';
 import { isSame, toMode } from '../../files/file-state.js';
 import { withSlashes } from '../../files/machine-paths.js';
@@ -11,6 +12,7 @@ import type { Change } from '../../transaction/plan.js';
 import { ENGINE, type Engine } from '../engine/engine.js';
 import { restoreChanges } from '../engine/restore.js';
 import { FRUGAL } from './commit-tree.js';
+import type { Move } from './download.js';
 
 export interface Switch {
   changes: Change[];
@@ -20,13 +22,14 @@ export interface Switch {
 
 /** @param restored Files that are to be pristine afterwards even if both bases have them the same. */
 export async function switchBase(
+  context: CommandContext,
   engine: Engine,
-  from: string,
-  to: string,
+  { from, commit: to }: Move,
   restored: readonly string[],
   scratch: string,
 ): Promise<Switch> {
   const { git, directory } = engine;
+  const progress = context.progress('Comparing the two bases');
   const differences = (await diffCommits(git, from, to)).filter(
     ({ before, after }) => toMode(before.bits) ?? toMode(after.bits),
   );
@@ -48,6 +51,7 @@ export async function switchBase(
     const [before, after] = [disk.refer(file), isArriving.has(file) ? staged.refer(file, true) : undefined];
     return isSame(before, after) ? [] : [{ root: ENGINE, path: file, before, after }];
   });
+  progress.done();
   const differing = new Set(differences.map((each) => each.path));
   return {
     changes: [

@@ -1,12 +1,14 @@
-// .forge/engine.json: the commits that `download` made, and FireForge's .fireforge/state.json, where there is one.
+// engine.json: the commits that `download` made, and FireForge's .fireforge/state.json, where there is one.
 import fs from 'node:fs';
 import path from 'node:path';
 import { type CommandContext, UserError } from 'mach-forge';
 import * as v from 'valibot';
+import { blobId } from '../../files/file-state.js';
 import { readJson } from '../../files/user-files.js';
 import { editText, jsonLike } from '../../transaction/edit-text.js';
 import type { Change } from '../../transaction/plan.js';
-import { formatVersion, STATE_DIRECTORY } from '../../transaction/state-directory.js';
+import { formatVersion, noteFile, STATE_DIRECTORY } from '../../transaction/state-directory.js';
+import type { Upstream } from '../upstream.js';
 
 export const FIREFORGE_DIRECTORY = '.fireforge';
 
@@ -17,7 +19,7 @@ const THEIRS = { root: FIREFORGE_DIRECTORY, path: 'state.json' };
 const SCHEMA = v.object({
   version: formatVersion(VERSION),
   /** Oldest first. The last is the one that the engine should be on. */
-  bases: v.array(v.object({ commit: v.string(), upstream: v.string() })),
+  bases: v.array(v.object({ commit: v.string(), upstream: v.string(), from: v.optional(v.string()) })),
   /** The commit that the patches were made for, until they have been rebased. */
   rebaseFrom: v.optional(v.string()),
 });
@@ -33,7 +35,7 @@ export type FireForgeState = v.InferOutput<typeof FIREFORGE_STATE>;
 
 export function readBases(root: string): Bases {
   const hint = 'Upgrade forge, or delete the file. The old bases stay in git, for `forge rebase --from`.';
-  return readJson(path.join(root, OURS.root, OURS.path), SCHEMA, { hint }) ?? { bases: [] };
+  return readJson(noteFile(root, OURS.path), SCHEMA, { hint }) ?? { bases: [] };
 }
 
 export function basesChanges(root: string, { bases, rebaseFrom }: Bases): Change[] {
@@ -62,8 +64,21 @@ export function fireForgeChanges(context: CommandContext, update: FireForgeState
 
 export interface Download {
   commit: string;
+  /** The version. */
   upstream?: string;
+  /** Stands for where the config said that it comes from. That may hold a password. */
+  from?: string;
 }
+
+export const noteOf = (commit: string, { version, place }: Upstream): Bases['bases'][number] => ({
+  commit,
+  upstream: version,
+  from: place && blobId(Buffer.from(place)).slice(0, 12),
+});
+
+/** As far as the note tells. */
+export const isOf = ({ upstream: version, from }: Download, upstream: Upstream): boolean =>
+  (version ?? upstream.version) === upstream.version && (!from || from === noteOf('', upstream).from);
 
 /** What was downloaded last. Of the two tools' notes, one that agrees with `head` wins. */
 export function lastDownload(context: CommandContext, head: string): Download | undefined {
@@ -76,9 +91,11 @@ export function lastDownload(context: CommandContext, head: string): Download | 
 }
 
 /** What to say when the config has moved on to a version that has not been downloaded. */
-export function versionFault(root: string, wanted: string): string | undefined {
-  const downloaded = readBases(root).bases.at(-1)?.upstream ?? wanted;
-  return downloaded === wanted ? undefined : `The config asks for ${wanted}, and the engine has ${downloaded}.`;
+export function versionFault(download: Download | undefined, upstream: Upstream): string | undefined {
+  if (!download || isOf(download, upstream)) return undefined;
+  return download.upstream === upstream.version
+    ? `The config asks for ${upstream.version} from another place than the engine has it from.`
+    : `The config asks for ${upstream.version}, and the engine has ${download.upstream}.`;
 }
 
 /** What to say when HEAD is not the commit that was downloaded. */

@@ -7,8 +7,9 @@ import { toTreePath } from '../../files/machine-paths.js';
 import { pathFault } from '../../files/tree-paths.js';
 import { type Git, gitIn } from '../../git/git.js';
 import { badArgument, Exit } from '../../process/exit-codes.js';
+import { ENGINE } from '../../transaction/state-directory.js';
 
-export const ENGINE = 'engine';
+export { ENGINE };
 
 export interface Engine {
   directory: string;
@@ -28,7 +29,12 @@ export const noSuchPath = (treePath: string): UserError =>
 
 export function openEngine(context: CommandContext): Engine {
   const directory = path.join(context.root, ENGINE);
-  if (!hasEngine(context.root)) throw new UserError(`There is no ${directory}.`, { hint: 'Run `forge download`.' });
+  if (!hasEngine(context.root)) {
+    const link =
+      lstatIfPresent(directory) && `${directory} is a symlink to ${fs.readlinkSync(directory)}, which is not there.`;
+    const hint = `${link ? 'Mend the link, or have an engine take its place. ' : ''}Run \`forge sync\`, or \`forge download\` for upstream alone.`;
+    throw new UserError(link ?? `There is no ${directory}.`, { hint });
+  }
   if (!fs.existsSync(path.join(directory, '.git'))) {
     throw new UserError(`${directory} is not a git repository of its own.`, {
       hint: 'If it holds the pristine source, move it aside and run `forge download --from` on it.',

@@ -47,9 +47,8 @@ function linkChanges(directory: string, checkout: string): Change[] {
 
 export function projectChanges(directory: string, upstream: Upstream, checkout: string | undefined): Change[] {
   const { config } = upstream;
-  const isLinked = checkout !== undefined && !lstatIfPresent(path.join(directory, ENGINE))?.isDirectory();
-  // To git a symlink is no directory, so the pattern for one has no slash at its end.
-  const ignored = ['node_modules/', 'dist/', isLinked ? `/${ENGINE}` : `${ENGINE}/`, '.forge/', ...upstream.ignored];
+  // The engine may become a symlink, which a pattern with a slash at its end would miss.
+  const ignored = ['node_modules/', 'dist/', `/${ENGINE}`, '.forge/', ...upstream.ignored];
   const ignore = (old: string = ''): string => {
     const added = ignored.filter((line) => !old.split('\n').includes(line));
     return added.length === 0 ? old : `${old.replace(/(?<=.)$/, '\n')}${added.join('\n')}\n`;

@@ -2,7 +2,7 @@
 import type { CommandContext } from 'mach-forge';
 import { startProgram } from '../../process/programs.js';
 import { type Check, examine, fail, type Verdict } from '../../project/check.js';
-import { headFault, lastDownload, readFireForgeState, versionFault } from '../../project/engine/downloaded-bases.js';
+import { lastDownload, readBases, readFireForgeState, versionFault } from '../../project/engine/downloaded-bases.js';
 import { type Engine, noCommitIn, openEngine } from '../../project/engine/engine.js';
 import { openUpstream } from '../../project/kinds.js';
 import type { Upstream } from '../../project/upstream.js';
@@ -10,11 +10,15 @@ import { count } from '../../text/wording.js';
 import { readHead } from '../../transaction/head.js';
 import { HALF_DONE, isHalfDone } from '../../transaction/recovery.js';
 import { isRebasing, refuseDuringRebase } from '../rebase/session.js';
+import { CONVERTED, CONVERTED_HINT, mayBeConverted } from '../sharing/line-ends.js';
+import { readRecord } from '../stack/applied-record.js';
+import { findBaseFault } from '../stack/base-check.js';
 import { Stack } from '../stack/stack.js';
 import { readStatus } from '../stack/status.js';
+import { unsettledMerge } from '../stack/workspace.js';
 import { readable } from '../store/patch-file.js';
 import { loadQueue } from '../store/read.js';
-import { warnOfStaleRows, warnOfUnusedFiles } from './warnings.js';
+import { warnOfSharedNumbers, warnOfStaleRows, warnOfUnusedFiles } from './warnings.js';
 
 const OLDEST_GIT = [2, 30] as const;
 
@@ -29,13 +33,12 @@ async function gitVersion(context: CommandContext): Promise<string> {
 async function engineHead(context: CommandContext, engine: Engine, upstream: Upstream | undefined): Promise<Verdict> {
   const head = await readHead(engine.git);
   if (!head) throw noCommitIn(engine);
-  const fault = headFault(context, head.commit);
-  if (fault) fail(fault, 'Check that commit out in engine/. If you moved HEAD on purpose, run `forge rebase`.');
-  const outdated = upstream && versionFault(context.root, upstream.version);
+  const fault = upstream && (await findBaseFault(context, engine, head.commit, upstream));
+  if (fault && fault.base !== head.commit) throw fault;
   const place = `at commit ${head.commit.slice(0, 10)}`;
   // A checkout that was adopted may be on any branch.
   if (!upstream?.needsBranch || head.branch === `refs/heads/${upstream.branch}` || !lastDownload(context, head.commit))
-    return outdated ? { warning: `${outdated} Run \`forge download --force\`.` } : place;
+    return fault ? { warning: `${fault.message} ${fault.hint}` } : place;
   return head.branch
     ? fail(
         `The engine is on ${head.branch}, and not on the branch ${upstream.branch}.`,
@@ -64,19 +67,24 @@ export async function checkUp(context: CommandContext): Promise<Check[]> {
   let upstream: Upstream | undefined;
   await passes('config', async () => `for upstream ${(upstream = await openUpstream(root)).version}`);
   const hasEngine = await passes('engine', () => engineHead(context, openEngine(context), upstream));
+  const isOnBase = hasEngine && upstream !== undefined && !versionFault(readBases(root).bases.at(-1), upstream);
   const hasQueue = await passes('patches', () => {
     const patches = loadQueue(root).map(readable);
+    const unsettled = unsettledMerge(readRecord(root), patches);
+    if (unsettled) throw unsettled;
     warnOfUnusedFiles(context, patches);
+    warnOfSharedNumbers(context, patches);
     if (upstream) warnOfStaleRows(context.log, patches, upstream.version);
     return `${count(patches.length, 'patch', 'patches')} read`;
   });
   await passes('state', () => stateOf(context));
-  await passes('git', () => gitVersion(context));
-  if (hasEngine && hasQueue && !isRebasing(root)) {
+  if ((await passes('git', () => gitVersion(context))) && (await mayBeConverted(context)))
+    checks.push({ check: 'attributes', ok: true, warning: true, message: CONVERTED, hint: CONVERTED_HINT });
+  if (isOnBase && hasQueue && !isRebasing(root)) {
     await passes('stack', async () => {
       const [failure] = (await Stack.of(openEngine(context), loadQueue(root))).failures;
       return failure
-        ? fail(failure.message, 'After an upgrade, run `forge rebase`. Otherwise run `forge import --merge`.')
+        ? fail(failure.message, 'After an upgrade, run `forge rebase`. Otherwise run `forge sync`.')
         : 'every patch applies';
     });
     await passes('edits', async () => {

@@ -1,8 +1,12 @@
 // Everything that can be wrong with a queue, and not only the first thing.
 import path from 'node:path';
-import { UserError } from 'mach-forge';
-import type { Engine } from '../../project/engine/engine.js';
+import { type CommandContext, UserError } from 'mach-forge';
+import { MARKED, MarkedFile, SETTLE_HINT } from '../../files/git-markers.js';
+import { ENGINE, type Engine } from '../../project/engine/engine.js';
+import { readRecord } from '../stack/applied-record.js';
+import { type BaseFault, findBaseFault } from '../stack/base-check.js';
 import { Stack } from '../stack/stack.js';
+import { unsettledMerge } from '../stack/workspace.js';
 import { listsItsFiles, MANIFEST, manifestFaults, PATCHES, readManifest } from '../store/manifest.js';
 import { labelOf, type Patch, type PatchFailure, type QueueEntry } from '../store/patch-file.js';
 import { loadPatch, patchFileNames } from '../store/read.js';
@@ -10,6 +14,8 @@ import { readSeries } from '../store/series.js';
 import type { Finding } from './cross-patch.js';
 
 export type Fault = Pick<Finding, 'rule' | 'file' | 'message'>;
+
+const withHint = ({ message, hint }: UserError): string => `${message} ${hint}`;
 
 function entriesOf(root: string, faults: Fault[]): QueueEntry[] {
   const names = patchFileNames(root);
@@ -21,16 +27,21 @@ function entriesOf(root: string, faults: Fault[]): QueueEntry[] {
     return names.map((name) => ({ name, row: manifest.patches.find(({ filename }) => filename === name) }));
   } catch (error) {
     if (!(error instanceof UserError)) throw error;
-    faults.push({ rule: 'manifest-invalid', file: PATCHES, message: error.message });
+    faults.push({
+      rule: 'manifest-invalid',
+      file: PATCHES,
+      message: error instanceof MarkedFile ? withHint(error) : error.message,
+    });
     return names.map((name) => ({ name }));
   }
 }
 
-/** Without an engine, the patches are only read. */
+/** Without an engine, or with one that is on another base, the patches are only read. */
 export async function verifyQueue(
-  root: string,
+  context: CommandContext,
   engine: Engine | undefined,
-): Promise<{ queue: Patch[]; stack: Stack | undefined; faults: Fault[]; failures: Fault[] }> {
+): Promise<{ queue: Patch[]; stack?: Stack; faults: Fault[]; failures: Fault[]; offBase?: BaseFault }> {
+  const { root } = context;
   const faults: Fault[] = [];
   const queue = entriesOf(root, faults).map((entry) => loadPatch(root, entry));
   for (const patch of queue.filter(({ row, files }) => row && !listsItsFiles(row, files)))
@@ -39,12 +50,16 @@ export async function verifyQueue(
       file: labelOf(patch),
       message: 'its row lists other files than it touches',
     });
-  const stack = engine && (await Stack.of(engine, queue));
+  const tried = engine && (await Stack.of(engine, queue));
+  const offBase = tried && (await findBaseFault(context, engine, tried.base.commit));
+  const [stack, unsettled] = [offBase ? undefined : tried, unsettledMerge(readRecord(root), queue)];
+  if (offBase) faults.push({ rule: 'engine-off-base', file: ENGINE, message: withHint(offBase) });
+  if (unsettled) faults.push({ rule: 'merge-unsettled', file: PATCHES, message: withHint(unsettled) });
   const failures = stack ? stack.failures : queue.flatMap(({ fault }) => fault ?? []);
   const describe = ({ isUnreadable, place, reason }: PatchFailure): Fault => ({
     rule: isUnreadable ? 'patch-unreadable' : 'patch-does-not-apply',
     file: place,
-    message: reason,
+    message: reason === MARKED ? `${reason} ${SETTLE_HINT}` : reason,
   });
-  return { queue, stack, faults, failures: failures.map(describe) };
+  return { queue, stack, faults, failures: failures.map(describe), offBase };
 }

@@ -2,12 +2,15 @@
 import path from 'node:path';
 import type { CommandContext, Logger } from 'mach-forge';
 import { namesBelow } from '../../files/disk-tree.js';
+import { MARKED } from '../../files/git-markers.js';
 import { openEngine } from '../../project/engine/engine.js';
 import { count, listed } from '../../text/wording.js';
 import { mayBeBehind, readStatus } from '../stack/status.js';
 import { listsItsFiles, MANIFEST, PATCHES, REPAIR_HINT } from '../store/manifest.js';
 import type { Patch, QueueEntry } from '../store/patch-file.js';
+import { numberOf } from '../store/read.js';
 import { seriesText } from '../store/series.js';
+import { kindOfQueue } from '../store/write.js';
 
 export function warnOfStaleRows(log: Logger, patches: readonly Patch[], version: string): void {
   for (const { name, row, files } of patches) {
@@ -47,6 +50,16 @@ export function warnOfUnusedFiles({ root, log }: CommandContext, queue: readonly
     );
 }
 
+/** After a merge of branches. Their names order them, in every clone alike. */
+export function warnOfSharedNumbers({ root, log }: CommandContext, queue: readonly QueueEntry[]): void {
+  const numbers = kindOfQueue(root) === 'series' ? [] : queue.map(({ name }) => numberOf(name));
+  const patches = numbers.flatMap((number, index) =>
+    number !== undefined && [numbers[index - 1], numbers[index + 1]].includes(number) ? queue[index]!.name : [],
+  );
+  const format = 'These share numbers, and apply in this order. `forge patch renumber` gives each its own:{list}';
+  if (patches.length > 0) log.info('numbers_shared', { patches, list: listed(patches) }, format);
+}
+
 export async function warnIfBehind(context: CommandContext): Promise<void> {
   if (!(await mayBeBehind(context))) return;
   const { behind, failures } = await readStatus(context, openEngine(context));
@@ -58,6 +71,6 @@ export async function warnIfBehind(context: CommandContext): Promise<void> {
     context.log.warn(
       'engine_behind',
       { behind: behind.length, failing: failures.length },
-      `warning: the engine is behind the patches: ${what}. Run \`forge import\`.`,
+      `warning: the engine is behind the patches: ${what}${failures.some(({ reason }) => reason === MARKED) ? ', for conflict markers' : ''}. Run \`forge sync\`.`,
     );
 }

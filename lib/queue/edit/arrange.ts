@@ -5,7 +5,7 @@ import { hasEngine, inEngine, openEngine } from '../../project/engine/engine.js'
 import type { Plan } from '../../transaction/plan.js';
 import { openWorkspace, type Workspace } from '../stack/workspace.js';
 import { withMessagesOf } from '../store/message.js';
-import { partsOfName, slugOf, type Target, withName } from '../store/naming.js';
+import { partsOfName, slugOf, type Target, withName, withOwnNumbers } from '../store/naming.js';
 import { labelOf, type Patch, toPatch } from '../store/patch-file.js';
 import { inQueueOrder } from '../store/read.js';
 import { kindOfQueue, place, queueChanges, type Slot, toSlots } from '../store/write.js';
@@ -57,7 +57,7 @@ async function arrangeIfAble(
 ): Promise<Arrangement> {
   const { root } = context;
   if (!hasEngine(root)) return { plan: { command, changes: queueChanges(root, queue, slots) }, slots };
-  return arrange(await openWorkspace(root, openEngine(context), queue), command, slots, moved);
+  return arrange(await openWorkspace(context, openEngine(context), queue), command, slots, moved);
 }
 
 export async function planDelete(
@@ -77,6 +77,12 @@ export function planReorder(
 ): Promise<Arrangement> {
   const slots = toSlots(queue);
   return arrangeIfAble(context, queue, 'patch reorder', place(context.root, slots, slots[index]!, target), [index]);
+}
+
+export function planRenumber(context: CommandContext, queue: readonly Patch[]): Promise<Arrangement> {
+  const slots = toSlots(queue);
+  const numbered = kindOfQueue(context.root) === 'series' ? slots : withOwnNumbers(slots);
+  return arrangeIfAble(context, queue, 'patch renumber', numbered, []);
 }
 
 function renamed(slot: Slot, { name, category, description }: Renaming): Slot {
@@ -118,7 +124,7 @@ export async function planSquash(
   indexes: readonly number[],
   renaming: Renaming,
 ): Promise<Arrangement> {
-  const workspace = await openWorkspace(context.root, openEngine(context), queue);
+  const workspace = await openWorkspace(context, openEngine(context), queue);
   const ids = indexes.toSorted((a, b) => a - b);
   for (const id of ids) if (workspace.stack.steps[id]!.failure) throw workspace.stack.steps[id]!.failure;
 

@@ -65,7 +65,7 @@ export function editedFile(workspace: Workspace, path: string, takesLeftOvers: b
     throw new UserError(
       `The patches for ${inEngine(path)} have changed since it was imported, and you have edited it.`,
       {
-        hint: 'Run `forge import --merge`, which brings it up to date and keeps your edits.',
+        hint: 'Run `forge sync`, which brings it up to date and keeps your edits.',
       },
     );
   }

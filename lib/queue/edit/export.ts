@@ -1,5 +1,5 @@
 // Plans a new patch from the user's edits.
-import { UserError } from 'mach-forge';
+import { type CommandContext, UserError } from 'mach-forge';
 import { DiskTree } from '../../files/disk-tree.js';
 import type { FileState } from '../../files/file-state.js';
 import { isWithin } from '../../files/tree-paths.js';
@@ -32,9 +32,17 @@ export interface ExportPlan extends Recomposed {
   sweeping: string[];
 }
 
-/** The edits in these files and directories. A file that is named counts even if git ignores it. */
-export async function selectEdits(root: string, engine: Engine, paths: readonly string[]): Promise<Selection> {
-  const queue = loadQueue(root);
+/**
+ * The edits in these files and directories. A file that is named counts even if git ignores it. Those that a tool has
+ * made count only where they must be what is meant: in a path of the tool's own, or in one with nothing else.
+ */
+export async function selectEdits(
+  context: CommandContext,
+  engine: Engine,
+  paths: readonly string[],
+  toolOf: (path: string) => unknown,
+): Promise<Selection> {
+  const queue = loadQueue(context.root);
   const disk = new DiskTree(engine.directory);
   const { files: changes, repositories } = await readChanges(engine, { within: paths });
   const [changed, nested] = [changes.keys(), repositories.find((each) => paths.some((path) => isWithin(each, path)))];
@@ -42,12 +50,17 @@ export async function selectEdits(root: string, engine: Engine, paths: readonly 
     throw new UserError(`${inEngine(nested)} has a .git of its own, so its files are not seen.`, {
       hint: 'Remove that, or have git ignore the folder.',
     });
-  const workspace = await openWorkspace(root, engine, queue, [
+  const workspace = await openWorkspace(context, engine, queue, [
     ...changed,
     ...paths.filter((path) => path && disk.refer(path)),
   ]);
-  const { stack } = workspace;
+  const { stack, standings } = workspace;
   const selected = stack.paths.filter((path) => paths.some((each) => isWithin(path, each)));
+  for (const named of paths.filter(Boolean)) {
+    const below = selected.filter((path) => isWithin(path, named));
+    if (toolOf(named) ?? !below.some((path) => standings.of(path).isEdited))
+      for (const path of below) standings.claim(path);
+  }
   const files = selected.flatMap((path) => editedFile(workspace, path, true) ?? []);
   return { workspace, files, patched: selected.filter((path) => stack.versionAt(path).level > 0) };
 }
@@ -58,7 +71,7 @@ export function unchangedError({ workspace }: Selection, path: string): UserErro
   if (!isPatched && !isInEngine(workspace.root, path)) return noSuchPath(path);
   return new UserError(`${inEngine(path)} has no edits that are not in a patch.`, {
     hint: isBehind
-      ? 'Its patches have changed since it was imported. Run `forge import`.'
+      ? 'Its patches have changed since it was imported. Run `forge sync`.'
       : '`forge status` lists the files that have.',
   });
 }

@@ -1,5 +1,5 @@
 // Plans giving the user's edits to the patches that own those lines.
-import { UserError } from 'mach-forge';
+import { type CommandContext, UserError } from 'mach-forge';
 import type { FileState } from '../../files/file-state.js';
 import { isWithin, parentOf } from '../../files/tree-paths.js';
 import { badArgument } from '../../process/exit-codes.js';
@@ -161,7 +161,7 @@ async function attempt(workspace: Workspace, options: ReExportOptions, emptied: 
 }
 
 export async function planReExport(
-  root: string,
+  context: CommandContext,
   engine: Engine,
   queue: readonly Patch[],
   options: ReExportOptions,
@@ -172,7 +172,7 @@ export async function planReExport(
         await readChanges(engine, { within: [...new Set(selected.flatMap((index) => foldersOf(queue[index]!)))] })
       ).files.keys()
     : [];
-  const workspace = await openWorkspace(root, engine, queue, [...near, ...files, ...take.map(({ path }) => path)]);
+  const workspace = await openWorkspace(context, engine, queue, [...near, ...files, ...take.map(({ path }) => path)]);
   const failures = selected.flatMap((index) => workspace.stack.steps[index]!.failure ?? []);
   if (failures.length > 0 && failures.length === selected.length)
     throw new UserError(failures[0]!.message, {

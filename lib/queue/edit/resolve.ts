@@ -10,9 +10,11 @@ import { fireForgeChanges, readFireForgeState } from '../../project/engine/downl
 import { type Engine, inEngine } from '../../project/engine/engine.js';
 import { listed } from '../../text/wording.js';
 import type { Plan } from '../../transaction/plan.js';
-import { type AppliedRecord, readRecord, recordedPaths } from '../stack/applied-record.js';
+import { type AppliedRecord, oneSidedAmong } from '../stack/applied-record.js';
+import { requireBase } from '../stack/base-check.js';
 import { planEngine } from '../stack/engine-plan.js';
-import { Standings } from '../stack/file-standings.js';
+import type { Standings } from '../stack/file-standings.js';
+import { Memory } from '../stack/memory.js';
 import { Stack } from '../stack/stack.js';
 import { stamped } from '../store/manifest.js';
 import { filesAffectedBy, labelOf, orFailure, type Patch, PatchFailure, readable } from '../store/patch-file.js';
@@ -27,6 +29,8 @@ export interface ResolvePlan {
   patch?: Patch;
   /** The files that the patch had and no longer has. */
   dropped: string[];
+  /** `sync` has brought its conflicts into the engine. */
+  isOfMerge?: boolean;
 }
 
 const MERGE_HINT = 'Run `forge import --merge`, which brings the patch in with conflict markers.';
@@ -90,22 +94,27 @@ export async function planResolve(
   more: readonly string[],
 ): Promise<ResolvePlan> {
   const { root } = context;
-  const [queue, record] = [loadQueue(root), readRecord(root)];
+  const [queue, memory] = [loadQueue(root), await Memory.open(context, engine)];
+  const { record } = memory;
+  const oneSided = oneSidedAmong(record, queue);
   const marked = readFireForgeState(context)?.pendingResolution?.patchFilename;
   if (marked !== undefined && !queue.some(({ name }) => name === marked))
     refuse(
       `The pending patch ${marked} is not in the queue.`,
       'Restore it, or remove pendingResolution from .fireforge/state.json.',
     );
-  const stack = await Stack.open(engine, queue, { paths: [...more, ...recordedPaths(record)] });
+  const stack = await Stack.open(engine, queue, { paths: [...more, ...memory.paths, ...(record?.overlaid ?? [])] });
+  await requireBase(context, engine, stack.base.commit);
   const isPending = (patch: Patch): boolean =>
-    patch.name === marked || orFailure(() => stack.attempt(patch)) instanceof PatchFailure;
+    patch.name === marked || patch === oneSided || orFailure(() => stack.attempt(patch)) instanceof PatchFailure;
   while (stack.level < queue.length && !isPending(queue[stack.level]!)) await stack.push(queue[stack.level]!);
   const index = stack.level;
   if (index === queue.length) return { plan: { command: 'resolve', changes: [] }, dropped: [] };
 
   const old = readable(queue[index]!);
-  const paths = [...new Set([...filesAffectedBy(old), ...more])].filter((path) => stack.paths.includes(path));
+  const paths = [
+    ...new Set([...filesAffectedBy(old), ...more, ...(record?.resolving === old.name ? (record.overlaid ?? []) : [])]),
+  ].filter((path) => stack.paths.includes(path));
   const deleteHint = `If it is no longer needed, run \`forge patch delete ${handleOf(queue, index)}\`.`;
   if (paths.every((path) => !stack.onDisk(path) && !stack.read(path)))
     refuse(
@@ -114,7 +123,7 @@ export async function planResolve(
     );
   refuseLaterWork(queue.slice(index + 1), stack, record, paths);
 
-  const standings = new Standings(stack, record);
+  const standings = await memory.standingsOf(stack);
   const stale = paths.filter((path) => !standings.of(path).version).map(inEngine);
   if (stale.length > 0)
     refuse(`These files are from patches that have changed since they were imported:${listed(stale)}`, MERGE_HINT);
@@ -138,7 +147,9 @@ export async function planResolve(
   );
   // An edit in another file is carried along by the import that follows, which needs to know what it started from.
   const spared = stack.paths.filter((path) => !outcome.has(path));
-  const { changes: engineChanges } = planEngine(root, stack, new Standings(stack, record), { spared: new Set(spared) });
+  const { changes: engineChanges } = planEngine(root, stack, await memory.standingsOf(stack), {
+    spared: new Set(spared),
+  });
   const files = filesAffectedBy(patch);
   return {
     plan: {
@@ -150,6 +161,7 @@ export async function planResolve(
       ],
     },
     patch,
+    isOfMerge: isWhole && record.overlaid !== undefined,
     dropped: filesAffectedBy(old).filter((path) => !files.includes(path)),
   };
 }

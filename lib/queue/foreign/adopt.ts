@@ -1,7 +1,7 @@
 // Plans taking somebody else's stack into the queue, as numbered patches that apply exactly.
 import fs from 'node:fs';
 import path from 'node:path';
-import { UserError } from 'mach-forge';
+import { type CommandContext, UserError } from 'mach-forge';
 import type { Outcome } from '../../diff/apply/patch.js';
 import { DiskTree } from '../../files/disk-tree.js';
 import { isSame, plainFile, readState } from '../../files/file-state.js';
@@ -10,6 +10,7 @@ import { editText, jsonLike } from '../../transaction/edit-text.js';
 import type { Change, Plan } from '../../transaction/plan.js';
 import { refuseUnfit } from '../edit/edited-files.js';
 import { rewritePatch } from '../edit/rewrite-patch.js';
+import { requireBase } from '../stack/base-check.js';
 import { Stack } from '../stack/stack.js';
 import { MANIFEST, PATCHES, readManifest, REPAIR_HINT } from '../store/manifest.js';
 import { titleOf } from '../store/message.js';
@@ -94,11 +95,12 @@ function inPlaceChanges(root: string, foreign: ForeignStack, slots: readonly Slo
 }
 
 export async function planAdopt(
-  root: string,
+  context: CommandContext,
   engine: Engine,
   foreign: ForeignStack,
   { version, category }: { version: string; category?: string },
 ): Promise<AdoptPlan> {
+  const { root } = context;
   const own = path.join(root, PATCHES);
   // A symlink, or other letter case, may lead to the same directory.
   const isInPlace =
@@ -109,6 +111,7 @@ export async function planAdopt(
     throw new UserError(`${PATCHES}/ has a manifest already.`, { hint: REPAIR_HINT });
   const queue = isInPlace ? [] : loadQueue(root);
   const stack = await Stack.open(engine, [...queue, ...foreign.patches], { paths: foreign.overlay });
+  await requireBase(context, engine, stack.base.commit);
   for (const patch of queue) await stack.push(patch);
   const warnings: string[] = [];
   const adopted = await applyAll(stack, foreign, warnings);

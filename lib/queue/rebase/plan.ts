@@ -4,15 +4,16 @@ import { outcomeFrom } from '../../diff/changes.js';
 import { plainFile } from '../../files/file-state.js';
 import { DEFAULT_MAX_FUZZ } from '../../merge/patch.js';
 import { Exit } from '../../process/exit-codes.js';
-import { basesChanges, fireForgeChanges, lastDownload, readBases } from '../../project/engine/downloaded-bases.js';
+import { basesChanges, fireForgeChanges, readBases } from '../../project/engine/downloaded-bases.js';
 import { ENGINE, type Engine, noCommitIn } from '../../project/engine/engine.js';
 import { readChanges } from '../../project/engine/git-status.js';
 import { readHead } from '../../transaction/head.js';
 import type { Change, Plan } from '../../transaction/plan.js';
-import { readRecord, recordedPaths } from '../stack/applied-record.js';
+import { findBaseFault } from '../stack/base-check.js';
 import { planEngine } from '../stack/engine-plan.js';
-import { Standings } from '../stack/file-standings.js';
+import { Memory } from '../stack/memory.js';
 import { Stack } from '../stack/stack.js';
+import { unsettledMerge } from '../stack/workspace.js';
 import { stamped } from '../store/manifest.js';
 import type { Patch } from '../store/patch-file.js';
 import { loadQueue } from '../store/read.js';
@@ -44,18 +45,27 @@ export interface RebasePlan {
   edited: string[];
 }
 
-function checkHead(context: CommandContext, head: string, version: string, session: Session | undefined): void {
+/** @param trustsHead The user has named the old base, and so has moved HEAD on purpose. */
+async function checkHead(
+  context: CommandContext,
+  engine: Engine,
+  head: string,
+  session: Session | undefined,
+  trustsHead: boolean,
+): Promise<void> {
   if (session?.onto !== undefined && session.onto !== head)
     throw new UserError("The engine's HEAD has moved since the rebase began.", {
       hint: `Check out ${session.onto} there, or run \`forge rebase --abort\`.`,
       exitCode: Exit.patch,
     });
-  const download = lastDownload(context, head);
-  if (download && head.startsWith(download.commit) && (download.upstream ?? version) !== version)
-    throw new UserError(`The engine has ${download.upstream}, and the config asks for ${version}.`, {
-      hint: 'Run `forge download --force` first.',
-      exitCode: Exit.patch,
-    });
+  const fault = await findBaseFault(context, engine, head);
+  if (fault?.base === head)
+    throw new UserError(fault.message, { hint: 'Run `forge download --force` first.', exitCode: Exit.patch });
+  // All that such a commit holds of the patches would pass for upstream's own.
+  if (fault?.hasStrayed && !trustsHead && !session) {
+    const hint = `${fault.hint} If HEAD really is upstream's, name the old base with --from.`;
+    throw new UserError(fault.message, { hint, exitCode: Exit.patch });
+  }
 }
 
 async function isUpToDate(root: string, engine: Engine, queue: readonly Patch[], version: string): Promise<boolean> {
@@ -90,14 +100,16 @@ export async function planRebase(context: CommandContext, engine: Engine, option
   const { root } = context;
   const { step, version, isForecast } = options;
   if (step === 'start') refuseDuringRebase(root);
-  const [queue, record, session] = [loadQueue(root), readRecord(root), readSession(root)];
+  const [queue, memory, session] = [loadQueue(root), await Memory.open(context, engine), readSession(root)];
+  const unsettled = unsettledMerge(memory.record, queue);
+  if (unsettled) throw unsettled;
   if (step !== 'start' && !session) throw noRebase();
   const head = (await readHead(engine.git))?.commit;
   if (head === undefined) throw noCommitIn(engine);
   // To search the engine takes longer than all the rest, and only a stop needs it.
   let changed: string[] | undefined;
   const changedFiles = async (): Promise<string[]> => (changed ??= [...(await readChanges(engine)).files.keys()]);
-  checkHead(context, head, version, session);
+  await checkHead(context, engine, head, session, options.from !== undefined);
   const nothing = { plan: { command: 'rebase', changes: [] }, total: queue.length, hasOldBase: false, edited: [] };
   if (!session && !isForecast && options.from === undefined && (await isUpToDate(root, engine, queue, version))) {
     const { bases, rebaseFrom } = readBases(root);
@@ -108,7 +120,7 @@ export async function planRebase(context: CommandContext, engine: Engine, option
   const old =
     from === undefined ? await findOldStack(context, engine, queue, head) : await stackOn(engine, queue, from);
   const maxFuzz = options.maxFuzz ?? session?.maxFuzz ?? DEFAULT_MAX_FUZZ;
-  const recorded = recordedPaths(record);
+  const recorded = memory.paths;
   const stopped = queue.find(({ name }) => name === session?.stoppedAt.filename);
   const touched = session
     ? touchedSince(
@@ -122,7 +134,7 @@ export async function planRebase(context: CommandContext, engine: Engine, option
     if (patch !== stopped) return undefined;
     return step === 'skip'
       ? { verdict: { filename: patch.name, result: 'skipped' } }
-      : settle(patch, stack, touched, session!.stoppedAt);
+      : settle(patch, stack, memory.standingsByRecord(stack), touched, session!.stoppedAt);
   };
   const { stack, judgements } = await replay(engine, queue, {
     old,
@@ -139,7 +151,7 @@ export async function planRebase(context: CommandContext, engine: Engine, option
   const overlay = outcomeFrom(conflict?.changes ?? []);
   // What is in these has gone into the patch, or is thrown away with it.
   const claimed = new Set(step === 'skip' ? (session!.written ?? touched) : touched);
-  const { changes, edited } = planEngine(root, stack, new Standings(stack, record), {
+  const { changes, edited } = planEngine(root, stack, await memory.standingsOf(stack), {
     overlay,
     claimed,
   });

@@ -1,4 +1,4 @@
-// .forge/rebase.json: a rebase that has stopped at a conflict. The files in patches/ change only when it ends.
+// rebase.json: a rebase that has stopped at a conflict. The files in patches/ change only when it ends.
 import fs from 'node:fs';
 import path from 'node:path';
 import { UserError } from 'mach-forge';
@@ -10,7 +10,7 @@ import { FIREFORGE_DIRECTORY } from '../../project/engine/downloaded-bases.js';
 import { toJson } from '../../text/wording.js';
 import { TREE_PATH } from '../../transaction/journal.js';
 import type { Change } from '../../transaction/plan.js';
-import { formatVersion, STATE_DIRECTORY } from '../../transaction/state-directory.js';
+import { formatVersion, noteFile } from '../../transaction/state-directory.js';
 import { stateChanges } from '../stack/applied-record.js';
 
 const VERSION = 1;
@@ -55,7 +55,7 @@ export type Done = v.InferOutput<typeof DONE>;
 export type Session = Omit<v.InferOutput<typeof SCHEMA>, 'version'>;
 
 const filesOf = (root: string): [string, string] => [
-  path.join(root, STATE_DIRECTORY, SESSION),
+  noteFile(root, SESSION),
   path.join(root, FIREFORGE_DIRECTORY, FIREFORGE_SESSION),
 ];
 

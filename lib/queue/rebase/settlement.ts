@@ -4,7 +4,7 @@ import { fingerprint } from '../../files/file-state.js';
 import type { Engine } from '../../project/engine/engine.js';
 import { refuseMarkers, refuseUnfit } from '../edit/edited-files.js';
 import { rewritePatch } from '../edit/rewrite-patch.js';
-import { Standings } from '../stack/file-standings.js';
+import type { Standings } from '../stack/file-standings.js';
 import type { Stack } from '../stack/stack.js';
 import { filesAffectedBy, type Patch } from '../store/patch-file.js';
 import type { Judgement } from './judge.js';
@@ -35,10 +35,10 @@ export function touchedSince(
 export function settle(
   old: Patch,
   stack: Stack,
+  standings: Standings,
   touched: readonly string[],
   { conflictingFiles = [] }: Session['stoppedAt'],
 ): Judgement {
-  const standings = new Standings(stack, undefined);
   const outcome = new Map(touched.map((path) => [path, standings.wanted(path, stack.versionAt(path))]));
   for (const [path, state] of outcome) {
     refuseUnfit(path, state);

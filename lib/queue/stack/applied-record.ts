@@ -1,74 +1,86 @@
 // What forge last wrote in the engine. By it, forge's own work is told from the user's edits.
-// .forge/applied.json has each file's fingerprint. .forge/applied.patches has the patches that gave those files, from
-// which their content can be had again after the real ones have changed: a line of JSON, and then their bytes.
+// applied.json has each file's fingerprint, and names the patches that gave those files. Their bytes are beside it, as
+// patches/<blob id>, so that the files' content can be had again after the real patches have changed.
 import fs from 'node:fs';
-import path from 'node:path';
 import * as v from 'valibot';
-import {
-  blobIdOf,
-  type FileState,
-  hasSameContent,
-  MODES,
-  PiecedFile,
-  plainFile,
-  referTo,
-} from '../../files/file-state.js';
+import { blobId, type FileState, hasSameContent, plainFile, referTo } from '../../files/file-state.js';
 import { readJson } from '../../files/user-files.js';
 import { TREE_PATH } from '../../transaction/journal.js';
-import type { Change } from '../../transaction/plan.js';
-import { formatVersion, STATE_DIRECTORY } from '../../transaction/state-directory.js';
+import { type Change, remakeable } from '../../transaction/plan.js';
+import { formatVersion, noteFile, STATE_DIRECTORY } from '../../transaction/state-directory.js';
+import { PATCHES } from '../store/manifest.js';
 import { type Patch, toPatch } from '../store/patch-file.js';
 
 const VERSION = 1;
 const RECORD = 'applied.json';
+/** Where the first release has the patches: a line of JSON, and then their bytes. */
 const SNAPSHOT = 'applied.patches';
 
 const FILES = v.array(v.tuple([TREE_PATH, v.nullable(v.string())]));
+const ENTRY = { name: v.string(), strip: v.optional(v.number()), reverse: v.optional(v.boolean()) };
 
 const SCHEMA = v.object({
   version: formatVersion(VERSION),
   base: v.string(),
+  /** The version that the config named when forge first wrote on that base. */
+  upstream: v.optional(v.string()),
   patches: v.array(v.string()),
   /** Each path in the engine that differs from the base, with its fingerprint; null for a deleted file. */
   files: FILES,
-  /** Of the patches, if the files are exactly what they give. */
-  digest: v.optional(v.string()),
+  sources: v.optional(
+    v.array(v.object({ ...ENTRY, id: v.pipe(v.string(), v.hexadecimal('is not the id of a blob')) })),
+  ),
+  /** The files are exactly what all of the sources give. */
+  isExact: v.optional(v.boolean()),
   /** The files that still hold the work of a patch that forge has deleted, each with what the queue then made of it. */
   leftOver: v.optional(FILES),
   /** The patch whose conflicts are in the engine, on top of the files. */
   resolving: v.optional(v.string()),
+  /** If a merge of branches has caused them: the files that hold that patch. */
+  overlaid: v.optional(v.array(TREE_PATH)),
+  /** The id of that patch while it has only one branch's change. */
+  oneSided: v.optional(v.string()),
 });
 
 const SNAPSHOT_HEADER = v.object({
   version: v.literal(VERSION),
-  patches: v.array(
-    v.object({ name: v.string(), strip: v.optional(v.number()), reverse: v.optional(v.boolean()), size: v.number() }),
-  ),
+  patches: v.array(v.object({ ...ENTRY, size: v.number() })),
 });
 
 export type AppliedRecord = Omit<v.InferOutput<typeof SCHEMA>, 'version'>;
 export type PatchSource = Pick<Patch, 'name' | 'strip' | 'reverse' | 'bytes'>;
 
+const isBlank = ({ files, patches, resolving }: AppliedRecord): boolean =>
+  files.length === 0 && patches.length === 0 && !resolving;
+
+/** Nothing if forge has written no patch there, or does not know. */
 export function readRecord(root: string): AppliedRecord | undefined {
-  const hint =
-    'Upgrade forge, or delete the file: forge then takes what it cannot trace to a patch for an edit of yours.';
-  return readJson(path.join(root, STATE_DIRECTORY, RECORD), SCHEMA, { hint });
+  const hint = "Upgrade forge, or delete the file: forge then looks in git's history for what the engine holds.";
+  const record = readJson(noteFile(root, RECORD), SCHEMA, { hint });
+  return record && !isBlank(record) ? record : undefined;
 }
+
+/** Also if all that it says is that forge has left the engine pristine. */
+export const hasRecord = (root: string): boolean => fs.existsSync(noteFile(root, RECORD));
 
 export const recordedPaths = (record: AppliedRecord | undefined): string[] => record?.files.map(([each]) => each) ?? [];
 
-function snapshotOf(patches: readonly PatchSource[]): FileState {
-  const entries = patches.map(({ name, strip, reverse, bytes }) => ({ name, strip, reverse, size: bytes.length }));
-  const header = Buffer.from(`${JSON.stringify({ version: VERSION, patches: entries })}\n`);
-  return new PiecedFile(MODES.file, () => [header, ...patches.map(({ bytes }) => bytes)]);
-}
+const listOf = (patches: readonly PatchSource[]): NonNullable<AppliedRecord['sources']> =>
+  patches.map(({ name, strip, reverse, bytes }) => ({ name, strip, reverse, id: blobId(bytes) }));
 
-export const digestOf = (patches: readonly PatchSource[]): string => blobIdOf(snapshotOf(patches));
+export const isExactlyOf = ({ isExact, sources }: AppliedRecord, patches: readonly PatchSource[]): boolean =>
+  isExact === true && JSON.stringify(sources) === JSON.stringify(listOf(patches));
 
-/** Nothing when it is absent or cannot be read. All that is drawn from it is checked against the record. */
-export function readSnapshot(root: string): Patch[] | undefined {
+/** The patch that lacks another branch's change until the user has settled that in the engine. */
+export const oneSidedAmong = (record: AppliedRecord | undefined, queue: readonly Patch[]): Patch | undefined =>
+  record?.oneSided ? queue.find(({ bytes }) => blobId(bytes) === record.oneSided) : undefined;
+
+/** Nothing when they cannot be read. All that is drawn from them is checked against the record. */
+export function readSources(root: string, { sources }: AppliedRecord): Patch[] | undefined {
   try {
-    const bytes = fs.readFileSync(path.join(root, STATE_DIRECTORY, SNAPSHOT));
+    const store = noteFile(root, PATCHES);
+    if (sources) return sources.map(({ id, ...entry }) => toPatch(entry, fs.readFileSync(`${store}/${id}`)));
+    const bytes = fs.readFileSync(noteFile(root, SNAPSHOT));
     let end = bytes.indexOf('\n') + 1;
     const { patches } = v.parse(SNAPSHOT_HEADER, JSON.parse(bytes.toString('utf8', 0, end)));
     return patches.map(({ size, ...entry }) => toPatch(entry, bytes.subarray(end, (end += size))));
@@ -79,41 +91,51 @@ export function readSnapshot(root: string): Patch[] | undefined {
 
 /** The change that gives a file of forge's own this content, or removes it. */
 export function stateChanges(root: string, name: string, content: string | FileState | undefined): Change[] {
-  const before = referTo(path.join(root, STATE_DIRECTORY, name));
+  const before = referTo(noteFile(root, name));
   const after = typeof content === 'string' ? plainFile(content) : content;
   // The mode does not count: some file systems show every file as executable.
   const isSame = before && after ? hasSameContent(before, after) : before === after;
   return isSame ? [] : [{ root: STATE_DIRECTORY, path: name, before, after }];
 }
 
-export interface Provenance {
-  /** The patches that gave the files. Without them, the snapshot stays as it is. */
-  sources?: readonly PatchSource[];
-  /** The files are exactly what all of them give. */
-  isExact?: boolean;
+/** Only the patches that differ come and go. One that goes may be the last copy of it. */
+function storeChanges(root: string, sources: readonly PatchSource[]): Change[] {
+  const store = noteFile(root, PATCHES);
+  const present = new Set(fs.existsSync(store) ? fs.readdirSync(store) : []);
+  const wanted = new Map(sources.map(({ bytes }) => [blobId(bytes), bytes]));
+  const arriving = [...wanted].flatMap(([id, bytes]) =>
+    present.has(id)
+      ? []
+      : { root: STATE_DIRECTORY, path: `${PATCHES}/${id}`, before: undefined, after: plainFile(bytes) },
+  );
+  const leaving = [...[...present].flatMap((id) => (wanted.has(id) ? [] : `${PATCHES}/${id}`)), SNAPSHOT];
+  return [...remakeable(arriving), ...leaving.flatMap((name) => stateChanges(root, name, undefined))];
 }
 
-/** The changes that bring the record up to date. Of a pristine engine there is none. */
+/**
+ * The changes that bring the record up to date. With none, it says that the engine is pristine.
+ *
+ * @param sources The patches that gave the files, and any above them. Without them, the record's own stay.
+ */
 export function recordChanges(
   root: string,
   record: AppliedRecord | undefined,
-  { sources, isExact }: Provenance = {},
+  sources?: readonly PatchSource[],
 ): Change[] {
-  if (!record || (record.files.length === 0 && record.patches.length === 0 && !record.resolving))
-    return [RECORD, SNAPSHOT].flatMap((name) => stateChanges(root, name, undefined));
-  const snapshot = sources && snapshotOf(sources);
-  const digest = snapshot && isExact ? blobIdOf(snapshot) : undefined;
+  const known = record && !isBlank(record) ? record : undefined;
+  const whole = known
+    ? { ...known, ...(sources && { sources: listOf(sources) }) }
+    : { base: '', patches: [], files: [] };
   return [
-    ...stateChanges(root, RECORD, `${JSON.stringify({ version: VERSION, ...record, digest })}\n`),
-    ...(snapshot ? stateChanges(root, SNAPSHOT, snapshot) : []),
+    ...stateChanges(root, RECORD, `${JSON.stringify({ version: VERSION, ...whole })}\n`),
+    ...(known && sources ? storeChanges(root, sources) : []),
   ];
 }
 
 /** For files that are pristine again. Without `paths`, all are. */
 export function forgettingChanges(root: string, paths: readonly string[] | undefined): Change[] {
-  const record = paths && readRecord(root);
-  if (!record) return recordChanges(root, undefined);
-  const isForgotten = new Set(paths);
-  const files = record.files.filter(([each]) => !isForgotten.has(each));
-  return files.length === record.files.length ? [] : recordChanges(root, { ...record, files });
+  if (!paths) return recordChanges(root, undefined);
+  const [record, isForgotten] = [readRecord(root), new Set(paths)];
+  const files = record?.files.filter(([each]) => !isForgotten.has(each)) ?? [];
+  return record && files.length < record.files.length ? recordChanges(root, { ...record, files, isExact: false }) : [];
 }

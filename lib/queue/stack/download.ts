@@ -5,16 +5,21 @@ import {
   completeEngine,
   createEngine,
   engineState,
-  planUpgrade,
+  headMoveOf,
+  notesOfMove,
+  prepareMove,
   type Request,
 } from '../../project/download/download.js';
+import { keepBases, keepCommit } from '../../project/download/repository.js';
+import { switchBase } from '../../project/download/switch-base.js';
 import { headFault } from '../../project/engine/downloaded-bases.js';
 import { ENGINE, inEngine, openEngine } from '../../project/engine/engine.js';
 import { keepStaged } from '../../project/engine/staged.js';
 import { warnOfOverwriting } from '../../project/plan-summary.js';
 import { toolClassifier } from '../../project/upstream.js';
 import { listed } from '../../text/wording.js';
-import type { Plan } from '../../transaction/plan.js';
+import { type Plan, remakeable } from '../../transaction/plan.js';
+import { scratchOf } from '../../transaction/state-directory.js';
 import { refuseDuringRebase, sessionChanges } from '../rebase/session.js';
 import { readRecord, recordChanges } from './applied-record.js';
 import { type FileStatus, readStatus } from './status.js';
@@ -64,28 +69,27 @@ async function planReplacing(
     const fresh = editsIn(files).filter((file) => !approved.includes(file));
     if (fresh.length > 0 && !options.yes)
       badArgument(loss(fresh), 'They were made during the download. Run the command again.');
-    return files.filter(({ isOurs, isPatched }) => isOurs || isPatched).map(({ file }) => file);
+    return files
+      .filter(({ isOurs, isPatched, isToolWork }) => (isOurs && !isToolWork) || isPatched)
+      .map(({ file }) => file);
   };
-  const { commit, head, changes, added } = await planUpgrade(
-    context,
-    engine,
-    request,
-    restored,
-    readRecord(root)?.base,
-  );
+  const move = await prepareMove(context, engine, request);
+  const [{ commit }, head] = [move, headMoveOf(move, request.upstream)];
+  if (moved) await keepCommit(engine, move.from);
+  await keepBases(engine, moved ? [commit] : [move.from, commit]);
+  const { changes, added } = await switchBase(context, engine, move, await restored(), scratchOf(root));
   if (head) await keepStaged(context, engine, files);
   const standing = new Map(files.map(({ file, isOurs }) => [file, isOurs]));
   // A file that git ignores is in nobody's list, and upstream may now have one of that name.
   const overwritten = changes
-    .filter(
-      (change) => change.root === ENGINE && change.before && !(standing.get(change.path) ?? !added.has(change.path)),
-    )
-    .map((change) => inEngine(change.path));
-  warnOfOverwriting(context, overwritten, false);
+    .filter((change) => change.before && !(standing.get(change.path) ?? !added.has(change.path)))
+    .map((change) => change.path);
+  warnOfOverwriting(context, overwritten.map(inEngine), false);
+  const notes = notesOfMove(context, move, request.upstream, { importedOn: readRecord(root)?.base, fits: false });
   return {
     plan: {
       command: 'download',
-      changes: [...changes, ...recordChanges(root, undefined)],
+      changes: [...remakeable(changes, overwritten), ...notes, ...recordChanges(root, undefined)],
       head,
       overwritesEdits: overwritten.length > 0,
     },

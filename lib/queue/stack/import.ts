@@ -2,17 +2,21 @@
 import type { CommandContext } from 'mach-forge';
 import type { Outcome } from '../../diff/apply/patch.js';
 import { outcomeFrom } from '../../diff/changes.js';
+import { PatchError } from '../../diff/model.js';
+import { blobId } from '../../files/file-state.js';
 import { mergeFiles } from '../../merge/files.js';
 import { type Conflict, DEFAULT_MAX_FUZZ } from '../../merge/patch.js';
 import type { Engine } from '../../project/engine/engine.js';
 import type { Plan } from '../../transaction/plan.js';
 import { carryWithoutBase } from '../rebase/place-by-context.js';
-import type { Patch, PatchFailure } from '../store/patch-file.js';
+import { type Patch, PatchFailure } from '../store/patch-file.js';
 import { findPatch, loadQueue } from '../store/read.js';
-import { type AppliedRecord, readRecord, readSnapshot, recordedPaths } from './applied-record.js';
+import { readSources } from './applied-record.js';
 import { planEngine } from './engine-plan.js';
-import { hasFingerprint, Standings } from './file-standings.js';
-import { Stack, type Version } from './stack.js';
+import type { Standings } from './file-standings.js';
+import { Memory } from './memory.js';
+import { Stack } from './stack.js';
+import { unsettledMerge } from './workspace.js';
 
 export interface ImportOptions {
   until?: string;
@@ -30,6 +34,8 @@ export interface ImportPlan {
   queue: Patch[];
   /** The patches that the engine will have. */
   patches: Patch[];
+  /** The files that it has looked at. */
+  touched: readonly string[];
   failures: PatchFailure[];
   /** The files that the plan overwrites although forge did not write what is in them. */
   edited: string[];
@@ -41,37 +47,58 @@ export interface ImportPlan {
 
 const EDIT_SIDES = { current: 'the patches', base: 'before your edit', incoming: 'your edit' };
 
-/** Gives the version that an edited file started from, even if the patches that gave it have changed. */
-async function originFinder(
+/** What `sync` has prepared. */
+export interface Groundwork {
+  queue: Patch[];
+  /** A patch whose merge has conflicts, and all that it makes of the files, markers and all. */
+  stop?: { patch: Patch; overlay: Outcome; conflicts: Conflict[]; isOneSided: boolean };
+  /** The engine is leaving one base for another. These files may have edits, and differ between the two. */
+  move?: { from: string; commit: string; paths: readonly string[] };
+}
+
+/** Tells the standings on a new base what each file started from on the old one. */
+async function recallAcross(
   root: string,
   engine: Engine,
-  standings: Standings,
-  record: AppliedRecord | undefined,
-  paths: readonly string[],
-): Promise<(path: string) => Version> {
-  const stale = paths.filter((path) => !standings.of(path).version);
-  const snapshot = stale.length > 0 ? readSnapshot(root) : undefined;
-  const former = snapshot && (await Stack.of(engine, snapshot, { paths: stale, commit: record!.base }));
-  return (path) =>
-    standings.of(path).version ??
-    former?.versionsOf(path).findLast((version) => hasFingerprint(path, version, standings.written.get(path)!)) ??
-    standings.nearestTo(path);
+  memory: Memory,
+  [stack, standings]: [Stack, Standings],
+  from: string,
+): Promise<void> {
+  const sources = (memory.record && readSources(root, memory.record)) ?? stack.steps.map(({ patch }) => patch);
+  const old = await Stack.of(engine, sources, { paths: stack.paths, commit: from });
+  const former = await memory.standingsOf(old);
+  const edited = stack.paths.filter((path) => !former.isOurs(path));
+  const origins = await memory.originsOf(old, former, edited);
+  for (const path of stack.paths) {
+    const base = old.versionAt(path, 0);
+    standings.recall(path, origins.get(path) ?? { ...base, state: former.wanted(path, base) });
+  }
 }
 
 export async function planImport(
-  { root, log }: CommandContext,
+  context: CommandContext,
   engine: Engine,
   options: ImportOptions,
+  { queue, stop, move }: Groundwork = { queue: loadQueue(context.root) },
 ): Promise<ImportPlan> {
-  const queue = loadQueue(root);
-  const record = readRecord(root);
+  const { root, log } = context;
+  const memory = await Memory.open(context, engine);
+  const { record } = memory;
+  const unsettled = options.force ? undefined : unsettledMerge(record, queue);
+  if (unsettled) throw unsettled;
   const length = options.until === undefined ? queue.length : findPatch(queue, options.until) + 1;
-  const stack = await Stack.open(engine, queue, { paths: recordedPaths(record) });
+  const paths = [...memory.paths, ...(move?.paths ?? []), ...(stop?.overlay.keys() ?? [])];
+  const stack = await Stack.open(engine, queue, { paths, commit: move?.commit });
   let overlay: Outcome = new Map();
   let conflicts: Conflict[] = [];
   let stoppedAt: Patch | undefined;
 
   for (const patch of queue.slice(0, length)) {
+    if (patch === stop?.patch) {
+      stack.skip(patch, new PatchFailure(patch, new PatchError(1, 'its merge has conflicts.')));
+      [overlay, conflicts, stoppedAt] = [new Map(stop.overlay), [...stop.conflicts], patch];
+      break;
+    }
     const { failure, outcome, warnings } = await stack.pushOrSkip(patch);
     if (!failure) log.debug('patch_applies', { patch: patch.name, files: [...outcome.keys()] }, '{patch} applies');
     for (const message of warnings) log.warn('patch_doubtful', { message }, 'warning: {message}');
@@ -86,14 +113,20 @@ export async function planImport(
   // The later patches only serve to recognise their work on disk.
   for (const patch of queue.slice(level)) await stack.pushOrSkip(patch);
 
-  const standings = new Standings(stack, record);
-  const target = { level, overlay, resolving: stoppedAt?.name };
+  const standings = move ? memory.standingsByRecord(stack) : await memory.standingsOf(stack);
+  if (move) await recallAcross(root, engine, memory, [stack, standings], move.from);
+  const pending = stoppedAt && {
+    resolving: stoppedAt.name,
+    ...(stoppedAt === stop?.patch && {
+      overlaid: [...overlay.keys()],
+      oneSided: stop.isOneSided ? blobId(stoppedAt.bytes) : undefined,
+    }),
+  };
+  const target = { level, overlay, pending };
   let { changes, edited } = planEngine(root, stack, standings, target);
   const carried = options.merge && !options.force ? edited : [];
   if (carried.length > 0) {
-    const originOf = await originFinder(root, engine, standings, record, carried);
-    for (const path of carried) {
-      const origin = originOf(path);
+    for (const [path, origin] of await memory.originsOf(stack, standings, carried)) {
       // What is on disk is this patch's conflict already, and perhaps its settlement.
       const isSettling = stoppedAt !== undefined && stoppedAt.name === record?.resolving && overlay.has(path);
       const current = overlay.has(path) && !isSettling ? overlay.get(path) : stack.versionAt(path, level).state;
@@ -111,5 +144,6 @@ export async function planImport(
     changes,
     overwritesEdits: edited.length > 0 || (carried.length > 0 && conflicts.length > 0),
   };
-  return { plan, baseCommit: stack.base.commit, queue, patches, failures, edited, carried, stoppedAt, conflicts };
+  const { paths: touched, base } = stack;
+  return { plan, baseCommit: base.commit, queue, patches, touched, failures, edited, carried, stoppedAt, conflicts };
 }

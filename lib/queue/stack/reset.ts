@@ -3,7 +3,7 @@ import { type CommandContext, UserError } from 'mach-forge';
 import { isWithin } from '../../files/tree-paths.js';
 import { type Engine, inEngine, isInEngine, noSuchPath } from '../../project/engine/engine.js';
 import { restoreChanges } from '../../project/engine/restore.js';
-import type { Plan } from '../../transaction/plan.js';
+import { type Plan, remakeable } from '../../transaction/plan.js';
 import { isRebasing, refuseDuringRebase } from '../rebase/session.js';
 import { forgettingChanges } from './applied-record.js';
 import { type FileStatus, readStatus } from './status.js';
@@ -29,10 +29,11 @@ export async function planReset(
   if (unchanged !== undefined && !isInEngine(root, unchanged)) throw noSuchPath(unchanged);
   if (unchanged !== undefined) throw new UserError(`${inEngine(unchanged)} does not differ from upstream.`);
 
-  const edited = files.filter(({ isOurs }) => !isOurs).map(({ file }) => inEngine(file));
+  const edits = files.filter(({ isOurs }) => !isOurs).map(({ file }) => file);
+  const edited = edits.map(inEngine);
   const names = files.map(({ file }) => file);
   const changes = [
-    ...(await restoreChanges(engine, names)),
+    ...remakeable(await restoreChanges(engine, names), edits),
     ...(names.length > 0 ? forgettingChanges(root, paths && names) : []),
   ];
   return { plan: { command: paths ? 'discard' : 'reset', changes, overwritesEdits: edited.length > 0 }, files, edited };

@@ -3,14 +3,16 @@ import fs from 'node:fs';
 import { type CommandContext, UserError } from 'mach-forge';
 import { fromLines } from '../../diff/model.js';
 import { DiskTree } from '../../files/disk-tree.js';
-import { fingerprint, MODES } from '../../files/file-state.js';
+import { fingerprint, LARGEST_CONTENT, MODES, sizeOf } from '../../files/file-state.js';
+import { MarkedFile } from '../../files/git-markers.js';
 import { editsAmong } from '../../project/engine/edits.js';
 import { type Engine, openEngine } from '../../project/engine/engine.js';
 import { readChanges, UNTRACKED } from '../../project/engine/git-status.js';
+import { readBase } from '../../project/engine/pristine-files.js';
 import type { Patch, PatchFailure, QueueEntry } from '../store/patch-file.js';
 import { loadPatch, patchFileNames, patchFileOf, readQueue } from '../store/read.js';
-import { type AppliedRecord, digestOf, readRecord, recordedPaths } from './applied-record.js';
-import { Standings } from './file-standings.js';
+import { type AppliedRecord, isExactlyOf, readRecord } from './applied-record.js';
+import { Memory } from './memory.js';
 import { Stack } from './stack.js';
 
 export interface FileStatus {
@@ -23,10 +25,13 @@ export interface FileStatus {
   isPatched: boolean;
   /** It holds nothing that exists nowhere else. */
   isOurs: boolean;
+  /** But for what a tool has written in it, it is as upstream or the patches have it. */
+  isToolWork: boolean;
 }
 
 export interface Status {
   head: string;
+  record: AppliedRecord | undefined;
   /** Sorted. */
   files: FileStatus[];
   /** The files that an import would bring up to date, and that hold no edits. */
@@ -48,7 +53,7 @@ function entriesOf({ root, log }: CommandContext): QueueEntry[] {
     if (!(error instanceof UserError)) throw error;
     log.warn(
       'queue_unreadable',
-      { reason: error.message },
+      { reason: [error.message, error instanceof MarkedFile && error.hint].filter(Boolean).join(' ') },
       'warning: the patches are taken in the order of their names. {reason}',
     );
     return patchFileNames(root).map((name) => ({ name }));
@@ -57,9 +62,9 @@ function entriesOf({ root, log }: CommandContext): QueueEntry[] {
 
 function isRecordCurrent(root: string, record: AppliedRecord, entries: readonly QueueEntry[]): boolean {
   try {
-    return (
-      record.digest ===
-      digestOf(entries.map((entry) => ({ ...entry, bytes: fs.readFileSync(patchFileOf(root, entry)) })))
+    return isExactlyOf(
+      record,
+      entries.map((entry) => ({ ...entry, bytes: fs.readFileSync(patchFileOf(root, entry)) })),
     );
   } catch {
     // The slow way says what is wrong with the file.
@@ -105,10 +110,10 @@ function verdictsByRecord(engine: Engine, { files }: AppliedRecord): Verdicts | 
 async function verdictsByStack(
   engine: Engine,
   queue: readonly Patch[],
-  record: AppliedRecord | undefined,
+  memory: Memory,
 ): Promise<[Verdicts, PatchFailure[]]> {
-  const stack = await Stack.of(engine, queue, { paths: recordedPaths(record) });
-  const standings = new Standings(stack, record);
+  const stack = await Stack.of(engine, queue, { paths: memory.paths });
+  const standings = await memory.standingsOf(stack);
   const verdicts = stack.paths.map((path) => {
     const top = stack.versionAt(path);
     const isCurrent = standings.shows(path, top);
@@ -128,6 +133,28 @@ async function verdictsByStack(
   return [new Map(verdicts), stack.failures];
 }
 
+/** Without applying a patch. */
+async function toolWorkAmong(
+  engine: Engine,
+  { tools, record }: Memory,
+  changed: readonly string[],
+): Promise<Set<string>> {
+  const [paths, disk, written] = [
+    changed.filter(tools.mayHave),
+    new DiskTree(engine.directory),
+    new Map(record?.files),
+  ];
+  const base = paths.length > 0 ? await readBase(engine, paths) : undefined;
+  return new Set(
+    paths.filter((path) => {
+      const [onDisk, pristine] = [disk.refer(path), base!.files.get(path)];
+      if (!onDisk || sizeOf(onDisk) > LARGEST_CONTENT) return false;
+      const own = tools.without(path, onDisk, [pristine]);
+      return own !== onDisk && fingerprint(own) === (written.has(path) ? written.get(path) : fingerprint(pristine));
+    }),
+  );
+}
+
 export interface StatusOptions {
   /** The patch files are not yet those of this base, so only the record counts. */
   isRebasing?: boolean;
@@ -143,18 +170,19 @@ export async function readStatus(
   let verdicts: Verdicts = new Map();
   let failures: PatchFailure[] = [];
   let entries: QueueEntry[] = [];
-  let record: AppliedRecord | undefined;
+  let memory!: Memory;
   let byRecord: Verdicts | undefined;
   const judgeByStack = async (): Promise<Verdicts> => {
     [verdicts, failures] = await verdictsByStack(
       engine,
       entries.map((entry) => loadPatch(root, entry)),
-      record,
+      memory,
     );
     return verdicts;
   };
   const judge = async (): Promise<Verdicts> => {
-    [record, entries] = [readRecord(root), entriesOf(context)];
+    [memory, entries] = [await Memory.open(context, engine), entriesOf(context)];
+    const { record } = memory;
     byRecord =
       record && (isRebasing || isRecordCurrent(root, record, entries)) ? verdictsByRecord(engine, record) : undefined;
     return byRecord ? (verdicts = byRecord) : judgeByStack();
@@ -162,13 +190,19 @@ export async function readStatus(
   const { head, files, repositories } = await readChanges(engine, { known: judge, refreshesIndex });
   // The record cannot tell a patched file that is pristine again from an edited one that git ignores.
   const isUnexplained = [...(byRecord ?? [])].some(([path, { isOurs }]) => !isOurs && !files.has(path));
-  if (byRecord && !isRebasing && (record!.base !== head || isUnexplained)) await judgeByStack();
+  if (byRecord && !isRebasing && (memory.record!.base !== head || isUnexplained)) await judgeByStack();
 
   for (const [path, { isIgnoredWork }] of verdicts) if (isIgnoredWork && !files.has(path)) files.set(path, UNTRACKED);
+  const toolWork = await toolWorkAmong(engine, memory, [...files.keys()]);
   const describe = (file: string): FileStatus => {
     const { isPatchBacked = false, isPatched = false, isOurs = false } = verdicts.get(file) ?? {};
-    return { file, code: files.get(file)!, isPatchBacked, isPatched, isOurs };
+    const isToolWork = toolWork.has(file);
+    return {
+      ...{ file, code: files.get(file)!, isPatched, isToolWork },
+      isPatchBacked: isPatchBacked || (isToolWork && isPatched && !isOurs),
+      isOurs: isOurs || isToolWork,
+    };
   };
   const behind = [...verdicts].flatMap(([path, { isBehind }]) => (isBehind ? path : []));
-  return { head, files: [...files.keys()].sort().map(describe), behind, failures, repositories };
+  return { head, record: memory.record, files: [...files.keys()].sort().map(describe), behind, failures, repositories };
 }

@@ -1,9 +1,13 @@
 // The queue, its value, and the engine on disk, as the commands that change patches see them.
+import { type CommandContext, UserError } from 'mach-forge';
+import { Exit } from '../../process/exit-codes.js';
 import type { Engine } from '../../project/engine/engine.js';
-import type { Patch } from '../store/patch-file.js';
+import { isMarked, labelOf, type Patch } from '../store/patch-file.js';
 import { Lineages } from '../weave/stack-lineage.js';
-import { readRecord, recordedPaths } from './applied-record.js';
-import { Standings } from './file-standings.js';
+import { type AppliedRecord, oneSidedAmong } from './applied-record.js';
+import { requireBase } from './base-check.js';
+import type { Standings } from './file-standings.js';
+import { inDoubt, Memory } from './memory.js';
 import { Stack } from './stack.js';
 
 export interface Workspace {
@@ -15,14 +19,37 @@ export interface Workspace {
   lineages: Lineages;
 }
 
-/** @param paths Files to look at beside those of the patches. */
-export async function openWorkspace(
-  root: string,
+/** For looking only. @param paths Files to look at beside those of the patches. */
+export async function viewWorkspace(
+  context: CommandContext,
   engine: Engine,
   queue: readonly Patch[],
   paths: readonly string[] = [],
 ): Promise<Workspace> {
-  const record = readRecord(root);
-  const stack = await Stack.of(engine, queue, { paths: [...paths, ...recordedPaths(record)] });
-  return { root, queue, stack, standings: new Standings(stack, record), lineages: new Lineages(stack) };
+  const memory = await Memory.open(context, engine);
+  const stack = await Stack.of(engine, queue, { paths: [...paths, ...memory.paths] });
+  const standings = await memory.standingsOf(stack);
+  return { root: context.root, queue, stack, standings, lineages: new Lineages(stack) };
+}
+
+export function unsettledMerge(record: AppliedRecord | undefined, queue: readonly Patch[]): UserError | undefined {
+  const patch = oneSidedAmong(record, queue);
+  return (
+    patch &&
+    new UserError(`${labelOf(patch)} has only your side of a merge, whose conflicts are in the engine.`, {
+      hint: 'Settle them there, then run `forge resolve`. To give up the other side, run `forge import --force`.',
+      exitCode: Exit.patch,
+    })
+  );
+}
+
+/** As `viewWorkspace`, but throws unless a patch that is made from it can be trusted. */
+export async function openWorkspace(...args: Parameters<typeof viewWorkspace>): Promise<Workspace> {
+  const [[context, engine, queue], workspace] = [args, await viewWorkspace(...args)];
+  const { stack, standings } = workspace;
+  const fault = queue.find(isMarked)?.fault ?? unsettledMerge(standings.record, queue);
+  if (fault) throw fault;
+  await requireBase(context, engine, stack.base.commit);
+  if (standings.doubtful.size > 0) throw inDoubt(standings.doubtful);
+  return workspace;
 }

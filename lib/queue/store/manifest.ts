@@ -2,6 +2,7 @@
 import path from 'node:path';
 import * as v from 'valibot';
 import { type FilePatch, pathsOf } from '../../diff/model.js';
+import { SETTLE_HINT } from '../../files/git-markers.js';
 import { readJson } from '../../files/user-files.js';
 
 export const PATCHES = 'patches';
@@ -28,10 +29,10 @@ export const SCHEMA = v.looseObject({ version: v.literal(1, 'must be 1'), patche
 export type Row = v.InferOutput<typeof ROW>;
 export type Manifest = v.InferOutput<typeof SCHEMA>;
 
-export function readManifest(root: string): Manifest | undefined {
-  return readJson(path.join(root, PATCHES, MANIFEST), SCHEMA, {
-    hint: `Mend it by hand, or have it made anew. ${REPAIR_HINT}`,
-  });
+/** @param text Stands for what the file holds. */
+export function readManifest(root: string, text?: string): Manifest | undefined {
+  const blame = { hint: `Mend it by hand, or have it made anew. ${REPAIR_HINT}`, settling: SETTLE_HINT };
+  return readJson(path.join(root, PATCHES, MANIFEST), SCHEMA, blame, text);
 }
 
 /** The row of a patch that has been made to fit this version. Later FireForge releases note it under a second key. */

@@ -13,13 +13,19 @@ const FEWEST_DIGITS = 3;
 const FILE_NAME = new RegExp(`^(\\d+[-_])?(?:(${CATEGORIES.join('|')})-)?(.*?)(\\.patch|\\.diff)?$`, 's');
 
 export function slugOf(name: string): string {
-  const words = name.toLowerCase().replace(/[^a-z0-9]+/g, '-');
+  // File names stay ASCII, since systems spell an accent in different ways.
+  const words = name
+    .normalize('NFKD')
+    .replace(/\p{M}/gu, '')
+    .toLowerCase()
+    .replace(/[^a-z0-9]+/g, '-');
   return words.replace(/^-|-$/g, '').slice(0, LONGEST_NAME);
 }
 
 export function nameFault(name: string): string | undefined {
-  const isValid = /^[\w -]+$/.test(name) && name.length <= LONGEST_NAME && slugOf(name) !== '';
-  return isValid ? undefined : `A name has 1 to ${LONGEST_NAME} letters, digits, spaces, - and _.`;
+  if (!/^[\p{L}\p{M}\p{N}_ -]+$/u.test(name) || name.length > LONGEST_NAME || !/[\p{L}\p{N}]/u.test(name))
+    return `A name has 1 to ${LONGEST_NAME} letters, digits, spaces, - and _.`;
+  return slugOf(name) === '' ? 'A name needs an ASCII letter or digit, for the name of its file.' : undefined;
 }
 
 export function categoryFault(category: string): string | undefined {
@@ -42,6 +48,15 @@ function withNumber<Entry extends QueueEntry>(entry: Entry, number: number): Ent
   return numberOf(entry.name) === number
     ? entry
     : withName(entry, `${padded}${digits ? '' : '-'}${entry.name.slice(digits.length)}`);
+}
+
+/** The order stays, and so does every number that can. */
+export function withOwnNumbers<Entry extends QueueEntry>(queue: readonly Entry[]): Entry[] {
+  let last = -1;
+  return queue.map((entry) => {
+    const number = numberOf(entry.name);
+    return number === undefined ? entry : withNumber(entry, (last = Math.max(number, last + 1)));
+  });
 }
 
 /** At most one of these. With none, the end. */

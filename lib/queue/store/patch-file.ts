@@ -4,11 +4,12 @@ import { UserError } from 'mach-forge';
 import type { Leniency } from '../../diff/apply/hunks.js';
 import { applyPatch, type Outcome, overlay } from '../../diff/apply/patch.js';
 import { type FilePatch, PatchError, pathsOf } from '../../diff/model.js';
-import { parsePatch, refuseUnsafePaths } from '../../diff/parse/patch.js';
+import { parsePatch, refuseMarkedPatch, refuseUnsafePaths } from '../../diff/parse/patch.js';
 import { reversePatch } from '../../diff/reverse.js';
 import { applySpitfire, type ListedTree, type SpitfireOptions } from '../../diff/spitfire/apply.js';
 import { isSpitfire, parseSpitfire, type SpitfireStep } from '../../diff/spitfire/parse.js';
 import { LARGEST_CONTENT, MODES } from '../../files/file-state.js';
+import { MARKED, SETTLE_HINT } from '../../files/git-markers.js';
 import { ancestorsOf } from '../../files/tree-paths.js';
 import { Exit } from '../../process/exit-codes.js';
 import { PATCHES, type Row } from './manifest.js';
@@ -74,6 +75,7 @@ function readPatchBytes(file: string): Buffer {
 
 function parse(bytes: Buffer, entry: QueueEntry): Pick<Patch, 'files' | 'spitfire'> {
   if (entry.mayBeEmpty && bytes.length === 0) return { files: [] };
+  refuseMarkedPatch(bytes, entry.directory === undefined ? SETTLE_HINT : undefined);
   if (isSpitfire(bytes)) return { files: [], spitfire: parseSpitfire(bytes) };
   const files = parsePatch(bytes, entry);
   refuseUnsafePaths(files);
@@ -91,6 +93,8 @@ export function toPatch(entry: QueueEntry, source: Buffer | { file: string }): P
     result instanceof PatchFailure ? { fault: Object.assign(result, { isUnreadable: true }) } : result,
   );
 }
+
+export const isMarked = ({ fault }: Patch): boolean => fault?.reason === MARKED;
 
 export function readable(patch: Patch): Patch {
   if (patch.fault) throw patch.fault;

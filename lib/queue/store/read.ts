@@ -20,18 +20,21 @@ export function inQueueOrder<Entry extends { name: string }>(entries: readonly E
 }
 
 /** Hidden files are what editors and macOS leave behind. */
+export const isPatchName = (name: string): boolean => /^[^.].*\.patch$/s.test(name);
+
 export function patchFileNames(root: string): string[] {
   const directory = path.join(root, PATCHES);
   if (fs.statSync(directory, { throwIfNoEntry: false })?.isFile())
     throw new UserError(`${directory} must be a directory, and is a file.`);
   const entries = fs.existsSync(directory) ? fs.readdirSync(directory, { withFileTypes: true }) : [];
-  const files = entries.filter((entry) => /^[^.].*\.patch$/s.test(entry.name) && !entry.isDirectory());
+  const files = entries.filter((entry) => isPatchName(entry.name) && !entry.isDirectory());
   return inQueueOrder(files).map(({ name }) => name);
 }
 
-export function readQueue(root: string): QueueEntry[] {
-  const manifest = readManifest(root);
-  if (!manifest) return readSeries(path.join(root, PATCHES)) ?? patchFileNames(root).map((name) => ({ name }));
+/** @param list Stands for the text of the manifest or the series. */
+export function readQueue(root: string, list?: string): QueueEntry[] {
+  const manifest = fs.existsSync(path.join(root, PATCHES, MANIFEST)) && readManifest(root, list);
+  if (!manifest) return readSeries(path.join(root, PATCHES), list) ?? patchFileNames(root).map((name) => ({ name }));
   const names = patchFileNames(root);
   const faults = manifestFaults(manifest, names).map(({ rule, message }) => `${message} (${rule})`);
   if (faults.length > 0)
@@ -48,8 +51,8 @@ export function loadPatch(root: string, entry: QueueEntry): Patch {
   return toPatch(entry, { file: patchFileOf(root, entry) });
 }
 
-export function loadQueue(root: string): Patch[] {
-  return readQueue(root).map((entry) => loadPatch(root, entry));
+export function loadQueue(root: string, list?: string): Patch[] {
+  return readQueue(root, list).map((entry) => loadPatch(root, entry));
 }
 
 /** The number by which a command names each patch: that of its file, or, in a queue with none, its position. */

@@ -8,7 +8,7 @@ import { editText, jsonLike } from '../../transaction/edit-text.js';
 import type { Plan } from '../../transaction/plan.js';
 import { listsItsFiles, MANIFEST, PATCHES, ROW, type Row } from './manifest.js';
 import { partsOfName } from './naming.js';
-import { filesAffectedBy, readable } from './patch-file.js';
+import { filesAffectedBy, isMarked, type Patch, readable } from './patch-file.js';
 import { loadPatch, numberOf, patchFileNames } from './read.js';
 import { readSeries } from './series.js';
 
@@ -26,7 +26,9 @@ const withoutNumber = (name: unknown): string => String(name).replace(/^\d+/, ''
 
 function rowFor(root: string, filename: string, known: Loose, version: string, position: number): Row {
   const { category = 'infra', slug: name } = partsOfName(filename);
-  const patch = readable(loadPatch(root, { name: filename }));
+  const loaded = loadPatch(root, { name: filename });
+  // Its row is mended when it is.
+  const patch = isMarked(loaded) ? loaded : readable(loaded);
   const createdAt = fs.statSync(path.join(root, PATCHES, filename)).mtime.toISOString();
   const [order, filesAffected] = [numberOf(filename) ?? position, filesAffectedBy(patch)];
   const guessed = {
@@ -65,10 +67,20 @@ function matchRows(
   return { matched, spare };
 }
 
-/** One row for each patch file. What the old manifest knew is kept, unknown keys too; the rest comes from the files. */
-export function planManifestRepair(root: string, version: string): Repair {
+/**
+ * One row for each patch file. What the old manifest knew is kept, unknown keys too, or else what a former one knew. The
+ * rest comes from the files.
+ *
+ * @param settled Stands for a manifest with git's markers.
+ */
+export function planManifestRepair(
+  root: string,
+  version: string,
+  former: readonly Patch[][],
+  settled?: string,
+): Repair {
   const file = path.join(root, PATCHES, MANIFEST);
-  const text = readText(file);
+  const text = fs.existsSync(file) ? (settled ?? readText(file)) : undefined;
   const wasDamaged = text !== undefined && checkJson(text, v.unknown()).fault !== undefined;
   const nothing = { plan: { command: 'doctor', changes: [] }, dropped: [], wasDamaged };
   // A manifest would take the order away from the series.
@@ -85,9 +97,14 @@ export function planManifestRepair(root: string, version: string): Repair {
     names,
     Array.isArray(old.patches) ? old.patches.map((row) => Object(row) as Loose) : [],
   );
-  const patches = names.map((name, index) => rowFor(root, name, matched.get(name) ?? {}, version, index + 1));
+  const committed = new Map(
+    former.toReversed().flatMap((queue) => queue.flatMap(({ name, row }) => (row ? [[name, row]] : []))),
+  );
+  const patches = names.map((name, index) =>
+    rowFor(root, name, matched.get(name) ?? committed.get(name) ?? {}, version, index + 1),
+  );
   const changes = editText(root, { root: PATCHES, path: MANIFEST }, (was) =>
-    jsonLike(was, { ...old, version: 1, patches }),
+    jsonLike(settled ?? was, { ...old, version: 1, patches }),
   );
   const dropped = [...spare].map(({ filename }) => String(filename));
   return {

@@ -3,6 +3,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { UserError } from 'mach-forge';
 import { diffLines } from '../../diff/line-diff.js';
+import { refuseGitMarkers, SETTLE_HINT } from '../../files/git-markers.js';
 import { readText } from '../../files/user-files.js';
 
 export interface SeriesEntry {
@@ -27,8 +28,10 @@ function readEntry(text: string, fault: (message: string, hint: string) => UserE
   return entry;
 }
 
+export const SERIES_FILES = ['series', '.patches'];
+
 export function seriesFile(directory: string): string | undefined {
-  return ['series', '.patches'].map((name) => path.join(directory, name)).find((each) => fs.existsSync(each));
+  return SERIES_FILES.map((name) => path.join(directory, name)).find((each) => fs.existsSync(each));
 }
 
 export function seriesText(directory: string): string | undefined {
@@ -74,23 +77,34 @@ export function rewriteSeries(text: string, entries: readonly { name: string; fo
     .join('');
 }
 
-/** Nothing when the directory has no such list. */
-export function readSeries(directory: string): SeriesEntry[] | undefined {
+/** The name on a line of a series, unless it is blank or a comment. */
+export function nameOnLine(line: string): string | undefined {
+  const spelt = LINE.exec(contentOf(line))?.[1];
+  return spelt && path.posix.normalize(spelt);
+}
+
+export function parseSeries(text: string, file: string, has: (name: string) => boolean): SeriesEntry[] {
+  const seen = new Set<string>();
+  refuseGitMarkers(text, file, { hint: SETTLE_HINT });
+  return text.split(/\r\n?|\n/).flatMap((line, index) => {
+    const fault = (message: string, hint: string): UserError =>
+      new UserError(`${file}:${index + 1}: ${message}`, { hint });
+    if (contentOf(line) === '') return [];
+    const entry = readEntry(contentOf(line), fault);
+    if (seen.has(entry.name)) throw fault(`${entry.name} is listed twice.`, 'Remove one of the lines.');
+    if (!has(entry.name)) throw fault(`there is no patch ${entry.name}.`, 'Restore it, or remove the line.');
+    seen.add(entry.name);
+    return entry;
+  });
+}
+
+/**
+ * Nothing when the directory has no such list.
+ *
+ * @param text Stands for what the file holds.
+ */
+export function readSeries(directory: string, text?: string): SeriesEntry[] | undefined {
   const file = seriesFile(directory);
   if (file === undefined) return undefined;
-  const seen = new Set<string>();
-  return readText(file)!
-    .split(/\r\n?|\n/)
-    .flatMap((line, index) => {
-      const fault = (message: string, hint: string): UserError =>
-        new UserError(`${file}:${index + 1}: ${message}`, { hint });
-      const text = contentOf(line);
-      if (text === '') return [];
-      const entry = readEntry(text, fault);
-      if (seen.has(entry.name)) throw fault(`${entry.name} is listed twice.`, 'Remove one of the lines.');
-      if (!fs.existsSync(path.join(directory, entry.name)))
-        throw fault(`there is no patch ${entry.name}.`, 'Restore it, or remove the line.');
-      seen.add(entry.name);
-      return entry;
-    });
+  return parseSeries(text ?? readText(file)!, file, (name) => fs.existsSync(path.join(directory, name)));
 }

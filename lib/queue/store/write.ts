@@ -42,18 +42,19 @@ export function setAside(root: string, name: string, state: FileState | undefine
   return { root: PATCHES, path: file, before: readState(path.join(root, PATCHES, file)), after: state };
 }
 
-function listChanges(root: string, slots: readonly Slot[]): Change[] {
+function listChanges(root: string, slots: readonly Slot[], list: string | undefined): Change[] {
   const kind = kindOfQueue(root);
   if (kind === 'names') return [];
   if (kind === 'series')
     return editText(root, { root: PATCHES, path: path.basename(seriesFile(path.join(root, PATCHES))!) }, (text) =>
-      rewriteSeries(text!, slots),
+      rewriteSeries(list ?? text!, slots),
     );
-  const manifest = { version: 1, ...readManifest(root), patches: slots.map(({ row }) => row!) };
+  const manifest = { version: 1, ...readManifest(root, list), patches: slots.map(({ row }) => row!) };
   return editText(root, { root: PATCHES, path: MANIFEST }, (text) => jsonLike(text, manifest));
 }
 
-export function queueChanges(root: string, queue: readonly Patch[], slots: readonly Slot[]): Change[] {
+/** @param list Stands for the text of the manifest or the series. */
+export function queueChanges(root: string, queue: readonly Patch[], slots: readonly Slot[], list?: string): Change[] {
   const tree = new DiskTree(path.join(root, PATCHES));
   const formers = new Map(queue.map((patch) => [patch.name, patch]));
   const names = new Set<string>();
@@ -76,5 +77,5 @@ export function queueChanges(root: string, queue: readonly Patch[], slots: reado
   const removed = queue
     .filter(({ name }) => !names.has(name))
     .map(({ name }) => ({ root: PATCHES, path: name, before: tree.read(name), after: undefined }));
-  return [...written, ...removed, ...listChanges(root, slots)];
+  return [...written, ...removed, ...listChanges(root, slots, list)];
 }

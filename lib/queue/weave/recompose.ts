@@ -106,7 +106,7 @@ function recordAfter(
     const [top, origin] = [stack.versionAt(path), standings.of(path).version];
     const isCurrent = standings.shows(path, top);
     const version = isCurrent ? top : synced.has(path) ? { ...top, state: synced.get(path) } : origin;
-    const written = version ? writtenAs(old, path, version) : standings.written.get(path)!;
+    const written = version ? writtenAs(standings, path, version) : standings.written.get(path)!;
     const isBase = version && isSame(version.state, stack.versionAt(path, 0).state);
     if (!isBase) files.push([path, written]);
     const matches = (each: typeof top): boolean =>
@@ -120,12 +120,19 @@ function recordAfter(
   const has = (index: number): boolean =>
     !stack.steps[index]!.failure && [...stack.steps[index]!.outcome.keys()].every((path) => levels.get(path)! > index);
   const patches = slots.filter((_, index) => has(index)).map(({ name }) => name);
-  // The snapshot must go on explaining the files that the new queue cannot.
+  // The record's sources must go on explaining the files that the new queue cannot.
   const sources = isTraceable ? slots : wasStale ? undefined : queue;
   return recordChanges(
     root,
-    { base: stack.base.commit, patches, files, ...(leftOver.length > 0 && { leftOver }) },
-    { sources, isExact: isTraceable && patches.length === slots.length },
+    {
+      ...standings.heading,
+      patches,
+      files,
+      sources: standings.record?.sources,
+      isExact: isTraceable && patches.length === slots.length,
+      ...(leftOver.length > 0 && { leftOver }),
+    },
+    sources,
   );
 }
 

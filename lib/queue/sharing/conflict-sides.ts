@@ -1,0 +1,69 @@
+// The versions from which git made a file of the queue in a merge.
+import fs from 'node:fs';
+import path from 'node:path';
+import { type CommandContext, decodeText } from 'mach-forge';
+import { fromLines, toLines } from '../../diff/model.js';
+import { gitMarkerLine } from '../../files/git-markers.js';
+import { joinPaths } from '../../files/tree-paths.js';
+import { readText } from '../../files/user-files.js';
+import { gitLine, literally, repositoryAround, type Surroundings } from '../../git/git.js';
+import { readObjects } from '../../git/objects.js';
+import { type Branches, mapBranches, splitAtMarkers } from '../../merge/branches.js';
+import { MANIFEST, PATCHES } from '../store/manifest.js';
+import { seriesFile } from '../store/series.js';
+import { type MergedList, mergeLists } from './merge-lists.js';
+
+/** From the index, or else from the merge that is under way, or that committed the file as it is. */
+async function sidesInGit(
+  { git, folder }: Surroundings,
+  name: string,
+  bytes: Buffer,
+): Promise<Branches<Buffer> | undefined> {
+  const file = joinPaths(folder, `${PATCHES}/${name}`);
+  const ask = (...args: string[]): Promise<string> => gitLine(git, args, { accept: [0, 1, 128] });
+  const read = async (...places: string[]): Promise<(Buffer | undefined)[]> => {
+    const objects = await readObjects(
+      git,
+      places.map((place) => `${place}:${file}`),
+    );
+    return places.map((place) => objects.get(`${place}:${file}`)?.content);
+  };
+  const between = async (ours: string, theirs: string): Promise<(Buffer | undefined)[]> =>
+    read((await ask('merge-base', ours, theirs)) || 'none', ours, theirs);
+
+  let [base, ours, theirs] = await read(':1', ':2', ':3');
+  if (!ours || !theirs) {
+    const [last = '', first, second] = (await ask('rev-list', '-1', '--parents', 'HEAD', '--', literally(file))).split(
+      ' ',
+    );
+    const isCommitted = last !== '' && (await read(last))[0]?.equals(bytes);
+    if (!isCommitted) [base, ours, theirs] = await between('HEAD', 'MERGE_HEAD');
+    else if (second) [base, ours, theirs] = await between(first!, second);
+  }
+  const isClean = [base, ours, theirs].every((side) => !side || gitMarkerLine(side) === undefined);
+  return ours && theirs && isClean ? { base, ours, theirs } : undefined;
+}
+
+/** Where git no longer has them, the markers show two of them. Nothing for a file that no merge has made. */
+export async function conflictSides(context: CommandContext, name: string): Promise<Branches<Buffer> | undefined> {
+  const bytes = fs.readFileSync(path.join(context.root, PATCHES, name));
+  const repository = repositoryAround(context, context.root);
+  const known = repository && (await sidesInGit(repository, name, bytes));
+  return (
+    known ?? (gitMarkerLine(bytes) === undefined ? undefined : mapBranches(splitAtMarkers(toLines(bytes)), fromLines))
+  );
+}
+
+export const listTexts = (sides: Branches<Buffer>, name: string): Branches<string> =>
+  mapBranches(sides, (bytes) => decodeText(bytes, name).replaceAll('\r\n', '\n'));
+
+/** The manifest or the series with its two sides merged, if it has git's markers and they can be. */
+export async function settledList(context: CommandContext): Promise<(MergedList & { name: string }) | undefined> {
+  const directory = path.join(context.root, PATCHES);
+  const file = fs.existsSync(path.join(directory, MANIFEST)) ? path.join(directory, MANIFEST) : seriesFile(directory);
+  if (file === undefined || gitMarkerLine(readText(file)!) === undefined) return undefined;
+  const name = path.basename(file);
+  const sides = await conflictSides(context, name);
+  const merged = sides && mergeLists(name, listTexts(sides, name));
+  return merged && { ...merged, name };
+}

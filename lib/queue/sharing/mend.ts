@@ -1,0 +1,172 @@
+// Mends a queue that a merge of branches has left with markers, or with a patch that no longer fits the others. Each
+// version of a patch is read as a change of whole files, on the queue in which it was committed, and those are merged.
+import { type CommandContext, UserError } from 'mach-forge';
+import type { Outcome } from '../../diff/apply/patch.js';
+import { outcomeFrom } from '../../diff/changes.js';
+import { firstNewMarker } from '../../diff/markers.js';
+import { type FileChange, isOpaque } from '../../diff/model.js';
+import { isSame } from '../../files/file-state.js';
+import { findCommit } from '../../git/git.js';
+import { BRANCH_SIDES, type Branches, mapBranches } from '../../merge/branches.js';
+import { mergeFiles } from '../../merge/files.js';
+import { withMergedMessage } from '../../merge/patch-texts.js';
+import { type Conflict, DEFAULT_MAX_FUZZ } from '../../merge/patch.js';
+import { Exit } from '../../process/exit-codes.js';
+import { readBases } from '../../project/engine/downloaded-bases.js';
+import type { Engine } from '../../project/engine/engine.js';
+import { rewritePatch } from '../edit/rewrite-patch.js';
+import type { Groundwork } from '../stack/import.js';
+import { Stack } from '../stack/stack.js';
+import { formerQueues } from '../store/former-queues.js';
+import { stamped } from '../store/manifest.js';
+import { filesAffectedBy, isMarked, type Patch, toPatch } from '../store/patch-file.js';
+import { conflictSides } from './conflict-sides.js';
+
+/** In how many of the queues that have a version of a patch it is tried. */
+const MOST_TRIED = 6;
+
+export interface Bench {
+  context: CommandContext;
+  engine: Engine;
+  /** The base that the queue is to fit, and its version. */
+  commit: string;
+  version: string;
+}
+
+/** What one version of a patch makes of some files. */
+type Effect = (path: string) => Pick<FileChange, 'before' | 'after'>;
+
+class Mender {
+  private former: Promise<Patch[][]> | undefined;
+
+  constructor(private readonly bench: Bench) {}
+
+  /** On the last of these patches. Nothing if it fails there. */
+  private async effectIn(
+    queue: readonly Patch[],
+    paths: readonly string[],
+    commit: string,
+  ): Promise<Effect | undefined> {
+    const stack = await Stack.of(this.bench.engine, queue, { paths, commit });
+    if (stack.steps.at(-1)!.failure) return undefined;
+    return (path) => ({ before: stack.versionAt(path, queue.length - 1).state, after: stack.read(path) });
+  }
+
+  private async baseFor({ row }: Patch): Promise<string> {
+    const { context, engine, commit, version } = this.bench;
+    const madeFor = row?.sourceEsrVersion ?? version;
+    const known = readBases(context.root).bases.findLast(({ upstream }) => upstream === madeFor);
+    return (madeFor !== version && known && (await findCommit(engine.git, known.commit))) || commit;
+  }
+
+  /** On the patches below it now, or else on those that were below it when it was committed. */
+  private async effectOf(side: Patch, below: readonly Patch[], paths: readonly string[]): Promise<Effect | undefined> {
+    const queues = (await (this.former ??= formerQueues(this.bench.context))).flatMap((queue) => {
+      const index = queue.findIndex(({ bytes }) => bytes.equals(side.bytes));
+      return index < 0 ? [] : [queue.slice(0, index + 1)];
+    });
+    // The first queue to have it is the one that it was made in.
+    for (const queue of [[...below, side], ...queues.reverse().slice(0, MOST_TRIED)]) {
+      const commit = queue.at(-1) === side ? this.bench.commit : await this.baseFor(queue.at(-1)!);
+      const effect = await this.effectIn(queue, paths, commit);
+      if (effect) return effect;
+    }
+    return undefined;
+  }
+
+  private async effectsOf(
+    sides: Branches<Patch>,
+    below: readonly Patch[],
+    paths: readonly string[],
+  ): Promise<Branches<Effect> | undefined> {
+    const base = sides.base && (await this.effectOf(sides.base, below, paths));
+    const ours = await this.effectOf(sides.ours, below, paths);
+    const theirs = sides.theirs === sides.ours ? ours : await this.effectOf(sides.theirs, below, paths);
+    return ours && theirs && (base ?? !sides.base) ? { base, ours, theirs } : undefined;
+  }
+
+  /** The patch made to fit on those below, or its conflicts. Nothing if what it meant cannot be found out. */
+  async mend(
+    patch: Patch,
+    below: readonly Patch[],
+  ): Promise<{ patch: Patch; overlay: Outcome; conflicts: Conflict[] } | undefined> {
+    const { context, engine, commit } = this.bench;
+    const alone = patch.fault ? [] : [{ base: undefined, ours: patch, theirs: patch }];
+    const texts = await conflictSides(context, patch.name);
+    const merged = texts ? [mapBranches(texts, (bytes) => toPatch(patch, bytes))] : [];
+    for (const sides of [...alone, ...merged]) {
+      const versions = [sides.ours, sides.theirs, sides.base ?? []].flat();
+      if (versions.some(({ fault, spitfire }) => fault ?? spitfire)) continue;
+      const paths = [...new Set(versions.flatMap(filesAffectedBy))];
+      const effects = await this.effectsOf(sides, below, paths);
+      if (!effects) continue;
+      const stack = await Stack.open(engine, [...below, ...versions], { commit });
+      for (const each of below) await stack.push(each);
+      const { overlay, conflicts } = mergeEffects(effects, paths, stack, patch.name);
+      const text = sides.ours === sides.theirs ? patch.bytes : withMergedMessage(texts!);
+      if (!text) throw byHand(patch, 'Both sides have changed its message.');
+      const ours = toPatch(patch, text);
+      const fitted = conflicts.length > 0 ? undefined : rewritePatch(ours, stack.changesBy(overlay, ours), stack);
+      const row = ours.row && { ...ours.row, filesAffected: filesAffectedBy(fitted ?? ours) };
+      if (fitted) return { patch: { ...fitted, row: row && stamped(row, this.bench.version) }, overlay, conflicts };
+      return conflicts.length > 0 || isMarked(patch)
+        ? { patch: isMarked(patch) ? { ...ours, row } : patch, overlay, conflicts }
+        : undefined;
+    }
+    if (isMarked(patch)) throw byHand(patch, 'forge cannot tell what its two sides change.');
+    return undefined;
+  }
+}
+
+const byHand = ({ name, fault }: Patch, reason: string): UserError =>
+  new UserError(`${fault?.message ?? name}\n${reason}`, {
+    hint: 'Keep one side in the file, as with `git checkout --ours`, run `forge sync`, and make the other change again.',
+    exitCode: Exit.patch,
+  });
+
+/** Merges the files before the patch, and those after it, and carries the difference over to the stack's top. */
+function mergeEffects(
+  effects: Branches<Effect>,
+  paths: readonly string[],
+  stack: Stack,
+  name: string,
+): { overlay: Outcome; conflicts: Conflict[] } {
+  const conflicts: Conflict[] = [];
+  const carry = (path: string, { before, after }: ReturnType<Effect>): ReturnType<typeof mergeFiles> =>
+    mergeFiles(
+      { base: before, incoming: after, current: stack.read(path) },
+      { sides: { current: 'the patches before it', base: 'before both', incoming: name }, maxFuzz: DEFAULT_MAX_FUZZ },
+    );
+  const changes = paths.flatMap((path): FileChange[] => {
+    const [{ base, ours, theirs }, top] = [mapBranches(effects, (effect) => effect(path)), stack.read(path)];
+    const merge = (former: typeof top, current: typeof top, incoming: typeof top): ReturnType<typeof mergeFiles> =>
+      mergeFiles({ base: former, current, incoming }, { sides: BRANCH_SIDES, maxFuzz: DEFAULT_MAX_FUZZ });
+    // With no common version, each side's change is carried over on its own.
+    const halves = base
+      ? [merge(base.before, ours.before, theirs.before), merge(base.after, ours.after, theirs.after)]
+      : [carry(path, ours), carry(path, theirs)];
+    const [first, second] = halves.map(({ state }) => state);
+    const { state, conflict } = base ? carry(path, { before: first, after: second }) : merge(top, first, second);
+    // A conflict that both halves have lies in an earlier patch, and cancels out.
+    const isLeft = !state || isOpaque(state) || firstNewMarker(state.content, top?.content) !== undefined;
+    const reason = conflict ?? (isLeft ? halves.findLast((half) => half.conflict)?.conflict : undefined);
+    if (reason) conflicts.push({ file: path, reason });
+    return isSame(top, state) ? [] : [{ from: top && path, to: state && path, before: top, after: state }];
+  });
+  return { overlay: outcomeFrom(changes), conflicts };
+}
+
+/** Up to the first patch that needs a person. */
+export async function mendQueue(bench: Bench, given: readonly Patch[]): Promise<Omit<Groundwork, 'move'>> {
+  const [queue, mender] = [[...given], new Mender(bench)];
+  for (let index = -1; ;) {
+    const stack = await Stack.of(bench.engine, queue, { commit: bench.commit });
+    const failing = stack.steps.findIndex(({ failure }) => failure);
+    if (failing <= index) return { queue };
+    const old = queue[(index = failing)]!;
+    const mended = await mender.mend(old, queue.slice(0, index));
+    if (!mended) return { queue };
+    queue[index] = mended.patch;
+    if (mended.conflicts.length > 0) return { queue, stop: { ...mended, isOneSided: isMarked(old) } };
+  }
+}

@@ -1,0 +1,72 @@
+// git's merge driver for the queue's files: sets it up in a clone.
+import fs from 'node:fs';
+import { createRequire } from 'node:module';
+import path from 'node:path';
+import type { CommandContext } from 'mach-forge';
+import { quoteName } from '../../diff/names.js';
+import { blobId } from '../../files/file-state.js';
+import { joinPaths } from '../../files/tree-paths.js';
+import { withSlashes } from '../../files/machine-paths.js';
+import { gitDirectoryOf, GitError, repositoryAround } from '../../git/git.js';
+import { shellWord } from '../../text/wording.js';
+import { MANIFEST, PATCHES } from '../store/manifest.js';
+import { SERIES_FILES } from '../store/series.js';
+
+const SETTING = 'patch.merge_driver';
+const PATTERNS = ['**/*.patch', '**/*.diff', MANIFEST, ...SERIES_FILES];
+const ATTRIBUTE = ' merge=forge';
+
+/** git runs it in a shell. If forge is gone, or is not sure, git's own merge takes over. */
+function driverCommand(): string {
+  const installation = path.dirname(createRequire(__filename).resolve('mach-forge/package.json'));
+  const forge = [process.execPath, path.join(installation, 'dist', 'forge.js')]
+    .map((word) => shellWord(withSlashes(word)).replaceAll('%', '%%'))
+    .join(' ');
+  const ordinary = 'git merge-file --marker-size=%L -L ours -L base -L theirs %A %O %B';
+  return `${forge} forge:merge-driver -- %O %A %B %P 2>/dev/null || ${ordinary} || exit 1`;
+}
+
+const textAt = (file: string): string => (fs.existsSync(file) ? fs.readFileSync(file, 'utf8') : '');
+
+/**
+ * Makes the clone's own config and attributes agree with the setting. Nothing is committed, so a clone without forge
+ * knows of no driver. When they agree already, it starts no program.
+ */
+export async function setUpMerging(context: CommandContext, root: string = context.root): Promise<void> {
+  const repository = repositoryAround(context, root);
+  if (!repository) return;
+  const own = gitDirectoryOf(repository.top)!;
+  const common = path.resolve(own, textAt(path.join(own, 'commondir')).trim());
+  const [file, command] = [path.join(common, 'info', 'attributes'), driverCommand()];
+  const folder = joinPaths(repository.folder, PATCHES).replace(/[\\*?[]/g, '\\$&');
+  const quoted = (pattern: string): string =>
+    /^[\w/*.-]+$/.test(pattern) ? pattern : quoteName(`${pattern}\t`).replace(/\\t"$/, '"');
+  const lines = PATTERNS.map((pattern) => quoted(`/${folder}/${pattern}`) + ATTRIBUTE);
+  const stamp = blobId(Buffer.from(command)).slice(0, 12);
+
+  const [isWanted, present] = [context.settings.get<boolean>(SETTING), textAt(file).split('\n').filter(Boolean)];
+  const wasThere = lines.every((line) => present.includes(line));
+  if (isWanted ? wasThere && textAt(path.join(common, 'config')).includes(stamp) : !wasThere) return;
+  try {
+    if (isWanted) {
+      await repository.git(['config', '--local', 'merge.forge.driver', command]);
+      await repository.git(['config', '--local', 'merge.forge.name', `forge's patches (${stamp})`]);
+    }
+    const wanted = [...present.filter((line) => !lines.includes(line)), ...(isWanted ? lines : [])];
+    fs.mkdirSync(path.dirname(file), { recursive: true });
+    fs.writeFileSync(`${file}.forge`, wanted.map((line) => `${line}\n`).join(''));
+    fs.renameSync(`${file}.forge`, file);
+    if (!wanted.some((line) => line.endsWith(ATTRIBUTE)))
+      await repository.git(['config', '--local', '--remove-section', 'merge.forge'], { accept: [0, 128] });
+  } catch (error) {
+    // A repository that is read-only, or busy, is no reason to stop the command. The next one tries again.
+    if (error instanceof GitError || (error as NodeJS.ErrnoException).syscall) return;
+    throw error;
+  }
+  if (isWanted && !wasThere)
+    context.log.info(
+      'merge_driver_set_up',
+      { setting: SETTING },
+      'git now merges the patches with forge in this clone. The setting {setting} turns that off.',
+    );
+}

@@ -1,0 +1,177 @@
+// Plans bringing the engine to what the project names now, upstream and patches, with the user's edits carried along.
+import { type CommandContext, UserError } from 'mach-forge';
+import { findCommit } from '../../git/git.js';
+import { diffCommits } from '../../git/objects.js';
+import { Exit } from '../../process/exit-codes.js';
+import {
+  engineState,
+  headMoveOf,
+  type Move,
+  notesOfMove,
+  prepareMove,
+  type Request,
+} from '../../project/download/download.js';
+import { keepBases, keepCommit } from '../../project/download/repository.js';
+import { switchBase } from '../../project/download/switch-base.js';
+import { isOf, readBases } from '../../project/engine/downloaded-bases.js';
+import { type Engine, openEngine } from '../../project/engine/engine.js';
+import { readChanges } from '../../project/engine/git-status.js';
+import { keepStaged } from '../../project/engine/staged.js';
+import type { Upstream } from '../../project/upstream.js';
+import { readHead } from '../../transaction/head.js';
+import { type Plan, remakeable } from '../../transaction/plan.js';
+import { carryOut } from '../../transaction/transaction.js';
+import { awaitsRebase } from '../rebase/awaits-rebase.js';
+import { refuseDuringRebase } from '../rebase/session.js';
+import { readRecord } from '../stack/applied-record.js';
+import { type BaseFault, descends, findBaseFault, namedCommits } from '../stack/base-check.js';
+import { planDownload } from '../stack/download.js';
+import { type Groundwork, type ImportPlan, planImport } from '../stack/import.js';
+import { isMarked, type Patch } from '../store/patch-file.js';
+import { loadQueue } from '../store/read.js';
+import { queueChanges, toSlots } from '../store/write.js';
+import { settledList } from './conflict-sides.js';
+
+export interface SyncOptions {
+  dryRun: boolean;
+  /** Where the files of another base are prepared. */
+  scratch: string;
+  /** Whether to go on, with this at stake. */
+  approve: (loss: string) => Promise<boolean>;
+}
+
+export interface SyncPlan {
+  plan: Plan;
+  /** The upstream has been fetched, or in a dry run would be. A dry run can then tell no more. */
+  fetches: boolean;
+  /** The commit that HEAD leaves. */
+  former?: string;
+  /** The ref that keeps the commits which were made in the engine. */
+  keptCommits?: string;
+  imported?: ImportPlan;
+  /** The files of the queue that it rewrites. */
+  mended: string[];
+  /** What two branches have changed differently in the list of patches. */
+  disputes: string[];
+}
+
+/** The commit for the config's upstream, if the engine has it. */
+async function knownBase(
+  root: string,
+  engine: Engine,
+  upstream: Upstream,
+  fault: BaseFault,
+): Promise<string | undefined> {
+  const noted = readBases(root).bases.findLast((each) => isOf(each, upstream))?.commit;
+  const name = fault.isOutdated ? (noted ?? (await namedCommits(engine, upstream))[0]) : fault.base;
+  return name && findCommit(engine.git, name);
+}
+
+/** Patches that were never carried over to this upstream are the business of a rebase, which knows more. */
+function refuseUnrebased(root: string, queue: readonly Patch[], version: string, isMoving: boolean): void {
+  const isForAnother = queue.every(({ row }) => row && row.sourceEsrVersion !== version);
+  if (queue.some(isMarked) || !(isForAnother || (!isMoving && !queue[0]!.row && awaitsRebase(root)))) return;
+  throw new UserError(`The patches were made for another version, and do not all apply to ${version}.`, {
+    hint: `To carry them over, run ${isMoving ? '`forge download --force` and then ' : ''}\`forge rebase\`.`,
+    exitCode: Exit.patch,
+  });
+}
+
+async function planPatches(
+  context: CommandContext,
+  engine: Engine,
+  { version }: Upstream,
+  move: Groundwork['move'],
+): Promise<Pick<SyncPlan, 'plan' | 'mended' | 'disputes'> & { imported: ImportPlan }> {
+  const { root } = context;
+  const list = await settledList(context);
+  const found = loadQueue(root, list?.text);
+  const importing = (groundwork: Groundwork): Promise<ImportPlan> =>
+    planImport(context, engine, { merge: true }, { ...groundwork, move });
+  let imported = found.some(isMarked) ? undefined : await importing({ queue: found });
+  if (!imported || imported.stoppedAt) {
+    refuseUnrebased(root, found, version, move !== undefined);
+    const commit = move?.commit ?? (await findCommit(engine.git, 'HEAD'))!;
+    imported = await importing(
+      await (await import('./mend.js')).mendQueue({ context, engine, commit, version }, found),
+    );
+  }
+  const { queue, plan } = imported;
+  const isMended = list !== undefined || queue.some((patch, index) => patch !== found[index]);
+  const changes = isMended ? queueChanges(root, found, toSlots(queue), list?.text) : [];
+  return {
+    plan: { ...plan, command: 'sync', changes: [...changes, ...plan.changes] },
+    imported,
+    mended: changes.map(({ path }) => path),
+    disputes: list?.disputes ?? [],
+  };
+}
+
+async function planWithMove(
+  context: CommandContext,
+  engine: Engine,
+  upstream: Upstream,
+  move: Move,
+  { dryRun, scratch }: SyncOptions,
+): Promise<Omit<SyncPlan, 'fetches'>> {
+  const { before, from, commit } = move;
+  const { changes, added } = await switchBase(context, engine, move, [], scratch);
+  const { files: changed } = await readChanges(engine);
+  const committed = new Set((await diffCommits(engine.git, from, before.commit)).map(({ path }) => path));
+  // A file that git ignores is in nobody's list, and upstream may now have one of that name.
+  const paths = changes.flatMap(({ path, before: found }) =>
+    changed.has(path) || committed.has(path) || (found && added.has(path)) ? path : [],
+  );
+  const planned = await planPatches(context, engine, upstream, { from, commit, paths });
+  const { touched, queue, stoppedAt } = planned.imported;
+  const isPlanned = new Set(touched);
+  const fits = !stoppedAt && queue.every(({ row }) => !row || row.sourceEsrVersion === upstream.version);
+  const notes = notesOfMove(context, move, upstream, { importedOn: readRecord(context.root)?.base, fits });
+  const head = headMoveOf(move, upstream);
+  const all = [...remakeable(changes.filter(({ path }) => !isPlanned.has(path))), ...planned.plan.changes, ...notes];
+  const result = { ...planned, plan: { ...planned.plan, changes: all, head }, former: head && before.commit };
+  if (dryRun) return result;
+  await keepBases(engine, [commit]);
+  if (head)
+    await keepStaged(
+      context,
+      engine,
+      [...changed].map(([file, code]) => ({ file, code })),
+    );
+  const isNoted = readBases(context.root).bases.some((each) => each.commit === before.commit);
+  return { ...result, keptCommits: head && !isNoted ? await keepCommit(engine, before.commit) : undefined };
+}
+
+/** Nothing if the user declines. It must be called under the lock. */
+export async function planSync(
+  context: CommandContext,
+  upstream: Upstream,
+  options: SyncOptions,
+): Promise<SyncPlan | undefined> {
+  const { root } = context;
+  const { dryRun, approve } = options;
+  const request: Request = { upstream, source: upstream.source(root), usesCache: true };
+  const unfetched = { plan: { command: 'sync', changes: [] }, fetches: true, mended: [], disputes: [] };
+  const isFirst = !['ready', 'foreign'].includes(await engineState(context));
+  if (isFirst) {
+    if (dryRun) return unfetched;
+    const downloaded = await planDownload(context, request, { force: false, yes: false, dryRun, approve });
+    if (!downloaded) return undefined;
+    await carryOut(context, options, downloaded.plan);
+  }
+  refuseDuringRebase(root);
+  const engine = openEngine(context);
+  const head = (await readHead(engine.git))!.commit;
+  const fault = await findBaseFault(context, engine, head, upstream);
+  if (!fault) return { ...(await planPatches(context, engine, upstream, undefined)), fetches: isFirst };
+
+  const hasCommits = !head.startsWith(fault.base) && (await descends(engine, head, fault.base));
+  const fate = hasCommits ? 'What was committed since becomes edits' : 'It leaves that commit';
+  if (!head.startsWith(fault.base) && !(await approve(`${fault.message} ${fate}, and a ref keeps the commit.`)))
+    return undefined;
+  const known = await knownBase(root, engine, upstream, fault);
+  if (!known && dryRun) return unfetched;
+  const from = hasCommits ? await findCommit(engine.git, fault.base) : head;
+  const move = await prepareMove(context, engine, request, { from, known });
+  return { ...(await planWithMove(context, engine, upstream, move, options)), fetches: !known };
+}

@@ -1,0 +1,88 @@
+// Whether the engine is on the base that the config names. Whatever writes a patch, or vouches for one, asks here.
+import { type CommandContext, UserError } from 'mach-forge';
+import { findCommit, gitLine } from '../../git/git.js';
+import { Exit } from '../../process/exit-codes.js';
+import { type Download, isOf, lastDownload, readBases, versionFault } from '../../project/engine/downloaded-bases.js';
+import { ENGINE, type Engine } from '../../project/engine/engine.js';
+import { openUpstream } from '../../project/kinds.js';
+import type { Upstream } from '../../project/upstream.js';
+import { readRecord } from './applied-record.js';
+
+export class BaseFault extends UserError {
+  constructor(
+    message: string,
+    hint: string,
+    /** The commit that the engine was given, as far as is known. */
+    readonly base: string,
+    /** HEAD is not that commit, and is the user's own work rather than a newer upstream. */
+    readonly hasStrayed: boolean,
+    /** The config names another upstream than that commit is of. */
+    readonly isOutdated: boolean,
+  ) {
+    super(message, { hint, exitCode: Exit.patch });
+  }
+}
+
+export const SYNC_HINT = 'Run `forge sync`.';
+
+export async function descends({ git }: Engine, head: string, base: string): Promise<boolean> {
+  return (await gitLine(git, ['merge-base', base, head], { accept: [0, 1, 128] })).startsWith(base);
+}
+
+/** The commits that the config's ref stands for in the engine: a tag, an id, or a branch of a remote. */
+export async function namedCommits({ git }: Engine, { version }: Upstream): Promise<string[]> {
+  if (/^[\da-f]{40,64}$/.test(version)) return [(await findCommit(git, version)) ?? []].flat();
+  const format = '--format=%(if)%(*objectname)%(then)%(*objectname)%(else)%(objectname)%(end)';
+  const found = await gitLine(git, ['for-each-ref', format, `refs/tags/${version}`, `refs/remotes/*/${version}`]);
+  return found.split('\n').filter(Boolean);
+}
+
+/** For an engine whose notes are lost: every download has a ref, and that of an archive names its version. */
+async function downloadByRefs({ git }: Engine, head: string): Promise<Download | undefined> {
+  const args = ['for-each-ref', '--format=%(objectname) %(authorname) %(subject)', '--sort=-committerdate'];
+  const lines = (await gitLine(git, [...args, 'refs/forge/bases/'])).split('\n');
+  const [, commit, upstream] =
+    /^(\w+) (?:forge Upstream (.*))?/.exec(lines.find((line) => line.startsWith(head)) ?? lines[0]!) ?? [];
+  return commit === undefined ? undefined : { commit, upstream };
+}
+
+export async function findBaseFault(
+  context: CommandContext,
+  engine: Engine,
+  head: string,
+  given?: Upstream,
+): Promise<BaseFault | undefined> {
+  const { root } = context;
+  const upstream = given ?? (await openUpstream(root));
+  const noted = lastDownload(context, head);
+  if (noted && head.startsWith(noted.commit) && isOf(noted, upstream)) return undefined;
+  const [named, download] = await Promise.all([namedCommits(engine, upstream), noted ?? downloadByRefs(engine, head)]);
+  if (named.includes(head)) return undefined;
+
+  // A checkout that the user brought has only its tag to go by, and the commit on which forge last wrote.
+  const record = readRecord(root);
+  // A branch of a remote may have gone on since.
+  const isPinned = named.length > 0 && !(await findCommit(engine.git, `refs/heads/${upstream.version}`));
+  const written = record && record.base !== head ? { commit: record.base, upstream: record.upstream } : undefined;
+  const base = download ?? written;
+  if (!base && !isPinned) return undefined;
+  if (base && head.startsWith(base.commit)) {
+    const outdated = versionFault(base, upstream);
+    return outdated === undefined ? undefined : new BaseFault(outdated, SYNC_HINT, head, false, true);
+  }
+  const commit = base?.commit ?? named[0]!;
+  const [isOutdated, isAbove] = [base !== undefined && !isOf(base, upstream), await descends(engine, head, commit)];
+  const isDownloaded = readBases(root).bases.at(-1)?.commit === commit;
+  const hasStrayed = isAbove ? !isOutdated || isDownloaded : !isOutdated && base?.upstream !== undefined;
+  const message = `The engine's HEAD is ${head.slice(0, 10)}, but ${download ? `${commit.slice(0, 10)} was downloaded` : `its base is ${commit.slice(0, 10)}`}.`;
+  const hint = isAbove
+    ? `To make edits of what was committed there, run \`forge sync\`, or \`git -C ${ENGINE} reset ${commit.slice(0, 10)}\`.`
+    : 'To go back, run `forge sync`.';
+  const onward = ' If HEAD is a newer upstream, name that in the config and run `forge rebase`.';
+  return new BaseFault(message, hasStrayed ? hint : hint + onward, commit, hasStrayed, isOutdated);
+}
+
+export async function requireBase(context: CommandContext, engine: Engine, head: string): Promise<void> {
+  const fault = await findBaseFault(context, engine, head);
+  if (fault) throw fault;
+}

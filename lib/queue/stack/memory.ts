@@ -1,0 +1,148 @@
+// Which state of the patches the engine holds. The record says so. Where there is none to trust, the states that the
+// project's repository has had are tried, so that no older or newer one passes for an edit.
+import { type CommandContext, UserError } from 'mach-forge';
+import { pathsOf } from '../../diff/model.js';
+import { blobId, isSame } from '../../files/file-state.js';
+import { statOf } from '../../files/stamps.js';
+import { type Engine, inEngine } from '../../project/engine/engine.js';
+import { openUpstream } from '../../project/kinds.js';
+import type { ToolWork } from '../../project/upstream.js';
+import { listed } from '../../text/wording.js';
+import { filesAffectedBy, type Patch } from '../store/patch-file.js';
+import { patchFileOf } from '../store/read.js';
+import { type AppliedRecord, hasRecord, readRecord, readSources, recordedPaths } from './applied-record.js';
+import { hasFingerprint, Standings } from './file-standings.js';
+import { Stack, type Version } from './stack.js';
+
+export function inDoubt(paths: Iterable<string>): UserError {
+  return new UserError(
+    `forge has no record of what the engine holds, and these files are older than their patches, so they may be from another state of those:${listed([...paths].map(inEngine))}`,
+    {
+      hint: "`forge import --force` brings them up to date, and keeps a copy. If they have today's patches and your edits, save them again.",
+    },
+  );
+}
+
+export class Memory {
+  /** Those that may hold some patch's work, beside the ones that the queue touches now. */
+  paths: string[];
+  private former: Promise<Patch[][]> | undefined;
+
+  private constructor(
+    private readonly context: CommandContext,
+    private readonly engine: Engine,
+    readonly record: AppliedRecord | undefined,
+    readonly tools: ToolWork,
+    private readonly version: string,
+  ) {
+    this.paths = recordedPaths(record);
+  }
+
+  static async open(context: CommandContext, engine: Engine): Promise<Memory> {
+    const { root } = context;
+    const { toolWork, version } = await openUpstream(root);
+    const memory = new Memory(context, engine, readRecord(root), await toolWork(root), version);
+    if (!hasRecord(root)) {
+      const parts = new Set((await memory.formerQueues()).flatMap((queue) => queue.map(({ files }) => files)));
+      memory.paths = [...new Set([...parts].flat().flatMap(pathsOf))];
+    }
+    return memory;
+  }
+
+  formerQueues(): Promise<Patch[][]> {
+    return (this.former ??= import('../store/former-queues.js').then((each) => each.formerQueues(this.context)));
+  }
+
+  /** Without looking into the past. */
+  standingsByRecord(stack: Stack): Standings {
+    return new Standings(stack, this.record, this.tools, this.version);
+  }
+
+  async standingsOf(stack: Stack): Promise<Standings> {
+    const standings = this.standingsByRecord(stack);
+    if (standings.trustsRecord()) return standings;
+    const unexplained = stack.paths.filter((path) => !standings.isOurs(path));
+    const former = await this.versionsIn(unexplained.length > 0 ? await this.formerQueues() : [], stack, unexplained);
+    for (const path of unexplained) {
+      const present = stack.versionsOf(path);
+      const nearest = standings.nearestTo(path, [...former.get(path)!, ...present]);
+      if (!present.includes(nearest)) standings.recall(path, nearest);
+      else if (!hasRecord(this.context.root) && this.predates(stack, path, nearest)) standings.doubtful.add(path);
+    }
+    return standings;
+  }
+
+  /** Gives the version that each of these files started from, even if the patches that gave it have changed. */
+  async originsOf(stack: Stack, standings: Standings, paths: readonly string[]): Promise<Map<string, Version>> {
+    const origins = new Map<string, Version>();
+    const unfound = (): string[] => paths.filter((path) => !origins.has(path));
+    for (const path of paths) {
+      const [pristine, origin] = [stack.versionAt(path, 0), standings.recalled.get(path) ?? standings.of(path).version];
+      // Taken from upstream's file, whatever differs from the patches is a conflict, for the user to see.
+      if (standings.doubtful.has(path) && standings.nearestTo(path, [origin!, pristine]) !== pristine)
+        throw inDoubt([path]);
+      if (origin) origins.set(path, standings.doubtful.has(path) ? pristine : origin);
+    }
+    const search = async (queues: readonly Patch[][]): Promise<Map<string, Version[]>> => {
+      const found = await this.versionsIn(queues, stack, unfound());
+      for (const [path, versions] of found) {
+        const origin = versions.find((version) => hasFingerprint(path, version, standings.written.get(path)!));
+        if (origin) origins.set(path, origin);
+      }
+      return found;
+    };
+    if (unfound().length > 0) await search([readSources(this.context.root, this.record!) ?? []]);
+    const former = unfound().length > 0 ? await search(await this.formerQueues()) : undefined;
+    for (const path of unfound())
+      origins.set(path, standings.nearestTo(path, [...former!.get(path)!, ...stack.versionsOf(path)]));
+    return origins;
+  }
+
+  /** A file that was last written before one of its patches was cannot have been edited on top of that. */
+  private predates(stack: Stack, path: string, { level }: Version): boolean {
+    const timeOf = (file: string): number => statOf(file)?.mtimeMs ?? NaN;
+    const written = timeOf(`${this.engine.directory}/${path}`);
+    return stack.steps
+      .slice(0, level)
+      .some(({ patch, outcome }) => outcome.has(path) && timeOf(patchFileOf(this.context.root, patch)) > written);
+  }
+
+  /** What other queues make of some files on the stack's base, where the stack does not. */
+  private async versionsIn(
+    queues: readonly Patch[][],
+    stack: Stack,
+    paths: readonly string[],
+  ): Promise<Map<string, Version[]>> {
+    const found = new Map(paths.map((path) => [path, [] as Version[]]));
+    const narrowed = queues.map((queue) => bearingOn(queue, paths));
+    const keyOf = (queue: readonly Patch[]): string => queue.map(({ bytes }) => blobId(bytes)).join();
+    const distinct = [...new Map(narrowed.map((queue) => [keyOf(queue), queue])).values()];
+    if (distinct.flat().length === 0) return found;
+    const empty = await Stack.open(this.engine, distinct.flat(), { paths, commit: stack.base.commit });
+    for (const queue of distinct) {
+      const other = empty.emptied();
+      for (const patch of queue) await other.pushOrSkip(patch);
+      for (const [path, versions] of found) {
+        const isNew = ({ state }: Version): boolean =>
+          ![...stack.versionsOf(path), ...versions].some((each) => isSame(each.state, state));
+        for (const version of other.versionsOf(path)) if (isNew(version)) versions.push(version);
+      }
+    }
+    return found;
+  }
+}
+
+/** The parts of a queue that these files depend on, under any of their names. */
+function bearingOn(queue: readonly Patch[], paths: readonly string[]): Patch[] {
+  const wanted = new Set(paths);
+  const isWanted = (path: string): boolean => wanted.has(path);
+  return queue
+    .toReversed()
+    .flatMap((patch) => {
+      if (patch.spitfire) return filesAffectedBy(patch).some(isWanted) ? patch : [];
+      const files = patch.files.filter((file) => pathsOf(file).some(isWanted));
+      for (const path of files.flatMap(pathsOf)) wanted.add(path);
+      return files.length > 0 ? { ...patch, files } : [];
+    })
+    .reverse();
+}
