@@ -48,6 +48,7 @@ export const FIREFOX: UpstreamKind<FirefoxConfig> = {
     newFiles: MOZCONFIGS,
     ignored: [`${FIREFORGE_DIRECTORY}/`],
     toolFiles: (root) => toolFilesOf(root, config),
+    toolWork: async (root) => (await import('./own-work/tool-work.js')).toolWorkOf(root, config),
     repairToolFiles: async (...args) => (await import('./doctor.js')).repairFurnace(...args),
     reviewNewFiles: (context, files) => warnOfUnregistered(context, config.binaryName, files),
     lintRules: async (root) => (await import('./lint/rules.js')).firefoxRules(config, root),

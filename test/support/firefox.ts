@@ -95,3 +95,7 @@ export function firefoxWith(upstream: Files = {}, more: Files = {}, config: obje
     tree: () => snapshot(fork.engine),
   };
 }
+
+/** With a mach that does nothing, so that `build` only prepares the engine. It needs python3. */
+export const buildableFirefox = (upstream: Files = {}, config: object = {}) =>
+  firefoxWith({ mach: '', ...upstream }, { [`configs/${process.platform}.mozconfig`]: 'A=${name}\n' }, config);

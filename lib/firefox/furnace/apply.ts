@@ -7,19 +7,9 @@ import { addToJar, isInJar, removeFromJar, sourceInJar } from '../register/jar.j
 import { isPackaged, widgetFile } from '../register/rules.js';
 import { type Component, furnaceError } from './config.js';
 import { addElement, removeElement } from './elements.js';
-import { checksumOf, type Shop, stateKeyOf } from './shop.js';
-
-/** A glob packages it. */
-export const STRINGS = 'toolkit/locales/en-US/toolkit/global';
-
-/** Nothing for a file that its component does not apply. */
-export function placeInEngine(component: Component, name: string): string | undefined {
-  if (name.endsWith('.ftl'))
-    return component.kind === 'custom' && component.localized ? `${STRINGS}/${name}` : undefined;
-  return component.kind === 'override' && component.type === 'css-only' && !name.endsWith('.css')
-    ? undefined
-    : `${component.target}/${name}`;
-}
+import { placeInEngine, STRINGS } from './places.js';
+import type { Shop } from './shop.js';
+import { checksumOf, stateKeyOf } from './state.js';
 
 export const appliedSources = (shop: Shop, component: Component): Map<string, string> =>
   new Map([...shop.sourcesOf(component)].filter(([name]) => placeInEngine(component, name) !== undefined));

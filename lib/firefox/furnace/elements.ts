@@ -5,11 +5,9 @@ import { callsOf, lineOf, nodesOf, parseScript, partsOf, stringIn } from '../../
 import { lineStartAt, nextLineAt } from '../../text/splice.js';
 import type { TextDraft } from '../../transaction/text-draft.js';
 import { furnaceError } from './config.js';
+import { CUSTOM_ELEMENTS, elementUrl } from './places.js';
 
-export const CUSTOM_ELEMENTS = 'toolkit/content/customElements.js';
 const WIDEST_LINE = 80;
-
-export const elementUrl = (name: string): string => `chrome://global/content/elements/${name}`;
 
 interface Pair {
   tag: string;

@@ -6,7 +6,8 @@ import { withdrawComponent } from './apply.js';
 import { type Custom, furnaceError, type Override, TAG, WIDGETS, writeJson } from './config.js';
 import { registeredTags } from './elements.js';
 import { addTest, classNameOf, removeTest, scaffoldOf } from './scaffold.js';
-import { checksumOf, type Shop } from './shop.js';
+import type { Shop } from './shop.js';
+import { checksumOf } from './state.js';
 
 export const tagFault = (tag: string): string | undefined =>
   /^[a-z][a-z0-9]*(-[a-z0-9]+)+$/.test(tag)

@@ -3,7 +3,7 @@ import { withHeader } from '../../project/licence-notice.js';
 import { addToList, removeFromList } from '../register/list.js';
 import { type ListPlace, registrationFor } from '../register/rules.js';
 import { type Custom, furnaceError } from './config.js';
-import { elementUrl } from './elements.js';
+import { elementUrl } from './places.js';
 import type { Shop } from './shop.js';
 
 export const classNameOf = (tag: string): string =>

@@ -1,10 +1,6 @@
 // The project and its engine, as one Furnace command sees and changes them.
-import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import { type CommandContext, didYouMean, UserError } from 'mach-forge';
-import * as v from 'valibot';
-import { readJson } from '../../files/user-files.js';
-import { configNameIn } from '../../project/config.js';
 import { FIREFORGE_DIRECTORY } from '../../project/engine/downloaded-bases.js';
 import { ENGINE, openEngine } from '../../project/engine/engine.js';
 import { readBase } from '../../project/engine/pristine-files.js';
@@ -22,17 +18,8 @@ import {
   readFurnace,
   writeJson,
 } from './config.js';
-
-const STATE_FILE = 'furnace-state.json';
-const STATE = v.object({
-  version: v.optional(v.literal(1)),
-  lastApply: v.optional(v.string()),
-  appliedChecksums: v.optional(v.record(v.string(), v.string())),
-});
-
-export const checksumOf = (text: string): string => createHash('sha256').update(text).digest('hex');
-
-export const stateKeyOf = ({ kind, tag }: Component, name: string): string => `${kind}/${tag}/${name}`;
+import { isSource } from './places.js';
+import { type FurnaceState, isFireForges, readFurnaceState, STATE_FILE, stateKeyOf } from './state.js';
 
 export class Shop {
   readonly config: FirefoxConfig;
@@ -59,14 +46,10 @@ export class Shop {
     this.hasFurnace = furnace !== undefined;
     this.project = new TextDraft(root, TOP);
     this.engine = new TextDraft(root, ENGINE);
-    this.state = new TextDraft(
-      root,
-      configNameIn(root) === 'fireforge.json' ? FIREFORGE_DIRECTORY : STATE_DIRECTORY,
-      STATE_FILE,
-    );
-    let state: v.InferOutput<typeof STATE> | undefined;
+    this.state = new TextDraft(root, isFireForges(root) ? FIREFORGE_DIRECTORY : STATE_DIRECTORY, STATE_FILE);
+    let state: FurnaceState | undefined;
     try {
-      state = readJson(this.state.disk.fileAt(STATE_FILE), STATE);
+      state = readFurnaceState(root);
     } catch (error) {
       if (!(error instanceof UserError)) throw error;
       log.warn('state_unreadable', { reason: error.message }, 'warning: passed over: {reason}');
@@ -104,9 +87,7 @@ export class Shop {
   /** The text of its scripts, styles and strings, by their names. Subdirectories do not count. */
   sourcesIn(tree: TextDraft, directory: string): Map<string, string> {
     const names = tree.disk.isDirectory(directory) ? fs.readdirSync(tree.disk.fileAt(directory)).sort() : [];
-    const sources = names
-      .filter((name) => /^[^.].*\.(mjs|css|ftl)$/.test(name))
-      .map((name) => [name, tree.text(`${directory}/${name}`)] as const);
+    const sources = names.filter(isSource).map((name) => [name, tree.text(`${directory}/${name}`)] as const);
     return new Map(sources.flatMap(([name, text]) => (text === undefined ? [] : [[name, text]])));
   }
 

@@ -2,7 +2,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { ENGINE } from '../../project/engine/engine.js';
-import { elementUrl } from './elements.js';
+import { elementUrl } from './places.js';
 import { classNameOf } from './scaffold.js';
 import type { Shop } from './shop.js';
 

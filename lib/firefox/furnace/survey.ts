@@ -2,10 +2,12 @@
 import fs from 'node:fs';
 import { isInJar } from '../register/jar.js';
 import { widgetFile } from '../register/rules.js';
-import { appliedSources, placeInEngine, STRINGS } from './apply.js';
+import { appliedSources } from './apply.js';
 import { type Component, WIDGETS } from './config.js';
 import { registeredTags } from './elements.js';
-import { checksumOf, type Shop, stateKeyOf } from './shop.js';
+import { placeInEngine, STRINGS } from './places.js';
+import type { Shop } from './shop.js';
+import { checksumOf, stateKeyOf } from './state.js';
 
 export interface Widget {
   tag: string;

@@ -5,7 +5,8 @@ import { isPackaged, widgetFile, WINDOW } from '../register/rules.js';
 import { appliedSources, applyComponent } from './apply.js';
 import { type Fault, faultsIn } from './checks.js';
 import type { Component } from './config.js';
-import { CUSTOM_ELEMENTS, registeredTags } from './elements.js';
+import { registeredTags } from './elements.js';
+import { CUSTOM_ELEMENTS } from './places.js';
 import type { Shop } from './shop.js';
 
 export interface Finding extends Fault {

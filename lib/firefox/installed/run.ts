@@ -20,7 +20,7 @@ import { readHead } from '../../transaction/head.js';
 import { acquireLock } from '../../transaction/lock.js';
 import { createStateDirectory } from '../../transaction/state-directory.js';
 import { readFirefoxConfig } from '../config.js';
-import { BRANDING_MODEL } from '../prepare/branding.js';
+import { BRANDING_MODEL } from '../prepare/brand-lines.js';
 import { stampComponents } from '../prepare/inputs.js';
 import { prepare } from '../prepare/prepare.js';
 import { toolFilesOf } from '../tool-files.js';

@@ -5,23 +5,7 @@ import { Exit } from '../../process/exit-codes.js';
 import { applySplices } from '../../text/splice.js';
 import type { TextDraft } from '../../transaction/text-draft.js';
 import type { FirefoxConfig } from '../config.js';
-
-export const BRANDING_MODEL = 'browser/branding/unofficial';
-const CONFIGURE = 'browser/moz.configure';
-
-const oneLine = (text: string): string => text.replace(/\s+/g, ' ').trim();
-const forShell = (text: string): string => `"${oneLine(text).replace(/[\\"$`]/g, '\\$&')}"`;
-const forProperties = (text: string): string => oneLine(text).replaceAll('\\', '\\\\');
-const forFluent = (text: string): string => oneLine(text).replace(/[{}]/g, '{ "$&" }') || '{ "" }';
-
-/** Replaces each key's line, with the indented ones that continue it, or adds one. */
-function withValues(text: string, separator: string, values: Record<string, string>): string {
-  return Object.entries(values).reduce((rest, [key, value]) => {
-    const pattern = new RegExp(`^${key}[ \\t]*=.*${separator === '=' ? '' : '(?:\\n +[^\\s.].*)*'}`, 'gm');
-    const line = key + separator + value;
-    return pattern.test(rest) ? rest.replace(pattern, () => line) : `${rest.replace(/(?<=[^\n])$/, '\n')}${line}\n`;
-  }, text);
-}
+import { BRAND_LOCALES, BRAND_SCRIPT, BRANDING_MODEL, brandingOf, CONFIGURE, withBrand } from './brand-lines.js';
 
 function withVendor(text: string, label: string, vendor: string): string {
   const file = parsePython(text, label);
@@ -40,8 +24,8 @@ function withVendor(text: string, label: string, vendor: string): string {
 }
 
 /** Gives the locale files that are missing. The directory is copied only once, so the fork's own icons stay. */
-export function applyBranding(engine: TextDraft, { name, vendor, appId, binaryName }: FirefoxConfig): string[] {
-  const directory = `browser/branding/${binaryName}`;
+export function applyBranding(engine: TextDraft, config: FirefoxConfig): string[] {
+  const directory = brandingOf(config);
   if (!engine.read(`${directory}/moz.build`) && !engine.read(`${directory}/configure.sh`)) {
     if (!engine.disk.isDirectory(BRANDING_MODEL))
       throw new UserError(`There is no ${engine.label(BRANDING_MODEL)} to start the branding from.`, {
@@ -51,33 +35,13 @@ export function applyBranding(engine: TextDraft, { name, vendor, appId, binaryNa
       if (!engine.read(directory + file.slice(BRANDING_MODEL.length)))
         engine.write(directory + file.slice(BRANDING_MODEL.length), engine.read(file));
   }
-  const script = `${directory}/configure.sh`;
-  engine.setText(
-    script,
-    withValues(engine.text(script) ?? '', '=', {
-      MOZ_APP_DISPLAYNAME: forShell(name),
-      MOZ_MACBUNDLE_ID: forShell(appId),
-    }),
-  );
-  engine.edit(CONFIGURE, (text, label) => withVendor(text, label, vendor), Exit.patch);
-
-  const all = (keys: readonly string[], value: string): Record<string, string> =>
-    Object.fromEntries(keys.map((key) => [key, value]));
-  const terms = ['shorter', 'short', 'shortcut', 'full', 'product'].map((each) => `-brand-${each}-name`);
-  const locales = {
-    'brand.properties': (text: string) =>
-      withValues(text, '=', all(['brandShorterName', 'brandShortName', 'brandFullName'], forProperties(name))),
-    'brand.ftl': (text: string) =>
-      withValues(text, ' = ', {
-        ...all(terms, forFluent(name)),
-        '-vendor-short-name': forFluent(vendor),
-        trademarkInfo: '{ " " }',
-      }),
-  };
-  return Object.entries(locales).flatMap(([each, edit]) => {
-    const file = `${directory}/locales/en-US/${each}`;
+  const script = `${directory}/${BRAND_SCRIPT}`;
+  engine.setText(script, withBrand(BRAND_SCRIPT, engine.text(script) ?? '', config));
+  engine.edit(CONFIGURE, (text, label) => withVendor(text, label, config.vendor), Exit.patch);
+  return BRAND_LOCALES.flatMap((name) => {
+    const file = `${directory}/${name}`;
     if (!engine.read(file)) return engine.label(file);
-    engine.edit(file, edit);
+    engine.edit(file, (text) => withBrand(name, text, config));
     return [];
   });
 }

@@ -6,6 +6,8 @@ import { Exit } from '../../process/exit-codes.js';
 import { shellWord } from '../../text/wording.js';
 import type { FirefoxConfig } from '../config.js';
 
+export const MOZCONFIG = 'mozconfig';
+
 const PLACEHOLDER = /\$\{(name|vendor|appId|binaryName)\}/g;
 /** A comment, a quoted text, an escaped character or a placeholder. */
 const PIECE = /(?<=^|\s)#.*|'[^']*'|"(?:[^"\\]|\\[^])*"|\\[^]|\$\{\w+\}/g;
@@ -35,3 +37,9 @@ export function mozconfigFor(root: string, config: FirefoxConfig, cache: string 
   const parts = [common, own].map((text) => filledIn(text.replaceAll('\r\n', '\n'), config).trimEnd());
   return `${[...parts, cache && `ac_add_options --with-ccache=${shellWord(cache)}`].filter(Boolean).join('\n\n')}\n`;
 }
+
+/** Whether it is what configs/ give now, with any compiler cache. */
+export const isMozconfigOf = (root: string, config: FirefoxConfig, text: string): boolean =>
+  [text, text.replace(/\nac_add_options --with-ccache=.*\bs?ccache(\.exe)?'?\n$/i, '')].includes(
+    mozconfigFor(root, config, undefined),
+  );

@@ -12,6 +12,9 @@ import type { JarPlace } from './rules.js';
 const hasSource = ({ source }: ListedEntry, place: JarPlace): boolean =>
   source.includes('*') ? wildcardRegex(source).test(place.source) : path.posix.normalize(source) === place.source;
 
+/** With a `*` before it, an entry is no longer as a tool wrote it. */
+export const isPreprocessed = (text: string, { line }: ListedEntry): boolean => text.split('\n')[line]!.startsWith('*');
+
 /** Under whatever name. */
 export const isInJar = (text: string, place: JarPlace): boolean =>
   entriesIn(text).some((each) => hasSource(each, place));

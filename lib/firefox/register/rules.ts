@@ -46,9 +46,11 @@ export const windowScript = (name: string, file: string): JarPlace => ({
 /** Tests and stories go into the tree, and not into the browser. */
 export const isPackaged = (name: string): boolean => !/\.(stories|test|spec)\./.test(name);
 
+export const WIDGET_JAR = 'toolkit/content/jar.mn';
+
 export const widgetFile = (file: string): JarPlace => ({
   kind: 'jar',
-  manifest: 'toolkit/content/jar.mn',
+  manifest: WIDGET_JAR,
   spacing: [3, 2],
   needsOrder: true,
   destination: `content/global/elements/${path.posix.basename(file)}`,
