@@ -1,4 +1,5 @@
 // A small tree with the shapes that forge looks for in Firefox's.
+import fs from 'node:fs';
 import { type Files, read, snapshot, write } from './files.js';
 import { FIREFOX_CONFIG, forkWith } from './forks.js';
 
@@ -99,3 +100,9 @@ export function firefoxWith(upstream: Files = {}, more: Files = {}, config: obje
 /** With a mach that does nothing, so that `build` only prepares the engine. It needs python3. */
 export const buildableFirefox = (upstream: Files = {}, config: object = {}) =>
   firefoxWith({ mach: '', ...upstream }, { [`configs/${process.platform}.mozconfig`]: 'A=${name}\n' }, config);
+
+/** Whether the history keeps the last command's entry for good. */
+export function isKeptForGood(root: string): boolean {
+  const last = Math.max(...fs.readdirSync(`${root}/.forge/history`).map(Number).filter(Boolean));
+  return JSON.parse(read(root, `.forge/history/${last}/journal.json`)).overwritesEdits === true;
+}

@@ -4,7 +4,7 @@ import { type CommandContext, didYouMean, UserError } from 'mach-forge';
 import { FIREFORGE_DIRECTORY } from '../../project/engine/downloaded-bases.js';
 import { ENGINE, openEngine } from '../../project/engine/engine.js';
 import { readBase } from '../../project/engine/pristine-files.js';
-import { type Plan, TOP } from '../../transaction/plan.js';
+import { type Change, type Plan, TOP } from '../../transaction/plan.js';
 import { STATE_DIRECTORY } from '../../transaction/state-directory.js';
 import { TextDraft, textOf } from '../../transaction/text-draft.js';
 import { type FirefoxConfig, readFirefoxConfig } from '../config.js';
@@ -34,6 +34,8 @@ export class Shop {
   readonly edited: string[] = [];
   /** Has the plan's history kept as if there were such files. */
   keepsForGood = false;
+  /** Join the plan. */
+  readonly otherChanges: Change[] = [];
   hasApplied = false;
   private readonly state: TextDraft;
   private readonly formerChecksums: string;
@@ -126,7 +128,7 @@ export class Shop {
       });
     return {
       command,
-      changes: [this.project, this.engine, this.state].flatMap(({ changes }) => changes),
+      changes: [this.project, this.engine, this.state].flatMap(({ changes }) => changes).concat(this.otherChanges),
       overwritesEdits: this.keepsForGood || this.edited.length > 0,
     };
   }

@@ -79,6 +79,13 @@ describeWith('python3')('in an engine that a build has prepared', () => {
     expectAllKnown(fork);
   });
 
+  test('it is known after the config and the model of the branding have changed', async () => {
+    const fork = built.copy();
+    for (const key of ['name', 'vendor', 'binaryName']) await fork.ok('config', key, 'other');
+    write(fork.engine, { 'browser/branding/unofficial/icon.png': 'new' });
+    expectAllKnown(fork);
+  });
+
   test("the user's edits stay", () => {
     const fork = built.copy();
     for (const file of [JAR, ELEMENTS, CONFIGURE, BUTTON, ...MADE]) {
