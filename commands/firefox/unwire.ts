@@ -29,8 +29,8 @@ export class Unwire {
   async unwire(args: WireArgs): Promise<void> {
     const wiring = wiringOf(this.context, args);
     const jar = (await readBase(openEngine(this.context), [WINDOW_JAR])).files.get(WINDOW_JAR);
-    await editWiring(this.context, 'unwire', args, wiring, (engine) =>
-      unwire(engine, wiring, jar ? textOf(jar, WINDOW_JAR) : ''),
+    await editWiring(this.context, 'unwire', args, wiring, (engine, edited) =>
+      unwire(engine, wiring, jar ? textOf(jar, WINDOW_JAR) : '', edited),
     );
   }
 }

@@ -4,6 +4,7 @@ import { pathInEngine, readFirefoxConfig } from '../../../lib/firefox/config.js'
 import { scriptName, toCall } from '../../../lib/firefox/wire/names.js';
 import type { Edits, Wiring } from '../../../lib/firefox/wire/wire.js';
 import { ENGINE, openEngine } from '../../../lib/project/engine/engine.js';
+import { warnOfOverwriting } from '../../../lib/project/plan-summary.js';
 import { TextDraft } from '../../../lib/transaction/text-draft.js';
 import { transact } from '../../../lib/transaction/transaction.js';
 import type { PlanArgs } from '../../shared/flags.js';
@@ -36,11 +37,15 @@ export async function editWiring(
   command: string,
   args: PlanArgs,
   { name }: Wiring,
-  edit: (engine: TextDraft) => Edits,
+  edit: (engine: TextDraft, edited: string[]) => Edits,
 ): Promise<void> {
+  const edited: string[] = [];
   const { plan, edits } = await transact(context, args, () => {
     const engine = new TextDraft(context.root, ENGINE);
-    return { edits: edit(engine), plan: { command, changes: engine.changes } };
+    return {
+      edits: edit(engine, edited),
+      plan: { command, changes: engine.changes, overwritesEdits: edited.length > 0 },
+    };
   });
   showPlan(context, args, plan, { name, edits });
   const [made, skipped] = command === 'wire' ? ['added', 'there already'] : ['removed', 'not there'];
@@ -49,4 +54,5 @@ export async function editWiring(
       `\n  ${kind.padEnd(9)}${isMade ? `${args.dryRun ? 'to be ' : ''}${made}` : `skipped: ${skipped}`}`,
   );
   context.log.info('wire_done', { command, name, edits, dryRun: args.dryRun, list: list.join('') }, '{name}.js:{list}');
+  warnOfOverwriting(context, [...new Set(edited)], args.dryRun);
 }

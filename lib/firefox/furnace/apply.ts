@@ -3,11 +3,12 @@ import { UserError } from 'mach-forge';
 import { isWithin } from '../../files/tree-paths.js';
 import { openEngine } from '../../project/engine/engine.js';
 import { readBase } from '../../project/engine/pristine-files.js';
+import { withoutPairs } from '../own-work/lines.js';
 import { addToJar, isInJar, removeFromJar, sourceInJar } from '../register/jar.js';
 import { isPackaged, widgetFile } from '../register/rules.js';
 import { type Component, furnaceError } from './config.js';
 import { addElement, removeElement } from './elements.js';
-import { placeInEngine, STRINGS } from './places.js';
+import { CUSTOM_ELEMENTS, placeInEngine, STRINGS } from './places.js';
 import type { Shop } from './shop.js';
 import { checksumOf, stateKeyOf } from './state.js';
 
@@ -23,7 +24,7 @@ function clearFormerPlace(shop: Shop, component: Component): void {
     const text = former === undefined || former === `${component.target}/${name}` ? undefined : engine.text(former);
     if (text === undefined || checksumOf(text) !== checksums.get(stateKeyOf(component, name))) continue;
     engine.write(former!, undefined);
-    removeFromJar(engine, widgetFile(former!));
+    removeFromJar(engine, widgetFile(former!), shop.edited);
   }
 }
 
@@ -75,7 +76,7 @@ async function bringInStep(
     if (after === undefined) engine.write(file, undefined);
     else engine.setText(file, after);
     if (after === undefined && !name.endsWith('.ftl') && engine.read(widgetFile(file).manifest))
-      removeFromJar(engine, widgetFile(file));
+      removeFromJar(engine, widgetFile(file), shop.edited);
     if (!sources.has(name)) checksums.delete(key);
   }
   for (const [name, text] of sources) checksums.set(stateKeyOf(component, name), checksumOf(text));
@@ -87,6 +88,14 @@ async function bringInStep(
   const unlisted = places.filter(([, place]) => !isInJar(engine.text(place.manifest) ?? '', place));
   const upstreams = component.kind === 'override' ? await shop.pristine(unlisted.map(([file]) => file)) : pristine;
   for (const [file, place] of unlisted) if (!upstreams.has(file)) addToJar(engine, place);
+}
+
+function unregister({ engine, edited }: Shop, tag: string): void {
+  const before = engine.text(CUSTOM_ELEMENTS) ?? '';
+  removeElement(engine, tag);
+  // More has gone than a pair as Furnace writes it.
+  if ((engine.text(CUSTOM_ELEMENTS) ?? '').length < withoutPairs(before, [tag], []).length)
+    edited.push(engine.label(CUSTOM_ELEMENTS));
 }
 
 export async function applyComponent(shop: Shop, component: Component): Promise<void> {
@@ -103,8 +112,9 @@ export async function applyComponent(shop: Shop, component: Component): Promise<
   try {
     refuseFaults(shop, component, sources);
     await bringInStep(shop, component, sources, shop.appliedOf(component));
-    if (kind === 'custom')
-      (component.register && sources.has(`${tag}.mjs`) ? addElement : removeElement)(shop.engine, tag);
+    if (kind !== 'custom') return;
+    if (component.register && sources.has(`${tag}.mjs`)) addElement(shop.engine, tag);
+    else unregister(shop, tag);
   } catch (error) {
     if (!(error instanceof UserError)) throw error;
     furnaceError(`${tag} cannot be applied: ${error.message}`, error.hint);
@@ -120,7 +130,7 @@ export async function withdrawComponent(shop: Shop, component: Component): Promi
     ...appliedSources(shop, component).keys(),
   ]);
   if (kind !== 'custom') return;
-  removeElement(engine, tag);
+  unregister(shop, tag);
   // Its directory goes too, unless others share it.
   const isShared =
     !target.endsWith(`/${tag}`) || shop.components.some((each) => each.tag !== tag && isWithin(each.target, target));
@@ -128,7 +138,7 @@ export async function withdrawComponent(shop: Shop, component: Component): Promi
   const { files: upstreams } = await readBase(openEngine(shop.context), rest);
   for (const file of rest.filter((each) => !upstreams.has(each))) {
     engine.write(file, undefined);
-    removeFromJar(engine, widgetFile(file));
+    removeFromJar(engine, widgetFile(file), shop.edited);
     shop.edited.push(engine.label(file));
   }
 }

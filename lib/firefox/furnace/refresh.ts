@@ -49,7 +49,10 @@ export async function refreshOverride(
     };
   });
   furnace.overrides[tag]!.baseVersion = config.firefox.version;
-  writeJson(project, `${workspace}/override.json`, furnace.overrides[tag]);
+  // Whatever else the user has written there stays.
+  const note = `${workspace}/override.json`;
+  if (!project.read(note)) writeJson(project, note, furnace.overrides[tag]);
+  project.edit(note, (text) => text.replace(/(?<="baseVersion"\s*:\s*")[^"]*/, config.firefox.version));
   shop.saveFurnace();
   return results;
 }

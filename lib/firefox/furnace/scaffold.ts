@@ -115,12 +115,18 @@ export function removeTest(shop: Shop, tag: string): void {
   )
     return;
   remove(name, testFor(tag));
-  const tables = tablesIn(engine.text(`${directory}/browser.toml`) ?? '').filter(
-    (each) => !each.startsWith(`[${JSON.stringify(name)}]`),
-  );
+  const [all, own] = [tablesIn(engine.text(`${directory}/browser.toml`) ?? ''), `[${JSON.stringify(name)}]`];
+  const tables = all.filter((each) => !each.startsWith(own));
+  if (all.some((each) => each.startsWith(own) && each.trim() !== own))
+    shop.edited.push(engine.label(`${directory}/browser.toml`));
   if (engine.read(`${directory}/browser.toml`)) engine.setText(`${directory}/browser.toml`, joined(tables));
   if (tables.some((each) => /^\[(?!DEFAULT\])/.test(each))) return;
   remove('browser.toml', MANIFEST);
   remove('head.js', HEAD);
-  if (engine.read(place.manifest)) removeFromList(engine, place);
+  if (!engine.read(place.manifest)) return;
+  // A comment on the entry's line goes with it.
+  const comments = (): number => engine.text(place.manifest)!.split('#').length;
+  const before = comments();
+  removeFromList(engine, place);
+  if (comments() < before) shop.edited.push(engine.label(place.manifest));
 }

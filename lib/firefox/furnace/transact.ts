@@ -28,7 +28,7 @@ export async function inShop<Result>(
 
 export function warnAfterApply(shop: Shop, dryRun: boolean): void {
   const { log } = shop.context;
-  const { edited: files } = shop;
+  const files = [...new Set(shop.edited)];
   const tags = shop.components.filter((each) => isBehind(shop, each)).map(({ tag }) => tag);
   if (files.length > 0)
     log.warn(

@@ -3,7 +3,7 @@
 import { entriesIn, type ListedEntry, withoutEntries } from '../../mozbuild/edit-jar.js';
 import { elementUrl } from '../furnace/places.js';
 import { VENDOR } from '../prepare/brand-lines.js';
-import { isPreprocessed } from '../register/jar.js';
+import { isEdited } from '../register/jar.js';
 import type { JarPlace } from '../register/rules.js';
 
 /** A whole pair of customElements.js, on lines of its own, with its tag and its URL. */
@@ -13,10 +13,7 @@ export function withoutJarLines(text: string, places: readonly JarPlace[], versi
   const keyOf = ({ destination, source }: JarPlace | ListedEntry): string => `${destination} ${source}`;
   const own = new Set(places.map(keyOf));
   for (const each of versions.flatMap(entriesIn)) own.delete(keyOf(each));
-  const rest = withoutEntries(
-    text,
-    (each) => own.has(keyOf(each)) && !each.isConditional && !isPreprocessed(text, each),
-  );
+  const rest = withoutEntries(text, (each) => own.has(keyOf(each)) && !isEdited(text, each));
   // The last line may have had no end before one was added after it.
   return text.endsWith('\r') ? rest : rest.replace(/\r$/, '');
 }

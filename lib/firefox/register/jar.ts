@@ -12,8 +12,9 @@ import type { JarPlace } from './rules.js';
 const hasSource = ({ source }: ListedEntry, place: JarPlace): boolean =>
   source.includes('*') ? wildcardRegex(source).test(place.source) : path.posix.normalize(source) === place.source;
 
-/** With a `*` before it, an entry is no longer as a tool wrote it. */
-export const isPreprocessed = (text: string, { line }: ListedEntry): boolean => text.split('\n')[line]!.startsWith('*');
+/** No tool writes an entry that is preprocessed, or inside a condition. */
+export const isEdited = (text: string, { line, isConditional }: ListedEntry): boolean =>
+  isConditional || text.split('\n')[line]!.startsWith('*');
 
 /** Under whatever name. */
 export const isInJar = (text: string, place: JarPlace): boolean =>
@@ -60,10 +61,18 @@ export function addToJar(engine: TextDraft, place: JarPlace, after?: string): bo
   });
 }
 
-/** One with the same destination and another source stays. */
-export const removeFromJar = (engine: TextDraft, place: JarPlace): boolean =>
-  engine.edit(place.manifest, (text) =>
-    withoutEntries(text, (each) => each.destination === place.destination && hasSource(each, place)),
+/**
+ * One with the same destination and another source stays.
+ *
+ * @param edited Gains the manifest, if the user has changed the entry.
+ */
+export const removeFromJar = (engine: TextDraft, place: JarPlace, edited: string[]): boolean =>
+  engine.edit(place.manifest, (text, label) =>
+    withoutEntries(text, (each) => {
+      const goes = each.destination === place.destination && hasSource(each, place);
+      if (goes && isEdited(text, each)) edited.push(label);
+      return goes;
+    }),
   );
 
 /** The file of the engine that an entry with this destination takes. */

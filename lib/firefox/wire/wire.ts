@@ -5,6 +5,7 @@ import type { TextDraft } from '../../transaction/text-draft.js';
 import { addToJar, removeFromJar, sourceInJar } from '../register/jar.js';
 import { WINDOW_JAR, windowScript } from '../register/rules.js';
 import {
+  type Body,
   type Hook,
   hookBody,
   INIT,
@@ -18,6 +19,7 @@ import {
 } from './blocks.js';
 import { addFragment, includePathOf, removeFragment } from './fragment.js';
 import { type Call, hasCall } from './names.js';
+import { isUntouched, MARKER } from './shapes.js';
 
 export interface Wiring {
   /** Without `.js`. */
@@ -31,9 +33,6 @@ export interface Wiring {
 
 /** For each edit that was asked for, whether it had to be made. */
 export type Edits = Partial<Record<'load' | Hook | 'dom' | 'package', boolean>>;
-
-/** Our comment names the script, and for a load its fragments. */
-const MARKER = /^\S+: (?:load|init|destroy) (\S+)\.js(?:, with (.*))?$/;
 
 const scriptOf = ({ comment }: Wired): string | undefined => MARKER.exec(comment?.text ?? '')?.[1];
 const fragmentsOf = ({ comment }: Wired): string[] => MARKER.exec(comment?.text ?? '')?.[2]?.split(' and ') ?? [];
@@ -160,13 +159,20 @@ export function wire(engine: TextDraft, wiring: Wiring, file: string, after?: st
   };
 }
 
-/** @param pristineJar As upstream has it. An entry that is there stays. */
-export function unwire(engine: TextDraft, wiring: Wiring, pristineJar: string): Edits {
+/**
+ * @param pristineJar As upstream has it. An entry that is there stays.
+ * @param edited Gains each file in which an edit of the user's goes too.
+ */
+export function unwire(engine: TextDraft, wiring: Wiring, pristineJar: string, edited: string[]): Edits {
   const { name, dom } = wiring;
   const loads = loadBody(engine.text(MAIN) ?? '', engine.label(MAIN));
   const own = loads.wired.filter((each) => each.name === name);
   if (own.length === 0 && loadsIn(loads.program).includes(urlOf(name)))
     badArgument(`${name}.js is loaded by upstream, and not wired.`);
+  const remove = (body: Body, blocks: readonly Wired[], takesComment: (comment: string) => boolean): string => {
+    if (!blocks.every((each) => isUntouched(body.text, each))) edited.push(body.label);
+    return withoutBlocks(body, blocks, takesComment);
+  };
   const removeHook = (hook: Hook): boolean =>
     engine.read(INIT) !== undefined &&
     engine.edit(INIT, (text, label) => {
@@ -174,7 +180,7 @@ export function unwire(engine: TextDraft, wiring: Wiring, pristineJar: string): 
       const goes = (each: Wired): boolean =>
         (call !== undefined && hasCall(text, each.node, call)) ||
         ((own.length > 0 || scriptOf(each) !== undefined) && belongsTo(engine, name)(each));
-      return withoutBlocks(body, body.wired.filter(goes), () => true);
+      return remove(body, body.wired.filter(goes), () => true);
     });
   const source = sourceOf(engine, name);
   const shared = loads.wired.filter((each) => !own.includes(each)).flatMap(fragmentsOf);
@@ -188,7 +194,7 @@ export function unwire(engine: TextDraft, wiring: Wiring, pristineJar: string): 
     init: removeHook('init'),
     destroy: removeHook('destroy'),
     ...(fragments.length > 0 && { dom: fragments.map((each) => removeFragment(engine, each)).includes(true) }),
-    load: engine.edit(MAIN, () => withoutBlocks(loads, own, (comment) => MARKER.test(comment))),
-    package: isOurs && removeFromJar(engine, windowScript(`${name}.js`, source)),
+    load: engine.edit(MAIN, () => remove(loads, own, (comment) => MARKER.test(comment))),
+    package: isOurs && removeFromJar(engine, windowScript(`${name}.js`, source), edited),
   };
 }

@@ -1,6 +1,7 @@
 import fs from 'node:fs';
+import { removeStories, writeStories } from '../../../lib/firefox/furnace/stories.js';
 import { read, write } from '../../support/files.js';
-import { CONTENT, elementsScript, firefoxWith, NOTICE, TREE } from '../../support/firefox.js';
+import { CONTENT, elementsScript, firefoxWith, isKeptForGood, NOTICE, TREE } from '../../support/firefox.js';
 import { failing } from '../../support/forks.js';
 import { commitAll, git } from '../../support/programs.js';
 
@@ -323,4 +324,65 @@ test('a dark value goes only where it holds in the dark, and wins', async () => 
   expect(text('browser/themes/shared/x-tokens.css')).toMatch(
     /brand \*\/\n {2}--a: white;[^]*private\] \{ \} \}\n\n@media.*\n {2}:root \{\n {4}--a: black;/,
   );
+});
+
+const [JAR, ELEMENTS] = ['toolkit/content/jar.mn', 'toolkit/content/customElements.js'];
+
+describe("an edit among a component's entries", () => {
+  const applied = firefoxWith();
+  beforeAll(async () => {
+    await applied.ok('furnace', 'create', 'moz-own', '--with-tests');
+    await applied.ok('furnace', 'apply');
+  });
+
+  test.each([
+    [JAR, /^ (?=.*moz-own.css)/m, '*'],
+    [ELEMENTS, 'moz-own.mjs"],', '$& // Mine.'],
+    [ELEMENTS, 'moz-own.mjs"', '$&, mine'],
+    [`${CONTENT}/test/x/browser.toml`, /$/, 'skip-if = ["mine"]\n'],
+    ['browser/base/moz.build', 'x/browser.toml",', '$& # Mine.'],
+  ])('is named by remove: %s, %s', async (file, from, to) => {
+    const { engine, ok } = applied.copy();
+    write(engine, { [file]: read(engine, file).replace(from, to) });
+    expect((await ok('furnace', 'remove', 'moz-own', '-y')).stderr).toMatch(
+      new RegExp(`have edits.*\\n +engine/${file}\\n$`),
+    );
+  });
+
+  test('is not seen where there is none', async () => {
+    expect((await applied.copy().ok('furnace', 'remove', 'moz-own', '-y')).stderr).not.toMatch(/warning/);
+  });
+
+  test('is kept for good when apply takes the registration out', async () => {
+    const { root, engine, ok } = applied.copy();
+    write(engine, { [ELEMENTS]: read(engine, ELEMENTS).replace('moz-own.mjs"],', '$& // Mine.') });
+    write(root, { 'furnace.json': read(root, 'furnace.json').replace('"register": true', '"register": false') });
+    expect([(await ok('furnace', 'apply')).stderr, isKeptForGood(root)]).toEqual([
+      expect.stringMatching(/have edits/),
+      true,
+    ]);
+  });
+});
+
+test('refresh changes only the version in override.json', async () => {
+  const { root, ok } = firefoxWith();
+  const note = 'components/overrides/moz-button/override.json';
+  await ok('furnace', 'override', 'moz-button', '-t', 'css-only');
+  write(root, { [note]: '{ "baseVersion": "140.9.0esr", "why": "mine" }' });
+  await ok('config', 'firefox.version', '153.0esr');
+  await ok('furnace', 'refresh', '--from', 'HEAD');
+  expect(read(root, note)).toBe('{ "baseVersion": "153.0esr", "why": "mine" }');
+});
+
+test('a story that was edited stays', () => {
+  const { root, engine } = firefoxWith();
+  const directory = `${engine}/browser/components/storybook/stories/furnace`;
+  writeStories({
+    context: { root },
+    components: [{ tag: 'moz-a', kind: 'custom' }],
+    furnace: { stock: ['moz-b', 'moz-c'] },
+  });
+  fs.appendFileSync(`${directory}/moz-b.stories.mjs`, '// Mine.\n');
+  removeStories(root);
+  expect(fs.readdirSync(directory)).toEqual(['moz-b.stories.mjs']);
 });

@@ -1,5 +1,5 @@
-import { SAVED_AS } from '../../support/files.js';
-import { CONTENT, firefoxWith, TREE } from '../../support/firefox.js';
+import { read, SAVED_AS, write } from '../../support/files.js';
+import { CONTENT, firefoxWith, isKeptForGood, TREE } from '../../support/firefox.js';
 import { failing } from '../../support/forks.js';
 
 const SCRIPTS = {
@@ -182,4 +182,47 @@ test("unwire leaves upstream's entry, and a fragment that another script has too
   await ok('unwire', 'Zeta');
   expect(order(text(`${CONTENT}/browser-init.js`), /typeof (\w+)/g)).toBe('Three Two');
   expect(text('browser/base/jar.mn') + text(`${CONTENT}/browser.xhtml`)).toMatch(/Zeta.js[^]*#include my.inc/);
+});
+
+describe('an edit in what unwire removes', () => {
+  const [MAIN, INIT] = [`${CONTENT}/browser-main.js`, `${CONTENT}/browser-init.js`];
+  const wired = firefoxWith(SCRIPTS);
+  beforeAll(() => wired.ok(...ONE));
+
+  test.each([
+    [INIT, /(?<= {8})One.init\(\);/, '$& precious();'],
+    [INIT, /(?<= {8})One.init\(\);/, 'One.init(precious);'],
+    [INIT, /(?<= {8})One.init\(\);/, '$& // precious'],
+    [INIT, 'One.init() failed', 'precious'],
+    [INIT, 'x: init one.js', 'precious'],
+    [INIT, 'e);\n    }', '$& finally { precious(); }'],
+    [MAIN, 'e);', '$& precious();'],
+    [MAIN, 'one.js", this', 'one.js", precious'],
+    ['browser/base/jar.mn', /^ (?=.*one.js)/m, '*'],
+  ])('is named and kept: %s, %s to %s', async (file, from, to) => {
+    const { root, engine, ok } = wired.copy();
+    write(engine, { [file]: read(engine, file).replace(from, to) });
+    expect((await ok('unwire', 'one', '-n')).stderr).toMatch(/would overwrite your edits/);
+    expect((await ok('unwire', 'one')).stderr).toMatch(new RegExp(`overwriting your edits.*\\n +engine/${file}\\n$`));
+    expect([read(engine, file), isKeptForGood(root)]).toEqual([TREE[file], true]);
+  });
+
+  test.each([
+    ["forge's blocks", (text) => text],
+    ['formatted ones', (text) => text.replace(/(?<=loadSubScript\()(.*one.js",)/, '\n      $1\n     ')],
+    [
+      "FireForge's",
+      (text) =>
+        text
+          .replace(/ *\/\/ x: load.*\n/, '')
+          .replace(/x: (init|destroy) one.js/g, 'One: $1')
+          .replace('stop( "a" )', 'stop()')
+          .replace(/(?<=console.error\().*(?=, e)/g, '"It failed:"'),
+    ],
+  ])('is not seen in %s', async (_, reshape) => {
+    const { root, engine, ok } = wired.copy();
+    for (const file of [MAIN, INIT]) write(engine, { [file]: reshape(read(engine, file)) });
+    expect((await ok('unwire', 'one')).stderr).not.toMatch(/warning/);
+    expect([read(engine, MAIN), read(engine, INIT), isKeptForGood(root)]).toEqual([TREE[MAIN], TREE[INIT], false]);
+  });
 });
