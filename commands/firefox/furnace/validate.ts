@@ -1,4 +1,5 @@
 import { CommandArgument, type CommandContext, CommandProvider, SubCommand } from 'mach-forge';
+import { danglingEntries } from '../../../lib/firefox/furnace/leftovers.js';
 import { Shop } from '../../../lib/firefox/furnace/shop.js';
 import { validate } from '../../../lib/firefox/furnace/validate.js';
 import { Exit } from '../../../lib/process/exit-codes.js';
@@ -24,6 +25,7 @@ export class FurnaceValidate {
     openEngine(context);
     const components = shop.select(tag);
     const findings = await validate(shop, components);
+    if (tag === undefined) findings.push(...(await danglingEntries(shop)));
     const { errors, warnings, tally } = tallyOf(findings);
     context.stdout.write(json ? toJson({ ok: errors === 0, findings }) : formatFindings(findings));
     context.log.info(

@@ -386,3 +386,24 @@ test('a story that was edited stays', () => {
   removeStories(root);
   expect(fs.readdirSync(directory)).toEqual(['moz-b.stories.mjs']);
 });
+
+test('remove names the patches that hold its entries, and validate finds those once they are back', async () => {
+  const { root, engine, ok, run, json } = firefoxWith();
+  for (const tag of ['moz-own', 'moz-own-too']) await ok('furnace', 'create', tag);
+  await ok('furnace', 'deploy', 'moz-own');
+  write(root, {
+    'patches/001-ui-jar.patch': git(engine, 'diff', JAR),
+    'patches/002-ui-list.patch': git(engine, 'diff', ELEMENTS),
+  });
+  expect((await json('furnace', 'validate')).findings).toEqual([]);
+  expect((await ok('furnace', 'remove', 'moz-own-too', '-y')).stderr).not.toMatch(/warning/);
+  expect((await ok('furnace', 'remove', 'moz-own', '-y')).stderr).toMatch(
+    /entries for moz-own.*\n +001-ui-jar.patch\n +002-ui-list.patch/,
+  );
+  await ok('import');
+  const result = await run('furnace', 'validate', '--json');
+  expect([result.exitCode, checksOf(result)]).toEqual([
+    9,
+    ['dangling-entry:4', 'dangling-entry:5', 'dangling-entry:5'],
+  ]);
+});
