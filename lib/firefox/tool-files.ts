@@ -8,6 +8,8 @@ import { Exit } from '../process/exit-codes.js';
 import type { ToolFiles } from '../project/upstream.js';
 import { listed } from '../text/wording.js';
 import type { FirefoxConfig } from './config.js';
+import { CUSTOM_ELEMENTS } from './furnace/places.js';
+import { WIDGET_JAR } from './register/rules.js';
 
 const FURNACE = v.object({
   overrides: v.optional(v.record(v.string(), v.object({ basePath: v.string() }))),
@@ -40,6 +42,7 @@ function furnaceFiles(root: string): ToolFiles {
     has: (file) =>
       Object.keys(custom).some((tag) => file === `toolkit/locales/en-US/toolkit/global/${tag}.ftl`) ||
       isInAny(file, components),
+    hasLinesIn: (file) => file === WIDGET_JAR || file === CUSTOM_ELEMENTS,
     objectToExport: ({ log }, files) =>
       log.warn(
         'furnace_exported',

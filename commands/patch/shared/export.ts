@@ -99,7 +99,7 @@ export async function exportEdits(
     await (await import('../../../lib/queue/lint/notices.js')).offerHeaders(context, upstream, paths);
   const planned = await changeFork(context, args, async () => {
     refuseDuringRebase(context.root);
-    const selection = await selectEdits(context, engine, paths, toolClassifier(context.root, upstream));
+    const selection = await selectEdits(context, engine, paths, (path) => toolClassifier(context.root, upstream)(path));
     if (!isWorthIt(selection, paths, upstream)) {
       showPlan(context, args, DECLINED.plan, { patch: null });
       context.log.info('nothing_to_export', {}, 'There are no edits to export.');

@@ -5,7 +5,7 @@ import * as v from 'valibot';
 import { readJson } from '../../files/user-files.js';
 import { configNameIn } from '../../project/config.js';
 import { FIREFORGE_DIRECTORY } from '../../project/engine/downloaded-bases.js';
-import { STATE_DIRECTORY } from '../../transaction/state-directory.js';
+import { noteFile } from '../../transaction/state-directory.js';
 import type { Component } from './config.js';
 
 export const STATE_FILE = 'furnace-state.json';
@@ -26,5 +26,5 @@ export const isFireForges = (root: string): boolean => configNameIn(root) === 'f
 
 export function readFurnaceState(root: string): FurnaceState | undefined {
   if (isFireForges(root)) return readJson(path.join(root, FIREFORGE_DIRECTORY, STATE_FILE), STATE);
-  return readJson(path.join(root, STATE_DIRECTORY, STATE_FILE), STATE);
+  return readJson(noteFile(root, STATE_FILE), STATE);
 }

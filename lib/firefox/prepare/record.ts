@@ -1,8 +1,7 @@
 // What a build last wrote in the engine. By it, that is still known once the config has changed.
-import path from 'node:path';
 import * as v from 'valibot';
 import { readJson } from '../../files/user-files.js';
-import { formatVersion, STATE_DIRECTORY } from '../../transaction/state-directory.js';
+import { formatVersion, noteFile } from '../../transaction/state-directory.js';
 import { unlessFaulty } from '../own-work/faults.js';
 
 export const PREPARED_FILE = 'prepared.json';
@@ -18,4 +17,4 @@ export type Prepared = v.InferOutput<typeof SCHEMA>;
 
 /** One that cannot be read is passed over, which at worst takes the build's work for an edit. */
 export const readPrepared = (root: string): Prepared =>
-  unlessFaulty(() => readJson(path.join(root, STATE_DIRECTORY, PREPARED_FILE), SCHEMA)) ?? { version: 1, files: {} };
+  unlessFaulty(() => readJson(noteFile(root, PREPARED_FILE), SCHEMA)) ?? { version: 1, files: {} };

@@ -58,8 +58,9 @@ export async function selectEdits(
   const selected = stack.paths.filter((path) => paths.some((each) => isWithin(path, each)));
   for (const named of paths.filter(Boolean)) {
     const below = selected.filter((path) => isWithin(path, named));
-    if (toolOf(named) ?? !below.some((path) => standings.of(path).isEdited))
-      for (const path of below) standings.claim(path);
+    const made = below.filter((path) => stack.onDisk(path) && !standings.own(path));
+    const isMeant = made.length > 0 && (toolOf(named) ?? !below.some((path) => standings.of(path).isEdited));
+    for (const path of isMeant ? made : []) standings.claim(path);
   }
   const files = selected.flatMap((path) => editedFile(workspace, path, true) ?? []);
   return { workspace, files, patched: selected.filter((path) => stack.versionAt(path).level > 0) };

@@ -75,7 +75,6 @@ export class Standings {
 
   /** From now on a file that a tool has made counts as the user's. */
   claim(path: string): void {
-    if (this.own(path)) return;
     this.owned.set(path, this.stack.onDisk(path));
     this.known.delete(path);
   }
