@@ -1,6 +1,6 @@
 // The way a plan is shown.
 import type { CommandContext } from 'mach-forge';
-import { makeDiff } from '../../lib/diff/make.js';
+import { diffToShow } from '../../lib/diff/make.js';
 import { type ChangedFile, changedFiles, visibleChanges } from '../../lib/project/plan-summary.js';
 import { toJson } from '../../lib/text/wording.js';
 import { nameOf, type Plan } from '../../lib/transaction/plan.js';
@@ -11,7 +11,7 @@ export function printDiff({ stdout }: CommandContext, plan: Plan): void {
   const changes = visibleChanges(plan);
   const hasOneRoot = changes.every(({ root }) => root === changes[0]!.root);
   for (const change of changes)
-    stdout.write(makeDiff(hasOneRoot ? change.path : nameOf(change), change.before, change.after));
+    stdout.write(diffToShow(hasOneRoot ? change.path : nameOf(change), change.before, change.after));
 }
 
 /** Prints the JSON, with `details` in it, or in a dry run the diff. */

@@ -1,28 +1,31 @@
 // git's binary patches: zlib, then base 85, holding either the whole file or a delta against the old one.
-import { deflateSync, inflateSync } from 'node:zlib';
+import { constants, deflateSync, inflateSync } from 'node:zlib';
+import { once } from '../collections/once.js';
 import { LARGEST_CONTENT } from '../files/file-state.js';
+import { decode, encodedLength, encodeInto, LINE_BYTES } from './base85.js';
 import { type BinaryBlock, PatchError } from './model.js';
 import type { Cursor } from './parse/cursor.js';
+import { joinPieces, type Piece } from './pieces.js';
 
-const DIGITS = '0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz!#$%&()*+-;<=>?@^_`{|}~';
-/** A line's first letter gives its byte count, from 1. */
-const LENGTHS = DIGITS.slice(10, 62);
+/** To read back a larger literal that has just been written would take two more copies of it. */
+const LARGEST_READ_BACK = 8 << 20;
+/** Those literals, by their patch and their offset in it. */
+const written = new WeakMap<Buffer, Map<number, { data: Buffer; lines: number; end: number }>>();
 
-function decodeLine(text: string): Buffer | undefined {
-  const length = LENGTHS.indexOf(text[0]!) + 1;
-  const groups = Math.ceil(length / 4);
-  if (length === 0 || text.length !== 1 + groups * 5) return undefined;
-  const bytes = Buffer.alloc(groups * 4);
-  for (let group = 0; group < groups; group++) {
-    let value = 0;
-    for (let index = 1 + group * 5; index < 6 + group * 5; index++) {
-      const digit = DIGITS.indexOf(text[index]!);
-      value = digit < 0 ? Infinity : value * 85 + digit;
-    }
-    if (value > 0xffffffff) return undefined;
-    bytes.writeUInt32BE(value, group * 4);
+/** With room for all of its output in one chunk, zlib need not join chunks into a second copy. */
+const inOneChunk = (size: number): { chunkSize: number } => ({ chunkSize: size + constants.Z_MIN_CHUNK });
+
+function unpack(cursor: Cursor, size: number): Buffer | undefined {
+  const known = written.get(cursor.bytes)?.get(cursor.offset);
+  const block = known ?? decode(cursor.bytes, cursor.offset);
+  cursor.jump(block.end, block.lines);
+  if (cursor.peek() !== '') throw cursor.fault('this line of binary data is damaged.');
+  cursor.skip();
+  try {
+    return 'data' in block ? block.data : inflateSync(block.bytes, { maxOutputLength: size + 1, ...inOneChunk(size) });
+  } catch {
+    return undefined;
   }
-  return bytes.subarray(0, length);
 }
 
 export function readBinaryBlock(cursor: Cursor): BinaryBlock | undefined {
@@ -31,37 +34,25 @@ export function readBinaryBlock(cursor: Cursor): BinaryBlock | undefined {
   if (kind === undefined) return undefined;
   const size = Number(digits);
   if (size > LARGEST_CONTENT) throw cursor.fault(`this binary data is over the limit of ${LARGEST_CONTENT >> 20} MiB.`);
-  const pieces: Buffer[] = [];
-  for (cursor.skip(); cursor.peek() !== ''; cursor.skip()) {
-    const piece = decodeLine(cursor.peek());
-    if (!piece) throw cursor.fault('this line of binary data is damaged.');
-    pieces.push(piece);
-  }
   cursor.skip();
-  try {
-    const data = inflateSync(Buffer.concat(pieces), { maxOutputLength: size + 1 });
-    if (data.length === size) return { kind: kind as BinaryBlock['kind'], data };
-  } catch {
-    // Reported below, like data of the wrong size.
-  }
+  const data = unpack(cursor, size);
+  if (data?.length === size) return { kind: kind as BinaryBlock['kind'], data };
   throw new PatchError(line, 'this binary data is damaged.', 'Export the patch again with `git diff --binary`.');
 }
 
-export function formatLiteral(content: Buffer): string {
-  const packed = deflateSync(content);
-  let text = `literal ${content.length}\n`;
-  for (let start = 0; start < packed.length; start += LENGTHS.length) {
-    const piece = packed.subarray(start, start + LENGTHS.length);
-    const padded = Buffer.concat([piece], Math.ceil(piece.length / 4) * 4);
-    text += LENGTHS[piece.length - 1];
-    for (let offset = 0; offset < padded.length; offset += 4) {
-      for (let power = 4; power >= 0; power--)
-        text += DIGITS[Math.floor(padded.readUInt32BE(offset) / 85 ** power) % 85];
-    }
-    text += '\n';
-  }
-  return `${text}\n`;
+export function literalPieces(data: Buffer): Piece[] {
+  // What does not shrink grows, by less than a hundredth.
+  const packed = deflateSync(data, inOneChunk(Math.ceil(data.length * 1.01)));
+  const [length, lines] = [encodedLength(packed.length), Math.ceil(packed.length / LINE_BYTES)];
+  const copy = (patch: Buffer, at: number): void => {
+    encodeInto(packed, patch, at);
+    if (data.length > LARGEST_READ_BACK)
+      once(written, patch, () => new Map()).set(at, { data, lines, end: at + length });
+  };
+  return [`literal ${data.length}\n`, { length, copy }, '\n'];
 }
+
+export const formatLiteral = (content: Buffer): string => joinPieces(literalPieces(content)).toString('latin1');
 
 /** A delta has two sizes, then instructions to copy from `source` or to insert. Nothing when it does not fit. */
 export function applyDelta(source: Buffer, delta: Buffer): Buffer | undefined {

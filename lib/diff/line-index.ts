@@ -22,6 +22,8 @@ function countByBlock(content: Buffer): number[] {
   return [...counts, count];
 }
 
+export const countNewlines = (content: Buffer): number => countByBlock(content).at(-1)!;
+
 export class LineIndex {
   readonly length: number;
   private counts: number[] | undefined;
@@ -45,6 +47,11 @@ export class LineIndex {
 
   bytes(from: number, to: number): Buffer {
     return to - from === this.length ? this.content : this.content.subarray(this.startOf(from), this.startOf(to));
+  }
+
+  size(from: number, to: number): number {
+    const start = this.startOf(from);
+    return this.startOf(to) - start;
   }
 
   private startOf(index: number): number {

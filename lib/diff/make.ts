@@ -1,9 +1,10 @@
 // Writes the difference between two states of a file as git would, so that `git apply` accepts it.
-import { blobId, type FileState, MODES } from '../files/file-state.js';
-import { formatLiteral } from './binary.js';
+import { blobId, type FileState, LARGEST_DIFFED, MODES, sizeOf } from '../files/file-state.js';
+import { literalPieces } from './binary.js';
 import { diffLines, type Edit } from './line-diff.js';
 import { CONTEXT_LINES, type FileChange, isBinary, toLines } from './model.js';
 import { quoteName } from './names.js';
+import { joinPieces, type Piece } from './pieces.js';
 import { similarity } from './renames.js';
 
 const LONGEST_HEADING = 80;
@@ -62,33 +63,47 @@ function moveLines({ from, to, before, after, isCopy }: FileChange, strip: numbe
 }
 
 /**
- * The change as latin1 text. It must change something.
+ * The text of a change. It must change something.
  *
  * @param strip How many directories go in front of each name, for a patch that is applied with `-pN`.
  */
-export function formatChange(change: FileChange, strip: number = 1): string {
+export function changePieces(change: FileChange, strip: number = 1): Piece[] {
   const { from, to, before, after } = change;
   if (before && after && (before.mode === MODES.symlink) !== (after.mode === MODES.symlink))
-    return (change.isCopy ? '' : formatChange({ from, before }, strip)) + formatChange({ to, after }, strip);
+    return [...(change.isCopy ? [] : changePieces({ from, before }, strip)), ...changePieces({ to, after }, strip)];
 
   const oldName = quoteName('a/'.repeat(strip) + (from ?? to));
   const newName = quoteName((strip > 0 ? `b/${'a/'.repeat(strip - 1)}` : '') + (to ?? from));
   const [old, next] = [before?.content ?? NOTHING, after?.content ?? NOTHING];
   const header = `diff --git ${oldName} ${newName}\n${modeLines(before, after)}${moveLines(change, strip)}`;
-  if (before && after && old.equals(next)) return header;
+  if (before && after && old.equals(next)) return [header];
 
   const binary = isBinary(old) || isBinary(next);
   const idOf = (state: FileState | undefined): string =>
     (state ? blobId(state.content) : '0'.repeat(40)).slice(0, binary ? 40 : 10);
   const index = `index ${idOf(before)}..${idOf(after)}${before?.mode === after?.mode ? ` ${after!.mode}` : ''}\n`;
-  if (binary) return `${header}${index}GIT binary patch\n${formatLiteral(next)}${formatLiteral(old)}`;
-  if (old.equals(next)) return header + index;
+  if (binary) return [header, index, 'GIT binary patch\n', ...literalPieces(next), ...literalPieces(old)];
+  if (old.equals(next)) return [header, index];
   const label = (state: FileState | undefined, name: string): string =>
     state ? name + (name.includes(' ') ? '\t' : '') : '/dev/null';
-  return `${header}${index}--- ${label(before, oldName)}\n+++ ${label(after, newName)}\n${hunksBetween(old, next)}`;
+  return [header, index, `--- ${label(before, oldName)}\n+++ ${label(after, newName)}\n`, hunksBetween(old, next)];
 }
+
+/** The same as latin1 text. */
+export const formatChange = (change: FileChange, strip?: number): string =>
+  joinPieces(changePieces(change, strip)).toString('latin1');
 
 /** The two states must differ. */
 export function makeDiff(path: string, before: FileState | undefined, after: FileState | undefined): Buffer {
-  return Buffer.from(formatChange({ from: before && path, to: after && path, before, after }), 'latin1');
+  return joinPieces(changePieces({ from: before && path, to: after && path, before, after }));
+}
+
+/** For a person to read: a file that no patch could hold is named, as git names a binary one, and is not read. */
+export function diffToShow(path: string, before: FileState | undefined, after: FileState | undefined): Buffer {
+  if ([before, after].every((state) => !state || sizeOf(state) <= LARGEST_DIFFED)) return makeDiff(path, before, after);
+  const [oldName, newName] = [quoteName(`a/${path}`), quoteName(`b/${path}`)];
+  return joinPieces([
+    `diff --git ${oldName} ${newName}\n${modeLines(before, after)}`,
+    `Binary files ${before ? oldName : '/dev/null'} and ${after ? newName : '/dev/null'} differ\n`,
+  ]);
 }

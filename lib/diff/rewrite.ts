@@ -4,9 +4,11 @@ import { once } from '../collections/once.js';
 import { LARGEST_CONTENT } from '../files/file-state.js';
 import { applyPatch, type Tree } from './apply/patch.js';
 import { isSameOutcome, outcomeFrom } from './changes.js';
-import { formatChange } from './make.js';
-import { type FileChange, type FilePatch, fromLines, PatchError, pathsOf, toLines } from './model.js';
+import { LineIndex } from './line-index.js';
+import { changePieces } from './make.js';
+import { type FileChange, type FilePatch, PatchError, pathsOf } from './model.js';
 import { PLAIN_LEAD_IN, withoutByteOrderMark } from './parse/patch.js';
+import { joinPieces, lengthOf, type Piece } from './pieces.js';
 import { withRenames } from './renames.js';
 
 export interface PatchText {
@@ -23,10 +25,10 @@ const pathOf = ({ from, to }: FileChange): string => (to ?? from)!;
 const byPathDeletionsFirst = (a: FileChange, b: FileChange): number =>
   pathOf(a) === pathOf(b) ? (a.after ? 1 : -1) : pathOf(a) < pathOf(b) ? -1 : 1;
 
-function format(change: FileChange, { strip, reverse }: PatchText): string {
-  if (!reverse) return formatChange(change, strip);
+function format(change: FileChange, { strip, reverse }: PatchText): Piece[] {
+  if (!reverse) return changePieces(change, strip);
   const { from, to, before, after, isCopy } = change;
-  return formatChange(
+  return changePieces(
     isCopy ? { from: to, before: after } : { from: to, to: from, before: after, after: before },
     strip,
   );
@@ -53,7 +55,7 @@ export function rewrittenText(
   keepsParts: boolean,
 ): Buffer {
   const parts = patch.files.toSorted((a, b) => a.line - b.line);
-  const lines = toLines(withoutByteOrderMark(patch.bytes));
+  const lines = new LineIndex(withoutByteOrderMark(patch.bytes));
   const byPath = new Map<string, FilePatch[]>();
   for (const file of patch.files) once(byPath, pathsOf(file).at(-1)!, (): FilePatch[] => []).push(file);
   const partsFor = (change: FileChange): FilePatch[] => byPath.get(pathOf(change)) ?? [];
@@ -63,37 +65,31 @@ export function rewrittenText(
   const kept = new Set([...held].flatMap(partsFor));
 
   // Each new text goes where its old part was, or else in the order of the paths.
-  let size = [...kept].reduce((sum, file) => sum + lines.slice(file.line - 1, file.endLine! - 1).join('').length, 0);
-  const arrivals = new Map<FilePatch | undefined, string[]>();
+  let size = [...kept].reduce((sum, file) => sum + lines.size(file.line - 1, file.endLine! - 1), 0);
+  const arrivals = new Map<FilePatch | undefined, Piece[]>();
   for (const change of withRenames(changes.filter((each) => !held.has(each))).sort(byPathDeletionsFirst)) {
     const place = partsFor(change).at(-1) ?? parts.find((file) => pathsOf(file).at(-1)! > pathOf(change));
     const text = format(change, patch);
-    if ((size += text.length) > LARGEST_CONTENT)
+    if ((size += lengthOf(text)) > LARGEST_CONTENT)
       throw new UserError(`${patch.label} would be over the limit of ${LARGEST_CONTENT >> 20} MiB.`, {
         hint: 'Export its files as several patches.',
       });
-    once(arrivals, place, (): string[] => []).push(text);
+    once(arrivals, place, (): Piece[] => []).push(...text);
   }
 
   const isConverted = parts.some(({ wasConverted }) => wasConverted);
-  const between = (from: number, to?: number): string => {
-    const text = lines.slice(from, to).join('');
-    return isConverted ? text.replaceAll('\r\n', '\n') : text;
-  };
-  const pieces: string[] = [];
+  const between = (from: number, to: number): string =>
+    isConverted ? lines.text(from, to).replaceAll('\r\n', '\n') : lines.text(from, to);
+  const pieces: Piece[][] = [];
   let position = 0;
   for (const file of parts) {
     let start = file.line - 1;
-    while (start > position && PLAIN_LEAD_IN.test(lines[start - 1]!)) start--;
-    const own = kept.has(file)
-      ? lines
-          .slice(start, file.endLine! - 1)
-          .join('')
-          .replace(/(?<!\n)$/, '\n')
-      : '';
-    pieces.push(between(position, start), ...(arrivals.get(file) ?? []), own);
+    while (start > position && PLAIN_LEAD_IN.test(lines.text(start - 1, start))) start--;
+    pieces.push([between(position, start)], arrivals.get(file) ?? []);
     position = file.endLine! - 1;
+    if (kept.has(file))
+      pieces.push([lines.bytes(start, position), lines.text(position - 1, position).endsWith('\n') ? '' : '\n']);
   }
-  const [rest, last] = [between(position), (arrivals.get(undefined) ?? []).join('')];
-  return fromLines([...pieces, ...(parts.length > 0 ? [last, rest] : [rest, last])]);
+  const [rest, last] = [[between(position, lines.length)], arrivals.get(undefined) ?? []];
+  return joinPieces([...pieces, ...(parts.length > 0 ? [last, rest] : [rest, last])].flat());
 }

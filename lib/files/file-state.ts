@@ -48,12 +48,23 @@ class FileReference implements FileState {
   }
 
   get content(): Buffer {
+    if (this.size > LARGEST_READ) throw tooLarge(this.file);
     return fs.readFileSync(this.file);
   }
 }
 
 /** The most that a patch, or a file that is read for one or made by one, may hold. */
 export const LARGEST_CONTENT = 256 * 1024 * 1024;
+/** Base 85 makes a binary file a quarter larger, and a patch holds both its versions. */
+export const LARGEST_DIFFED = (LARGEST_CONTENT * 3) / 8;
+
+/** Node reads no more than this at once. */
+const LARGEST_READ = 2 ** 31 - 1;
+
+const tooLarge = (file: string): UserError =>
+  new UserError(`${file} is over the limit of ${LARGEST_CONTENT >> 20} MiB.`, {
+    hint: 'Move it away, or have git ignore it.',
+  });
 
 const CHUNK_BYTES = 1 << 18;
 let sharedChunk: Buffer | undefined;
@@ -167,9 +178,7 @@ function stateOf(file: string, read: (mode: Mode, stats: fs.Stats) => FileState)
 export function readState(file: string): FileState | undefined {
   return stateOf(file, (mode, { size }) => {
     if (size <= LARGEST_CONTENT) return { mode, content: fs.readFileSync(file) };
-    throw new UserError(`${file} is over the limit of ${LARGEST_CONTENT >> 20} MiB.`, {
-      hint: 'Move it away, or have git ignore it.',
-    });
+    throw tooLarge(file);
   });
 }
 

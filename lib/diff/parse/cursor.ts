@@ -1,13 +1,22 @@
 import { PatchError } from '../model.js';
 
+const WINDOW_BYTES = 1 << 20;
+const BACKSLASH = 0x5c;
+
 /** A position among the lines of a patch. */
 export class Cursor {
   /** The number of the next line, from 1. */
   line = 1;
-  private offset = 0;
+  /** Of the next line, in the bytes. */
+  offset = 0;
   private current: string;
+  /** Whole lines, from the offset `start`. Binary data is read from the bytes, so little of it is made a string. */
+  private text = '';
+  private start = 0;
+  private readonly windowBytes: number;
 
-  constructor(private readonly text: string) {
+  constructor(readonly bytes: Buffer) {
+    this.windowBytes = bytes.length > WINDOW_BYTES && bytes.includes('GIT binary patch') ? WINDOW_BYTES : bytes.length;
     this.current = this.lineAt(0);
   }
 
@@ -36,14 +45,19 @@ export class Cursor {
   }
 
   skip(): void {
-    if (this.current === '') return;
-    this.line++;
-    this.current = this.lineAt((this.offset += this.current.length));
+    if (this.current !== '') this.jump(this.offset + this.current.length, 1);
   }
 
-  /** Takes the lines of a hunk with these counts, if it is a regular one. */
+  /** Passes over so many lines, which end at this offset. */
+  jump(offset: number, lines: number): void {
+    this.line += lines;
+    this.current = this.lineAt((this.offset = offset));
+  }
+
+  /** Takes the lines of a hunk with these counts, if it is a regular one and lies in the window. */
   takeRegularHunk(oldCount: number, newCount: number): string | undefined {
-    const { text, offset } = this;
+    const { text, start } = this;
+    const offset = this.offset - start;
     let [end, lines] = [offset, 0];
     for (; oldCount > 0 || newCount > 0; lines++) {
       const marker = text[end];
@@ -53,9 +67,9 @@ export class Cursor {
       if (marker !== '-') newCount--;
     }
     const body = text.slice(offset, end);
-    if (oldCount < 0 || newCount < 0 || lines === 0 || text[end] === '\\' || body.includes('\r')) return undefined;
-    this.line += lines;
-    this.current = this.lineAt((this.offset = end));
+    const lacksNewline = this.bytes[start + end] === BACKSLASH;
+    if (oldCount < 0 || newCount < 0 || lines === 0 || lacksNewline || body.includes('\r')) return undefined;
+    this.jump(start + end, lines);
     return body;
   }
 
@@ -64,6 +78,13 @@ export class Cursor {
   }
 
   private lineAt(offset: number): string {
-    return this.text.slice(offset, this.text.indexOf('\n', offset) + 1 || this.text.length);
+    const { bytes } = this;
+    if (offset >= bytes.length) return '';
+    if (offset < this.start || offset >= this.start + this.text.length) {
+      this.text = bytes.toString('latin1', offset, bytes.indexOf('\n', offset + this.windowBytes) + 1 || bytes.length);
+      this.start = offset;
+    }
+    const from = offset - this.start;
+    return this.text.slice(from, this.text.indexOf('\n', from) + 1 || this.text.length);
   }
 }

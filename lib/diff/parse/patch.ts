@@ -116,7 +116,7 @@ export function refuseMarkedPatch(bytes: Buffer, hint: string = 'Make one patch 
 
 /** Throws a `PatchError` for anything but a patch with at least one file. */
 export function parsePatch(bytes: Buffer, { strip }: ParseOptions = {}): FilePatch[] {
-  const cursor = new Cursor(withoutByteOrderMark(bytes).toString('latin1'));
+  const cursor = new Cursor(withoutByteOrderMark(bytes));
   const files: FilePatch[] = [];
   let mail = 0;
   let isPastRule = false;

@@ -1,5 +1,6 @@
 // Lints the changes in the engine, as one patch.
 import { type CommandContext, UserError } from 'mach-forge';
+import { countNewlines } from '../../diff/line-index.js';
 import { makeDiff } from '../../diff/make.js';
 import { isWithin } from '../../files/tree-paths.js';
 import { type EngineEdit, readEdits } from '../../project/engine/edits.js';
@@ -11,10 +12,7 @@ import type { Finding, Linter } from './linter.js';
 function lineCountOf(edits: readonly EngineEdit[]): number {
   return edits
     .filter(({ before, after }) => !isTooLarge(before) && !isTooLarge(after))
-    .reduce(
-      (sum, { path, before, after }) => sum + makeDiff(path, before, after).toString('latin1').split('\n').length - 1,
-      1,
-    );
+    .reduce((sum, { path, before, after }) => sum + countNewlines(makeDiff(path, before, after)), 1);
 }
 
 /** @param given Paths as typed. With none, all but the files that tools write. */

@@ -1,5 +1,6 @@
 // Lints the patches of a queue, for `lint`, `verify` and the exports.
 import { type CommandContext, UserError } from 'mach-forge';
+import { countNewlines } from '../../diff/line-index.js';
 import type { Hunk } from '../../diff/model.js';
 import { plainFile } from '../../files/file-state.js';
 import { chromeImports, lazyImports, staticImports } from '../../syntax/imports.js';
@@ -54,7 +55,7 @@ export function lintPatches(
           name: patch.name,
           files: versionsIn(patch, index, stack),
           ignores: ignoresOf(patch),
-          lineCount: () => patch.bytes.toString('latin1').split('\n').length,
+          lineCount: () => countNewlines(patch.bytes) + 1,
         })
       : [],
   );
