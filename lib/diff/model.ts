@@ -1,6 +1,6 @@
 // A parsed patch. Its text is held in latin1 strings, where one character is one byte, so no content is ever decoded.
 // Paths alone are real text.
-import { type FileState, type Mode, MODES } from '../files/file-state.js';
+import { chunksOf, type FileState, type Mode, MODES } from '../files/file-state.js';
 
 export interface Hunk {
   /** Of its `@@` header, in the patch. */
@@ -96,7 +96,13 @@ export function isBinary(content: Buffer): boolean {
 
 /** A file that has no lines to merge. */
 export function isOpaque(state: FileState | undefined): boolean {
-  return state !== undefined && (state.mode === MODES.symlink || isBinary(state.content));
+  if (!state || state.mode === MODES.symlink) return state !== undefined;
+  let left = BYTES_SNIFFED;
+  for (const chunk of chunksOf(state)) {
+    if (chunk.subarray(0, left).includes(0)) return true;
+    if ((left -= chunk.length) <= 0) break;
+  }
+  return false;
 }
 
 /** Blank lines and lone braces are everywhere, and say nothing about where one is. */

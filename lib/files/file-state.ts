@@ -74,39 +74,68 @@ const stamps = new WeakMap<FileState, number>();
 
 export const isReference = (state: FileState): state is FileReference => state instanceof FileReference;
 
+/** Every version of a large file in a long stack may be read in turn, so only the latest stay joined. */
+const MOST_JOINED_BYTES = 16 << 20;
+const joined = new Map<PiecedFile, Buffer>();
+let joinedBytes = 0;
+
 /** A file that is joined only if its `content` is read. It can be compared, hashed and written without that. */
 export class PiecedFile implements FileState {
   id: string | undefined;
-  #pieces: readonly Buffer[] | undefined;
-  #content: Buffer | undefined;
 
   constructor(
     readonly mode: Mode,
-    private readonly makePieces: () => readonly Buffer[],
+    readonly makePieces: () => Iterable<Buffer>,
+    private knownSize?: number,
   ) {}
 
+  get size(): number {
+    return (this.knownSize ??= this.pieces.reduce((size, { length }) => size + length, 0));
+  }
+
   get pieces(): readonly Buffer[] {
-    return (this.#pieces ??= this.makePieces());
+    return [...this.makePieces()];
   }
 
   get content(): Buffer {
-    return (this.#content ??= Buffer.concat(this.pieces));
+    if (joined.has(this)) return joined.get(this)!;
+    for (const [file, { length }] of joined) {
+      if (joinedBytes <= MOST_JOINED_BYTES || joined.size === 1) break;
+      joined.delete(file);
+      joinedBytes -= length;
+    }
+    const content = Buffer.concat(this.pieces);
+    joined.set(this, content);
+    joinedBytes += content.length;
+    return content;
   }
 }
 
 const piecesOf = (state: FileState): readonly Buffer[] =>
   state instanceof PiecedFile ? state.pieces : [state.content];
 
+/** The content, for a reader that may stop early. A chunk holds only until the next is taken. */
+export const chunksOf = (state: FileState): Iterable<Buffer> =>
+  isReference(state) ? chunksOnDisk(state) : state instanceof PiecedFile ? state.makePieces() : [state.content];
+
 export function sizeOf(state: FileState): number {
-  return isReference(state) ? state.size : piecesOf(state).reduce((size, { length }) => size + length, 0);
+  return isReference(state) || state instanceof PiecedFile ? state.size : state.content.length;
 }
 
 export function hasSameContent(a: FileState, b: FileState): boolean {
   if (sizeOf(a) !== sizeOf(b)) return false;
   if (isReference(a) || isReference(b)) return blobIdOf(a) === blobIdOf(b);
-  const [{ content }, other] = a instanceof PiecedFile ? [b, a] : [a, b];
-  let offset = 0;
-  return piecesOf(other).every((piece) => piece.compare(content, offset, (offset += piece.length)) === 0);
+  const others = piecesOf(a instanceof PiecedFile ? b : a);
+  let [index, offset] = [0, 0];
+  for (const piece of chunksOf(a instanceof PiecedFile ? a : b)) {
+    for (let done = 0; done < piece.length;) {
+      const other = others[index]!;
+      const length = Math.min(piece.length - done, other.length - offset);
+      if (piece.compare(other, offset, (offset += length), done, (done += length)) !== 0) return false;
+      if (offset === other.length) [index, offset] = [index + 1, 0];
+    }
+  }
+  return true;
 }
 
 export function isSame(a: FileState | undefined, b: FileState | undefined): boolean {
@@ -135,7 +164,7 @@ export function blobIdOf(state: FileState): string {
   if (!isReference(state) && !(state instanceof PiecedFile)) return blobId(state.content);
   if (state.id !== undefined) return state.id;
   const hash = createHash('sha1').update(`blob ${sizeOf(state)}\0`);
-  for (const piece of isReference(state) ? chunksOnDisk(state) : piecesOf(state)) hash.update(piece);
+  for (const piece of chunksOf(state)) hash.update(piece);
   return (state.id = hash.digest('hex'));
 }
 

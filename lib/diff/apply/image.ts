@@ -1,12 +1,13 @@
 // The lines of a file while hunks are applied to it, as runs of lines that lie elsewhere. One patch hands its runs to
 // the next, so a stack copies a file's bytes only for the versions that somebody reads.
-import { type FileState, type Mode, PiecedFile } from '../../files/file-state.js';
+import { type FileState, type Mode, PiecedFile, sizeOf } from '../../files/file-state.js';
 import { LineIndex } from '../line-index.js';
 import { fromLines } from '../model.js';
 
 interface Source {
   text(from: number, to: number): string;
   bytes(from: number, to: number): Buffer;
+  size(from: number, to: number): number;
 }
 
 interface Run {
@@ -15,7 +16,34 @@ interface Run {
   readonly length: number;
 }
 
-const runsOfState = new WeakMap<FileState, readonly Run[]>();
+/** At `index`, once the splices before it are made, `count` lines give way to others. */
+export interface Splice {
+  readonly index: number;
+  readonly count: number;
+  readonly added: () => Buffer;
+}
+
+/** Each version keeps a list of its runs. Past this many, it costs less to start again from one copy of the bytes. */
+const MOST_RUNS = 512;
+
+const origins = new WeakMap<FileState, { former: FileState; splices: readonly Splice[]; runs: readonly Run[] }>();
+
+/** Nothing unless hunks have made the one state straight from the other. */
+export function splicesBetween(
+  former: FileState | undefined,
+  state: FileState | undefined,
+): readonly Splice[] | undefined {
+  const origin = state && origins.get(state);
+  return origin?.former === former ? origin?.splices : undefined;
+}
+
+function* bytesOf(runs: readonly Run[]): Generator<Buffer> {
+  for (const { source, from, length } of runs) yield source.bytes(from, from + length);
+}
+
+/** Made here, so that the state does not hold on to its image. */
+const fileOf = (mode: Mode, runs: readonly Run[], size: number): FileState =>
+  new PiecedFile(mode, () => bytesOf(runs), size);
 
 function wholeOf(content: Buffer): Run {
   const source = new LineIndex(content);
@@ -24,7 +52,9 @@ function wholeOf(content: Buffer): Run {
 
 export class Image {
   length = 0;
+  private size: number;
   private readonly runs: Run[];
+  private readonly splices: Splice[] = [];
   private readonly written = new Set<Source>();
   /** A written line without a newline runs into the next, if there is one. */
   private hasOpenLine = false;
@@ -32,8 +62,10 @@ export class Image {
   private run = 0;
   private start = 0;
 
-  constructor(state: FileState) {
-    this.runs = [...(runsOfState.get(state) ?? [wholeOf(state.content)])];
+  constructor(private readonly former: FileState) {
+    const runs = origins.get(former)?.runs;
+    this.runs = runs && runs.length <= MOST_RUNS ? [...runs] : [wholeOf(former.content)];
+    this.size = sizeOf(former);
     for (const { length } of this.runs) this.length += length;
   }
 
@@ -66,6 +98,7 @@ export class Image {
     const source: Source = {
       text: (from, to) => texts.slice(from, to).join(''),
       bytes: (from, to) => fromLines(texts.slice(from, to)),
+      size: (from, to) => texts.slice(from, to).reduce((size, { length }) => size + length, 0),
     };
     this.hasOpenLine ||= texts.some((text) => !text.endsWith('\n'));
     this.splice(index, count, { source, from: 0, length: texts.length });
@@ -78,8 +111,8 @@ export class Image {
 
   toState(mode: Mode): FileState {
     const runs = this.runs.filter(({ length }) => length > 0);
-    const state = new PiecedFile(mode, () => runs.map(({ source, from, length }) => source.bytes(from, from + length)));
-    if (!this.hasOpenLine) runsOfState.set(state, runs);
+    const state = fileOf(mode, runs, this.size);
+    if (!this.hasOpenLine) origins.set(state, { former: this.former, splices: this.splices, runs });
     return state;
   }
 
@@ -90,7 +123,10 @@ export class Image {
     const first = this.splitAt(index);
     let end = first;
     for (let left = count; left > 0;) left -= this.runs[end++]!.length;
-    this.runs.splice(first, end - first, run);
+    for (const { source, from, length } of this.runs.splice(first, end - first, run))
+      this.size -= source.size(from, from + length);
+    this.size += run.source.size(0, run.length);
+    this.splices.push({ index, count, added: run.source.bytes.bind(run.source, 0, run.length) });
     this.length += run.length - count;
     this.run = first;
     this.start = index;

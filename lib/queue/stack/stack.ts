@@ -1,4 +1,5 @@
 // A patch stack as a value: the state of each touched file after each patch, computed in memory from the base.
+import { lastWhile } from '../../collections/sorted.js';
 import type { Outcome, Tree } from '../../diff/apply/patch.js';
 import { changesIn } from '../../diff/changes.js';
 import { type FileChange, type FilePatch, PatchError, pathsOf } from '../../diff/model.js';
@@ -116,7 +117,7 @@ export class Stack implements ListedTree {
   }
 
   versionAt(path: string, level: number = this.level): Version {
-    return this.versionsOf(path).findLast((version) => version.level <= level)!;
+    return lastWhile(this.versionsOf(path), (version) => version.level <= level);
   }
 
   read(path: string): FileState | undefined {

@@ -23,6 +23,7 @@ export function blame({ queue, stack, standings, lineages }: Workspace, path: st
   const lineage = lineages.at(path, level);
   const parts = findEdits(lineage, level, state).map(({ edit, mark }) => ({ edit, mark: { ...mark, patch: level } }));
   lineage.amend(level, state, parts);
+  const isText = !isBinary(state.content);
   return lineage
     .weave()
     .visible(() => true)
@@ -30,10 +31,10 @@ export function blame({ queue, stack, standings, lineages }: Workspace, path: st
       line: index + 1,
       origin: born === BASE ? 'upstream' : born === level ? 'edit' : 'patch',
       patch: queue[born]?.name ?? null,
-      text: isBinary(state.content)
-        ? '(binary)'
-        : Buffer.from(text, 'latin1')
+      text: isText
+        ? Buffer.from(lineage.textOf(text), 'latin1')
             .toString()
-            .replace(/\r?\n$/, ''),
+            .replace(/\r?\n$/, '')
+        : '(binary)',
     }));
 }

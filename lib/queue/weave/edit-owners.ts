@@ -54,7 +54,7 @@ export function findEdits(lineage: Lineage, level: number, edited: FileState | u
     const edit = { oldStart: 0, oldEnd: view.length, newStart: 0, newEnd: lines.length };
     const owners = edited && lastTo('exists').length > 0 ? lastTo('exists') : touching;
     const mark = { exists: edited !== undefined, mode: edited?.mode };
-    return [{ edit, mark, owners, needs: owners.filter(isApplied), clash: later[0]?.patch }];
+    return [{ edit, mark, owners, needs: owners.filter(isApplied), clash: patches.find((patch) => !isApplied(patch)) }];
   }
 
   const between = weave.spanner(view);
