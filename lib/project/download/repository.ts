@@ -40,7 +40,7 @@ export async function createRepository(
     fs.mkdirSync(path.join(directory, '.git', 'info'), { recursive: true });
     fs.writeFileSync(path.join(directory, '.git', 'info', 'attributes'), AS_THEY_ARE);
   }
-  return { directory, git };
+  return { directory, git, signal: context.signal };
 }
 
 /** For commits of the user's own, which HEAD is about to leave. Gives the ref. */

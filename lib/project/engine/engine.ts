@@ -14,6 +14,8 @@ export { ENGINE };
 export interface Engine {
   directory: string;
   git: Git;
+  /** The command's, for long work that starts no program. */
+  signal?: AbortSignal;
 }
 
 export const hasEngine = (root: string): boolean => fs.existsSync(path.join(root, ENGINE));
@@ -41,7 +43,7 @@ export function openEngine(context: CommandContext): Engine {
       exitCode: Exit.git,
     });
   }
-  return { directory, git: gitIn(context, directory) };
+  return { directory, git: gitIn(context, directory), signal: context.signal };
 }
 
 export function noCommitIn({ directory }: Engine): UserError {

@@ -8,6 +8,7 @@ import { cachedReader, DiskTree } from '../../files/disk-tree.js';
 import type { FileState } from '../../files/file-state.js';
 import { ancestorsOf, isWithin } from '../../files/tree-paths.js';
 import { gitFields, literally } from '../../git/git.js';
+import { breathe } from '../../process/breathe.js';
 import { checkoutUnder, isAttributesFile, readBaseAndRules } from '../../project/engine/attributes.js';
 import type { Engine } from '../../project/engine/engine.js';
 import type { Checkout } from '../../project/engine/line-ends.js';
@@ -148,6 +149,7 @@ export class Stack implements ListedTree {
 
   /** Applies the next patch. One that fails takes its place in the stack, and changes nothing. */
   async pushOrSkip(patch: Patch): Promise<Step> {
+    await breathe(this.engine.signal);
     const warnings: string[] = [];
     const warn = (line: number, message: string): void => void warnings.push(`${labelOf(patch)}:${line}: ${message}`);
     const outcome = orFailure(() => this.attempt(patch, { warn }));
