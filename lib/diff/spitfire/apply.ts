@@ -1,5 +1,5 @@
 // What a Spitfire patch makes of a tree.
-import { type FileState, MODES } from '../../files/file-state.js';
+import { type FileState, isSame, MODES } from '../../files/file-state.js';
 import { isWithin, pathFault } from '../../files/tree-paths.js';
 import { type Outcome, overlay, type Tree } from '../apply/patch.js';
 import { fromLines, PatchError, toLines } from '../model.js';
@@ -13,6 +13,8 @@ export interface ListedTree extends Tree {
 }
 
 export type SpitfireOptions = Partial<Pick<LineEditing, 'neighbours' | 'warn' | 'onLinesGone'>>;
+
+type Editing = Omit<LineEditing, 'file' | 'lineEnd'>;
 
 /** Each copy can double a tree. */
 const MOST_COPIED = 100_000;
@@ -39,7 +41,7 @@ function asUtf8(content: Buffer, edit: (content: Buffer) => Buffer): Buffer {
   return ordered(Buffer.from(`\ufeff${edited.toString()}`, 'utf16le'));
 }
 
-function editText(content: Buffer, { type, input, body }: SpitfireStep, options: Required<SpitfireOptions>): Buffer {
+function editText(content: Buffer, { type, input, body }: SpitfireStep, options: Editing): Buffer {
   const lines = toLines(content);
   const lineEnd = lines[0]?.endsWith('\r\n') ? '\r\n' : '\n';
   const lacksEnd = lines.length > 0 && !lines.at(-1)!.endsWith('\n');
@@ -51,9 +53,7 @@ function editText(content: Buffer, { type, input, body }: SpitfireStep, options:
   return fromLines([lacksEnd ? text.replace(/\r?\n$/, '') : text]);
 }
 
-export function applySpitfire(steps: readonly SpitfireStep[], tree: ListedTree, given: SpitfireOptions = {}): Outcome {
-  const ignore = (): void => undefined;
-  const { neighbours = linesAddedBy(steps), warn = ignore, onLinesGone = ignore } = given;
+function applySteps(steps: readonly SpitfireStep[], tree: ListedTree, editing: Editing): Outcome {
   const outcome: Outcome = new Map();
   const read = overlay(outcome, tree);
   for (const step of steps) {
@@ -84,9 +84,42 @@ export function applySpitfire(steps: readonly SpitfireStep[], tree: ListedTree, 
       if (source.mode === MODES.symlink) throw new PatchError(line, `${input} is a symlink.`);
       write(output, {
         mode: source.mode,
-        content: asUtf8(source.content, (content) => editText(content, step, { neighbours, warn, onLinesGone })),
+        content: asUtf8(source.content, (content) => editText(content, step, editing)),
       });
     }
   }
+  return outcome;
+}
+
+const ignore = (): void => undefined;
+
+/** A file that the next run would change with no warning, since nothing in the tree would show that this one was made. */
+function changedByRepeat(
+  steps: readonly SpitfireStep[],
+  tree: ListedTree,
+  outcome: Outcome,
+  editing: Editing,
+): string | undefined {
+  const after: ListedTree = {
+    read: overlay(outcome, tree),
+    list: (folder) => [...tree.list(folder), ...outcome.keys()],
+  };
+  let isSilent = true;
+  try {
+    const again = applySteps(steps, after, { ...editing, warn: () => (isSilent = false), onLinesGone: ignore });
+    return [...again].find(([path, state]) => isSilent && !isSame(state, after.read(path)))?.[0];
+  } catch (error) {
+    if (error instanceof PatchError) return undefined;
+    throw error;
+  }
+}
+
+/** @param given With `neighbours`, the tree is one that is patched in place. A queue always starts from its base. */
+export function applySpitfire(steps: readonly SpitfireStep[], tree: ListedTree, given: SpitfireOptions = {}): Outcome {
+  const { neighbours = linesAddedBy(steps), warn = ignore, onLinesGone = ignore } = given;
+  const editing: Editing = { neighbours, warn, onLinesGone, mayBeRepeated: given.neighbours !== undefined };
+  const outcome = applySteps(steps, tree, editing);
+  const changed = editing.mayBeRepeated ? changedByRepeat(steps, tree, outcome, editing) : undefined;
+  if (changed !== undefined) warn(steps[0]!.line, `apply this only once: another run would change ${changed} again.`);
   return outcome;
 }

@@ -7,6 +7,8 @@ export interface LineEditing {
   lineEnd: string;
   /** What all the patches at hand add, trimmed. Their lines may stand between a patch's own and where it put them. */
   neighbours: ReadonlySet<string>;
+  /** The tree is patched in place, so an earlier run may have been there. */
+  mayBeRepeated: boolean;
   warn: (line: number, message: string) => void;
   /** Told when `-` lines are not there, and are taken to have been removed already. */
   onLinesGone: (line: number) => void;
@@ -54,6 +56,12 @@ function reportMissing({ line }: BodyLine, addsNothing: boolean, { file, warn, o
   warn(line, `${file} does not have this line, so it counts as removed already.`);
 }
 
+/** A file that has both the `+` lines and another match of the `-` lines may be new to the patch, or may not. */
+function warnOfRepeat({ line }: BodyLine, { file, warn, mayBeRepeated }: LineEditing): void {
+  if (mayBeRepeated)
+    warn(line, `${file} has the new lines already, so this may be applied a second time, to another place.`);
+}
+
 /** Splits the body before each line for which `starts` holds. */
 function groupsOf(body: readonly BodyLine[], starts: (entry: BodyLine, previous: BodyLine) => boolean): BodyLine[][] {
   const groups: BodyLine[][] = [];
@@ -86,6 +94,8 @@ export function replaceLines(lines: string[], body: readonly BodyLine[], editing
     );
     if (matches.length > 0) {
       const index = firstOf(matches, removed[0]!, editing);
+      // An earlier run would have taken a match above this one.
+      if (results.some((result) => result < index && isDone(result))) warnOfRepeat(removed[0]!, editing);
       lines = spliced(lines, index, removed.length, added, editing.lineEnd);
       from = index + added.length;
     } else if (results.length > 0) {
@@ -116,8 +126,12 @@ export function editAtMarkers(lines: string[], body: readonly BodyLine[], editin
     let end = start;
     while (end < lines.length && editing.neighbours.has(trimmed(lines[end]!))) end++;
     const result = added.length > 0 ? indexesOf(lines, added, start, end)[0] : undefined;
+    // The line that was taken for the marker may be one that an earlier run added.
+    const around = added.length > 0 ? indexesOf(lines, added, start - added.length, start - 1 + added.length) : [];
+    if (result === undefined && around.length > 0) warnOfRepeat(group[0]!, editing);
     for (const entry of ofKind(group, '-')) {
       const matches = indexesOf(lines, [entry], result === undefined ? start : result + added.length);
+      if (matches.length > 0 && result !== undefined) warnOfRepeat(entry, editing);
       if (matches.length > 0) lines = spliced(lines, firstOf(matches, entry, editing), 1, [], editing.lineEnd);
       else if (result === undefined) reportMissing(entry, added.length === 0, editing);
     }
