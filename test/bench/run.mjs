@@ -11,6 +11,7 @@ import { fileInfo } from './file-info.mjs';
 import { installed, lint } from './firefox.mjs';
 import { writeHistory } from './forks.mjs';
 import { queue, scale } from './queue.mjs';
+import { sizes } from './sizes.mjs';
 import { unpack } from './unpack.mjs';
 import { updatebot } from './updatebot.mjs';
 import { vendor } from './vendor.mjs';
@@ -19,6 +20,7 @@ const SUITES = {
   dispatch,
   queue,
   scale,
+  sizes,
   unpack,
   drift,
   vendor,
