@@ -29,6 +29,7 @@ interface Advice {
 
 const advice = (situation: string, ...steps: Advice['steps']): Advice => ({ situation, steps });
 
+const UPGRADING = ['forge download --force', 'Move it alone, if the patches have yet to be rebased.'] as const;
 const SETTLING = ['forge sync', 'Merge the two sides.'] as const;
 
 /** It must be quick, so it does not search the engine. */
@@ -49,7 +50,12 @@ async function forFork(context: CommandContext): Promise<Advice> {
   const engine = openEngine(context);
   const head = await readHead(engine.git);
   const offBase = head && (await findBaseFault(context, engine, head.commit, upstream));
-  if (offBase) return advice(offBase.message, ['forge sync', 'Move the engine.']);
+  if (offBase)
+    return advice(
+      offBase.message,
+      ['forge sync', 'Move the engine, with the patches and your edits.'],
+      ...(offBase.isOutdated ? [UPGRADING] : []),
+    );
   const [record, queue] = [readRecord(root), loadQueue(root)];
   const resolving = record?.resolving;
   // The patch file may have been mended by hand since.

@@ -133,7 +133,8 @@ export class StatusCommand {
       resolving && `${resolving} waits to be mended. Settle it in the engine, then run \`forge resolve\`.`,
       failures.length > 0 &&
         `${count(failures.length, 'patch does', 'patches do')} not apply. Run \`forge ${mending()}\`.`,
-      behind.length > 0 && `The engine is behind the patches in ${count(behind.length, 'file')}. Run \`forge sync\`.`,
+      behind.length > 0 &&
+        `The engine is behind the patches in ${count(behind.length, 'file')}. Run \`forge sync\`, or \`forge import\`.`,
       repositories.length > 0 && `These have a .git of their own, so their files are not seen:${listed(repositories)}`,
     ].find(Boolean);
     if (advice) log.warn('status_advice', { advice, behind: behind.length, failing: failures.length }, '{advice}');

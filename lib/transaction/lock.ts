@@ -31,8 +31,9 @@ export async function acquireLock(
   const release = (): void => fs.rmSync(path.join(directory, self), { force: true });
   const start = Date.now();
   let announced = false;
-  fs.mkdirSync(directory, { recursive: true });
   for (;;) {
+    // The last owner, or `git clean`, may have removed it meanwhile.
+    fs.mkdirSync(directory, { recursive: true });
     fs.writeFileSync(path.join(directory, self), '');
     const rival = livingRival(directory, self);
     if (rival === undefined) return release;

@@ -75,7 +75,8 @@ export function writeFork(root, { repository, base, patches }, size) {
   const restore = () => {
     git(engine, ['reset', '--hard']);
     git(engine, ['clean', '-fdx']);
-    fs.rmSync(path.join(root, '.forge'), { recursive: true, force: true });
+    for (const name of ['.forge', 'engine/.git/forge-engine'])
+      fs.rmSync(path.join(root, name), { recursive: true, force: true });
   };
   return { root, engine, files: writePatches(root, patches), restore };
 }

@@ -24,7 +24,8 @@ function binary({ at, forge, env, scratch }) {
   const file = path.join(engine, 'large.bin');
   for (let done = 0; done < BINARY_MIB; done++) fs.appendFileSync(file, randomBytes(1 << 20));
   const forget = () => {
-    for (const name of ['patches', '.forge']) fs.rmSync(path.join(root, name), { recursive: true, force: true });
+    for (const name of ['patches', '.forge', 'engine/.git/forge-engine'])
+      fs.rmSync(path.join(root, name), { recursive: true, force: true });
   };
   const diff = 'git diff --binary --no-index --output=../by-git /dev/null large.bin; test $? = 1';
   const results = compare(

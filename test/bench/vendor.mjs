@@ -65,7 +65,7 @@ function subjectsFor({ at, forge }, files, share) {
       git(cwd, 'reset', '-q', '--hard');
       // Neither may find the new objects there already, or files so fresh that git must read them again.
       git(cwd, 'prune');
-      fs.rmSync(path.join(cwd, '.forge'), { recursive: true, force: true });
+      for (const name of ['.forge', '.git/forge']) fs.rmSync(path.join(cwd, name), { recursive: true, force: true });
       Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1000);
       git(cwd, 'update-index', '--refresh', '--force-write-index');
     };

@@ -63,6 +63,7 @@ const SCENES = {
     await ask(fork, 'export-all', '-n', 'b', '-c', 'ui');
     await ask(fork, 'patch rename', '4', 'renamed');
     await ask(fork, 'patch reorder', '5', '--before', '4', '--yes');
+    await ask(fork, 'patch renumber');
     await ask(fork, 'patch squash', '4', '5', '--yes');
     await ask(fork, 'patch delete', '4', '--yes');
     await ask(fork, 'config', 'upstream.version');
@@ -71,6 +72,10 @@ const SCENES = {
     await ask(fork, 'rebase');
     await ask(fork, 'reset', '--yes');
     await ask(fork, 'undo');
+    write(fork.engine, { 'src/welcome.mjs': 'mine\n' });
+    await fork.ok('reset', '--yes');
+    await ask(fork, 'undo', '--list');
+    await ask(fork, 'sync');
   },
 
   async conflicts(ask) {

@@ -90,6 +90,47 @@ test('a pending journal is taken back', async () => {
   expect(snapshot(engine)).toEqual(PRISTINE);
 });
 
+describe('once the project is in git, its state moves out of the way of git clean', () => {
+  async function cleaned(name: string) {
+    const fork = forkAt(lay(name));
+    git(fork.root, 'init', '-q');
+    git(fork.root, 'add', 'forge.json', 'patches');
+    await fork.ok('config', 'upstream.ref', JSON.parse(read(fork.root, 'forge.json')).upstream.ref);
+    expect(fs.readdirSync(`${fork.root}/.forge`).sort()).toEqual(['.gitignore', 'lock']);
+    git(fork.root, 'clean', '-xdfq');
+    return fork;
+  }
+
+  test('the record and its patches', async () => {
+    const { root, engine, ok, edit } = await cleaned('imported');
+    write(root, { [`patches/${PATCHES[1]}`]: read(root, 'patches', PATCHES[1]).replace('+ours', '+pulled') });
+    edit('b', { b8: 'edited' });
+    await ok('sync');
+    expect(snapshot(engine)).toEqual({ ...PATCHED, b: lines('b', { b2: 'pulled', b8: 'edited' }) });
+  });
+
+  test('the history', async () => {
+    const { engine, ok } = await cleaned('upgraded');
+    await ok('undo');
+    expect(snapshot(engine)).toEqual(PATCHED);
+  });
+
+  test('a transaction that is half done', async () => {
+    const { engine, ok } = await cleaned('pending');
+    expect(snapshot(engine)).toEqual(PRISTINE);
+    await ok('import');
+    expect(snapshot(engine)).toEqual(PATCHED);
+  });
+
+  test('a stopped rebase', async () => {
+    const { engine, json } = await cleaned('rebase');
+    write(engine, { b: withLines(numbered('b', 9), { b2: 'both' }) });
+    expect(await json('rebase', '--continue')).toMatchObject({
+      patches: [{ result: 'merged' }, { result: 'resolved' }],
+    });
+  });
+});
+
 test('a journal of version 2 moves HEAD back', async () => {
   const { engine, ok } = forkAt(lay('upgraded'));
   await ok('undo');

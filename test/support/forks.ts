@@ -14,6 +14,9 @@ export const FIREFOX_CONFIG = {
   firefox: { version: '140.9.0esr', product: 'firefox-esr' },
 };
 
+/** Where forge keeps what it knows of the engine. */
+export const NOTES = 'engine/.git/forge-engine';
+
 export const failing = (exitCode, message) => ({ exitCode, stderr: expect.stringMatching(message) });
 
 export function copyOf(directory: string, target = directoryWith()) {

@@ -113,7 +113,7 @@ export async function vendoredFrom(upstream, vendoring = '', files: Files = {}) 
   const tree = treeWith({ 'lib/moz.yaml': manifestOf(upstream.url, upstream.first, vendoring), ...files });
   const { exitCode, stderr } = await tree.run('vendor', 'lib', '--force', '-r', upstream.first);
   if (exitCode !== 0 && exitCode !== 255) throw new Error(stderr);
-  fs.rmSync(`${tree.root}/.forge`, { recursive: true });
+  write(tree.root, { '.forge': null, '.git/forge': null });
   tree.commit();
   return tree;
 }

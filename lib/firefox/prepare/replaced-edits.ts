@@ -1,7 +1,7 @@
 // Tells in which files a build is about to replace what nobody but the user has.
 import type { FileState } from '../../files/file-state.js';
 import { openEngine } from '../../project/engine/engine.js';
-import { openWorkspace } from '../../queue/stack/workspace.js';
+import { viewWorkspace } from '../../queue/stack/workspace.js';
 import { loadQueue } from '../../queue/store/read.js';
 import { textOf } from '../../transaction/text-draft.js';
 import type { Shop } from '../furnace/shop.js';
@@ -63,7 +63,7 @@ export async function replacedEdits(shop: Shop, work: BuildWork): Promise<string
   // Only now is it worth the time to work out the patches.
   const queue = unlessFaulty(() => loadQueue(context.root)) ?? [];
   const files = doubtful.map(({ file }) => file);
-  const { stack, standings } = await openWorkspace(context.root, openEngine(context), queue, files);
+  const { stack, standings } = await viewWorkspace(context, openEngine(context), queue, files);
   return doubtful
     .filter(({ file }) => !standings.isOurs(file))
     .filter((each) =>

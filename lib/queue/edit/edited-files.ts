@@ -1,8 +1,9 @@
 // The files of the engine that hold edits which are in no patch, checked to be fit for one.
 import { UserError } from 'mach-forge';
+import { LARGEST_DIFFED } from '../../diff/make.js';
 import { firstNewMarker } from '../../diff/markers.js';
 import { isOpaque } from '../../diff/model.js';
-import { type FileState, isSame, LARGEST_CONTENT } from '../../files/file-state.js';
+import { type FileState, isSame } from '../../files/file-state.js';
 import { pathFault } from '../../files/tree-paths.js';
 import { Exit } from '../../process/exit-codes.js';
 import { inEngine } from '../../project/engine/engine.js';
@@ -20,9 +21,6 @@ export interface EditedFile {
   edits: UserEdit[];
 }
 
-/** Base 85 makes a binary file a quarter larger, and a patch holds both its versions. */
-const LARGEST_FILE = (LARGEST_CONTENT * 3) / 8;
-
 export const placeOf = (path: string, { lines }: UserEdit): string => `${inEngine(path)}${lines ? `:${lines[0]}` : ''}`;
 
 export function refuseMarkers(path: string, state: FileState | undefined, original: FileState | undefined): void {
@@ -38,8 +36,8 @@ export function refuseUnfit(path: string, state: FileState | undefined): void {
   const fault =
     path.includes('\ufffd') && !state
       ? 'has a name that is not UTF-8'
-      : (state?.content.length ?? 0) > LARGEST_FILE
-        ? `is over the limit of ${LARGEST_FILE >> 20} MiB`
+      : (state?.content.length ?? 0) > LARGEST_DIFFED
+        ? `is over the limit of ${LARGEST_DIFFED >> 20} MiB`
         : pathFault(path);
   if (fault) throw new UserError(`${inEngine(path)} ${fault}, so no patch can hold it.`);
 }
@@ -65,7 +63,7 @@ export function editedFile(workspace: Workspace, path: string, takesLeftOvers: b
     throw new UserError(
       `The patches for ${inEngine(path)} have changed since it was imported, and you have edited it.`,
       {
-        hint: 'Run `forge sync`, which brings it up to date and keeps your edits.',
+        hint: 'Run `forge sync` or `forge import --merge`, which bring it up to date and keep your edits.',
       },
     );
   }

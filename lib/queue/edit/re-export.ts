@@ -87,9 +87,8 @@ function editedFilesFor(
 ): EditedFile[] {
   const { stack, lineages, queue } = workspace;
   const named = new Set([...files, ...take.map(({ path }) => path)]);
-  const owned = new Set(
-    selected.flatMap((index) => lineages.of(index).flatMap(({ stops }) => stops.map(({ path }) => path))),
-  );
+  const touched = new Set(selected.flatMap((index) => lineages.of(index)));
+  const owned = new Set([...touched].flatMap(({ stops }) => stops.map(({ path }) => path)));
   const listed = new Set(queue.flatMap(filesAffectedBy));
   const isScanned = (path: string): boolean =>
     scan === true && !listed.has(path) && nearestPatches(queue, selected, path).length > 0;

@@ -23,7 +23,8 @@ export class BaseFault extends UserError {
   }
 }
 
-export const SYNC_HINT = 'Run `forge sync`.';
+const OUTDATED_HINT =
+  'Run `forge sync`. If the patches have yet to be upgraded, run `forge download --force` and `forge rebase`.';
 
 export async function descends({ git }: Engine, head: string, base: string): Promise<boolean> {
   return (await gitLine(git, ['merge-base', base, head], { accept: [0, 1, 128] })).startsWith(base);
@@ -68,7 +69,7 @@ export async function findBaseFault(
   if (!base && !isPinned) return undefined;
   if (base && head.startsWith(base.commit)) {
     const outdated = versionFault(base, upstream);
-    return outdated === undefined ? undefined : new BaseFault(outdated, SYNC_HINT, head, false, true);
+    return outdated === undefined ? undefined : new BaseFault(outdated, OUTDATED_HINT, head, false, true);
   }
   const commit = base?.commit ?? named[0]!;
   const [isOutdated, isAbove] = [base !== undefined && !isOf(base, upstream), await descends(engine, head, commit)];

@@ -1,6 +1,5 @@
 // How each file on disk stands to a stack: which of its versions the file started from, and whether it was edited since.
-import { diffLines } from '../../diff/line-diff.js';
-import { toLines } from '../../diff/model.js';
+import { nearestIndex } from '../../diff/nearest.js';
 import { type FileState, fingerprint, isSame } from '../../files/file-state.js';
 import type { ToolWork } from '../../project/upstream.js';
 import type { AppliedRecord } from './applied-record.js';
@@ -26,14 +25,6 @@ export function writtenAs(
 
 export function hasFingerprint(path: string, { state, checkout }: Version, wanted: string | null): boolean {
   return fingerprint(state) === wanted || fingerprint(checkout.toDisk(path, state)) === wanted;
-}
-
-function distance(a: FileState | undefined, b: FileState | undefined): number {
-  const [old = [], next = []] = [a, b].map((state) => state && toLines(state.content));
-  return diffLines(old, next).reduce(
-    (sum, edit) => sum + Math.max(edit.oldEnd - edit.oldStart, edit.newEnd - edit.newStart),
-    0,
-  );
 }
 
 export class Standings {
@@ -125,8 +116,8 @@ export class Standings {
   nearestTo(path: string, versions: readonly Version[] = this.stack.versionsOf(path)): Version {
     if (versions.length === 1) return versions[0]!;
     const wanted = this.wanted(path, versions.at(-1));
-    const distances = versions.map(({ state }) => distance(state, wanted));
-    return versions[distances.lastIndexOf(Math.min(...distances))]!;
+    const states = versions.map(({ state }) => state);
+    return versions[nearestIndex(states, wanted)]!;
   }
 
   private originOf(path: string): Version | undefined {

@@ -89,7 +89,7 @@ function verdictsByRecord(engine: Engine, { files }: AppliedRecord): Verdicts | 
   for (const [path, written] of files) {
     const state = disk.refer(path);
     const isWritten = fingerprint(state) === written;
-    if (!isWritten && state) {
+    if (!isWritten && state && sizeOf(state) <= LARGEST_CONTENT) {
       const text = state.content.toString('latin1');
       const forms = [text, text.replaceAll('\r\n', '\n'), text.replace(/\r?\n/g, '\r\n')];
       const idOf = (form: string): string =>

@@ -1,4 +1,5 @@
 // The text above a patch's first file: a mail's headers and message, or a free description.
+import { LineIndex } from '../../diff/line-index.js';
 import { toLines } from '../../diff/model.js';
 import { PLAIN_LEAD_IN, withoutByteOrderMark } from '../../diff/parse/patch.js';
 import type { Patch } from './patch-file.js';
@@ -17,7 +18,8 @@ const HEADERS = /^(From |(?:[\w-]+:.*\n(?:[ \t].*\n)*)*?(From|Subject):)/;
 /** As latin1 text. */
 function preambleOf({ bytes, files }: Patch): string {
   if (files.length === 0) return '';
-  const lines = toLines(withoutByteOrderMark(bytes)).slice(0, Math.min(...files.map(({ line }) => line)) - 1);
+  const end = Math.min(...files.map(({ line }) => line)) - 1;
+  const lines = toLines(new LineIndex(withoutByteOrderMark(bytes)).bytes(0, end));
   while (PLAIN_LEAD_IN.test(lines.at(-1) ?? '')) lines.pop();
   return lines.join('');
 }

@@ -14,15 +14,20 @@ test('a fork is led from its download to its rebase', async () => {
     steps.push(await firstStep(fork));
     if (!line.startsWith('config')) continue;
     const outdated = 'The config asks for 2, and the engine has 1.';
-    expect(await fork.json('verify')).toMatchObject({ ok: true, outdated });
+    expect(JSON.parse((await fork.run('verify', '--json')).stdout)).toMatchObject({
+      ok: false,
+      tried: false,
+      outdated,
+    });
+    expect((await fork.json('next')).steps[1].command).toBe('forge download --force');
     expect((await fork.ok('doctor')).stdout).toContain(`warn  engine: ${outdated}`);
     expect((await fork.ok('status')).stderr).toContain(outdated);
   }
   expect(steps.map((each) => each.replace('forge ', ''))).toEqual([
-    'download',
-    'import',
+    'sync',
+    'sync',
     'status',
-    'download --force',
+    'sync',
     'rebase',
     'rebase --continue',
   ]);
@@ -43,7 +48,7 @@ test('a patch that is being mended leads to resolve, until it applies', async ()
   expect(await firstStep(fork)).toBe('forge resolve');
   expect((await fork.ok('status')).stderr).toContain('`forge resolve`');
   write(fork.root, { 'patches/001-a.patch': changing('a', 'two', 'ours') });
-  expect(await firstStep(fork)).toBe('forge import');
+  expect(await firstStep(fork)).toBe('forge sync');
 });
 
 test('patches that are made for the new version are to be imported, and not rebased', async () => {
@@ -54,5 +59,5 @@ test('patches that are made for the new version are to be imported, and not reba
   expect((await fork.run('patch', 'adopt', 'theirs')).stderr).toContain('version that they were made for');
   for (const line of ['config upstream.version 2', 'download -f', 'patch adopt theirs'])
     await fork.ok(...line.split(' '));
-  expect([fork.names(), await firstStep(fork)]).toEqual([['001-infra-a.patch'], 'forge import']);
+  expect([fork.names(), await firstStep(fork)]).toEqual([['001-infra-a.patch'], 'forge sync']);
 });

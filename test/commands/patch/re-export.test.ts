@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { read, SAVED_AS, snapshot, write } from '../../support/files.js';
-import { changing, failing, forkWith, numbered } from '../../support/forks.js';
+import { changing, failing, forkWith, numbered, NOTES } from '../../support/forks.js';
 import { git } from '../../support/programs.js';
 
 const UPSTREAM = { a: numbered('a', 60), 'dir/b': numbered('b'), 'other/c': numbered('c') };
@@ -188,7 +188,7 @@ describe("a colleague's change to a patch", () => {
 
 test('an engine that another tool patched, or that git has cleaned, is understood', async () => {
   const [theirs, cleaned] = [template.copy(), template.copy()];
-  write(theirs.root, { '.forge': null });
+  write(theirs.root, { [NOTES]: null });
   theirs.edit('a', { three: '3' });
   await theirs.ok('re-export', '--all');
   git(cleaned.engine, 'checkout', '.');

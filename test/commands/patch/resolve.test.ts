@@ -1,6 +1,6 @@
 import { runCommand } from 'mach-forge/testing';
 import { read, snapshot, write } from '../../support/files.js';
-import { failing, forkWith, numbered } from '../../support/forks.js';
+import { failing, forkWith, numbered, NOTES } from '../../support/forks.js';
 
 let template;
 
@@ -75,7 +75,7 @@ test("FireForge's way works: make the change by hand in a pristine engine", asyn
   expect(JSON.parse(read(fork.root, '.fireforge/state.json'))).toEqual({ brand: 'x' });
 });
 
-test.each([{}, { '.forge': null }])('a later patch that is applied is not swallowed (%j)', async (change) => {
+test.each([{}, { [NOTES]: null }])('a later patch that is applied is not swallowed (%j)', async (change) => {
   const fork = template.copy();
   write(fork.root, change);
   fork.edit('a', { two: 'mended' });

@@ -28,7 +28,7 @@ describe('setup', () => {
       build: { jobs: expect.any(Number) },
     });
     expect([read(fork.root, '.gitignore'), read(fork.root, 'package.json'), fork.rows()]).toEqual([
-      'mine\r\ndist/\r\nnode_modules/\r\nengine/\r\n.forge/\r\n.fireforge/\r\n',
+      'mine\r\ndist/\r\nnode_modules/\r\n/engine\r\n.forge/\r\n.fireforge/\r\n',
       '{}',
       [],
     ]);

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { runCommand } from 'mach-forge/testing';
 import { read, snapshot, write } from '../../support/files.js';
-import { changing, creating, deleting, failing, FIREFOX_CONFIG, forkWith } from '../../support/forks.js';
+import { changing, creating, deleting, failing, FIREFOX_CONFIG, forkWith, NOTES } from '../../support/forks.js';
 import { git } from '../../support/programs.js';
 
 const UPSTREAM = { a: '0\n', b: '0\n', gone: '0\n', 'browser/moz.configure': '', '.gitignore': 'obj-*\n' };
@@ -26,7 +26,7 @@ async function worked() {
 
 test.each([
   ['from its record', {}],
-  ['from the patches alone', { '.forge': null }],
+  ['from the patches alone', { [NOTES]: null }],
 ])('status classifies each file %s', async (_name, change) => {
   const fork = await worked();
   write(fork.root, change);

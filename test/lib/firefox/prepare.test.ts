@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import { read, snapshot, write } from '../../support/files.js';
 import { buildableFirefox, isKeptForGood, TREE } from '../../support/firefox.js';
+import { NOTES } from '../../support/forks.js';
 import { describeWith } from '../../support/programs.js';
 
 const [BRANDING, CONFIGURE] = ['browser/branding/x', 'browser/moz.configure'];
@@ -41,7 +42,7 @@ describeWith('python3')('a build', () => {
   test('takes over an engine that has no record, and then writes nothing', async () => {
     const fork = built.copy();
     const state = () => [fork.engine, `${fork.root}/.forge/history`].map((each) => snapshot(each, { times: true }));
-    fs.rmSync(`${fork.root}/.forge/prepared.json`);
+    fs.rmSync(`${fork.root}/${NOTES}/prepared.json`);
     await expectQuiet(fork);
     const before = state();
     await expectQuiet(fork);

@@ -5,7 +5,7 @@ import { toolWorkOf } from '../../../lib/firefox/own-work/tool-work.js';
 import { openUpstream } from '../../../lib/project/kinds.js';
 import { read, SAVED_AS, write } from '../../support/files.js';
 import { buildableFirefox, elementsScript, TREE } from '../../support/firefox.js';
-import { forkWith } from '../../support/forks.js';
+import { forkWith, NOTES } from '../../support/forks.js';
 import { describeWith } from '../../support/programs.js';
 
 const [JAR, ELEMENTS] = ['toolkit/content/jar.mn', 'toolkit/content/customElements.js'];
@@ -61,7 +61,7 @@ describeWith('python3')('in an engine that a build has prepared', () => {
 
   test.each([[[]], [['prepared.json', 'furnace-state.json']]])('all its work is known, without %j', (names) => {
     const fork = built.copy();
-    for (const name of names) fs.rmSync(`${fork.root}/.forge/${name}`, { force: true });
+    for (const name of names) fs.rmSync(`${fork.root}/${NOTES}/${name}`, { force: true });
     expectAllKnown(fork);
   });
 
@@ -72,9 +72,9 @@ describeWith('python3')('in an engine that a build has prepared', () => {
       'components/custom/moz-zz/moz-zz.mjs': null,
       'components/overrides/moz-button/moz-button.css': 'b {}\n',
       'fireforge.json': read(root, 'forge.json'),
-      '.fireforge/furnace-state.json': read(root, '.forge/furnace-state.json'),
+      '.fireforge/furnace-state.json': read(root, NOTES, 'furnace-state.json'),
       'forge.json': null,
-      '.forge/furnace-state.json': null,
+      [`${NOTES}/furnace-state.json`]: null,
     });
     expectAllKnown(fork);
   });

@@ -1,0 +1,151 @@
+// Which state of the patches the engine holds, and which base.
+import fs from 'node:fs';
+import { read, write } from '../../support/files.js';
+import { failing, forkWith, NOTES, numbered } from '../../support/forks.js';
+import { patchOf } from '../../support/libraries.js';
+import { git } from '../../support/programs.js';
+import { pair, upgrade } from '../../support/teams.js';
+
+const EXPORT = ['-n', 'x', '-c', 'ui'];
+
+describe.each([
+  ['git clean', (clone) => clone.git('clean', '-xdfq')],
+  ['the loss of every note', (clone) => clone.write({ '.forge': null, '.git/forge': null, [NOTES]: null })],
+])('after %s', (_, forget) => {
+  test("a colleague's fix is not taken back, by any command", async () => {
+    const { first, second } = await pair();
+    await first.change('a', { 'a5 one': 'a5 fixed' });
+    first.commit();
+    forget(second);
+    second.git('pull', '-q');
+    for (const line of [
+      ['re-export', '--all'],
+      ['export-all', ...EXPORT],
+      ['export', 'a', ...EXPORT],
+      ['resolve', '-y'],
+    ])
+      await second.run(...line);
+    expect(second.git('status', '--porcelain')).toBe('');
+    expect((await second.ok('status')).stderr).toContain('behind the patches in 1 file. Run `forge sync`');
+    await second.ok('import');
+    expect(second.news('a')).toEqual(['a5 fixed']);
+  });
+
+  test('an edit on top of the older state is carried alone', async () => {
+    const { first, second } = await pair();
+    await first.change('a', { 'a5 one': 'a5 fixed' });
+    first.commit();
+    forget(second);
+    second.git('pull', '-q');
+    second.edit('a', { a20: 'mine' });
+    expect(await second.run('re-export', '--all')).toMatchObject(failing(1, /have changed since.*\n.*forge sync/));
+    await second.change('b', { b1: 'other' }, 'other');
+    await second.ok('sync');
+    expect(second.news('a')).toEqual(['a5 fixed', 'mine']);
+  });
+
+  test("another branch's patch is no edit", async () => {
+    const { second } = await pair();
+    second.git('switch', '-qc', 'topic');
+    second.write({ 'engine/new': 'new\n' });
+    second.edit('b', { b9: 'topic' });
+    await second.exportAs('topic');
+    second.commit();
+    second.git('switch', '-q', '-');
+    forget(second);
+    expect((await second.ok('export-all', ...EXPORT)).stderr).toContain('no edits');
+    await second.ok('sync');
+    expect([second.news('b'), fs.existsSync(`${second.engine}/new`)]).toEqual([[], false]);
+  });
+
+  test('a plain edit is still one', async () => {
+    const { second } = await pair();
+    forget(second);
+    await second.change('a', { 'a5 one': 'a5 mine' });
+    expect(second.changes()).toEqual(['-a5 +a5 mine']);
+  });
+
+  test('a commit in the engine is still known', async () => {
+    const { second } = await pair();
+    forget(second);
+    git(second.engine, 'commit', '-qam', 'All');
+    expect(await second.run('rebase')).toMatchObject(failing(6, /was downloaded/));
+  });
+});
+
+test('with no record and no git, a file that is older than its patch is in doubt', async () => {
+  const patch = (line) => ({
+    '1.patch': patchOf('a', numbered('a'), numbered('a').replace('a5\n', `${line}\nboth\nof\nthem\n`)),
+  });
+  const fork = forkWith({ a: numbered('a') }, patch('old'));
+  await fork.ok('import');
+  write(fork.root, { [NOTES]: null });
+  fs.utimesSync(`${fork.engine}/a`, 1, 1);
+  write(`${fork.root}/patches`, patch('new'));
+  for (const line of ['re-export --all', 'sync', 'import --merge'])
+    expect(await fork.run(...line.split(' '))).toMatchObject(failing(1, /no record[^]*engine\/a[^]*import --force/));
+  await fork.ok('import', '--force');
+  expect(read(fork.engine, 'a')).toContain('new');
+});
+
+describe('an engine that is off its base', () => {
+  const WRITERS = [
+    ['export', 'b', ...EXPORT],
+    ['export-all', ...EXPORT],
+    ['re-export', '--all'],
+    ['resolve', '-y'],
+    ['patch', 'delete', '1', '-y'],
+    ['patch', 'rename', '1', 'other'],
+    ['patch', 'adopt', 'theirs.patch'],
+    ['rebase', '-y'],
+  ];
+
+  async function expectRefusals(clone, message) {
+    clone.write({ 'theirs.patch': patchOf('c', numbered('c', 40), numbered('c', 40).replace('c2\n', '')) });
+    clone.commit();
+    clone.edit('b', { b31: 'more' });
+    for (const line of WRITERS) expect([line, await clone.run(...line)]).toMatchObject([line, failing(6, message)]);
+    const { exitCode, stdout } = await clone.run('verify', '--json');
+    expect([exitCode, JSON.parse(stdout)]).toMatchObject([1, { ok: false, errors: [{ rule: 'engine-off-base' }] }]);
+    expect([clone.git('status', '--porcelain'), (await clone.ok('status')).stderr]).toEqual([
+      '',
+      expect.stringMatching(message),
+    ]);
+  }
+
+  test.each([[[]], [['--amend']]])('by a commit %j gets no patch written or vouched for', async (flags) => {
+    const { second } = await pair();
+    git(second.engine, 'commit', '-qam', 'All', ...flags);
+    await expectRefusals(second, /HEAD is \w+, but \w+ was downloaded/);
+  });
+
+  test("by a colleague's upgrade does not either", async () => {
+    const { first, second } = await pair();
+    await upgrade(first);
+    second.git('pull', '-q');
+    await expectRefusals(second, /asks for 2, and the engine has 1/);
+  });
+
+  test('nor by another place with the same version', async () => {
+    const { second } = await pair();
+    await second.ok('config', 'upstream.url', 'elsewhere/{version}');
+    await expectRefusals(second, /from another place/);
+  });
+
+  test('is not rebased when the version has changed too', async () => {
+    const { second } = await pair();
+    git(second.engine, 'commit', '-qam', 'All');
+    await second.ok('config', 'upstream.version', '2');
+    expect([await second.run('rebase'), second.names().length]).toMatchObject([failing(6, /git -C engine reset/), 1]);
+  });
+
+  test('is known in a checkout that forge did not download', async () => {
+    const fork = forkWith(
+      { a: numbered('a') },
+      { series: 'x.patch\n', 'x.patch': patchOf('a', numbered('a'), numbered('a', 31)) },
+    );
+    await fork.ok('import');
+    git(fork.engine, 'commit', '-qam', 'All');
+    expect([await fork.run('rebase'), fork.names()]).toMatchObject([failing(6, /its base is/), ['x.patch']]);
+  });
+});
