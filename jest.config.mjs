@@ -9,7 +9,7 @@ const SLOW = [
   'core/context',
   'driver/(index|providers|terminal)',
   'commands/patch/(download-force|rebase)',
-  'lib/(queue/model|transaction/transaction|diff/git-apply|net/git-remote|firefox/real)',
+  'lib/(queue/(team-)?model|transaction/transaction|diff/git-apply|net/git-remote|firefox/real)',
   'lib/vendor/(actions|all-or-nothing|hosts|patches)',
   'lib/updatebot/(bugzilla|github|state|updates)',
 ];

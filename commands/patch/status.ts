@@ -55,7 +55,7 @@ export class StatusCommand {
       throw new UserError('Give at most one of --raw, --unmanaged, --ownership and --json.');
     const upstream = await openUpstream(root);
     const tools = upstream.toolFiles(root);
-    const status = await readStatus(context, openEngine(context), {
+    const status = await readStatus(context, openEngine(context), upstream, {
       isRebasing: isRebasing(root),
       refreshesIndex: true,
     });

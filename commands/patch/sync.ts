@@ -87,7 +87,7 @@ export class Sync {
       return log.info('sync_done', { ...params, source }, 'Would fetch {source}, and apply the patches.');
     }
     if (fetches) upstream.afterDownload(context);
-    const state = `{version} and ${count(params.patches, 'patch', 'patches')}`;
+    const state = `upstream {version} and ${count(params.patches, 'patch', 'patches')}`;
     const format =
       files.length === 0 && !former
         ? `The engine is up to date with ${state}.`
@@ -98,7 +98,7 @@ export class Sync {
       log.info(
         'queue_mended',
         { files: mended, list: listed(mended) },
-        `These ${dryRun ? 'would be' : 'were'} merged, or made to fit. Add them with git, and commit:{list}`,
+        `These ${dryRun ? 'would be' : 'were'} merged, or made to fit${dryRun || imported.stoppedAt ? '' : '. Add them with git, and commit'}:{list}`,
       );
     if (disputes.length > 0)
       log.warn(

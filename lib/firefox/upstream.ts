@@ -7,6 +7,7 @@ import type { UpstreamKind } from '../project/upstream.js';
 import { listed } from '../text/wording.js';
 import { TextDraft } from '../transaction/text-draft.js';
 import { FIREFOX_FORK, type FirefoxConfig } from './config.js';
+import { toolingOf } from './own-work/tooling.js';
 import { stampComponents } from './prepare/inputs.js';
 import { registrationFor } from './register/rules.js';
 import { MOZCONFIGS } from './setup/mozconfigs.js';
@@ -40,7 +41,7 @@ export const FIREFOX: UpstreamKind<FirefoxConfig> = {
   schema: FIREFOX_FORK,
   lendRules: async (config) => (await import('./lint/rules.js')).firefoxRules(config),
   describe: (config) => ({
-    version: config.firefox.version,
+    ...toolingOf(config),
     source: (root) => archiveOf(root, config.firefox),
     branch: 'firefox',
     origin: ORIGIN,
@@ -48,7 +49,6 @@ export const FIREFOX: UpstreamKind<FirefoxConfig> = {
     newFiles: MOZCONFIGS,
     ignored: [`${FIREFORGE_DIRECTORY}/`],
     toolFiles: (root) => toolFilesOf(root, config),
-    toolWork: async (root) => (await import('./own-work/tool-work.js')).toolWorkOf(root, config),
     repairToolFiles: async (...args) => (await import('./doctor.js')).repairFurnace(...args),
     reviewNewFiles: (context, files) => warnOfUnregistered(context, config.binaryName, files),
     lintRules: async (root) => (await import('./lint/rules.js')).firefoxRules(config, root),

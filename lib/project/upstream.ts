@@ -118,6 +118,9 @@ export interface Upstream {
   runInstalled: (context: CommandContext, options: InstalledOptions) => Promise<void>;
 }
 
+/** What it takes to tell the user's edits from all else in the engine. */
+export type Tooling = Pick<Upstream, 'version' | 'toolWork'>;
+
 export interface UpstreamKind<Own extends Config = Config> {
   /** Of the whole config. */
   schema: GenericSchema<Own>;

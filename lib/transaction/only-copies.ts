@@ -95,8 +95,16 @@ export interface Kept extends Copy {
   time: string;
 }
 
-/** All that forge holds and that exists nowhere else, newest first. */
-export async function listKept(context: CommandContext, project: string): Promise<Kept[]> {
+/**
+ * All that forge holds and that exists nowhere else, newest first.
+ *
+ * @param held Copies outside the history, with their blob ids.
+ */
+export async function listKept(
+  context: CommandContext,
+  project: string,
+  held: readonly (Copy & { id: string })[],
+): Promise<Kept[]> {
   const below = (directory: string): string[] =>
     fs.existsSync(directory) ? fs.readdirSync(directory).map((name) => path.join(directory, name)) : [];
   const entries = [...[...entriesOf(project)].map(({ directory }) => directory), ...below(inSafe(project, 'kept'))];
@@ -110,5 +118,17 @@ export async function listKept(context: CommandContext, project: string): Promis
       const time = RESCUED.test(path.basename(copy)) && new Date(Number(/\d+$/.exec(copy)![0])).toISOString();
       return time ? { file: '(several)', copy, command: '', time } : [];
     });
-  return [...replaced, ...rescued].sort((a, b) => (a.time < b.time ? 1 : -1));
+  const committed = new Set(
+    held.length > 0
+      ? await committedIds(
+          context,
+          project,
+          held.map(({ file }) => parentOf(file)),
+        )
+      : [],
+  );
+  const others = held.flatMap(({ id, file, copy }) =>
+    committed.has(id) ? [] : { file, copy, command: '', time: fs.statSync(copy).mtime.toISOString() },
+  );
+  return [...replaced, ...others, ...rescued].sort((a, b) => (a.time < b.time ? 1 : -1));
 }

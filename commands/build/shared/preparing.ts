@@ -11,5 +11,6 @@ export async function preparationFor(context: CommandContext): Promise<Prerequis
 }
 
 export async function checkPatches(context: CommandContext): Promise<void> {
-  await (await import('../../../lib/queue/checks/warnings.js')).warnIfBehind(context);
+  const upstream = await (await import('../../../lib/project/kinds.js')).openUpstream(context.root);
+  await (await import('../../../lib/queue/checks/warnings.js')).warnIfBehind(context, upstream);
 }

@@ -5,6 +5,7 @@ import { Shop } from '../../../lib/firefox/furnace/shop.js';
 import { removeStories, STORYBOOK, writeStories } from '../../../lib/firefox/furnace/stories.js';
 import { prepare } from '../../../lib/firefox/prepare/prepare.js';
 import { inEngine } from '../../../lib/project/engine/engine.js';
+import { openUpstream } from '../../../lib/project/kinds.js';
 import { warnIfBehind } from '../../../lib/queue/checks/warnings.js';
 
 @CommandProvider
@@ -18,7 +19,7 @@ export class FurnacePreview {
     const shop = new Shop(context).requireFurnace();
     if (!shop.engine.disk.isDirectory(STORYBOOK)) furnaceError(`There is no ${inEngine(STORYBOOK)}.`);
     const tool = await toolFor(context, 'storybook');
-    await warnIfBehind(context);
+    await warnIfBehind(context, await openUpstream(context.root));
     await prepare(context, ['furnace']);
     if (install) await runTool(context, tool, ['upgrade'], { getsTerminal: context.interactive });
     try {

@@ -20,6 +20,7 @@ import { readHead } from '../../transaction/head.js';
 import { acquireLock } from '../../transaction/lock.js';
 import { createStateDirectory } from '../../transaction/state-directory.js';
 import { readFirefoxConfig } from '../config.js';
+import { toolingOf } from '../own-work/tooling.js';
 import { BRANDING_MODEL } from '../prepare/brand-lines.js';
 import { stampComponents } from '../prepare/inputs.js';
 import { prepare } from '../prepare/prepare.js';
@@ -156,7 +157,7 @@ export class InstalledRun {
     const hasBranding = fs.existsSync(path.join(root, ENGINE, BRANDING_MODEL));
     let touched: string[];
     try {
-      await warnIfBehind(context);
+      await warnIfBehind(context, toolingOf(readFirefoxConfig(context.root)));
       await prepare(context, hasBranding ? ['branding', 'furnace'] : ['furnace']);
     } finally {
       // After a fault too, so that they are still watched.

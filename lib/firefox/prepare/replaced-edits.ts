@@ -1,12 +1,14 @@
 // Tells in which files a build is about to replace what nobody but the user has.
 import type { FileState } from '../../files/file-state.js';
 import { openEngine } from '../../project/engine/engine.js';
-import { viewWorkspace } from '../../queue/stack/workspace.js';
+import { Memory } from '../../queue/stack/memory.js';
+import { Stack } from '../../queue/stack/stack.js';
 import { loadQueue } from '../../queue/store/read.js';
 import { textOf } from '../../transaction/text-draft.js';
 import type { Shop } from '../furnace/shop.js';
 import type { BuildWork } from '../own-work/build.js';
 import { unlessFaulty } from '../own-work/faults.js';
+import { toolingOf } from '../own-work/tooling.js';
 import {
   BRAND_LOCALES,
   BRAND_SCRIPT,
@@ -63,7 +65,9 @@ export async function replacedEdits(shop: Shop, work: BuildWork): Promise<string
   // Only now is it worth the time to work out the patches.
   const queue = unlessFaulty(() => loadQueue(context.root)) ?? [];
   const files = doubtful.map(({ file }) => file);
-  const { stack, standings } = await viewWorkspace(context, openEngine(context), queue, files);
+  const memory = await Memory.open(context, openEngine(context), toolingOf(shop.config));
+  const stack = await Stack.of(openEngine(context), queue, { paths: [...files, ...memory.paths] });
+  const standings = await memory.standingsOf(stack);
   return doubtful
     .filter(({ file }) => !standings.isOurs(file))
     .filter((each) =>

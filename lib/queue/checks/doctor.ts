@@ -88,7 +88,7 @@ export async function checkUp(context: CommandContext): Promise<Check[]> {
         : 'every patch applies';
     });
     await passes('edits', async () => {
-      const edited = (await readStatus(context, openEngine(context))).files.filter(({ isOurs }) => !isOurs);
+      const edited = (await readStatus(context, openEngine(context), upstream!)).files.filter(({ isOurs }) => !isOurs);
       return edited.length > 0
         ? { warning: `${count(edited.length, 'file has', 'files have')} edits that are in no patch` }
         : 'all are in patches';

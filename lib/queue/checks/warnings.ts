@@ -4,6 +4,7 @@ import type { CommandContext, Logger } from 'mach-forge';
 import { namesBelow } from '../../files/disk-tree.js';
 import { MARKED } from '../../files/git-markers.js';
 import { openEngine } from '../../project/engine/engine.js';
+import type { Tooling } from '../../project/upstream.js';
 import { count, listed } from '../../text/wording.js';
 import { mayBeBehind, readStatus } from '../stack/status.js';
 import { listsItsFiles, MANIFEST, PATCHES, REPAIR_HINT } from '../store/manifest.js';
@@ -60,9 +61,9 @@ export function warnOfSharedNumbers({ root, log }: CommandContext, queue: readon
   if (patches.length > 0) log.info('numbers_shared', { patches, list: listed(patches) }, format);
 }
 
-export async function warnIfBehind(context: CommandContext): Promise<void> {
+export async function warnIfBehind(context: CommandContext, tooling: Tooling): Promise<void> {
   if (!(await mayBeBehind(context))) return;
-  const { behind, failures } = await readStatus(context, openEngine(context));
+  const { behind, failures } = await readStatus(context, openEngine(context), tooling);
   const what =
     failures.length > 0
       ? `${count(failures.length, 'patch does', 'patches do')} not apply`

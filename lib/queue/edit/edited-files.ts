@@ -1,9 +1,8 @@
 // The files of the engine that hold edits which are in no patch, checked to be fit for one.
 import { UserError } from 'mach-forge';
-import { LARGEST_DIFFED } from '../../diff/make.js';
 import { firstNewMarker } from '../../diff/markers.js';
 import { isOpaque } from '../../diff/model.js';
-import { type FileState, isSame } from '../../files/file-state.js';
+import { type FileState, isSame, LARGEST_DIFFED } from '../../files/file-state.js';
 import { pathFault } from '../../files/tree-paths.js';
 import { Exit } from '../../process/exit-codes.js';
 import { inEngine } from '../../project/engine/engine.js';

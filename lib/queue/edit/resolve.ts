@@ -8,6 +8,7 @@ import { isTaken } from '../../merge/patch.js';
 import { Exit } from '../../process/exit-codes.js';
 import { fireForgeChanges, readFireForgeState } from '../../project/engine/downloaded-bases.js';
 import { type Engine, inEngine } from '../../project/engine/engine.js';
+import { openUpstream } from '../../project/kinds.js';
 import { listed } from '../../text/wording.js';
 import type { Plan } from '../../transaction/plan.js';
 import { type AppliedRecord, oneSidedAmong } from '../stack/applied-record.js';
@@ -94,7 +95,7 @@ export async function planResolve(
   more: readonly string[],
 ): Promise<ResolvePlan> {
   const { root } = context;
-  const [queue, memory] = [loadQueue(root), await Memory.open(context, engine)];
+  const [queue, memory] = [loadQueue(root), await Memory.open(context, engine, await openUpstream(context.root))];
   const { record } = memory;
   const oneSided = oneSidedAmong(record, queue);
   const marked = readFireForgeState(context)?.pendingResolution?.patchFilename;

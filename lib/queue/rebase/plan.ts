@@ -7,6 +7,7 @@ import { Exit } from '../../process/exit-codes.js';
 import { basesChanges, fireForgeChanges, readBases } from '../../project/engine/downloaded-bases.js';
 import { ENGINE, type Engine, noCommitIn } from '../../project/engine/engine.js';
 import { readChanges } from '../../project/engine/git-status.js';
+import { openUpstream } from '../../project/kinds.js';
 import { readHead } from '../../transaction/head.js';
 import type { Change, Plan } from '../../transaction/plan.js';
 import { findBaseFault } from '../stack/base-check.js';
@@ -100,7 +101,11 @@ export async function planRebase(context: CommandContext, engine: Engine, option
   const { root } = context;
   const { step, version, isForecast } = options;
   if (step === 'start') refuseDuringRebase(root);
-  const [queue, memory, session] = [loadQueue(root), await Memory.open(context, engine), readSession(root)];
+  const [queue, memory, session] = [
+    loadQueue(root),
+    await Memory.open(context, engine, await openUpstream(context.root)),
+    readSession(root),
+  ];
   const unsettled = unsettledMerge(memory.record, queue);
   if (unsettled) throw unsettled;
   if (step !== 'start' && !session) throw noRebase();

@@ -2,8 +2,10 @@
 // applied.json has each file's fingerprint, and names the patches that gave those files. Their bytes are beside it, as
 // patches/<blob id>, so that the files' content can be had again after the real patches have changed.
 import fs from 'node:fs';
+import path from 'node:path';
 import * as v from 'valibot';
-import { blobId, type FileState, hasSameContent, plainFile, referTo } from '../../files/file-state.js';
+import { DiskTree } from '../../files/disk-tree.js';
+import { blobId, blobIdOf, type FileState, hasSameContent, plainFile, referTo } from '../../files/file-state.js';
 import { readJson } from '../../files/user-files.js';
 import { TREE_PATH } from '../../transaction/journal.js';
 import { type Change, remakeable } from '../../transaction/plan.js';
@@ -87,6 +89,16 @@ export function readSources(root: string, { sources }: AppliedRecord): Patch[] |
   } catch {
     return undefined;
   }
+}
+
+/** The patches that the engine was given, and whose files no longer hold them. */
+export function strandedSources(root: string): { file: string; copy: string; id: string }[] {
+  const [store, patches] = [noteFile(root, PATCHES), new DiskTree(path.join(root, PATCHES))];
+  if (!fs.existsSync(store)) return [];
+  const present = new Set(patches.filesBelow('').map((name) => blobIdOf(patches.refer(name)!)));
+  const names = new Map(readRecord(root)?.sources?.map(({ id, name }) => [id, name]));
+  const ids = fs.readdirSync(store).filter((id) => !present.has(id));
+  return ids.map((id) => ({ file: `${PATCHES}/${names.get(id) ?? id}`, copy: path.join(store, id), id }));
 }
 
 /** The change that gives a file of forge's own this content, or removes it. */

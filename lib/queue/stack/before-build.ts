@@ -6,8 +6,9 @@ import { openUpstream } from '../../project/kinds.js';
 import { warnIfBehind } from '../checks/warnings.js';
 
 export async function prepareEngine(context: CommandContext, job: string): Promise<void> {
-  await warnIfBehind(context);
-  await (await openUpstream(context.root)).prepare(context, job);
+  const upstream = await openUpstream(context.root);
+  await warnIfBehind(context, upstream);
+  await upstream.prepare(context, job);
 }
 
 /** For a watcher, most of whose rounds are about other files. */

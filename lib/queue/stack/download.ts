@@ -52,7 +52,7 @@ async function planReplacing(
   const [engine, toolOf] = [openEngine(context), toolClassifier(root, request.upstream)];
   const editsIn = (files: readonly FileStatus[]): string[] =>
     files.filter(({ file, isOurs }) => !isOurs && !toolOf(file)).map(({ file }) => inEngine(file));
-  const status = await readStatus(context, engine);
+  const status = await readStatus(context, engine, request.upstream);
   const moved = headFault(context, status.head);
   if (moved && !(await options.approve(`${moved} What was committed since leaves the tree, and stays in git.`)))
     return undefined;
@@ -65,7 +65,7 @@ async function planReplacing(
 
   const restored = async (): Promise<string[]> => {
     // The download may have taken long enough for more edits.
-    ({ files } = await readStatus(context, engine));
+    ({ files } = await readStatus(context, engine, request.upstream));
     const fresh = editsIn(files).filter((file) => !approved.includes(file));
     if (fresh.length > 0 && !options.yes)
       badArgument(loss(fresh), 'They were made during the download. Run the command again.');

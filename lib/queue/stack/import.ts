@@ -7,6 +7,7 @@ import { blobId } from '../../files/file-state.js';
 import { mergeFiles } from '../../merge/files.js';
 import { type Conflict, DEFAULT_MAX_FUZZ } from '../../merge/patch.js';
 import type { Engine } from '../../project/engine/engine.js';
+import { openUpstream } from '../../project/kinds.js';
 import type { Plan } from '../../transaction/plan.js';
 import { carryWithoutBase } from '../rebase/place-by-context.js';
 import { type Patch, PatchFailure } from '../store/patch-file.js';
@@ -82,7 +83,7 @@ export async function planImport(
   { queue, stop, move }: Groundwork = { queue: loadQueue(context.root) },
 ): Promise<ImportPlan> {
   const { root, log } = context;
-  const memory = await Memory.open(context, engine);
+  const memory = await Memory.open(context, engine, await openUpstream(context.root));
   const { record } = memory;
   const unsettled = options.force ? undefined : unsettledMerge(record, queue);
   if (unsettled) throw unsettled;

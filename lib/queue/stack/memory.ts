@@ -5,8 +5,7 @@ import { pathsOf } from '../../diff/model.js';
 import { blobId, isSame } from '../../files/file-state.js';
 import { statOf } from '../../files/stamps.js';
 import { type Engine, inEngine } from '../../project/engine/engine.js';
-import { openUpstream } from '../../project/kinds.js';
-import type { ToolWork } from '../../project/upstream.js';
+import type { Tooling, ToolWork } from '../../project/upstream.js';
 import { listed } from '../../text/wording.js';
 import { filesAffectedBy, type Patch } from '../store/patch-file.js';
 import { patchFileOf } from '../store/read.js';
@@ -38,9 +37,8 @@ export class Memory {
     this.paths = recordedPaths(record);
   }
 
-  static async open(context: CommandContext, engine: Engine): Promise<Memory> {
+  static async open(context: CommandContext, engine: Engine, { toolWork, version }: Tooling): Promise<Memory> {
     const { root } = context;
-    const { toolWork, version } = await openUpstream(root);
     const memory = new Memory(context, engine, readRecord(root), await toolWork(root), version);
     if (!hasRecord(root)) {
       const parts = new Set((await memory.formerQueues()).flatMap((queue) => queue.map(({ files }) => files)));

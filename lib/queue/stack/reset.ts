@@ -3,6 +3,7 @@ import { type CommandContext, UserError } from 'mach-forge';
 import { isWithin } from '../../files/tree-paths.js';
 import { type Engine, inEngine, isInEngine, noSuchPath } from '../../project/engine/engine.js';
 import { restoreChanges } from '../../project/engine/restore.js';
+import { openUpstream } from '../../project/kinds.js';
 import { type Plan, remakeable } from '../../transaction/plan.js';
 import { isRebasing, refuseDuringRebase } from '../rebase/session.js';
 import { forgettingChanges } from './applied-record.js';
@@ -23,7 +24,7 @@ export async function planReset(
 ): Promise<ResetPlan> {
   const { root } = context;
   if (!paths) refuseDuringRebase(root);
-  const status = await readStatus(context, engine, { isRebasing: isRebasing(root) });
+  const status = await readStatus(context, engine, await openUpstream(root), { isRebasing: isRebasing(root) });
   const files = status.files.filter(({ file }) => paths?.some((path) => isWithin(file, path)) ?? true);
   const unchanged = paths?.find((path) => !files.some(({ file }) => isWithin(file, path)));
   if (unchanged !== undefined && !isInEngine(root, unchanged)) throw noSuchPath(unchanged);

@@ -9,6 +9,7 @@ import { editsAmong } from '../../project/engine/edits.js';
 import { type Engine, openEngine } from '../../project/engine/engine.js';
 import { readChanges, UNTRACKED } from '../../project/engine/git-status.js';
 import { readBase } from '../../project/engine/pristine-files.js';
+import type { Tooling } from '../../project/upstream.js';
 import type { Patch, PatchFailure, QueueEntry } from '../store/patch-file.js';
 import { loadPatch, patchFileNames, patchFileOf, readQueue } from '../store/read.js';
 import { type AppliedRecord, isExactlyOf, readRecord } from './applied-record.js';
@@ -164,6 +165,7 @@ export interface StatusOptions {
 export async function readStatus(
   context: CommandContext,
   engine: Engine,
+  tooling: Tooling,
   { isRebasing, refreshesIndex }: StatusOptions = {},
 ): Promise<Status> {
   const { root } = context;
@@ -181,7 +183,7 @@ export async function readStatus(
     return verdicts;
   };
   const judge = async (): Promise<Verdicts> => {
-    [memory, entries] = [await Memory.open(context, engine), entriesOf(context)];
+    [memory, entries] = [await Memory.open(context, engine, tooling), entriesOf(context)];
     const { record } = memory;
     byRecord =
       record && (isRebasing || isRecordCurrent(root, record, entries)) ? verdictsByRecord(engine, record) : undefined;

@@ -2,6 +2,7 @@
 import { type CommandContext, UserError } from 'mach-forge';
 import { Exit } from '../../process/exit-codes.js';
 import type { Engine } from '../../project/engine/engine.js';
+import { openUpstream } from '../../project/kinds.js';
 import { isMarked, labelOf, type Patch } from '../store/patch-file.js';
 import { Lineages } from '../weave/stack-lineage.js';
 import { type AppliedRecord, oneSidedAmong } from './applied-record.js';
@@ -19,14 +20,18 @@ export interface Workspace {
   lineages: Lineages;
 }
 
-/** For looking only. @param paths Files to look at beside those of the patches. */
+/**
+ * For looking only.
+ *
+ * @param paths Files to look at beside those of the patches.
+ */
 export async function viewWorkspace(
   context: CommandContext,
   engine: Engine,
   queue: readonly Patch[],
   paths: readonly string[] = [],
 ): Promise<Workspace> {
-  const memory = await Memory.open(context, engine);
+  const memory = await Memory.open(context, engine, await openUpstream(context.root));
   const stack = await Stack.of(engine, queue, { paths: [...paths, ...memory.paths] });
   const standings = await memory.standingsOf(stack);
   return { root: context.root, queue, stack, standings, lineages: new Lineages(stack) };

@@ -39,7 +39,7 @@ export function readQueue(root: string, list?: string): QueueEntry[] {
   const faults = manifestFaults(manifest, names).map(({ rule, message }) => `${message} (${rule})`);
   if (faults.length > 0)
     throw new UserError(`${PATCHES}/${MANIFEST} does not match the patch files:${listed(faults)}`, {
-      hint: REPAIR_HINT,
+      hint: `${REPAIR_HINT}${names.length < manifest.patches.length ? ' If git clean has removed a patch, forge undo --list finds a copy.' : ''}`,
     });
   const rows = new Map(manifest.patches.map((row) => [row.filename, row]));
   return names.map((name) => ({ name, row: rows.get(name) }));

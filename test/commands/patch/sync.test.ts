@@ -13,7 +13,7 @@ test('after a clone it fetches and applies, and then has nothing to do', async (
   expect(clone.git('status', '--porcelain', '--ignored')).toBe('');
   expect(await clone.json('sync')).toMatchObject({ fetched: true, patches: ['001-ui-one.patch'] });
   expect(clone.news('a')).toEqual(['a5 one']);
-  expect((await clone.ok('sync')).stderr).toBe('The engine is up to date with 1 and 1 patch.\n');
+  expect((await clone.ok('sync')).stderr).toBe('The engine is up to date with upstream 1 and 1 patch.\n');
 });
 
 describe("after a colleague's upgrade", () => {
@@ -42,7 +42,7 @@ describe("after a colleague's upgrade", () => {
     expect((await clone.json('next')).steps[0].command).toBe('forge status');
     await clone.exportAs('mine');
     expect(clone.changes()[1]).toBe('-a20 +in a patched file -b20 +in another +new');
-    for (const _ of [1, 2]) await clone.ok('undo');
+    for (let round = 0; round < 2; round++) await clone.ok('undo');
     expect(stateOf(clone)).toEqual(before);
     expect((await clone.ok('status')).stderr).toContain('asks for 2');
   });
@@ -88,7 +88,7 @@ test('commits in the engine become edits, after a question, and stay reachable',
   expect([headOf(second), git(second.engine, 'log', '-1', '--format=%s', ref)]).toEqual([base, 'Work\n']);
   await second.exportAs('wip');
   expect(second.changes()).toEqual(['-a5 +a5 one', '-b30 +wip']);
-  for (const _ of [1, 2]) await second.ok('undo');
+  for (let round = 0; round < 2; round++) await second.ok('undo');
   expect(stateOf(second)).toEqual(before);
 });
 

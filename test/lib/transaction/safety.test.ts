@@ -72,7 +72,7 @@ describe('git clean', () => {
       if (sabotaged(clone.root, 'kill', step, ['reset', '-y']).signal !== 'SIGKILL') break;
       clone.git('clean', '-xdfq');
       await clone.ok('config', 'name', 'x');
-      if (clone.news('b').length === 0) for (const _ of [1, 2]) await clone.ok('undo');
+      if (clone.news('b').length === 0) for (let round = 0; round < 2; round++) await clone.ok('undo');
       expect([step, clone.news('a'), clone.news('b')]).toEqual([step, ['a5 one'], ['precious']]);
     }
     expect(step).toBeGreaterThan(10);
@@ -92,6 +92,16 @@ describe('what exists nowhere else', () => {
     await age(second);
     expect(await keptTexts(second)).toContain('+precious');
     expect((await second.ok('undo', '--list')).stdout).toMatch(/import +patches\/\w+ +\.git\/forge\/kept\//);
+  });
+
+  test('includes a new patch that git clean has removed', async () => {
+    const { second } = await pair();
+    await second.change('b', { b1: 'precious' }, 'new');
+    const patch = second.patch(1);
+    second.git('clean', '-xdfq');
+    expect((await second.run('sync')).stderr).toContain('forge undo --list finds a copy');
+    const { kept } = await second.json('undo', '--list');
+    expect(kept.map(({ file, copy }) => [file, read(copy)])).toEqual([['patches/002-ui-new.patch', patch]]);
   });
 
   test('is all that is kept', async () => {
