@@ -5,14 +5,13 @@ import { openUpstream } from '../../lib/project/kinds.js';
 import { changedFiles, summarise } from '../../lib/project/plan-summary.js';
 import { checkUp } from '../../lib/queue/checks/doctor.js';
 import { attributeRepairs } from '../../lib/queue/sharing/line-ends.js';
-import { setUpMerging } from '../../lib/queue/sharing/merge-driver.js';
 import { settledList } from '../../lib/queue/sharing/conflict-sides.js';
 import { formerQueues } from '../../lib/queue/store/former-queues.js';
 import { planManifestRepair } from '../../lib/queue/store/repair-manifest.js';
 import { listed, toJson } from '../../lib/text/wording.js';
 import { DRY_RUN_FLAG, JSON_FLAG, type PlanArgs } from '../shared/flags.js';
 import { showPlan } from '../shared/plan.js';
-import { changeFork } from './shared/fork.js';
+import { changeFork, settleIn } from './shared/fork.js';
 
 interface DoctorArgs extends PlanArgs {
   repairPatchesManifest: boolean;
@@ -52,7 +51,7 @@ export class Doctor {
     if (args.repairAttributes) await this.repairAttributes(args);
     const hasRepaired = args.repairPatchesManifest || args.repairFurnace || args.repairAttributes;
     if (hasRepaired && args.dryRun) return 0;
-    if (configNameIn(context.root) && !args.dryRun) await setUpMerging(context);
+    if (configNameIn(context.root) && !args.dryRun) await settleIn(context);
 
     // After a repair, the exit code tells whether the queue can be used, and not whether all is set for a build.
     const softened = (check: Check): Check => (ESSENTIAL_CHECKS.includes(check.check) ? check : asWarning(check));

@@ -6,7 +6,6 @@ import { openUpstream } from '../../lib/project/kinds.js';
 import type { ToolFiles, Upstream } from '../../lib/project/upstream.js';
 import { awaitsRebase } from '../../lib/queue/rebase/awaits-rebase.js';
 import { isRebasing } from '../../lib/queue/rebase/session.js';
-import { setUpMerging } from '../../lib/queue/sharing/merge-driver.js';
 import { findBaseFault } from '../../lib/queue/stack/base-check.js';
 import { type FileStatus, readStatus, type Status } from '../../lib/queue/stack/status.js';
 import { unsettledMerge } from '../../lib/queue/stack/workspace.js';
@@ -14,6 +13,7 @@ import { filesAffectedBy } from '../../lib/queue/store/patch-file.js';
 import { loadQueue } from '../../lib/queue/store/read.js';
 import { count, listed, toJson } from '../../lib/text/wording.js';
 import { HALF_DONE, isHalfDone } from '../../lib/transaction/recovery.js';
+import { settleIn } from './shared/fork.js';
 
 interface StatusArgs {
   raw: boolean;
@@ -75,7 +75,7 @@ export class StatusCommand {
       );
     else if (raw) stdout.write(files.map(({ file, code }) => `${code}\t${printable(file)}\n`).join(''));
     else this.showGroups(files, tools, unmanaged);
-    await setUpMerging(context);
+    await settleIn(context);
     await this.advise(status, upstream);
     await upstream.reviewNewFiles(
       context,

@@ -44,6 +44,7 @@ const SCHEMA = v.object({
       before: FINGERPRINT,
       after: FINGERPRINT,
       isRemakeable: v.optional(v.boolean()),
+      copyOf: v.optional(v.string()),
     }),
   ),
   formerStaging: v.optional(

@@ -9,7 +9,7 @@ import { joinPaths, parentOf } from '../files/tree-paths.js';
 import { gitLine, pathspecsOver, repositoryAround } from '../git/git.js';
 import { entriesOf, expiredEntries } from './history.js';
 import { discard, readJournal, slot } from './journal.js';
-import { nameOf, referToPlace } from './plan.js';
+import { nameOf, referToPlace, TOP } from './plan.js';
 import { STEADY } from './staging.js';
 import { ENGINE, inSafe, noteFile, RESCUED, safeOf, STATE_DIRECTORY } from './state-directory.js';
 
@@ -28,7 +28,7 @@ export interface Copy {
 /** Whether the file that has taken its place still says all that it said. That one is judged when its turn comes. */
 function livesOnIn(old: FileState, present: FileState | undefined, name: string): boolean {
   if (!present || Math.max(sizeOf(old), sizeOf(present)) > LARGEST_COMPARED) return false;
-  const linesOf = ({ content }: FileState): string[] => content.toString('latin1').split(/,?\r?\n/);
+  const linesOf = ({ content }: FileState): string[] => content.toString('latin1').split(/\]?,?\r?\n/);
   const [lines, isPatch] = [new Set(linesOf(present)), /\.(patch|diff)$/.test(name)];
   return linesOf(old).every((line) => lines.has(line) || (isPatch && BEARINGS.test(line)));
 }
@@ -43,29 +43,33 @@ async function committedIds(context: CommandContext, directory: string, paths: r
   return commits ? (await gitLine(git, args, { ...STEADY, input: `${commits}\n` })).split('\n') : [];
 }
 
-/** For each entry's directory. Of forge's own notes, only the copies of patches count. */
+/** For each entry's directory. Of forge's own notes, only copies of the project's files count. */
 async function onlyCopiesIn(context: CommandContext, project: string, entries: readonly string[]): Promise<Copy[][]> {
   const asked = new Map<string, string[]>();
   const candidates = entries.map((entry) =>
     (readJournal(entry)?.changes ?? []).flatMap((change, index) => {
-      const [isNote, copy] = [change.root === STATE_DIRECTORY, slot(entry, 'old', index)];
+      const [file, copy] = [
+        change.root === STATE_DIRECTORY ? change.copyOf : nameOf(change),
+        slot(entry, 'old', index),
+      ];
       const old = change.before === null || change.isRemakeable ? undefined : referTo(copy);
-      if (!old || (isNote && !change.path.includes('/'))) return [];
-      const [file, id] = [isNote ? change.path : nameOf(change), change.before!.split(' ')[1]!];
+      if (!old || file === undefined) return [];
+      const [id, place] = [change.before!.split(' ')[1]!, change.copyOf ? { root: TOP, path: file } : change];
       const isApplied = fs.existsSync(noteFile(project, `patches/${id}`));
-      if (isApplied || livesOnIn(old, referToPlace(project, change), file)) return [];
-      const [root, inRoot] = change.root === ENGINE ? [ENGINE, change.path] : ['', isNote ? parentOf(file) : file];
-      once(asked, root, (): string[] => []).push(inRoot);
+      if (isApplied || livesOnIn(old, referToPlace(project, place), file)) return [];
+      // A patch may have been committed under another name.
+      const [root, where] = change.root === ENGINE ? [ENGINE, change.path] : ['', parentOf(file) || file];
+      once(asked, root, (): string[] => []).push(where);
       return { file, copy, id };
     }),
   );
   const found = [...asked].map(([root, paths]) => committedIds(context, path.join(project, root), paths));
   const elsewhere = new Set((await Promise.all(found)).flat());
   return candidates.map((ofEntry) =>
-    ofEntry
-      // A patch and forge's copy of it often go together.
-      .filter(({ id, file }) => !file.endsWith(id) || !ofEntry.some((each) => each.id === id && each.file !== file))
-      .flatMap(({ id, ...copy }) => (elsewhere.has(id) ? [] : copy)),
+    // A patch and forge's copy of it often go together.
+    [...new Map(ofEntry.map((each) => [`${each.id} ${each.file}`, each])).values()].flatMap(({ id, ...copy }) =>
+      elsewhere.has(id) ? [] : copy,
+    ),
   );
 }
 

@@ -24,6 +24,8 @@ export interface Change extends Place {
   after: FileState | undefined;
   /** git or the patches can give both sides again, so the new one is not flushed, and the old one not kept for good. */
   isRemakeable?: boolean;
+  /** For a note that is a copy of a file of the project: that file, from the project's root. */
+  copyOf?: string;
 }
 
 /** @param edited The paths at which either side has something of the user's. */

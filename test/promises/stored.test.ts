@@ -4,6 +4,7 @@ import http from 'node:http';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { lastRunFile } from '../../driver/places.js';
+import { readPrepared } from '../../lib/firefox/prepare/record.js';
 import { directoryWith, read, snapshot, write } from '../support/files.js';
 import { forkAt, numbered, withLines } from '../support/forks.js';
 import { git, output } from '../support/programs.js';
@@ -95,7 +96,7 @@ describe('once the project is in git, its state moves out of the way of git clea
     const fork = forkAt(lay(name));
     git(fork.root, 'init', '-q');
     git(fork.root, 'add', 'forge.json', 'patches');
-    await fork.ok('config', 'upstream.ref', JSON.parse(read(fork.root, 'forge.json')).upstream.ref);
+    await fork.ok('status');
     expect(fs.readdirSync(`${fork.root}/.forge`).sort()).toEqual(['.gitignore', 'lock']);
     git(fork.root, 'clean', '-xdfq');
     return fork;
@@ -117,6 +118,7 @@ describe('once the project is in git, its state moves out of the way of git clea
 
   test('a transaction that is half done', async () => {
     const { engine, ok } = await cleaned('pending');
+    await ok('undo');
     expect(snapshot(engine)).toEqual(PRISTINE);
     await ok('import');
     expect(snapshot(engine)).toEqual(PATCHED);
@@ -128,6 +130,36 @@ describe('once the project is in git, its state moves out of the way of git clea
     expect(await json('rebase', '--continue')).toMatchObject({
       patches: [{ result: 'merged' }, { result: 'resolved' }],
     });
+  });
+});
+
+test("a vendoring repository's history moves too", async () => {
+  const { root, ok, run } = forkAt(lay('vendored'));
+  await run('vendor', 'check');
+  git(root, 'clean', '-xdfq');
+  await ok('undo');
+  expect([read(root, 'lib/a.c'), git(root, 'status', '--porcelain')]).toEqual([VENDORED, '']);
+});
+
+test("state in git's directories: the record with its patches, the history, and what is kept", async () => {
+  const { root, engine, ok, json, edit } = forkAt(lay('shared'));
+  const { kept } = await json('undo', '--list');
+  expect(kept.map(({ file, copy }) => [file, read(copy)])).toEqual([
+    [`patches/${PATCHES[0]}`, expect.stringContaining('+lost')],
+  ]);
+  await ok('undo');
+  expect(snapshot(engine)).toEqual(PRISTINE);
+  await ok('import');
+  write(root, { [`patches/${PATCHES[0]}`]: read(root, 'patches', PATCHES[0]).replace('+ours', '+pulled') });
+  edit('a', { a8: 'edited' });
+  await ok('sync');
+  expect(snapshot(engine).a).toBe(lines('a', { a2: 'pulled', a8: 'edited' }));
+});
+
+test('prepared.json tells what a build wrote', () => {
+  expect(readPrepared(lay('prepared'))).toMatchObject({
+    brand: { vendor: 'V' },
+    files: { mozconfig: expect.any(String) },
   });
 });
 

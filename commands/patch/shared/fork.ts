@@ -1,9 +1,16 @@
-// How every command that changes the queue or the engine carries out its plan.
+// What the commands see to in a clone, and how they carry out their plans.
 import { type CommandContext, UserError } from 'mach-forge';
 import { Exit } from '../../../lib/process/exit-codes.js';
 import { setUpMerging } from '../../../lib/queue/sharing/merge-driver.js';
+import { secureState } from '../../../lib/transaction/migration.js';
 import type { Plan } from '../../../lib/transaction/plan.js';
 import { transact, type TransactionOptions } from '../../../lib/transaction/transaction.js';
+
+/** What `status` and `doctor` see to as well, since they are the first that many run in a clone. */
+export async function settleIn(context: CommandContext): Promise<void> {
+  await secureState(context, context.root);
+  await setUpMerging(context);
+}
 
 /** As `transact`. A clone in which forge has worked must merge, so that is seen to first. */
 export async function changeFork<Planned extends { plan: Plan }>(

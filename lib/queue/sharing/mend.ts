@@ -9,7 +9,7 @@ import { isSame } from '../../files/file-state.js';
 import { findCommit } from '../../git/git.js';
 import { BRANCH_SIDES, type Branches, mapBranches } from '../../merge/branches.js';
 import { mergeFiles } from '../../merge/files.js';
-import { withMergedMessage } from '../../merge/patch-texts.js';
+import { mergePatchTexts, withMergedMessage } from '../../merge/patch-texts.js';
 import { type Conflict, DEFAULT_MAX_FUZZ } from '../../merge/patch.js';
 import { Exit } from '../../process/exit-codes.js';
 import { readBases } from '../../project/engine/downloaded-bases.js';
@@ -93,7 +93,9 @@ class Mender {
     const { context, engine, commit } = this.bench;
     const alone = patch.fault ? [] : [{ base: undefined, ours: patch, theirs: patch }];
     const texts = await conflictSides(context, patch.name);
-    const merged = texts ? [mapBranches(texts, (bytes) => toPatch(patch, bytes))] : [];
+    // Of a patch that somebody has merged by hand, the sides no longer say what is meant.
+    const isRaw = texts && (isMarked(patch) || mergePatchTexts(texts)?.equals(patch.bytes));
+    const merged = isRaw ? [mapBranches(texts, (bytes) => toPatch(patch, bytes))] : [];
     for (const sides of [...alone, ...merged]) {
       const versions = [sides.ours, sides.theirs, sides.base ?? []].flat();
       if (versions.some(({ fault, spitfire }) => fault ?? spitfire)) continue;
@@ -103,7 +105,7 @@ class Mender {
       const stack = await Stack.open(engine, [...below, ...versions], { commit });
       for (const each of below) await stack.push(each);
       const { overlay, conflicts } = mergeEffects(effects, paths, stack, patch.name);
-      const text = sides.ours === sides.theirs ? patch.bytes : withMergedMessage(texts!);
+      const text = isMarked(patch) ? withMergedMessage(texts!) : patch.bytes;
       if (!text) throw byHand(patch, 'Both sides have changed its message.');
       const ours = toPatch(patch, text);
       const fitted = conflicts.length > 0 ? undefined : rewritePatch(ours, stack.changesBy(overlay, ours), stack);
@@ -118,8 +120,8 @@ class Mender {
   }
 }
 
-const byHand = ({ name, fault }: Patch, reason: string): UserError =>
-  new UserError(`${fault?.message ?? name}\n${reason}`, {
+const byHand = ({ fault }: Patch, reason: string): UserError =>
+  new UserError(`${fault!.message}\n${reason}`, {
     hint: 'Keep one side in the file, as with `git checkout --ours`, run `forge sync`, and make the other change again.',
     exitCode: Exit.patch,
   });

@@ -44,7 +44,12 @@ export async function setUpMerging(context: CommandContext, root: string = conte
   const lines = PATTERNS.map((pattern) => quoted(`/${folder}/${pattern}`) + ATTRIBUTE);
   const stamp = blobId(Buffer.from(command)).slice(0, 12);
 
-  const [isWanted, present] = [context.settings.get<boolean>(SETTING), textAt(file).split('\n').filter(Boolean)];
+  const [isWanted, present] = [
+    context.settings.get<boolean>(SETTING),
+    textAt(file)
+      .match(/.*\n|.+/g)
+      ?.map((line) => line.replace('\n', '')) ?? [],
+  ];
   const wasThere = lines.every((line) => present.includes(line));
   if (isWanted ? wasThere && textAt(path.join(common, 'config')).includes(stamp) : !wasThere) return;
   try {

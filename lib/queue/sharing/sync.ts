@@ -24,7 +24,7 @@ import { carryOut } from '../../transaction/transaction.js';
 import { awaitsRebase } from '../rebase/awaits-rebase.js';
 import { refuseDuringRebase } from '../rebase/session.js';
 import { readRecord } from '../stack/applied-record.js';
-import { type BaseFault, descends, findBaseFault, namedCommits } from '../stack/base-check.js';
+import { type BaseFault, descends, findBaseFault, pinnedCommit } from '../stack/base-check.js';
 import { planDownload } from '../stack/download.js';
 import { type Groundwork, type ImportPlan, planImport } from '../stack/import.js';
 import { isMarked, type Patch } from '../store/patch-file.js';
@@ -63,7 +63,7 @@ async function knownBase(
   fault: BaseFault,
 ): Promise<string | undefined> {
   const noted = readBases(root).bases.findLast((each) => isOf(each, upstream))?.commit;
-  const name = fault.isOutdated ? (noted ?? (await namedCommits(engine, upstream))[0]) : fault.base;
+  const name = fault.isOutdated ? (noted ?? (await pinnedCommit(engine, upstream))) : fault.base;
   return name && findCommit(engine.git, name);
 }
 

@@ -55,10 +55,14 @@ export type PatchSource = Pick<Patch, 'name' | 'strip' | 'reverse' | 'bytes'>;
 const isBlank = ({ files, patches, resolving }: AppliedRecord): boolean =>
   files.length === 0 && patches.length === 0 && !resolving;
 
+function readStored(root: string): AppliedRecord | undefined {
+  const hint = "Upgrade forge, or delete the file: forge then looks in git's history for what the engine holds.";
+  return readJson(noteFile(root, RECORD), SCHEMA, { hint });
+}
+
 /** Nothing if forge has written no patch there, or does not know. */
 export function readRecord(root: string): AppliedRecord | undefined {
-  const hint = "Upgrade forge, or delete the file: forge then looks in git's history for what the engine holds.";
-  const record = readJson(noteFile(root, RECORD), SCHEMA, { hint });
+  const record = readStored(root);
   return record && !isBlank(record) ? record : undefined;
 }
 
@@ -91,14 +95,20 @@ export function readSources(root: string, { sources }: AppliedRecord): Patch[] |
   }
 }
 
+/** Gives the file that a stored patch was copied from. */
+function fileFinder(root: string): (id: string) => string {
+  const names = new Map(readStored(root)?.sources?.map(({ id, name }) => [id, name]));
+  return (id) => `${PATCHES}/${names.get(id) ?? id}`;
+}
+
 /** The patches that the engine was given, and whose files no longer hold them. */
 export function strandedSources(root: string): { file: string; copy: string; id: string }[] {
   const [store, patches] = [noteFile(root, PATCHES), new DiskTree(path.join(root, PATCHES))];
   if (!fs.existsSync(store)) return [];
   const present = new Set(patches.filesBelow('').map((name) => blobIdOf(patches.refer(name)!)));
-  const names = new Map(readRecord(root)?.sources?.map(({ id, name }) => [id, name]));
+  const fileOf = fileFinder(root);
   const ids = fs.readdirSync(store).filter((id) => !present.has(id));
-  return ids.map((id) => ({ file: `${PATCHES}/${names.get(id) ?? id}`, copy: path.join(store, id), id }));
+  return ids.map((id) => ({ file: fileOf(id), copy: path.join(store, id), id }));
 }
 
 /** The change that gives a file of forge's own this content, or removes it. */
@@ -120,8 +130,12 @@ function storeChanges(root: string, sources: readonly PatchSource[]): Change[] {
       ? []
       : { root: STATE_DIRECTORY, path: `${PATCHES}/${id}`, before: undefined, after: plainFile(bytes) },
   );
-  const leaving = [...[...present].flatMap((id) => (wanted.has(id) ? [] : `${PATCHES}/${id}`)), SNAPSHOT];
-  return [...remakeable(arriving), ...leaving.flatMap((name) => stateChanges(root, name, undefined))];
+  const unwanted = [...present].filter((id) => !wanted.has(id));
+  const fileOf = unwanted.length > 0 ? fileFinder(root) : String;
+  const leaving = unwanted.flatMap((id) =>
+    stateChanges(root, `${PATCHES}/${id}`, undefined).map((change) => ({ ...change, copyOf: fileOf(id) })),
+  );
+  return [...remakeable(arriving), ...leaving, ...stateChanges(root, SNAPSHOT, undefined)];
 }
 
 /**
@@ -137,7 +151,7 @@ export function recordChanges(
   const known = record && !isBlank(record) ? record : undefined;
   const whole = known
     ? { ...known, ...(sources && { sources: listOf(sources) }) }
-    : { base: '', patches: [], files: [] };
+    : { base: '', patches: [], files: [], sources: readStored(root)?.sources };
   return [
     ...stateChanges(root, RECORD, `${JSON.stringify({ version: VERSION, ...whole })}\n`),
     ...(known && sources ? storeChanges(root, sources) : []),

@@ -30,12 +30,14 @@ export async function descends({ git }: Engine, head: string, base: string): Pro
   return (await gitLine(git, ['merge-base', base, head], { accept: [0, 1, 128] })).startsWith(base);
 }
 
-/** The commits that the config's ref stands for in the engine: a tag, an id, or a branch of a remote. */
-export async function namedCommits({ git }: Engine, { version }: Upstream): Promise<string[]> {
-  if (/^[\da-f]{40,64}$/.test(version)) return [(await findCommit(git, version)) ?? []].flat();
-  const format = '--format=%(if)%(*objectname)%(then)%(*objectname)%(else)%(objectname)%(end)';
-  const found = await gitLine(git, ['for-each-ref', format, `refs/tags/${version}`, `refs/remotes/*/${version}`]);
-  return found.split('\n').filter(Boolean);
+/** The commit that the config's ref stands for in the engine, if it is a tag or an id, which stay where they are. */
+export function pinnedCommit({ git }: Engine, { version }: Upstream): Promise<string | undefined> {
+  return findCommit(git, /^[\da-f]{40,64}$/.test(version) ? version : `refs/tags/${version}`);
+}
+
+/** For a ref that is a branch. The remote's may have gone on since. */
+async function isOnRemoteBranch({ git }: Engine, head: string, { version }: Upstream): Promise<boolean> {
+  return (await gitLine(git, ['for-each-ref', '--contains', head, `refs/remotes/*/${version}`])) !== '';
 }
 
 /** For an engine whose notes are lost: every download has a ref, and that of an archive names its version. */
@@ -57,21 +59,24 @@ export async function findBaseFault(
   const upstream = given ?? (await openUpstream(root));
   const noted = lastDownload(context, head);
   if (noted && head.startsWith(noted.commit) && isOf(noted, upstream)) return undefined;
-  const [named, download] = await Promise.all([namedCommits(engine, upstream), noted ?? downloadByRefs(engine, head)]);
-  if (named.includes(head)) return undefined;
+  const [pinned, isOnBranch, download] = await Promise.all([
+    pinnedCommit(engine, upstream),
+    isOnRemoteBranch(engine, head, upstream),
+    noted ?? downloadByRefs(engine, head),
+  ]);
+  const isDownload = download !== undefined && head.startsWith(download.commit);
+  if (pinned === head || (isOnBranch && !isDownload)) return undefined;
 
   // A checkout that the user brought has only its tag to go by, and the commit on which forge last wrote.
   const record = readRecord(root);
-  // A branch of a remote may have gone on since.
-  const isPinned = named.length > 0 && !(await findCommit(engine.git, `refs/heads/${upstream.version}`));
   const written = record && record.base !== head ? { commit: record.base, upstream: record.upstream } : undefined;
   const base = download ?? written;
-  if (!base && !isPinned) return undefined;
+  if (!base && !pinned) return undefined;
   if (base && head.startsWith(base.commit)) {
     const outdated = versionFault(base, upstream);
     return outdated === undefined ? undefined : new BaseFault(outdated, OUTDATED_HINT, head, false, true);
   }
-  const commit = base?.commit ?? named[0]!;
+  const commit = base?.commit ?? pinned!;
   const [isOutdated, isAbove] = [base !== undefined && !isOf(base, upstream), await descends(engine, head, commit)];
   const isDownloaded = readBases(root).bases.at(-1)?.commit === commit;
   const hasStrayed = isAbove ? !isOutdated || isDownloaded : !isOutdated && base?.upstream !== undefined;

@@ -91,7 +91,9 @@ describe('what exists nowhere else', () => {
     await second.ok('import');
     await age(second);
     expect(await keptTexts(second)).toContain('+precious');
-    expect((await second.ok('undo', '--list')).stdout).toMatch(/import +patches\/\w+ +\.git\/forge\/kept\//);
+    expect((await second.ok('undo', '--list')).stdout).toMatch(
+      /import +patches\/001-ui-one\.patch +\.git\/forge\/kept\//,
+    );
   });
 
   test('includes a new patch that git clean has removed', async () => {
