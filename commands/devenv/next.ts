@@ -8,7 +8,7 @@ import { hasEngine, openEngine } from '../../lib/project/engine/engine.js';
 import { openUpstream } from '../../lib/project/kinds.js';
 import { awaitsRebase } from '../../lib/queue/rebase/awaits-rebase.js';
 import { readSession } from '../../lib/queue/rebase/session.js';
-import { oneSidedAmong, readRecord } from '../../lib/queue/stack/applied-record.js';
+import { readRecord } from '../../lib/queue/stack/applied-record.js';
 import { findBaseFault } from '../../lib/queue/stack/base-check.js';
 import { Stack } from '../../lib/queue/stack/stack.js';
 import { mayBeBehind } from '../../lib/queue/stack/status.js';
@@ -56,13 +56,9 @@ async function forFork(context: CommandContext): Promise<Advice> {
       ['forge sync', 'Move the engine, with the patches and your edits.'],
       ...(offBase.isOutdated ? [UPGRADING] : []),
     );
-  const [record, queue] = [readRecord(root), loadQueue(root)];
-  const resolving = record?.resolving;
+  const [resolving, queue] = [readRecord(root)?.resolving, loadQueue(root)];
   // The patch file may have been mended by hand since.
-  if (
-    resolving &&
-    (oneSidedAmong(record, queue) ?? (await Stack.of(engine, queue)).failures.some(({ patch }) => patch === resolving))
-  )
+  if (resolving && (await Stack.of(engine, queue)).failures.some(({ patch }) => patch === resolving))
     return advice(`${resolving} does not apply, and waits to be mended.`, [
       'forge resolve',
       'Rewrite it, once engine/ has its change and no markers.',

@@ -9,7 +9,7 @@ import { awaitsRebase } from '../../lib/queue/rebase/awaits-rebase.js';
 import { refuseDuringRebase } from '../../lib/queue/rebase/session.js';
 import { readRecord } from '../../lib/queue/stack/applied-record.js';
 import { type ImportOptions, type ImportPlan, planImport } from '../../lib/queue/stack/import.js';
-import { PatchFailure } from '../../lib/queue/store/patch-file.js';
+import { labelOf, PatchFailure } from '../../lib/queue/store/patch-file.js';
 import { kindOfQueue } from '../../lib/queue/store/write.js';
 import { count, listed } from '../../lib/text/wording.js';
 import { confirm, DECLINED } from '../shared/asking.js';
@@ -73,6 +73,7 @@ export class Import {
       });
       warnOfUnusedFiles(context, result.queue);
       warnOfStaleRows(context.log, result.patches, upstream.version);
+      await this.warnOfMisplaced(result);
       this.guardEdits(result.edited, args);
       return args.force || args.yes || (await this.confirmBase(result.baseCommit, args)) ? result : DECLINED;
     });
@@ -92,6 +93,20 @@ export class Import {
       hint: isUnreadable ? hint : [hint, advice].filter(Boolean).join(' '),
       exitCode: Exit.patch,
     });
+  }
+
+  /** Only in the files that it brings up to date. To look at all would slow a first import down, and `verify` does that. */
+  private async warnOfMisplaced({ plan, stack, queue }: ImportPlan): Promise<void> {
+    const { context } = this;
+    if (plan.changes.length === 0 || !readRecord(context.root)) return;
+    const { describeMisplaced, findMisplaced } = await import('../../lib/queue/sharing/misplaced.js');
+    const written = new Set(plan.changes.map(({ path }) => path));
+    for (const { index, intended } of await findMisplaced(context, openEngine(context), stack, (path) =>
+      written.has(path),
+    )) {
+      const message = `${labelOf(queue[index]!)}: ${describeMisplaced(intended)}`;
+      context.log.warn('patch_doubtful', { message }, 'warning: {message}');
+    }
   }
 
   private guardEdits(edited: readonly string[], { force, dryRun }: ImportArgs): void {

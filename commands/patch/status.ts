@@ -1,15 +1,14 @@
 import { Command, CommandArgument, type CommandContext, CommandProvider, formatTable, UserError } from 'mach-forge';
 import { quoteName } from '../../lib/diff/names.js';
-import { MARKED } from '../../lib/files/git-markers.js';
 import { openEngine } from '../../lib/project/engine/engine.js';
 import { openUpstream } from '../../lib/project/kinds.js';
 import type { ToolFiles, Upstream } from '../../lib/project/upstream.js';
 import { awaitsRebase } from '../../lib/queue/rebase/awaits-rebase.js';
 import { isRebasing } from '../../lib/queue/rebase/session.js';
 import { findBaseFault } from '../../lib/queue/stack/base-check.js';
+import { readShelf } from '../../lib/queue/stack/shelf.js';
 import { type FileStatus, readStatus, type Status } from '../../lib/queue/stack/status.js';
-import { unsettledMerge } from '../../lib/queue/stack/workspace.js';
-import { filesAffectedBy } from '../../lib/queue/store/patch-file.js';
+import { filesAffectedBy, isOfMerge } from '../../lib/queue/store/patch-file.js';
 import { loadQueue } from '../../lib/queue/store/read.js';
 import { count, listed, toJson } from '../../lib/text/wording.js';
 import { HALF_DONE, isHalfDone } from '../../lib/transaction/recovery.js';
@@ -123,9 +122,8 @@ export class StatusCommand {
     const mending = (): string => (awaitsRebase(root) ? 'rebase' : 'sync');
     const resolving = failures.some(({ patch }) => patch === record?.resolving) && record?.resolving;
     const obstacle =
-      failures.find(({ reason }) => reason === MARKED) ??
-      (record?.oneSided ? unsettledMerge(record, loadQueue(root)) : undefined) ??
-      (await findBaseFault(context, openEngine(context), head, upstream));
+      (await findBaseFault(context, openEngine(context), head, upstream)) ??
+      (resolving ? undefined : failures.find(isOfMerge));
     const advice = [
       isHalfDone(root) && `${HALF_DONE} \`forge undo\` takes back what it left.`,
       isRebasing(root) && 'A rebase has stopped at a conflict. Run `forge rebase` with --continue, --skip or --abort.',
@@ -135,6 +133,7 @@ export class StatusCommand {
         `${count(failures.length, 'patch does', 'patches do')} not apply. Run \`forge ${mending()}\`.`,
       behind.length > 0 &&
         `The engine is behind the patches in ${count(behind.length, 'file')}. Run \`forge sync\`, or \`forge import\`.`,
+      readShelf(root).size > 0 && 'Some of your edits were set aside for a conflict. `forge sync` brings them back.',
       repositories.length > 0 && `These have a .git of their own, so their files are not seen:${listed(repositories)}`,
     ].find(Boolean);
     if (advice) log.warn('status_advice', { advice, behind: behind.length, failing: failures.length }, '{advice}');

@@ -3,8 +3,9 @@ import os from 'node:os';
 import path from 'node:path';
 import { Command, CommandArgument, type CommandContext, CommandProvider, SettingsProvider } from 'mach-forge';
 import { describeSource } from '../../lib/project/download/source.js';
+import { inEngine } from '../../lib/project/engine/engine.js';
 import { openUpstream } from '../../lib/project/kinds.js';
-import { summarise } from '../../lib/project/plan-summary.js';
+import { summarise, warnOfOverwriting } from '../../lib/project/plan-summary.js';
 import type { Upstream } from '../../lib/project/upstream.js';
 import { warnOfSharedNumbers, warnOfStaleRows, warnOfUnusedFiles } from '../../lib/queue/checks/warnings.js';
 import { planSync, type SyncPlan } from '../../lib/queue/sharing/sync.js';
@@ -104,11 +105,12 @@ export class Sync {
       log.warn(
         'list_disputed',
         { disputes, list: listed(disputes) },
-        'warning: both branches have changed these, and only one side stays:{list}',
+        'warning: both branches have changed these, so check them:{list}',
       );
     warnOfUnusedFiles(context, imported.queue);
     warnOfStaleRows(log, imported.patches, version);
     warnOfSharedNumbers(context, imported.queue);
+    warnOfOverwriting(context, imported.edited.map(inEngine), dryRun);
     reportLeftToDo(context, imported);
   }
 }

@@ -16,11 +16,7 @@ async function showList(context: CommandContext, project: string, json: boolean)
   const journals = [...standing(entriesOf(project))].map(({ journal }) => journal!);
   const final = journals.findIndex(({ isFinal }) => isFinal);
   const commands = journals.slice(0, final < 0 ? undefined : final).map(({ command, time }) => ({ command, time }));
-  const kept = await listKept(
-    context,
-    project,
-    (await import('../../lib/queue/stack/applied-record.js')).strandedSources(project),
-  );
+  const kept = await listKept(context, project, (await import('../../lib/queue/stack/held.js')).heldCopies(project));
   const table = (title: string, rows: string[][]): string =>
     `${title}${rows.length > 0 ? `:\n${formatTable(rows, { indent: 2, widestCell: Infinity })}` : ': none.\n'}`;
   context.stdout.write(

@@ -111,7 +111,7 @@ export class PiecedFile implements FileState {
   }
 }
 
-const piecesOf = (state: FileState): readonly Buffer[] =>
+export const piecesOf = (state: FileState): readonly Buffer[] =>
   state instanceof PiecedFile ? state.pieces : [state.content];
 
 /** The content, for a reader that may stop early. A chunk holds only until the next is taken. */

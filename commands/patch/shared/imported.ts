@@ -7,12 +7,22 @@ import { filesAffectedBy, labelOf } from '../../../lib/queue/store/patch-file.js
 import { count, listed } from '../../../lib/text/wording.js';
 
 /** Throws if something is left for the user to settle. */
-export function reportLeftToDo(context: CommandContext, { failures, carried, stoppedAt, conflicts }: ImportPlan): void {
+export function reportLeftToDo(
+  context: CommandContext,
+  { failures, carried, shelved, stoppedAt, conflicts }: ImportPlan,
+): void {
   if (carried.length > 0)
     context.log.info(
       'edits_kept',
       { files: carried.map(inEngine) },
       `Your edits in ${count(carried.length, 'file')} are kept.`,
+    );
+
+  if (shelved.length > 0)
+    context.log.info(
+      'edits_shelved',
+      { files: shelved.map(inEngine), list: listed(shelved.map(inEngine)) },
+      'Your edits in these files are set aside, and come back once the conflict is settled:{list}',
     );
 
   const absorbed = carried.filter((path) => stoppedAt && filesAffectedBy(stoppedAt).includes(path)).map(inEngine);

@@ -11,11 +11,9 @@ import { readHead } from '../../transaction/head.js';
 import { HALF_DONE, isHalfDone } from '../../transaction/recovery.js';
 import { isRebasing, refuseDuringRebase } from '../rebase/session.js';
 import { CONVERTED, CONVERTED_HINT, mayBeConverted } from '../sharing/line-ends.js';
-import { readRecord } from '../stack/applied-record.js';
 import { findBaseFault } from '../stack/base-check.js';
 import { Stack } from '../stack/stack.js';
 import { readStatus } from '../stack/status.js';
-import { unsettledMerge } from '../stack/workspace.js';
 import { readable } from '../store/patch-file.js';
 import { loadQueue } from '../store/read.js';
 import { warnOfSharedNumbers, warnOfStaleRows, warnOfUnusedFiles } from './warnings.js';
@@ -70,8 +68,6 @@ export async function checkUp(context: CommandContext): Promise<Check[]> {
   const isOnBase = hasEngine && upstream !== undefined && !versionFault(readBases(root).bases.at(-1), upstream);
   const hasQueue = await passes('patches', () => {
     const patches = loadQueue(root).map(readable);
-    const unsettled = unsettledMerge(readRecord(root), patches);
-    if (unsettled) throw unsettled;
     warnOfUnusedFiles(context, patches);
     warnOfSharedNumbers(context, patches);
     if (upstream) warnOfStaleRows(context.log, patches, upstream.version);

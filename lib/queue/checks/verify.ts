@@ -1,14 +1,13 @@
 // Everything that can be wrong with a queue, and not only the first thing.
 import path from 'node:path';
 import { type CommandContext, UserError } from 'mach-forge';
-import { MARKED, MarkedFile, SETTLE_HINT } from '../../files/git-markers.js';
+import { MarkedFile } from '../../files/git-markers.js';
 import { ENGINE, type Engine } from '../../project/engine/engine.js';
-import { readRecord } from '../stack/applied-record.js';
+import { describeMisplaced, findMisplaced } from '../sharing/misplaced.js';
 import { type BaseFault, findBaseFault } from '../stack/base-check.js';
 import { Stack } from '../stack/stack.js';
-import { unsettledMerge } from '../stack/workspace.js';
 import { listsItsFiles, MANIFEST, manifestFaults, PATCHES, readManifest } from '../store/manifest.js';
-import { labelOf, type Patch, type PatchFailure, type QueueEntry } from '../store/patch-file.js';
+import { isOfMerge, labelOf, type Patch, type PatchFailure, type QueueEntry } from '../store/patch-file.js';
 import { loadPatch, patchFileNames } from '../store/read.js';
 import { readSeries } from '../store/series.js';
 import type { Finding } from './cross-patch.js';
@@ -52,14 +51,15 @@ export async function verifyQueue(
     });
   const tried = engine && (await Stack.of(engine, queue));
   const offBase = tried && (await findBaseFault(context, engine, tried.base.commit));
-  const [stack, unsettled] = [offBase ? undefined : tried, unsettledMerge(readRecord(root), queue)];
+  const stack = offBase ? undefined : tried;
   if (offBase) faults.push({ rule: 'engine-off-base', file: ENGINE, message: withHint(offBase) });
-  if (unsettled) faults.push({ rule: 'merge-unsettled', file: PATCHES, message: withHint(unsettled) });
+  for (const { index, intended } of stack ? await findMisplaced(context, engine!, stack) : [])
+    faults.push({ rule: 'patch-misplaced', file: labelOf(queue[index]!), message: describeMisplaced(intended) });
   const failures = stack ? stack.failures : queue.flatMap(({ fault }) => fault ?? []);
-  const describe = ({ isUnreadable, place, reason }: PatchFailure): Fault => ({
-    rule: isUnreadable ? 'patch-unreadable' : 'patch-does-not-apply',
-    file: place,
-    message: reason === MARKED ? `${reason} ${SETTLE_HINT}` : reason,
+  const describe = (failure: PatchFailure): Fault => ({
+    rule: failure.isUnreadable ? 'patch-unreadable' : 'patch-does-not-apply',
+    file: failure.place,
+    message: isOfMerge(failure) ? `${failure.reason} ${failure.hint}` : failure.reason,
   });
   return { queue, stack, faults, failures: failures.map(describe), offBase };
 }

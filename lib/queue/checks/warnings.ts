@@ -2,13 +2,12 @@
 import path from 'node:path';
 import type { CommandContext, Logger } from 'mach-forge';
 import { namesBelow } from '../../files/disk-tree.js';
-import { MARKED } from '../../files/git-markers.js';
 import { openEngine } from '../../project/engine/engine.js';
 import type { Tooling } from '../../project/upstream.js';
 import { count, listed } from '../../text/wording.js';
 import { mayBeBehind, readStatus } from '../stack/status.js';
 import { listsItsFiles, MANIFEST, PATCHES, REPAIR_HINT } from '../store/manifest.js';
-import type { Patch, QueueEntry } from '../store/patch-file.js';
+import { isOfMerge, type Patch, type QueueEntry } from '../store/patch-file.js';
 import { numberOf } from '../store/read.js';
 import { seriesText } from '../store/series.js';
 import { kindOfQueue } from '../store/write.js';
@@ -72,6 +71,6 @@ export async function warnIfBehind(context: CommandContext, tooling: Tooling): P
     context.log.warn(
       'engine_behind',
       { behind: behind.length, failing: failures.length },
-      `warning: the engine is behind the patches: ${what}${failures.some(({ reason }) => reason === MARKED) ? ', for conflict markers' : ''}. Run \`forge sync\`.`,
+      `warning: the engine is behind the patches: ${what}${failures.some(isOfMerge) ? ', for conflict markers' : ''}. Run \`forge sync\`.`,
     );
 }

@@ -1,11 +1,14 @@
 // The files of the engine that hold edits which are in no patch, checked to be fit for one.
 import { UserError } from 'mach-forge';
 import { firstNewMarker } from '../../diff/markers.js';
-import { isOpaque } from '../../diff/model.js';
+import { type FilePatch, isOpaque } from '../../diff/model.js';
+import { reversePatch } from '../../diff/reverse.js';
 import { type FileState, isSame, LARGEST_DIFFED } from '../../files/file-state.js';
 import { pathFault } from '../../files/tree-paths.js';
+import { isTaken } from '../../merge/patch.js';
 import { Exit } from '../../process/exit-codes.js';
 import { inEngine } from '../../project/engine/engine.js';
+import type { Stack } from '../stack/stack.js';
 import type { Workspace } from '../stack/workspace.js';
 import { filesAffectedBy, labelOf } from '../store/patch-file.js';
 import { findEdits, type UserEdit } from '../weave/edit-owners.js';
@@ -72,11 +75,21 @@ export function editedFile(workspace: Workspace, path: string, takesLeftOvers: b
   return { path, lineage, level, wanted, edits: findEdits(lineage, level, wanted) };
 }
 
+/** As after `git checkout` of the file and an edit elsewhere in it: the last patch would apply to it again. */
+function lacksLastPatch(stack: Stack, path: string, level: number, wanted: FileState): boolean {
+  const { patch } = stack.steps[stack.versionAt(path, level).level - 1]!;
+  const parts = patch.files.filter(({ oldPath, newPath }) => oldPath === path && newPath === path);
+  const has = (file: FilePatch): boolean => isTaken(file, () => wanted);
+  return parts.some((file) => file.hunks.length > 0 && has(reversePatch([file])[0]!) && !has(file));
+}
+
 /** The files whose edit is easily made without meaning it for a patch: it takes whole patches off them, or deletes them. */
 export function sweepingEdits({ stack }: Workspace, files: readonly EditedFile[]): string[] {
   const isSweeping = ({ path, level, wanted }: EditedFile): boolean =>
     stack.versionAt(path, level).level > 0 &&
-    (!wanted || stack.versionsOf(path).some((version) => version.level < level && isSame(version.state, wanted)));
+    (!wanted ||
+      stack.versionsOf(path).some((version) => version.level < level && isSame(version.state, wanted)) ||
+      lacksLastPatch(stack, path, level, wanted));
   return files.filter(isSweeping).map(({ path }) => path);
 }
 

@@ -72,7 +72,7 @@ export function unchangedError({ workspace }: Selection, path: string): UserErro
   if (!isPatched && !isInEngine(workspace.root, path)) return noSuchPath(path);
   return new UserError(`${inEngine(path)} has no edits that are not in a patch.`, {
     hint: isBehind
-      ? 'Its patches have changed since it was imported. Run `forge import`, or `forge sync` if you have other edits.'
+      ? 'Its patches have changed since it was imported. Run `forge import`, or `forge sync` if you have other edits. If git has removed a patch of yours, forge undo --list finds a copy.'
       : '`forge status` lists the files that have.',
   });
 }

@@ -11,15 +11,24 @@ import { type Engine, inEngine } from '../../project/engine/engine.js';
 import { openUpstream } from '../../project/kinds.js';
 import { listed } from '../../text/wording.js';
 import type { Plan } from '../../transaction/plan.js';
-import { type AppliedRecord, oneSidedAmong } from '../stack/applied-record.js';
+import type { AppliedRecord } from '../stack/applied-record.js';
 import { requireBase } from '../stack/base-check.js';
 import { planEngine } from '../stack/engine-plan.js';
 import type { Standings } from '../stack/file-standings.js';
 import { Memory } from '../stack/memory.js';
 import { Stack } from '../stack/stack.js';
 import { stamped } from '../store/manifest.js';
-import { filesAffectedBy, labelOf, orFailure, type Patch, PatchFailure, readable } from '../store/patch-file.js';
+import {
+  filesAffectedBy,
+  labelOf,
+  orFailure,
+  type Patch,
+  PatchFailure,
+  readable,
+  toPatch,
+} from '../store/patch-file.js';
 import { handleOf, loadQueue } from '../store/read.js';
+import { readUnsettled } from '../store/unsettled.js';
 import { queueChanges, toSlots } from '../store/write.js';
 import { refuseMarkers, refuseUnfit } from './edited-files.js';
 import { rewritePatch } from './rewrite-patch.js';
@@ -97,25 +106,31 @@ export async function planResolve(
   const { root } = context;
   const [queue, memory] = [loadQueue(root), await Memory.open(context, engine, await openUpstream(context.root))];
   const { record } = memory;
-  const oneSided = oneSidedAmong(record, queue);
+  const overlaid = record?.overlaid?.map(([path]) => path) ?? [];
   const marked = readFireForgeState(context)?.pendingResolution?.patchFilename;
   if (marked !== undefined && !queue.some(({ name }) => name === marked))
     refuse(
       `The pending patch ${marked} is not in the queue.`,
       'Restore it, or remove pendingResolution from .fireforge/state.json.',
     );
-  const stack = await Stack.open(engine, queue, { paths: [...more, ...memory.paths, ...(record?.overlaid ?? [])] });
+  const oneSided = queue.map((patch) =>
+    patch.fault ? toPatch(patch, readUnsettled(patch.bytes)?.rest ?? patch.bytes) : patch,
+  );
+  const stack = await Stack.open(engine, oneSided, { paths: [...more, ...memory.paths, ...overlaid] });
   await requireBase(context, engine, stack.base.commit);
   const isPending = (patch: Patch): boolean =>
-    patch.name === marked || patch === oneSided || orFailure(() => stack.attempt(patch)) instanceof PatchFailure;
+    patch.name === marked || orFailure(() => stack.attempt(patch)) instanceof PatchFailure;
   while (stack.level < queue.length && !isPending(queue[stack.level]!)) await stack.push(queue[stack.level]!);
   const index = stack.level;
   if (index === queue.length) return { plan: { command: 'resolve', changes: [] }, dropped: [] };
 
-  const old = readable(queue[index]!);
-  const paths = [
-    ...new Set([...filesAffectedBy(old), ...more, ...(record?.resolving === old.name ? (record.overlaid ?? []) : [])]),
-  ].filter((path) => stack.paths.includes(path));
+  const isOfMerge = record?.resolving === queue[index]!.name && record.overlaid !== undefined;
+  if (isOfMerge && record.isPartial)
+    refuse('A file with a part of the patch has been discarded.', 'Run `forge sync`, which brings it in again.');
+  const old = readable((isOfMerge ? oneSided : queue)[index]!);
+  const paths = [...new Set([...filesAffectedBy(old), ...more, ...(isOfMerge ? overlaid : [])])].filter((path) =>
+    stack.paths.includes(path),
+  );
   const deleteHint = `If it is no longer needed, run \`forge patch delete ${handleOf(queue, index)}\`.`;
   if (paths.every((path) => !stack.onDisk(path) && !stack.read(path)))
     refuse(
@@ -162,7 +177,7 @@ export async function planResolve(
       ],
     },
     patch,
-    isOfMerge: isWhole && record.overlaid !== undefined,
+    isOfMerge,
     dropped: filesAffectedBy(old).filter((path) => !files.includes(path)),
   };
 }

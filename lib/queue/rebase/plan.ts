@@ -14,7 +14,6 @@ import { findBaseFault } from '../stack/base-check.js';
 import { planEngine } from '../stack/engine-plan.js';
 import { Memory } from '../stack/memory.js';
 import { Stack } from '../stack/stack.js';
-import { unsettledMerge } from '../stack/workspace.js';
 import { stamped } from '../store/manifest.js';
 import type { Patch } from '../store/patch-file.js';
 import { loadQueue } from '../store/read.js';
@@ -106,8 +105,6 @@ export async function planRebase(context: CommandContext, engine: Engine, option
     await Memory.open(context, engine, await openUpstream(context.root)),
     readSession(root),
   ];
-  const unsettled = unsettledMerge(memory.record, queue);
-  if (unsettled) throw unsettled;
   if (step !== 'start' && !session) throw noRebase();
   const head = (await readHead(engine.git))?.commit;
   if (head === undefined) throw noCommitIn(engine);

@@ -11,6 +11,7 @@ import { readObjects } from '../../git/objects.js';
 import { type Branches, mapBranches, splitAtMarkers } from '../../merge/branches.js';
 import { MANIFEST, PATCHES } from '../store/manifest.js';
 import { seriesFile } from '../store/series.js';
+import { readUnsettled } from '../store/unsettled.js';
 import { type MergedList, mergeLists } from './merge-lists.js';
 
 /** From the index, or else from the merge that is under way, or that committed the file as it is. */
@@ -48,6 +49,12 @@ async function sidesInGit(
 export async function conflictSides(context: CommandContext, name: string): Promise<Branches<Buffer> | undefined> {
   const bytes = fs.readFileSync(path.join(context.root, PATCHES, name));
   const repository = repositoryAround(context, context.root);
+  const ids = readUnsettled(bytes)?.ids;
+  if (ids) {
+    const wanted = [ids.ours, ids.theirs, ids.base ?? []].flat();
+    const objects = repository && (await readObjects(repository.git, wanted));
+    return wanted.every((id) => objects?.has(id)) ? mapBranches(ids, (id) => objects!.get(id)!.content) : undefined;
+  }
   const known = repository && (await sidesInGit(repository, name, bytes));
   return (
     known ?? (gitMarkerLine(bytes) === undefined ? undefined : mapBranches(splitAtMarkers(toLines(bytes)), fromLines))

@@ -20,7 +20,10 @@ import { Stack } from '../stack/stack.js';
 import { formerQueues } from '../store/former-queues.js';
 import { stamped } from '../store/manifest.js';
 import { filesAffectedBy, isMarked, type Patch, toPatch } from '../store/patch-file.js';
+import { withUnsettledLine } from '../store/unsettled.js';
+import { place, type Slot } from '../store/write.js';
 import { conflictSides } from './conflict-sides.js';
+import { findMisplaced, type Misplaced } from './misplaced.js';
 
 /** In how many of the queues that have a version of a patch it is tried. */
 const MOST_TRIED = 6;
@@ -49,7 +52,12 @@ class Mender {
   ): Promise<Effect | undefined> {
     const stack = await Stack.of(this.bench.engine, queue, { paths, commit });
     if (stack.steps.at(-1)!.failure) return undefined;
-    return (path) => ({ before: stack.versionAt(path, queue.length - 1).state, after: stack.read(path) });
+    const last = queue.length - 1;
+    const [misplaced] = await findMisplaced(this.bench.context, this.bench.engine, stack, (_, index) => index === last);
+    return (path) => ({
+      before: stack.versionAt(path, last).state,
+      after: misplaced?.intended.get(path) ?? stack.read(path),
+    });
   }
 
   private async baseFor({ row }: Patch): Promise<string> {
@@ -59,14 +67,18 @@ class Mender {
     return (madeFor !== version && known && (await findCommit(engine.git, known.commit))) || commit;
   }
 
-  /** On the patches below it now, or else on those that were below it when it was committed. */
-  private async effectOf(side: Patch, below: readonly Patch[], paths: readonly string[]): Promise<Effect | undefined> {
+  /** Each committed queue that has this very patch, up to it. The first is the one that it was made in. */
+  async queuesUpTo({ bytes }: Patch): Promise<Patch[][]> {
     const queues = (await (this.former ??= formerQueues(this.bench.context))).flatMap((queue) => {
-      const index = queue.findIndex(({ bytes }) => bytes.equals(side.bytes));
+      const index = queue.findIndex((each) => each.bytes.equals(bytes));
       return index < 0 ? [] : [queue.slice(0, index + 1)];
     });
-    // The first queue to have it is the one that it was made in.
-    for (const queue of [[...below, side], ...queues.reverse().slice(0, MOST_TRIED)]) {
+    return queues.reverse().slice(0, MOST_TRIED);
+  }
+
+  /** On the patches below it now, or else on those that were below it when it was committed. */
+  private async effectOf(side: Patch, below: readonly Patch[], paths: readonly string[]): Promise<Effect | undefined> {
+    for (const queue of [[...below, side], ...(await this.queuesUpTo(side))]) {
       const commit = queue.at(-1) === side ? this.bench.commit : await this.baseFor(queue.at(-1)!);
       const effect = await this.effectIn(queue, paths, commit);
       if (effect) return effect;
@@ -86,10 +98,7 @@ class Mender {
   }
 
   /** The patch made to fit on those below, or its conflicts. Nothing if what it meant cannot be found out. */
-  async mend(
-    patch: Patch,
-    below: readonly Patch[],
-  ): Promise<{ patch: Patch; overlay: Outcome; conflicts: Conflict[] } | undefined> {
+  async mend(patch: Patch, below: readonly Patch[]): Promise<Groundwork['stop']> {
     const { context, engine, commit } = this.bench;
     const alone = patch.fault ? [] : [{ base: undefined, ours: patch, theirs: patch }];
     const texts = await conflictSides(context, patch.name);
@@ -111,9 +120,8 @@ class Mender {
       const fitted = conflicts.length > 0 ? undefined : rewritePatch(ours, stack.changesBy(overlay, ours), stack);
       const row = ours.row && { ...ours.row, filesAffected: filesAffectedBy(fitted ?? ours) };
       if (fitted) return { patch: { ...fitted, row: row && stamped(row, this.bench.version) }, overlay, conflicts };
-      return conflicts.length > 0 || isMarked(patch)
-        ? { patch: isMarked(patch) ? { ...ours, row } : patch, overlay, conflicts }
-        : undefined;
+      if (conflicts.length === 0) return isMarked(patch) ? { patch: { ...ours, row }, overlay, conflicts } : undefined;
+      return { patch: isMarked(patch) ? toPatch(patch, withUnsettledLine(text, texts!)) : patch, overlay, conflicts };
     }
     if (isMarked(patch)) throw byHand(patch, 'forge cannot tell what its two sides change.');
     return undefined;
@@ -122,7 +130,7 @@ class Mender {
 
 const byHand = ({ fault }: Patch, reason: string): UserError =>
   new UserError(`${fault!.message}\n${reason}`, {
-    hint: 'Keep one side in the file, as with `git checkout --ours`, run `forge sync`, and make the other change again.',
+    hint: 'Put one side into the file, as with `git checkout --ours`, run `forge sync`, and make the other change again.',
     exitCode: Exit.patch,
   });
 
@@ -158,17 +166,50 @@ function mergeEffects(
   return { overlay: outcomeFrom(changes), conflicts };
 }
 
+async function putRight(whole: Stack, { index, intended }: Misplaced): Promise<Groundwork['stop']> {
+  const [stack, { patch, outcome }] = [whole.emptied(), whole.steps[index]!];
+  for (const step of whole.steps.slice(0, index)) await stack.push(step.patch);
+  const overlay = new Map([...outcome, ...intended]);
+  const fitted = rewritePatch(patch, stack.changesBy(overlay, patch), stack);
+  return fitted && { patch: fitted, overlay, conflicts: [] };
+}
+
+/** The last patch of the same files that was below this one when it was made, and that the merge has put above it. */
+async function overtaken(mender: Mender, slots: readonly Slot[], index: number): Promise<Slot | undefined> {
+  const [origin = []] = await mender.queuesUpTo(slots[index]!);
+  const files = new Set(filesAffectedBy(slots[index]!));
+  const unnumbered = ({ name }: Patch): string => name.replace(/^\d+/, '');
+  const wasBelow = new Set(origin.slice(0, -1).map(unnumbered));
+  return slots
+    .slice(index + 1)
+    .findLast((slot) => wasBelow.has(unnumbered(slot)) && filesAffectedBy(slot).some((path) => files.has(path)));
+}
+
 /** Up to the first patch that needs a person. */
-export async function mendQueue(bench: Bench, given: readonly Patch[]): Promise<Omit<Groundwork, 'move'>> {
-  const [queue, mender] = [[...given], new Mender(bench)];
-  for (let index = -1; ;) {
-    const stack = await Stack.of(bench.engine, queue, { commit: bench.commit });
+export async function mendQueue(
+  bench: Bench,
+  given: readonly Slot[],
+): Promise<Pick<Groundwork, 'stop'> & { queue: Slot[] }> {
+  const { context, engine, commit } = bench;
+  const [mender, moved] = [new Mender(bench), new Set<number>()];
+  for (let [queue, done] = [[...given], 0]; ;) {
+    const stack = await Stack.of(engine, queue, { commit });
     const failing = stack.steps.findIndex(({ failure }) => failure);
-    if (failing <= index) return { queue };
-    const old = queue[(index = failing)]!;
-    const mended = await mender.mend(old, queue.slice(0, index));
+    const isOpen = (index: number): boolean => index >= done && (failing < 0 || index < failing);
+    const [misplaced] = await findMisplaced(context, engine, stack, (_, index) => isOpen(index));
+    const index = misplaced?.index ?? failing;
+    if (index < done) return { queue };
+    const old = queue[index]!;
+    const anchor = misplaced || moved.has(old.ids[0]!) ? undefined : await overtaken(mender, queue, index);
+    if (anchor) {
+      moved.add(old.ids[0]!);
+      queue = place(context.root, queue, old, { after: anchor.name });
+      continue;
+    }
+    const mended = misplaced ? await putRight(stack, misplaced) : await mender.mend(old, queue.slice(0, index));
     if (!mended) return { queue };
-    queue[index] = mended.patch;
-    if (mended.conflicts.length > 0) return { queue, stop: { ...mended, isOneSided: isMarked(old) } };
+    const patch = (queue[index] = { ...old, ...mended.patch });
+    if (mended.conflicts.length > 0) return { queue, stop: { ...mended, patch } };
+    done = index + 1;
   }
 }

@@ -12,7 +12,7 @@ import { nameOnLine } from '../store/series.js';
 export interface MergedList {
   /** With LF line ends. */
   text: string;
-  /** What both sides have changed differently, and where ours has won. */
+  /** What both sides have changed differently, and what a person should look at. */
   disputes: string[];
 }
 
@@ -90,11 +90,17 @@ function mergeManifests(texts: Branches<string>): MergedList | undefined {
 /** Where both add lines at one place, ours come first. */
 function mergeSeries(texts: Branches<string>): MergedList {
   const sides = mapBranches(texts, (text) => text.match(/.*\n|.+/g)?.map((line) => line.replace(/\n?$/, '\n')) ?? []);
-  const settle = ({ base, current, incoming }: Texts): string[] => mergeSets({ base, ours: current, theirs: incoming });
+  const disputes: string[] = [];
+  const settle = ({ base, current, incoming }: Texts): string[] => {
+    // One side may have renamed what the other has moved or turned off.
+    const gone = base.filter((line) => !current.includes(line) && !incoming.includes(line));
+    disputes.push(...gone.map((line) => `the line of ${nameOnLine(line) ?? line.trim()}`));
+    return mergeSets({ base, ours: current, theirs: incoming });
+  };
   const { base = [], ours, theirs } = sides;
   const { lines } = mergeLines({ base, current: ours, incoming: theirs }, { sides: BRANCH_SIDES, settle });
   const wanted = new Set(mergeSets(mapBranches(sides, (side) => side.flatMap((line) => nameOnLine(line) ?? []))));
-  const [seen, disputes] = [new Set<string>(), [] as string[]];
+  const seen = new Set<string>();
   const once = lines.filter((line) => {
     const name = nameOnLine(line);
     if (name === undefined) return true;

@@ -31,6 +31,7 @@ import { isMarked, type Patch } from '../store/patch-file.js';
 import { loadQueue } from '../store/read.js';
 import { queueChanges, toSlots } from '../store/write.js';
 import { settledList } from './conflict-sides.js';
+import { findMisplaced } from './misplaced.js';
 
 export interface SyncOptions {
   dryRun: boolean;
@@ -70,7 +71,7 @@ async function knownBase(
 /** Patches that were never carried over to this upstream are the business of a rebase, which knows more. */
 function refuseUnrebased(root: string, queue: readonly Patch[], version: string, isMoving: boolean): void {
   const isForAnother = queue.every(({ row }) => row && row.sourceEsrVersion !== version);
-  if (queue.some(isMarked) || !(isForAnother || (!isMoving && !queue[0]!.row && awaitsRebase(root)))) return;
+  if (!(isForAnother || (!isMoving && !queue[0]!.row && awaitsRebase(root)))) return;
   throw new UserError(`The patches were made for another version, and do not all apply to ${version}.`, {
     hint: `To carry them over, run ${isMoving ? '`forge download --force` and then ' : ''}\`forge rebase\`.`,
     exitCode: Exit.patch,
@@ -88,17 +89,16 @@ async function planPatches(
   const found = loadQueue(root, list?.text);
   const importing = (groundwork: Groundwork): Promise<ImportPlan> =>
     planImport(context, engine, { merge: true }, { ...groundwork, move });
-  let imported = found.some(isMarked) ? undefined : await importing({ queue: found });
-  if (!imported || imported.stoppedAt) {
-    refuseUnrebased(root, found, version, move !== undefined);
-    const commit = move?.commit ?? (await findCommit(engine.git, 'HEAD'))!;
-    imported = await importing(
-      await (await import('./mend.js')).mendQueue({ context, engine, commit, version }, found),
-    );
-  }
-  const { queue, plan } = imported;
-  const isMended = list !== undefined || queue.some((patch, index) => patch !== found[index]);
-  const changes = isMended ? queueChanges(root, found, toSlots(queue), list?.text) : [];
+  const first = found.some(isMarked) ? undefined : await importing({ queue: found });
+  if (first?.stoppedAt) refuseUnrebased(root, found, version, move !== undefined);
+  const isSound = first && !first.stoppedAt && (await findMisplaced(context, engine, first.stack)).length === 0;
+  const commit = first?.baseCommit ?? move?.commit ?? (await findCommit(engine.git, 'HEAD'))!;
+  const mended = isSound
+    ? undefined
+    : await (await import('./mend.js')).mendQueue({ context, engine, commit, version }, toSlots(found));
+  const imported = mended ? await importing(mended) : first!;
+  const { plan } = imported;
+  const changes = (mended ?? list) ? queueChanges(root, found, mended?.queue ?? toSlots(found), list?.text) : [];
   return {
     plan: { ...plan, command: 'sync', changes: [...changes, ...plan.changes] },
     imported,
@@ -123,8 +123,8 @@ async function planWithMove(
     changed.has(path) || committed.has(path) || (found && added.has(path)) ? path : [],
   );
   const planned = await planPatches(context, engine, upstream, { from, commit, paths });
-  const { touched, queue, stoppedAt } = planned.imported;
-  const isPlanned = new Set(touched);
+  const { stack, queue, stoppedAt } = planned.imported;
+  const isPlanned = new Set(stack.paths);
   const fits = !stoppedAt && queue.every(({ row }) => !row || row.sourceEsrVersion === upstream.version);
   const notes = notesOfMove(context, move, upstream, { importedOn: readRecord(context.root)?.base, fits });
   const head = headMoveOf(move, upstream);

@@ -38,10 +38,12 @@ const SCHEMA = v.object({
   leftOver: v.optional(FILES),
   /** The patch whose conflicts are in the engine, on top of the files. */
   resolving: v.optional(v.string()),
-  /** If a merge of branches has caused them: the files that hold that patch. */
-  overlaid: v.optional(v.array(TREE_PATH)),
-  /** The id of that patch while it has only one branch's change. */
-  oneSided: v.optional(v.string()),
+  /** If `sync` has brought them in: the files that hold that patch, as it wrote them. */
+  overlaid: v.optional(FILES),
+  /** One of those has been discarded since. */
+  isPartial: v.optional(v.boolean()),
+  /** git has stashed an older state of the patches. */
+  awaitsStash: v.optional(v.boolean()),
 });
 
 const SNAPSHOT_HEADER = v.object({
@@ -50,6 +52,7 @@ const SNAPSHOT_HEADER = v.object({
 });
 
 export type AppliedRecord = Omit<v.InferOutput<typeof SCHEMA>, 'version'>;
+export type Pending = Pick<AppliedRecord, 'resolving' | 'overlaid' | 'isPartial'>;
 export type PatchSource = Pick<Patch, 'name' | 'strip' | 'reverse' | 'bytes'>;
 
 const isBlank = ({ files, patches, resolving }: AppliedRecord): boolean =>
@@ -76,10 +79,6 @@ const listOf = (patches: readonly PatchSource[]): NonNullable<AppliedRecord['sou
 
 export const isExactlyOf = ({ isExact, sources }: AppliedRecord, patches: readonly PatchSource[]): boolean =>
   isExact === true && JSON.stringify(sources) === JSON.stringify(listOf(patches));
-
-/** The patch that lacks another branch's change until the user has settled that in the engine. */
-export const oneSidedAmong = (record: AppliedRecord | undefined, queue: readonly Patch[]): Patch | undefined =>
-  record?.oneSided ? queue.find(({ bytes }) => blobId(bytes) === record.oneSided) : undefined;
 
 /** Nothing when they cannot be read. All that is drawn from them is checked against the record. */
 export function readSources(root: string, { sources }: AppliedRecord): Patch[] | undefined {
@@ -162,6 +161,11 @@ export function recordChanges(
 export function forgettingChanges(root: string, paths: readonly string[] | undefined): Change[] {
   if (!paths) return recordChanges(root, undefined);
   const [record, isForgotten] = [readRecord(root), new Set(paths)];
-  const files = record?.files.filter(([each]) => !isForgotten.has(each)) ?? [];
-  return record && files.length < record.files.length ? recordChanges(root, { ...record, files, isExact: false }) : [];
+  if (!record) return [];
+  const files = record.files.filter(([each]) => !isForgotten.has(each));
+  // Such a file is no longer a part of the settlement, so `sync` must bring its part in again.
+  const overlaid = record.overlaid?.filter(([each]) => !isForgotten.has(each));
+  const isPartial = overlaid?.length !== record.overlaid?.length;
+  if (files.length === record.files.length && !isPartial) return [];
+  return recordChanges(root, { ...record, files, isExact: false, ...(isPartial && { overlaid, isPartial }) });
 }

@@ -5,7 +5,7 @@ import { mergeFiles } from '../../merge/files.js';
 import { DEFAULT_MAX_FUZZ, sidesFor } from '../../merge/patch.js';
 import { ENGINE } from '../../project/engine/engine.js';
 import type { Change } from '../../transaction/plan.js';
-import { type AppliedRecord, hasRecord, recordChanges } from './applied-record.js';
+import { hasRecord, type Pending, recordChanges } from './applied-record.js';
 import type { Standings } from './file-standings.js';
 import type { Stack } from './stack.js';
 
@@ -15,7 +15,7 @@ export interface EngineTarget {
   /** Written over the level's files, and recorded as the user's edits: conflicts, and edits that are carried along. */
   overlay?: Outcome;
   /** The patch that the overlay comes from. */
-  pending?: Pick<AppliedRecord, 'resolving' | 'overlaid' | 'oneSided'>;
+  pending?: Pending;
   /** Files that must be brought to the level, though no patch touches them. */
   claimed?: ReadonlySet<string>;
   /** Files that stay as they are, on disk and in the record. */

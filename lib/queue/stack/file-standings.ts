@@ -34,6 +34,7 @@ export class Standings {
   readonly recalled = new Map<string, Version>();
   /** With no record: the files that may be edited, and may as well be from another state of the patches. */
   readonly doubtful = new Set<string>();
+  awaitsStash = false;
   private readonly owned = new Map<string, FileState | undefined>();
   private readonly known = new Map<string, Standing>();
   private isRecordValid: boolean | undefined;
@@ -49,9 +50,13 @@ export class Standings {
   }
 
   /** How a new record of this stack starts. */
-  get heading(): Pick<AppliedRecord, 'base' | 'upstream'> {
+  get heading(): Pick<AppliedRecord, 'base' | 'upstream' | 'awaitsStash'> {
     const base = this.stack.base.commit;
-    return { base, upstream: (this.record?.base === base && this.record.upstream) || this.version };
+    return {
+      base,
+      upstream: (this.record?.base === base && this.record.upstream) || this.version,
+      awaitsStash: this.awaitsStash || undefined,
+    };
   }
 
   /** The file on disk, less what forge's tools have written in it. */

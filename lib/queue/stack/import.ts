@@ -3,7 +3,7 @@ import type { CommandContext } from 'mach-forge';
 import type { Outcome } from '../../diff/apply/patch.js';
 import { outcomeFrom } from '../../diff/changes.js';
 import { PatchError } from '../../diff/model.js';
-import { blobId } from '../../files/file-state.js';
+import { fingerprint } from '../../files/file-state.js';
 import { mergeFiles } from '../../merge/files.js';
 import { type Conflict, DEFAULT_MAX_FUZZ } from '../../merge/patch.js';
 import type { Engine } from '../../project/engine/engine.js';
@@ -12,12 +12,11 @@ import type { Plan } from '../../transaction/plan.js';
 import { carryWithoutBase } from '../rebase/place-by-context.js';
 import { type Patch, PatchFailure } from '../store/patch-file.js';
 import { findPatch, loadQueue } from '../store/read.js';
-import { readSources } from './applied-record.js';
 import { planEngine } from './engine-plan.js';
-import type { Standings } from './file-standings.js';
 import { Memory } from './memory.js';
+import { type Edit, readShelf, shelfChanges } from './shelf.js';
 import { Stack } from './stack.js';
-import { unsettledMerge } from './workspace.js';
+import { editsIn, recallAcross } from './user-edits.js';
 
 export interface ImportOptions {
   until?: string;
@@ -35,13 +34,14 @@ export interface ImportPlan {
   queue: Patch[];
   /** The patches that the engine will have. */
   patches: Patch[];
-  /** The files that it has looked at. */
-  touched: readonly string[];
+  stack: Stack;
   failures: PatchFailure[];
   /** The files that the plan overwrites although forge did not write what is in them. */
   edited: string[];
   /** Under `merge`: the files whose edits it carries along, the patch at which it stops, and what is left to settle. */
   carried: string[];
+  /** The files whose edits wait until the conflict is settled. */
+  shelved: string[];
   stoppedAt?: Patch;
   conflicts: Conflict[];
 }
@@ -52,43 +52,30 @@ const EDIT_SIDES = { current: 'the patches', base: 'before your edit', incoming:
 export interface Groundwork {
   queue: Patch[];
   /** A patch whose merge has conflicts, and all that it makes of the files, markers and all. */
-  stop?: { patch: Patch; overlay: Outcome; conflicts: Conflict[]; isOneSided: boolean };
+  stop?: { patch: Patch; overlay: Outcome; conflicts: Conflict[] };
   /** The engine is leaving one base for another. These files may have edits, and differ between the two. */
   move?: { from: string; commit: string; paths: readonly string[] };
-}
-
-/** Tells the standings on a new base what each file started from on the old one. */
-async function recallAcross(
-  root: string,
-  engine: Engine,
-  memory: Memory,
-  [stack, standings]: [Stack, Standings],
-  from: string,
-): Promise<void> {
-  const sources = (memory.record && readSources(root, memory.record)) ?? stack.steps.map(({ patch }) => patch);
-  const old = await Stack.of(engine, sources, { paths: stack.paths, commit: from });
-  const former = await memory.standingsOf(old);
-  const edited = stack.paths.filter((path) => !former.isOurs(path));
-  const origins = await memory.originsOf(old, former, edited);
-  for (const path of stack.paths) {
-    const base = old.versionAt(path, 0);
-    standings.recall(path, origins.get(path) ?? { ...base, state: former.wanted(path, base) });
-  }
 }
 
 export async function planImport(
   context: CommandContext,
   engine: Engine,
   options: ImportOptions,
-  { queue, stop, move }: Groundwork = { queue: loadQueue(context.root) },
+  groundwork?: Groundwork,
 ): Promise<ImportPlan> {
   const { root, log } = context;
+  const { queue, stop, move } = groundwork ?? { queue: loadQueue(root) };
   const memory = await Memory.open(context, engine, await openUpstream(context.root));
   const { record } = memory;
-  const unsettled = options.force ? undefined : unsettledMerge(record, queue);
-  if (unsettled) throw unsettled;
+  const shelf = options.merge && !options.force ? readShelf(root) : new Map<string, Edit>();
   const length = options.until === undefined ? queue.length : findPatch(queue, options.until) + 1;
-  const paths = [...memory.paths, ...(move?.paths ?? []), ...(stop?.overlay.keys() ?? [])];
+  const paths = [
+    ...memory.paths,
+    ...(move?.paths ?? []),
+    ...(stop?.overlay.keys() ?? []),
+    ...shelf.keys(),
+    ...(record?.overlaid?.map(([path]) => path) ?? []),
+  ];
   const stack = await Stack.open(engine, queue, { paths, commit: move?.commit });
   let overlay: Outcome = new Map();
   let conflicts: Conflict[] = [];
@@ -116,35 +103,63 @@ export async function planImport(
 
   const standings = move ? memory.standingsByRecord(stack) : await memory.standingsOf(stack);
   if (move) await recallAcross(root, engine, memory, [stack, standings], move.from);
+  const isSameStop = stoppedAt !== undefined && stoppedAt.name === record?.resolving;
+  const brought = new Map(record?.overlaid);
+  // What is on disk is this patch's conflict already, and perhaps its settlement.
+  const isSettling = (path: string): boolean =>
+    isSameStop && overlay.has(path) && (!record.overlaid || brought.has(path));
+  const overlaid = [...overlay].map(([path, state]): [string, string | null] => [
+    path,
+    fingerprint(stack.versionAt(path, level).checkout.toDisk(path, state)),
+  ]);
   const pending = stoppedAt && {
     resolving: stoppedAt.name,
-    ...(stoppedAt === stop?.patch && {
-      overlaid: [...overlay.keys()],
-      oneSided: stop.isOneSided ? blobId(stoppedAt.bytes) : undefined,
-    }),
+    ...((groundwork ?? (isSameStop && record.overlaid)) && { overlaid }),
   };
-  const target = { level, overlay, pending };
+  const target = { level, overlay, pending, claimed: new Set([...brought.keys(), ...(stoppedAt ? [] : shelf.keys())]) };
   let { changes, edited } = planEngine(root, stack, standings, target);
-  const carried = options.merge && !options.force ? edited : [];
-  if (carried.length > 0) {
-    for (const [path, origin] of await memory.originsOf(stack, standings, carried)) {
-      // What is on disk is this patch's conflict already, and perhaps its settlement.
-      const isSettling = stoppedAt !== undefined && stoppedAt.name === record?.resolving && overlay.has(path);
-      const current = overlay.has(path) && !isSettling ? overlay.get(path) : stack.versionAt(path, level).state;
-      const { state, conflict } = mergeFiles(
-        { base: origin.state, incoming: standings.wanted(path, origin), current },
-        { sides: EDIT_SIDES },
-      );
-      overlay.set(path, state);
-      if (conflict) conflicts.push({ file: path, reason: conflict });
-    }
-    [{ changes }, edited] = [planEngine(root, stack, standings, target), []];
+
+  // The conflicts of a merge that has been given up are no edits to carry along.
+  const isAbandoned = (path: string): boolean => brought.has(path) && !isSameStop;
+  edited = edited.filter((path) => !isAbandoned(path) || brought.get(path) !== fingerprint(standings.own(path)));
+  const edits = await editsIn(
+    memory,
+    stack,
+    standings,
+    options.merge && !options.force ? edited.filter((path) => !isAbandoned(path)) : [],
+  );
+  edited = edited.filter((path) => !edits.has(path));
+  const toShelve = new Map(
+    [...edits].filter(([path]) => groundwork && stoppedAt && !isSettling(path) && !shelf.has(path)),
+  );
+  const toCarry = [...[...edits].filter(([path]) => !toShelve.has(path)), ...(stoppedAt ? [] : shelf)];
+  for (const [path, { origin, edited: incoming }] of toCarry) {
+    const current = overlay.has(path) && !isSettling(path) ? overlay.get(path) : stack.versionAt(path, level).state;
+    const { state, conflict } = mergeFiles({ base: origin, incoming, current }, { sides: EDIT_SIDES });
+    overlay.set(path, state);
+    if (conflict) conflicts.push({ file: path, reason: conflict });
   }
+  if (toCarry.length > 0) ({ changes } = planEngine(root, stack, standings, target));
+  const shelving =
+    shelf.size + toShelve.size > 0 ? shelfChanges(root, shelf, new Map(stoppedAt ? [...shelf, ...toShelve] : [])) : [];
+  const carried = [...new Set(toCarry.map(([path]) => path))];
   const plan = {
     command: 'import',
-    changes,
+    changes: [...changes, ...shelving],
     overwritesEdits: edited.length > 0 || (carried.length > 0 && conflicts.length > 0),
   };
-  const { paths: touched, base } = stack;
-  return { plan, baseCommit: base.commit, queue, patches, touched, failures, edited, carried, stoppedAt, conflicts };
+  const shelved = [...toShelve.keys()];
+  return {
+    plan,
+    baseCommit: stack.base.commit,
+    queue,
+    patches,
+    stack,
+    failures,
+    edited,
+    carried,
+    shelved,
+    stoppedAt,
+    conflicts,
+  };
 }

@@ -2,16 +2,18 @@
 // project's repository has had are tried, so that no older or newer one passes for an edit.
 import { type CommandContext, UserError } from 'mach-forge';
 import { pathsOf } from '../../diff/model.js';
-import { blobId, isSame } from '../../files/file-state.js';
+import { isSame } from '../../files/file-state.js';
 import { statOf } from '../../files/stamps.js';
+import { gitDirectoryOf } from '../../git/git.js';
 import { type Engine, inEngine } from '../../project/engine/engine.js';
 import type { Tooling, ToolWork } from '../../project/upstream.js';
 import { listed } from '../../text/wording.js';
-import { filesAffectedBy, type Patch } from '../store/patch-file.js';
+import type { Patch } from '../store/patch-file.js';
 import { patchFileOf } from '../store/read.js';
 import { type AppliedRecord, hasRecord, readRecord, readSources, recordedPaths } from './applied-record.js';
 import { hasFingerprint, Standings } from './file-standings.js';
-import { Stack, type Version } from './stack.js';
+import { formerVersions } from './former-versions.js';
+import type { Stack, Version } from './stack.js';
 
 export function inDoubt(paths: Iterable<string>): UserError {
   return new UserError(
@@ -58,7 +60,11 @@ export class Memory {
 
   async standingsOf(stack: Stack): Promise<Standings> {
     const standings = this.standingsByRecord(stack);
-    if (standings.trustsRecord()) return standings;
+    const isTrusted = standings.trustsRecord();
+    // What `git stash` has taken off may come back over newer patches.
+    standings.awaitsStash =
+      this.record !== undefined && (!isTrusted || this.record.awaitsStash === true) && this.hasStash();
+    if (isTrusted && !this.record!.awaitsStash) return standings;
     const unexplained = stack.paths.filter((path) => !standings.isOurs(path));
     const former = await this.versionsIn(unexplained.length > 0 ? await this.formerQueues() : [], stack, unexplained);
     for (const path of unexplained) {
@@ -96,6 +102,10 @@ export class Memory {
     return origins;
   }
 
+  private hasStash(): boolean {
+    return statOf(`${gitDirectoryOf(this.engine.directory)}/logs/refs/stash`) !== undefined;
+  }
+
   /** A file that was last written before one of its patches was cannot have been edited on top of that. */
   private predates(stack: Stack, path: string, { level }: Version): boolean {
     const timeOf = (file: string): number => statOf(file)?.mtimeMs ?? NaN;
@@ -111,36 +121,10 @@ export class Memory {
     stack: Stack,
     paths: readonly string[],
   ): Promise<Map<string, Version[]>> {
-    const found = new Map(paths.map((path) => [path, [] as Version[]]));
-    const narrowed = queues.map((queue) => bearingOn(queue, paths));
-    const keyOf = (queue: readonly Patch[]): string => queue.map(({ bytes }) => blobId(bytes)).join();
-    const distinct = [...new Map(narrowed.map((queue) => [keyOf(queue), queue])).values()];
-    if (distinct.flat().length === 0) return found;
-    const empty = await Stack.open(this.engine, distinct.flat(), { paths, commit: stack.base.commit });
-    for (const queue of distinct) {
-      const other = empty.emptied();
-      for (const patch of queue) await other.pushOrSkip(patch);
-      for (const [path, versions] of found) {
-        const isNew = ({ state }: Version): boolean =>
-          ![...stack.versionsOf(path), ...versions].some((each) => isSame(each.state, state));
-        for (const version of other.versionsOf(path)) if (isNew(version)) versions.push(version);
-      }
-    }
-    return found;
+    if (queues.length === 0) return new Map(paths.map((path) => [path, []]));
+    const found = await formerVersions(this.engine, queues, paths, stack.base.commit);
+    const isNew = (path: string, { state }: Version): boolean =>
+      !stack.versionsOf(path).some((each) => isSame(each.state, state));
+    return new Map([...found].map(([path, versions]) => [path, versions.filter((each) => isNew(path, each))]));
   }
-}
-
-/** The parts of a queue that these files depend on, under any of their names. */
-function bearingOn(queue: readonly Patch[], paths: readonly string[]): Patch[] {
-  const wanted = new Set(paths);
-  const isWanted = (path: string): boolean => wanted.has(path);
-  return queue
-    .toReversed()
-    .flatMap((patch) => {
-      if (patch.spitfire) return filesAffectedBy(patch).some(isWanted) ? patch : [];
-      const files = patch.files.filter((file) => pathsOf(file).some(isWanted));
-      for (const path of files.flatMap(pathsOf)) wanted.add(path);
-      return files.length > 0 ? { ...patch, files } : [];
-    })
-    .reverse();
 }

@@ -1,11 +1,9 @@
 // The queue, its value, and the engine on disk, as the commands that change patches see them.
-import { type CommandContext, UserError } from 'mach-forge';
-import { Exit } from '../../process/exit-codes.js';
+import type { CommandContext } from 'mach-forge';
 import type { Engine } from '../../project/engine/engine.js';
 import { openUpstream } from '../../project/kinds.js';
-import { isMarked, labelOf, type Patch } from '../store/patch-file.js';
+import { isMarked, type Patch } from '../store/patch-file.js';
 import { Lineages } from '../weave/stack-lineage.js';
-import { type AppliedRecord, oneSidedAmong } from './applied-record.js';
 import { requireBase } from './base-check.js';
 import type { Standings } from './file-standings.js';
 import { inDoubt, Memory } from './memory.js';
@@ -37,22 +35,11 @@ export async function viewWorkspace(
   return { root: context.root, queue, stack, standings, lineages: new Lineages(stack) };
 }
 
-export function unsettledMerge(record: AppliedRecord | undefined, queue: readonly Patch[]): UserError | undefined {
-  const patch = oneSidedAmong(record, queue);
-  return (
-    patch &&
-    new UserError(`${labelOf(patch)} has only your side of a merge, whose conflicts are in the engine.`, {
-      hint: 'Settle them there, then run `forge resolve`. To give up the other side, run `forge import --force`.',
-      exitCode: Exit.patch,
-    })
-  );
-}
-
 /** As `viewWorkspace`, but throws unless a patch that is made from it can be trusted. */
 export async function openWorkspace(...args: Parameters<typeof viewWorkspace>): Promise<Workspace> {
   const [[context, engine, queue], workspace] = [args, await viewWorkspace(...args)];
   const { stack, standings } = workspace;
-  const fault = queue.find(isMarked)?.fault ?? unsettledMerge(standings.record, queue);
+  const fault = queue.find(isMarked)?.fault;
   if (fault) throw fault;
   await requireBase(context, engine, stack.base.commit);
   if (standings.doubtful.size > 0) throw inDoubt(standings.doubtful);

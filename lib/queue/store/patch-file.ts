@@ -14,6 +14,7 @@ import { ancestorsOf } from '../../files/tree-paths.js';
 import { Exit } from '../../process/exit-codes.js';
 import { PATCHES, type Row } from './manifest.js';
 import type { SeriesEntry } from './series.js';
+import { readUnsettled, UNSETTLED, UNSETTLED_HINT } from './unsettled.js';
 
 export interface QueueEntry extends SeriesEntry {
   row?: Row;
@@ -75,6 +76,7 @@ function readPatchBytes(file: string): Buffer {
 
 function parse(bytes: Buffer, entry: QueueEntry): Pick<Patch, 'files' | 'spitfire'> {
   if (entry.mayBeEmpty && bytes.length === 0) return { files: [] };
+  if (readUnsettled(bytes)) throw new PatchError(1, UNSETTLED, UNSETTLED_HINT);
   refuseMarkedPatch(bytes, entry.directory === undefined ? SETTLE_HINT : undefined);
   if (isSpitfire(bytes)) return { files: [], spitfire: parseSpitfire(bytes) };
   const files = parsePatch(bytes, entry);
@@ -94,7 +96,9 @@ export function toPatch(entry: QueueEntry, source: Buffer | { file: string }): P
   );
 }
 
-export const isMarked = ({ fault }: Patch): boolean => fault?.reason === MARKED;
+export const isOfMerge = ({ reason }: PatchFailure): boolean => reason === MARKED || reason === UNSETTLED;
+
+export const isMarked = ({ fault }: Patch): boolean => fault !== undefined && isOfMerge(fault);
 
 export function readable(patch: Patch): Patch {
   if (patch.fault) throw patch.fault;

@@ -1,6 +1,6 @@
 // Two branches of a fork, merged by git with forge's driver, and without it.
 import { SAVED_AS, snapshot } from '../../support/files.js';
-import { failing, forkAt } from '../../support/forks.js';
+import { failing, forkAt, numbered } from '../../support/forks.js';
 import { cloneOf, pair, upgrade } from '../../support/teams.js';
 
 const SERIES = { 'patches/series': '# The patches\n' };
@@ -126,6 +126,16 @@ describe('a patch that no longer fits', () => {
     expect([await inFreshClone(clone, 'b'), clone.rows()[1].sourceEsrVersion]).toEqual([['near', 'b38 v2'], '2']);
   });
 
+  test('since it came to lie below one that it builds on is moved', async () => {
+    const clone = await merged(
+      (first) => first.change('c', { c1: 'early' }, 'early', '--order', '1', '-y'),
+      adding('a', 'a5 one', 'built'),
+    );
+    await clone.ok('sync');
+    expect(clone.names()).toEqual(['001-ui-early.patch', '002-ui-one.patch', '003-ui-built.patch']);
+    expect(await inFreshClone(clone, 'a')).toEqual(['built']);
+  });
+
   test('and cannot be, goes into the engine with markers', async () => {
     const clone = await merged(adding('b', 'b9', 'first'), adding('b', 'b9', 'second'));
     expect(await clone.run('sync')).toMatchObject(failing(6, /second.patch has conflicts/));
@@ -133,6 +143,38 @@ describe('a patch that no longer fits', () => {
     await clone.ok('resolve', '-y');
     expect(await inFreshClone(clone, 'b')).toEqual(['both']);
   });
+});
+
+test('a hunk that a merge moves onto a block which looks the same is found, and put right', async () => {
+  const block = (name) => `${name}\n${numbered('same', 9)}`;
+  const clone = await merged(
+    (first) => first.change('twins', { top: `top\n${numbered('more', 10).trimEnd()}` }, 'above'),
+    (second) => {
+      second.write({ 'engine/twins': second.read('engine/twins').replace(/(second[^]*)same5/, '$1mine') });
+      return second.exportAs('below');
+    },
+    {
+      before: (first) => (
+        first.write({ 'engine/twins': `top\n${numbered('x', 5)}${block('first')}${block('second')}` }),
+        first.exportAs('twins')
+      ),
+    },
+  );
+  expect((await clone.ok('import')).stderr).toContain('only look like');
+  expect(await clone.run('verify')).toMatchObject({ exitCode: 1, stdout: expect.stringContaining('patch-misplaced') });
+  await clone.ok('sync');
+  expect((await inFreshClone(clone, 'twins')).join()).toMatch(
+    /more10.*first,same1,same2,same3,same4,same5.*second.*mine/,
+  );
+});
+
+test('a patch that one side turns off in a series, and the other renames, is a conflict', async () => {
+  const off = (first) => first.write({ 'patches/series': '# The patches\n# ui-one.patch\n' });
+  const clone = await merged(off, (second) => second.ok('patch', 'rename', '1', 'other', '-y'), { files: SERIES });
+  expect([clone.pulled, (await clone.ok('sync')).stderr]).toEqual([
+    1,
+    expect.stringMatching(/check them:\n +the line of ui-one/),
+  ]);
 });
 
 describe('markers', () => {
@@ -183,6 +225,46 @@ describe('markers', () => {
     clone.write({ 'engine/a': clone.read('engine/a').replace(/<{7}[^]*>{7}.*/, 'both') });
     await clone.ok('resolve', '-y');
     expect(await inFreshClone(clone, 'a')).toEqual(['both', 'far']);
+  });
+
+  const settle = async (clone) => {
+    clone.write({ 'engine/a': clone.read('engine/a').replace(/<{7}[^]*>{7}.*/, 'both') });
+    await clone.ok('resolve', '-y');
+  };
+
+  test.each([
+    ['reset', (clone) => clone.ok('reset', '-y').then(() => clone)],
+    ['discard', (clone) => clone.ok('discard', 'a', '-y').then(() => clone)],
+    ['git clean -xdff', (clone) => (clone.git('clean', '-xdffq'), clone)],
+    ['a commit, in another clone', (clone) => (clone.commit(), cloneOf(clone.root))],
+  ])('lose no side by %s', async (_, then) => {
+    const conflicted = await clash();
+    await conflicted.run('sync');
+    const clone = await then(conflicted);
+    for (const line of ['verify', 'resolve -y', 'import -f', 'sync'])
+      expect([line, (await clone.run(...line.split(' '))).exitCode]).not.toEqual([line, 0]);
+    await settle(clone);
+    expect(await inFreshClone(clone, 'a')).toEqual(['both', 'far']);
+  });
+
+  test.each([
+    ['settled', settle, ['both', 'mine', 'far']],
+    ['given up', (clone) => (clone.git('reset', '-q', '--hard'), clone.ok('sync')), ['second', 'mine']],
+  ])('keep edits aside, until the merge is %s', async (_, end, lines) => {
+    const clone = await merged(amending({ 'a5 one': 'first', a30: 'far' }), amending({ 'a5 one': 'second' }), {
+      before: (first) => (first.write({ 'engine/new': 'one\ntwo\n' }), first.exportAs('later')),
+    });
+    clone.edit('a', { a20: 'mine' });
+    clone.edit('new', { two: 'edited' });
+    expect((await clone.run('sync')).stderr).toMatch(/set aside.*\n +engine\/a\n +engine\/new/);
+    expect((await clone.json('undo', '--list')).kept.map(({ file }) => file)).toContain('engine/new');
+    await clone.run('sync');
+    await end(clone);
+    expect([clone.news('a'), clone.read('engine/new'), clone.patch(0).includes('mine')]).toEqual([
+      lines,
+      'one\nedited\n',
+      false,
+    ]);
   });
 
   test('come back with one undo', async () => {

@@ -73,6 +73,29 @@ describe.each([
   });
 });
 
+test('an older state that git stash brings back is no edit', async () => {
+  const { first, second } = await pair();
+  await first.change('a', { 'a5 one': 'a5 fixed' });
+  first.commit();
+  second.edit('a', { a20: 'mine' });
+  git(second.engine, 'stash');
+  second.git('pull', '-q');
+  await second.ok('sync');
+  git(second.engine, 'checkout', '.');
+  git(second.engine, 'stash', 'pop');
+  expect((await second.run('re-export', '--all')).exitCode).toBe(1);
+  await second.ok('sync');
+  await second.ok('re-export', '--all');
+  expect(second.changes()).toEqual(['-a5 +a5 fixed -a20 +mine']);
+});
+
+test('a file that git has put back, and that was then edited, loses its patch with a warning', async () => {
+  const { second } = await pair();
+  git(second.engine, 'checkout', 'a');
+  second.edit('a', { a20: 'mine' });
+  expect((await second.ok('re-export', '--all')).stderr).toContain('have lost whole patches');
+});
+
 test('with no record and no git, a file that is older than its patch is in doubt', async () => {
   const patch = (line) => ({
     '1.patch': patchOf('a', numbered('a'), numbered('a').replace('a5\n', `${line}\nboth\nof\nthem\n`)),

@@ -50,15 +50,13 @@ class Member {
 
   /** No command changes what the patches make of the typed lines, unless this person has asked for that. */
   async forge(...args) {
-    const [before, wasWhole] = [netOf(this.patches), !this.isHalfDone && !/^<{7}/m.test(this.patches)];
+    const [before, wasWhole] = [netOf(this.patches), !this.isHalfDone && !/^(<{7}|Unsettled)/m.test(this.patches)];
     const result = await this.clone.run(...args);
     this.team.note(`forge ${args.join(' ')}`, result.exitCode, result.stderr);
     expect(result.stderr).not.toMatch(/bug in|\n +at /);
     const after = netOf(this.patches);
-    // What a merge brings waits in the engine while it has conflicts.
-    const arriving = args[0] === 'resolve' ? this.netAt('MERGE_HEAD') : new Set();
     if (wasWhole && !/^(undo|rebase --skip)/.test(args.join(' '))) {
-      const [lost, gained] = [without(before, after, this.unwanted), without(after, before, this.wanted, arriving)];
+      const [lost, gained] = [without(before, after, this.unwanted), without(after, before, this.wanted)];
       expect({ lost, gained }).toEqual({ lost: [], gained: [] });
     }
     return result;
