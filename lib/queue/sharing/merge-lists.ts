@@ -101,10 +101,14 @@ function mergeSeries(texts: Branches<string>): MergedList {
   const { lines } = mergeLines({ base, current: ours, incoming: theirs }, { sides: BRANCH_SIDES, settle });
   const wanted = new Set(mergeSets(mapBranches(sides, (side) => side.flatMap((line) => nameOnLine(line) ?? []))));
   const seen = new Set<string>();
+  const mayBeRenamed = (name: string): boolean =>
+    [ours, theirs].some(
+      (side) => !side.some((line) => nameOnLine(line) === name) && side.some((line) => !base.includes(line)),
+    );
   const once = lines.filter((line) => {
     const name = nameOnLine(line);
     if (name === undefined) return true;
-    if (seen.has(name)) disputes.push(`the line of ${name}`);
+    if (seen.has(name) || (!wanted.has(name) && mayBeRenamed(name))) disputes.push(`the line of ${name}`);
     return wanted.has(name) && !seen.has(name) && seen.add(name);
   });
   const lost = [...wanted].filter((name) => !seen.has(name));
