@@ -92,10 +92,21 @@ function mergeSeries(texts: Branches<string>): MergedList {
   const sides = mapBranches(texts, (text) => text.match(/.*\n|.+/g)?.map((line) => line.replace(/\n?$/, '\n')) ?? []);
   const disputes: string[] = [];
   const settle = ({ base, current, incoming }: Texts): string[] => {
+    const [movesOurs, movesTheirs] = [current, incoming].map(
+      (side) =>
+        !isDeepStrictEqual(
+          side.filter((line) => base.includes(line)),
+          base.filter((line) => side.includes(line)),
+        ),
+    );
     // One side may have renamed what the other has moved or turned off.
-    const gone = base.filter((line) => !current.includes(line) && !incoming.includes(line));
+    const gone = base.filter(
+      (line) => (movesOurs || !current.includes(line)) && (movesTheirs || !incoming.includes(line)),
+    );
     disputes.push(...gone.map((line) => `the line of ${nameOnLine(line) ?? line.trim()}`));
-    return mergeSets({ base, ours: current, theirs: incoming });
+    return mergeSets(
+      movesTheirs ? { base, ours: incoming, theirs: current } : { base, ours: current, theirs: incoming },
+    );
   };
   const { base = [], ours, theirs } = sides;
   const { lines } = mergeLines({ base, current: ours, incoming: theirs }, { sides: BRANCH_SIDES, settle });
