@@ -4,10 +4,12 @@ import { headFault, readBases, versionFault } from '../../lib/project/engine/dow
 import { inEngine, openEngine } from '../../lib/project/engine/engine.js';
 import { openUpstream } from '../../lib/project/kinds.js';
 import { summarise, warnOfOverwriting } from '../../lib/project/plan-summary.js';
+import type { Upstream } from '../../lib/project/upstream.js';
 import { warnOfStaleRows, warnOfUnusedFiles } from '../../lib/queue/checks/warnings.js';
 import { awaitsRebase } from '../../lib/queue/rebase/awaits-rebase.js';
 import { refuseDuringRebase } from '../../lib/queue/rebase/session.js';
 import { readRecord } from '../../lib/queue/stack/applied-record.js';
+import { pinnedCommit } from '../../lib/queue/stack/base-check.js';
 import { type ImportOptions, type ImportPlan, planImport } from '../../lib/queue/stack/import.js';
 import { labelOf, PatchFailure } from '../../lib/queue/store/patch-file.js';
 import { kindOfQueue } from '../../lib/queue/store/write.js';
@@ -66,7 +68,7 @@ export class Import {
     const engine = openEngine(context);
     const planned = await changeFork(context, args, async () => {
       refuseDuringRebase(context.root);
-      const outdated = versionFault(readBases(context.root).bases.at(-1), upstream);
+      const outdated = await this.outdated(upstream);
       if (outdated) context.log.warn('engine_outdated', { outdated }, 'warning: {outdated} Run `forge sync`.');
       const result = await planImport(context, engine, args).catch((error: unknown) => {
         throw error instanceof PatchFailure ? this.withAdvice(error) : error;
@@ -78,6 +80,13 @@ export class Import {
       return args.force || args.yes || (await this.confirmBase(result.baseCommit, args)) ? result : DECLINED;
     });
     if (!('isDeclined' in planned)) this.report(planned, args);
+  }
+
+  /** By the notes alone, which cost no time, unless those give cause to look closer. */
+  private async outdated(upstream: Upstream): Promise<string | undefined> {
+    const noted = readBases(this.context.root).bases.at(-1);
+    const fault = versionFault(noted, upstream);
+    return fault && (await pinnedCommit(openEngine(this.context), upstream)) !== noted!.commit ? fault : undefined;
   }
 
   private withAdvice({ message, hint, isUnreadable }: PatchFailure): UserError {

@@ -47,7 +47,10 @@ export class Sync {
       ['forge sync --dry-run', 'Show what would change.'],
     ],
   })
-  @CommandArgument('--yes', '-y', { action: 'store_true', help: 'Go on although HEAD has moved in the engine.' })
+  @CommandArgument('--yes', '-y', {
+    action: 'store_true',
+    help: 'Go on although work is at stake. It stays within reach of undo.',
+  })
   @CommandArgument(...DRY_RUN_FLAG)
   @CommandArgument(...JSON_FLAG)
   async sync(args: SyncArgs): Promise<void> {

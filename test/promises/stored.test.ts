@@ -156,6 +156,14 @@ test("state in git's directories: the record with its patches, the history, and 
   expect(snapshot(engine).a).toBe(lines('a', { a2: 'pulled', a8: 'edited' }));
 });
 
+test('an unsettled merge is resolved, and the edit that was set aside comes back', async () => {
+  const { engine, ok, run } = forkAt(lay('unsettled'));
+  expect((await run('sync')).stderr).toContain('has conflicts');
+  write(engine, { a: withLines(numbered('a', 9), { a2: 'both' }) });
+  await ok('resolve', '--yes');
+  expect(snapshot(engine).a).toBe(lines('a', { a2: 'both', a8: 'edited' }));
+});
+
 test('prepared.json tells what a build wrote', () => {
   expect(readPrepared(lay('prepared'))).toMatchObject({
     brand: { vendor: 'V' },

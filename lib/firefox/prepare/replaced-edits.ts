@@ -66,7 +66,7 @@ export async function replacedEdits(shop: Shop, work: BuildWork): Promise<string
   const queue = unlessFaulty(() => loadQueue(context.root)) ?? [];
   const files = doubtful.map(({ file }) => file);
   const memory = await Memory.open(context, openEngine(context), toolingOf(shop.config));
-  const stack = await Stack.of(openEngine(context), queue, { paths: [...files, ...memory.paths] });
+  const stack = await Stack.of(openEngine(context), queue, { paths: [...files, ...(await memory.pathsBeside(queue))] });
   const standings = await memory.standingsOf(stack);
   return doubtful
     .filter(({ file }) => !standings.isOurs(file))

@@ -2,7 +2,7 @@
 import type { CommandContext } from 'mach-forge';
 import { startProgram } from '../../process/programs.js';
 import { type Check, examine, fail, type Verdict } from '../../project/check.js';
-import { lastDownload, readBases, readFireForgeState, versionFault } from '../../project/engine/downloaded-bases.js';
+import { lastDownload, readFireForgeState } from '../../project/engine/downloaded-bases.js';
 import { type Engine, noCommitIn, openEngine } from '../../project/engine/engine.js';
 import { openUpstream } from '../../project/kinds.js';
 import type { Upstream } from '../../project/upstream.js';
@@ -65,7 +65,10 @@ export async function checkUp(context: CommandContext): Promise<Check[]> {
   let upstream: Upstream | undefined;
   await passes('config', async () => `for upstream ${(upstream = await openUpstream(root)).version}`);
   const hasEngine = await passes('engine', () => engineHead(context, openEngine(context), upstream));
-  const isOnBase = hasEngine && upstream !== undefined && !versionFault(readBases(root).bases.at(-1), upstream);
+  const isOnBase =
+    hasEngine &&
+    upstream !== undefined &&
+    !(await findBaseFault(context, openEngine(context), (await readHead(openEngine(context).git))!.commit, upstream));
   const hasQueue = await passes('patches', () => {
     const patches = loadQueue(root).map(readable);
     warnOfUnusedFiles(context, patches);

@@ -2,7 +2,7 @@
 import { type CommandContext, UserError } from 'mach-forge';
 import type { Outcome } from '../../diff/apply/patch.js';
 import { pathsOf } from '../../diff/model.js';
-import type { FileState } from '../../files/file-state.js';
+import { blobId, type FileState } from '../../files/file-state.js';
 import { mergeFiles } from '../../merge/files.js';
 import { isTaken } from '../../merge/patch.js';
 import { Exit } from '../../process/exit-codes.js';
@@ -116,7 +116,9 @@ export async function planResolve(
   const oneSided = queue.map((patch) =>
     patch.fault ? toPatch(patch, readUnsettled(patch.bytes)?.rest ?? patch.bytes) : patch,
   );
-  const stack = await Stack.open(engine, oneSided, { paths: [...more, ...memory.paths, ...overlaid] });
+  const stack = await Stack.open(engine, oneSided, {
+    paths: [...more, ...(await memory.pathsBeside(queue)), ...overlaid],
+  });
   await requireBase(context, engine, stack.base.commit);
   const isPending = (patch: Patch): boolean =>
     patch.name === marked || orFailure(() => stack.attempt(patch)) instanceof PatchFailure;
@@ -125,8 +127,11 @@ export async function planResolve(
   if (index === queue.length) return { plan: { command: 'resolve', changes: [] }, dropped: [] };
 
   const isOfMerge = record?.resolving === queue[index]!.name && record.overlaid !== undefined;
-  if (isOfMerge && record.isPartial)
-    refuse('A file with a part of the patch has been discarded.', 'Run `forge sync`, which brings it in again.');
+  if (isOfMerge && record.resolvingId !== blobId(queue[index]!.bytes))
+    refuse(
+      `The engine lacks a part of ${labelOf(queue[index]!)}: that has changed since, or a file was discarded.`,
+      'Run `forge sync`, which brings it in again.',
+    );
   const old = readable((isOfMerge ? oneSided : queue)[index]!);
   const paths = [...new Set([...filesAffectedBy(old), ...more, ...(isOfMerge ? overlaid : [])])].filter((path) =>
     stack.paths.includes(path),

@@ -122,7 +122,7 @@ export async function planRebase(context: CommandContext, engine: Engine, option
   const old =
     from === undefined ? await findOldStack(context, engine, queue, head) : await stackOn(engine, queue, from);
   const maxFuzz = options.maxFuzz ?? session?.maxFuzz ?? DEFAULT_MAX_FUZZ;
-  const recorded = memory.paths;
+  const recorded = await memory.pathsBeside(queue);
   const stopped = queue.find(({ name }) => name === session?.stoppedAt.filename);
   const touched = session
     ? touchedSince(

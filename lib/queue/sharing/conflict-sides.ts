@@ -49,11 +49,15 @@ async function sidesInGit(
 export async function conflictSides(context: CommandContext, name: string): Promise<Branches<Buffer> | undefined> {
   const bytes = fs.readFileSync(path.join(context.root, PATCHES, name));
   const repository = repositoryAround(context, context.root);
-  const ids = readUnsettled(bytes)?.ids;
+  const { ids, rest } = readUnsettled(bytes) ?? {};
   if (ids) {
-    const wanted = [ids.ours, ids.theirs, ids.base ?? []].flat();
+    const wanted = [ids.theirs, ids.base ?? []].flat();
     const objects = repository && (await readObjects(repository.git, wanted));
-    return wanted.every((id) => objects?.has(id)) ? mapBranches(ids, (id) => objects!.get(id)!.content) : undefined;
+    // The patch itself is our side, since a later merge may have added to it.
+    const sides = mapBranches(ids, (id) => objects?.get(id)?.content);
+    return wanted.every((id) => objects?.has(id))
+      ? { base: sides.base, ours: rest!, theirs: sides.theirs! }
+      : undefined;
   }
   const known = repository && (await sidesInGit(repository, name, bytes));
   return (

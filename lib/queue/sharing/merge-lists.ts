@@ -104,8 +104,10 @@ function mergeSeries(texts: Branches<string>): MergedList {
       (line) => (movesOurs || !current.includes(line)) && (movesTheirs || !incoming.includes(line)),
     );
     disputes.push(...gone.map((line) => `the line of ${nameOnLine(line) ?? line.trim()}`));
+    // A patch that has moved here is older than a new one, which may build on it.
+    const areTheirsFirst = movesTheirs || incoming.some((line) => !base.includes(line) && sides.base?.includes(line));
     return mergeSets(
-      movesTheirs ? { base, ours: incoming, theirs: current } : { base, ours: current, theirs: incoming },
+      areTheirsFirst ? { base, ours: incoming, theirs: current } : { base, ours: current, theirs: incoming },
     );
   };
   const { base = [], ours, theirs } = sides;

@@ -14,17 +14,18 @@ import {
 import { keepBases, keepCommit } from '../../project/download/repository.js';
 import { switchBase } from '../../project/download/switch-base.js';
 import { isOf, readBases } from '../../project/engine/downloaded-bases.js';
-import { type Engine, openEngine } from '../../project/engine/engine.js';
+import { type Engine, inEngine, openEngine } from '../../project/engine/engine.js';
 import { readChanges } from '../../project/engine/git-status.js';
 import { keepStaged } from '../../project/engine/staged.js';
 import type { Upstream } from '../../project/upstream.js';
+import { listed } from '../../text/wording.js';
 import { readHead } from '../../transaction/head.js';
 import { type Plan, remakeable } from '../../transaction/plan.js';
 import { carryOut } from '../../transaction/transaction.js';
 import { awaitsRebase } from '../rebase/awaits-rebase.js';
 import { refuseDuringRebase } from '../rebase/session.js';
 import { readRecord } from '../stack/applied-record.js';
-import { type BaseFault, descends, findBaseFault, pinnedCommit } from '../stack/base-check.js';
+import { type BaseFault, descends, findBaseFault, ONWARD_HINT, pinnedCommit } from '../stack/base-check.js';
 import { planDownload } from '../stack/download.js';
 import { type Groundwork, type ImportPlan, planImport } from '../stack/import.js';
 import { isMarked, type Patch } from '../store/patch-file.js';
@@ -142,8 +143,8 @@ async function planWithMove(
   return { ...result, keptCommits: head && !isNoted ? await keepCommit(engine, before.commit) : undefined };
 }
 
-/** Nothing if the user declines. It must be called under the lock. */
-export async function planSync(
+/** Nothing if the user declines. */
+async function planAll(
   context: CommandContext,
   upstream: Upstream,
   options: SyncOptions,
@@ -166,12 +167,29 @@ export async function planSync(
   if (!fault) return { ...(await planPatches(context, engine, upstream, undefined)), fetches: isFirst };
 
   const hasCommits = !head.startsWith(fault.base) && (await descends(engine, head, fault.base));
-  const fate = hasCommits ? 'What was committed since becomes edits' : 'It leaves that commit';
-  if (!head.startsWith(fault.base) && !(await approve(`${fault.message} ${fate}, and a ref keeps the commit.`)))
+  const fate = hasCommits ? 'What was committed since becomes edits' : 'It goes back';
+  if (
+    !head.startsWith(fault.base) &&
+    !(await approve(
+      `${fault.message} ${fate}, HEAD leaves a branch of your own, and a ref keeps the commit. ${ONWARD_HINT}`,
+    ))
+  )
     return undefined;
   const known = await knownBase(root, engine, upstream, fault);
   if (!known && dryRun) return unfetched;
   const from = hasCommits ? await findCommit(engine.git, fault.base) : head;
   const move = await prepareMove(context, engine, request, { from, known });
   return { ...(await planWithMove(context, engine, upstream, move, options)), fetches: !known };
+}
+
+/** Nothing if the user declines. It must be called under the lock. */
+export async function planSync(
+  context: CommandContext,
+  upstream: Upstream,
+  options: SyncOptions,
+): Promise<SyncPlan | undefined> {
+  const planned = await planAll(context, upstream, options);
+  const edited = planned?.imported?.edited.map(inEngine) ?? [];
+  const loss = `These hold the conflicts of a merge that has ended or changed, and your edits there would be overwritten:${listed(edited)}`;
+  return edited.length === 0 || (await options.approve(loss)) ? planned : undefined;
 }

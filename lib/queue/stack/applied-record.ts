@@ -6,6 +6,7 @@ import path from 'node:path';
 import * as v from 'valibot';
 import { DiskTree } from '../../files/disk-tree.js';
 import { blobId, blobIdOf, type FileState, hasSameContent, plainFile, referTo } from '../../files/file-state.js';
+import { statOf } from '../../files/stamps.js';
 import { readJson } from '../../files/user-files.js';
 import { TREE_PATH } from '../../transaction/journal.js';
 import { type Change, remakeable } from '../../transaction/plan.js';
@@ -40,8 +41,8 @@ const SCHEMA = v.object({
   resolving: v.optional(v.string()),
   /** If `sync` has brought them in: the files that hold that patch, as it wrote them. */
   overlaid: v.optional(FILES),
-  /** One of those has been discarded since. */
-  isPartial: v.optional(v.boolean()),
+  /** The blob id of that patch, as long as the engine has all of it. */
+  resolvingId: v.optional(v.string()),
   /** git has stashed an older state of the patches. */
   awaitsStash: v.optional(v.boolean()),
 });
@@ -52,7 +53,7 @@ const SNAPSHOT_HEADER = v.object({
 });
 
 export type AppliedRecord = Omit<v.InferOutput<typeof SCHEMA>, 'version'>;
-export type Pending = Pick<AppliedRecord, 'resolving' | 'overlaid' | 'isPartial'>;
+export type Pending = Pick<AppliedRecord, 'resolving' | 'overlaid' | 'resolvingId'>;
 export type PatchSource = Pick<Patch, 'name' | 'strip' | 'reverse' | 'bytes'>;
 
 const isBlank = ({ files, patches, resolving }: AppliedRecord): boolean =>
@@ -70,7 +71,9 @@ export function readRecord(root: string): AppliedRecord | undefined {
 }
 
 /** Also if all that it says is that forge has left the engine pristine. */
-export const hasRecord = (root: string): boolean => fs.existsSync(noteFile(root, RECORD));
+export const hasRecord = (root: string): boolean => recordTime(root) !== undefined;
+
+export const recordTime = (root: string): number | undefined => statOf(noteFile(root, RECORD))?.mtimeMs;
 
 export const recordedPaths = (record: AppliedRecord | undefined): string[] => record?.files.map(([each]) => each) ?? [];
 
@@ -167,5 +170,10 @@ export function forgettingChanges(root: string, paths: readonly string[] | undef
   const overlaid = record.overlaid?.filter(([each]) => !isForgotten.has(each));
   const isPartial = overlaid?.length !== record.overlaid?.length;
   if (files.length === record.files.length && !isPartial) return [];
-  return recordChanges(root, { ...record, files, isExact: false, ...(isPartial && { overlaid, isPartial }) });
+  return recordChanges(root, {
+    ...record,
+    files,
+    isExact: false,
+    ...(isPartial && { overlaid, resolvingId: undefined }),
+  });
 }

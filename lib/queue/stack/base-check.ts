@@ -1,6 +1,8 @@
 // Whether the engine is on the base that the config names. Whatever writes a patch, or vouches for one, asks here.
+import fs from 'node:fs';
 import { type CommandContext, UserError } from 'mach-forge';
-import { findCommit, gitLine } from '../../git/git.js';
+import { statOf } from '../../files/stamps.js';
+import { findCommit, gitDirectoryOf, gitLine } from '../../git/git.js';
 import { Exit } from '../../process/exit-codes.js';
 import { type Download, isOf, lastDownload, readBases, versionFault } from '../../project/engine/downloaded-bases.js';
 import { ENGINE, type Engine } from '../../project/engine/engine.js';
@@ -23,6 +25,7 @@ export class BaseFault extends UserError {
   }
 }
 
+export const ONWARD_HINT = 'If HEAD is a newer upstream, name that in the config instead, and run `forge rebase`.';
 const OUTDATED_HINT =
   'Run `forge sync`. If the patches have yet to be upgraded, run `forge download --force` and `forge rebase`.';
 
@@ -40,13 +43,23 @@ async function isOnRemoteBranch({ git }: Engine, head: string, { version }: Upst
   return (await gitLine(git, ['for-each-ref', '--contains', head, `refs/remotes/*/${version}`])) !== '';
 }
 
-/** For an engine whose notes are lost: every download has a ref, and that of an archive names its version. */
-async function downloadByRefs({ git }: Engine, head: string): Promise<Download | undefined> {
-  const args = ['for-each-ref', '--format=%(objectname) %(authorname) %(subject)', '--sort=-committerdate'];
-  const lines = (await gitLine(git, [...args, 'refs/forge/bases/'])).split('\n');
-  const [, commit, upstream] =
-    /^(\w+) (?:forge Upstream (.*))?/.exec(lines.find((line) => line.startsWith(head)) ?? lines[0]!) ?? [];
-  return commit === undefined ? undefined : { commit, upstream };
+/** For an engine whose notes are lost. An archive's commit names its version, and FETCH_HEAD that of the last fetch. */
+async function downloadByRefs({ git, directory }: Engine, head: string): Promise<Download | undefined> {
+  const own = gitDirectoryOf(directory) ?? '';
+  const textAt = (name: string): string => (statOf(`${own}/${name}`) ? fs.readFileSync(`${own}/${name}`, 'utf8') : '');
+  // Most engines with no notes are checkouts that forge has never downloaded into, and need no git to say so.
+  if (!statOf(`${own}/refs/forge`) && !textAt('packed-refs').includes(' refs/forge/')) return undefined;
+  const list = async (...filter: string[]): Promise<string[]> => {
+    const args = ['for-each-ref', '--format=%(objectname) %(authorname) %(subject)', '--sort=-committerdate'];
+    return (await gitLine(git, [...args, ...filter, 'refs/forge/bases/'])).split('\n').filter(Boolean);
+  };
+  const all = await list();
+  const line = all.find((each) => each.startsWith(head)) ?? (await list(`--merged=${head}`))[0] ?? all[0];
+  const [, commit, archived] = /^(\w+) (?:forge Upstream (.*))?/.exec(line ?? '') ?? [];
+  if (commit === undefined) return undefined;
+  const [, id = '', fetched] = /^(\w+)\t\t(?:\w+ )?'(.*?)' of /.exec(textAt('FETCH_HEAD')) ?? [];
+  const isFetched = id !== '' && (await findCommit(git, id)) === commit;
+  return { commit, upstream: archived ?? (isFetched ? fetched : 'a version of which forge has lost its note') };
 }
 
 export async function findBaseFault(
@@ -59,13 +72,8 @@ export async function findBaseFault(
   const upstream = given ?? (await openUpstream(root));
   const noted = lastDownload(context, head);
   if (noted && head.startsWith(noted.commit) && isOf(noted, upstream)) return undefined;
-  const [pinned, isOnBranch, download] = await Promise.all([
-    pinnedCommit(engine, upstream),
-    isOnRemoteBranch(engine, head, upstream),
-    noted ?? downloadByRefs(engine, head),
-  ]);
-  const isDownload = download !== undefined && head.startsWith(download.commit);
-  if (pinned === head || (isOnBranch && !isDownload)) return undefined;
+  const [pinned, download] = await Promise.all([pinnedCommit(engine, upstream), noted ?? downloadByRefs(engine, head)]);
+  if (pinned === head) return undefined;
 
   // A checkout that the user brought has only its tag to go by, and the commit on which forge last wrote.
   const record = readRecord(root);
@@ -76,16 +84,22 @@ export async function findBaseFault(
     const outdated = versionFault(base, upstream);
     return outdated === undefined ? undefined : new BaseFault(outdated, OUTDATED_HINT, head, false, true);
   }
+  if (await isOnRemoteBranch(engine, head, upstream)) return undefined;
   const commit = base?.commit ?? pinned!;
   const [isOutdated, isAbove] = [base !== undefined && !isOf(base, upstream), await descends(engine, head, commit)];
-  const isDownloaded = readBases(root).bases.at(-1)?.commit === commit;
+  const isDownloaded = download !== undefined && (!noted || readBases(root).bases.at(-1)?.commit === commit);
   const hasStrayed = isAbove ? !isOutdated || isDownloaded : !isOutdated && base?.upstream !== undefined;
   const message = `The engine's HEAD is ${head.slice(0, 10)}, but ${download ? `${commit.slice(0, 10)} was downloaded` : `its base is ${commit.slice(0, 10)}`}.`;
   const hint = isAbove
     ? `To make edits of what was committed there, run \`forge sync\`, or \`git -C ${ENGINE} reset ${commit.slice(0, 10)}\`.`
     : 'To go back, run `forge sync`.';
-  const onward = ' If HEAD is a newer upstream, name that in the config and run `forge rebase`.';
-  return new BaseFault(message, hasStrayed ? hint : hint + onward, commit, hasStrayed, isOutdated);
+  return new BaseFault(
+    message,
+    hasStrayed && isDownloaded ? hint : `${hint} ${ONWARD_HINT}`,
+    commit,
+    hasStrayed,
+    isOutdated,
+  );
 }
 
 export async function requireBase(context: CommandContext, engine: Engine, head: string): Promise<void> {

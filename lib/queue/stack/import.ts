@@ -3,7 +3,7 @@ import type { CommandContext } from 'mach-forge';
 import type { Outcome } from '../../diff/apply/patch.js';
 import { outcomeFrom } from '../../diff/changes.js';
 import { PatchError } from '../../diff/model.js';
-import { fingerprint } from '../../files/file-state.js';
+import { blobId, fingerprint } from '../../files/file-state.js';
 import { mergeFiles } from '../../merge/files.js';
 import { type Conflict, DEFAULT_MAX_FUZZ } from '../../merge/patch.js';
 import type { Engine } from '../../project/engine/engine.js';
@@ -70,7 +70,7 @@ export async function planImport(
   const shelf = options.merge && !options.force ? readShelf(root) : new Map<string, Edit>();
   const length = options.until === undefined ? queue.length : findPatch(queue, options.until) + 1;
   const paths = [
-    ...memory.paths,
+    ...(await memory.pathsBeside(queue)),
     ...(move?.paths ?? []),
     ...(stop?.overlay.keys() ?? []),
     ...shelf.keys(),
@@ -105,22 +105,24 @@ export async function planImport(
   if (move) await recallAcross(root, engine, memory, [stack, standings], move.from);
   const isSameStop = stoppedAt !== undefined && stoppedAt.name === record?.resolving;
   const brought = new Map(record?.overlaid);
-  // What is on disk is this patch's conflict already, and perhaps its settlement.
+  const overlaid = new Map(
+    [...overlay].map(([path, state]) => [path, fingerprint(stack.versionAt(path, level).checkout.toDisk(path, state))]),
+  );
+  // What is on disk is this very conflict already, and perhaps its settlement.
   const isSettling = (path: string): boolean =>
-    isSameStop && overlay.has(path) && (!record.overlaid || brought.has(path));
-  const overlaid = [...overlay].map(([path, state]): [string, string | null] => [
-    path,
-    fingerprint(stack.versionAt(path, level).checkout.toDisk(path, state)),
-  ]);
+    isSameStop && overlaid.has(path) && (!record.overlaid || brought.get(path) === overlaid.get(path));
   const pending = stoppedAt && {
     resolving: stoppedAt.name,
-    ...((groundwork ?? (isSameStop && record.overlaid)) && { overlaid }),
+    ...((groundwork ?? (isSameStop && record.overlaid)) && {
+      overlaid: [...overlaid],
+      resolvingId: blobId(stoppedAt.bytes),
+    }),
   };
   const target = { level, overlay, pending, claimed: new Set([...brought.keys(), ...(stoppedAt ? [] : shelf.keys())]) };
   let { changes, edited } = planEngine(root, stack, standings, target);
 
-  // The conflicts of a merge that has been given up are no edits to carry along.
-  const isAbandoned = (path: string): boolean => brought.has(path) && !isSameStop;
+  // The conflicts of a merge that has been given up, or has changed, are no edits to carry along.
+  const isAbandoned = (path: string): boolean => brought.has(path) && !isSettling(path);
   edited = edited.filter((path) => !isAbandoned(path) || brought.get(path) !== fingerprint(standings.own(path)));
   const edits = await editsIn(
     memory,

@@ -8,9 +8,9 @@ import { gitDirectoryOf } from '../../git/git.js';
 import { type Engine, inEngine } from '../../project/engine/engine.js';
 import type { Tooling, ToolWork } from '../../project/upstream.js';
 import { listed } from '../../text/wording.js';
-import type { Patch } from '../store/patch-file.js';
+import { filesAffectedBy, type Patch } from '../store/patch-file.js';
 import { patchFileOf } from '../store/read.js';
-import { type AppliedRecord, hasRecord, readRecord, readSources, recordedPaths } from './applied-record.js';
+import { type AppliedRecord, hasRecord, readRecord, recordTime, readSources, recordedPaths } from './applied-record.js';
 import { hasFingerprint, Standings } from './file-standings.js';
 import { formerVersions } from './former-versions.js';
 import type { Stack, Version } from './stack.js';
@@ -25,8 +25,6 @@ export function inDoubt(paths: Iterable<string>): UserError {
 }
 
 export class Memory {
-  /** Those that may hold some patch's work, beside the ones that the queue touches now. */
-  paths: string[];
   private former: Promise<Patch[][]> | undefined;
 
   private constructor(
@@ -35,18 +33,22 @@ export class Memory {
     readonly record: AppliedRecord | undefined,
     readonly tools: ToolWork,
     private readonly version: string,
-  ) {
-    this.paths = recordedPaths(record);
-  }
+  ) {}
 
   static async open(context: CommandContext, engine: Engine, { toolWork, version }: Tooling): Promise<Memory> {
     const { root } = context;
-    const memory = new Memory(context, engine, readRecord(root), await toolWork(root), version);
-    if (!hasRecord(root)) {
-      const parts = new Set((await memory.formerQueues()).flatMap((queue) => queue.map(({ files }) => files)));
-      memory.paths = [...new Set([...parts].flat().flatMap(pathsOf))];
-    }
-    return memory;
+    return new Memory(context, engine, readRecord(root), await toolWork(root), version);
+  }
+
+  /** The files that may hold some patch's work, beside those that the queue touches now. */
+  async pathsBeside(queue: readonly Patch[]): Promise<string[]> {
+    if (this.record) return recordedPaths(this.record);
+    // If forge has left the engine pristine, another tool may have patched it since.
+    const time = recordTime(this.context.root);
+    const isNewer = (path: string): boolean => (statOf(`${this.engine.directory}/${path}`)?.mtimeMs ?? 0) > time!;
+    if (time !== undefined && !queue.flatMap(filesAffectedBy).some(isNewer)) return [];
+    const parts = new Set((await this.formerQueues()).flatMap((former) => former.map(({ files }) => files)));
+    return [...new Set([...parts].flat().flatMap(pathsOf))];
   }
 
   formerQueues(): Promise<Patch[][]> {

@@ -113,7 +113,7 @@ async function verdictsByStack(
   queue: readonly Patch[],
   memory: Memory,
 ): Promise<[Verdicts, PatchFailure[]]> {
-  const stack = await Stack.of(engine, queue, { paths: memory.paths });
+  const stack = await Stack.of(engine, queue, { paths: await memory.pathsBeside(queue) });
   const standings = await memory.standingsOf(stack);
   const verdicts = stack.paths.map((path) => {
     const top = stack.versionAt(path);

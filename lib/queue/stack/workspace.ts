@@ -30,7 +30,7 @@ export async function viewWorkspace(
   paths: readonly string[] = [],
 ): Promise<Workspace> {
   const memory = await Memory.open(context, engine, await openUpstream(context.root));
-  const stack = await Stack.of(engine, queue, { paths: [...paths, ...memory.paths] });
+  const stack = await Stack.of(engine, queue, { paths: [...paths, ...(await memory.pathsBeside(queue))] });
   const standings = await memory.standingsOf(stack);
   return { root: context.root, queue, stack, standings, lineages: new Lineages(stack) };
 }

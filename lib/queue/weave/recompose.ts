@@ -116,7 +116,7 @@ function recordAfter(
     if (levels.get(path)! < 0 && wasWhole) leftOver.push([path, fingerprint(top.state)]);
     wasStale ||= !version;
   }
-  const { resolving, overlaid, isPartial } = standings.record ?? {};
+  const { resolving, overlaid, resolvingId } = standings.record ?? {};
   const isTraceable = [...levels.values()].every((level) => level >= 0);
   const has = (index: number): boolean =>
     !stack.steps[index]!.failure && [...stack.steps[index]!.outcome.keys()].every((path) => levels.get(path)! > index);
@@ -132,7 +132,7 @@ function recordAfter(
       sources: standings.record?.sources,
       isExact: isTraceable && patches.length === slots.length,
       ...(leftOver.length > 0 && { leftOver }),
-      ...(overlaid && { resolving, overlaid, isPartial }),
+      ...(overlaid && { resolving, overlaid, resolvingId }),
     },
     sources,
   );

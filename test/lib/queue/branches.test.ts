@@ -1,7 +1,7 @@
 // Two branches of a fork, merged by git with forge's driver, and without it.
 import { SAVED_AS, snapshot } from '../../support/files.js';
 import { failing, forkAt, numbered } from '../../support/forks.js';
-import { cloneOf, pair, upgrade } from '../../support/teams.js';
+import { cloneAt, cloneOf, pair, upgrade } from '../../support/teams.js';
 
 const SERIES = { 'patches/series': '# The patches\n' };
 
@@ -265,6 +265,30 @@ describe('markers', () => {
       'one\nedited\n',
       false,
     ]);
+  });
+
+  test('take in what a second pull adds before they are settled', async () => {
+    const clone = await clash();
+    await clone.run('sync');
+    clone.commit();
+    const first = cloneAt(clone.git('remote', 'get-url', 'origin').trim());
+    await first.change('a', { a20: 'later' });
+    first.commit();
+    clone.git('pull', '-q');
+    expect(await clone.run('resolve', '-y')).toMatchObject(failing(10, /lacks a part/));
+    await clone.run('sync');
+    await settle(clone);
+    expect(await inFreshClone(clone, 'a')).toEqual(['both', 'later', 'far']);
+  });
+
+  test('that were half settled are given up only after a question', async () => {
+    const clone = await clash();
+    await clone.run('sync');
+    clone.edit('a', { a20: 'precious' });
+    clone.git('merge', '--abort');
+    expect(await clone.run('sync')).toMatchObject(failing(8, /would be overwritten:\n +engine\/a/));
+    await clone.ok('sync', '-y');
+    expect(clone.news('a')).toEqual(['second']);
   });
 
   test('come back with one undo', async () => {

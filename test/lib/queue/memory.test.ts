@@ -1,8 +1,9 @@
 // Which state of the patches the engine holds, and which base.
 import fs from 'node:fs';
-import { read, write } from '../../support/files.js';
-import { failing, forkWith, NOTES, numbered } from '../../support/forks.js';
-import { patchOf } from '../../support/libraries.js';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { directoryWith, read, write } from '../../support/files.js';
+import { failing, forkAt, forkWith, NOTES, numbered } from '../../support/forks.js';
+import { patchOf, upstreamWith } from '../../support/libraries.js';
 import { git } from '../../support/programs.js';
 import { pair, upgrade } from '../../support/teams.js';
 
@@ -72,6 +73,39 @@ describe.each([
     expect(await second.run('rebase')).toMatchObject(failing(6, /was downloaded/));
   });
 });
+
+test("a deleted patch's work is no edit in an engine that git apply has patched", async () => {
+  const { first, second } = await pair();
+  await first.change('b', { b1: 'gone' }, 'gone');
+  first.commit();
+  second.git('pull', '-q');
+  await second.ok('reset', '-y');
+  await sleep(20);
+  for (const name of second.names()) git(second.engine, 'apply', `../patches/${name}`);
+  await first.ok('patch', 'delete', '2', '-y');
+  first.commit();
+  second.git('pull', '-q');
+  await second.ok('sync');
+  expect([second.news('a'), second.news('b')]).toEqual([['a5 one'], []]);
+});
+
+test.each([[{}], [{ 'engine/.git/FETCH_HEAD': null }]])(
+  'a git upstream whose notes are lost is not taken for the version in the config (%j)',
+  async (loss) => {
+    const upstream = upstreamWith({ a: '1\n' }, 'v1');
+    upstream.commit({ a: '2\n' }, 'v2');
+    const fork = forkAt(
+      directoryWith({ 'forge.json': JSON.stringify({ upstream: { git: upstream.url, ref: 'v1' } }) }),
+    );
+    await fork.ok('download');
+    write(fork.root, { [NOTES]: null, ...loss });
+    expect((await fork.run('verify')).exitCode).toBe(Object.keys(loss).length);
+    await fork.ok('config', 'upstream.ref', 'v2');
+    expect((await fork.run('verify')).stdout).toContain('asks for v2');
+    await fork.ok('sync');
+    expect(read(fork.engine, 'a')).toBe('2\n');
+  },
+);
 
 test('an older state that git stash brings back is no edit', async () => {
   const { first, second } = await pair();
