@@ -67,18 +67,18 @@ class Mender {
     return (madeFor !== version && known && (await findCommit(engine.git, known.commit))) || commit;
   }
 
-  /** Each committed queue that has this very patch, up to it. The first is the one that it was made in. */
+  /** Each committed queue that has this very patch, up to it. Roughly the oldest first. */
   async queuesUpTo({ bytes }: Patch): Promise<Patch[][]> {
     const queues = (await (this.former ??= formerQueues(this.bench.context))).flatMap((queue) => {
       const index = queue.findIndex((each) => each.bytes.equals(bytes));
       return index < 0 ? [] : [queue.slice(0, index + 1)];
     });
-    return queues.reverse().slice(0, MOST_TRIED);
+    return queues.reverse();
   }
 
   /** On the patches below it now, or else on those that were below it when it was committed. */
   private async effectOf(side: Patch, below: readonly Patch[], paths: readonly string[]): Promise<Effect | undefined> {
-    for (const queue of [[...below, side], ...(await this.queuesUpTo(side))]) {
+    for (const queue of [[...below, side], ...(await this.queuesUpTo(side)).slice(0, MOST_TRIED)]) {
       const commit = queue.at(-1) === side ? this.bench.commit : await this.baseFor(queue.at(-1)!);
       const effect = await this.effectIn(queue, paths, commit);
       if (effect) return effect;
@@ -176,10 +176,10 @@ async function putRight(whole: Stack, { index, intended }: Misplaced): Promise<G
 
 /** The last patch of the same files that was below this one when it was made, and that the merge has put above it. */
 async function overtaken(mender: Mender, slots: readonly Slot[], index: number): Promise<Slot | undefined> {
-  const [origin = []] = await mender.queuesUpTo(slots[index]!);
+  const origins = await mender.queuesUpTo(slots[index]!);
   const files = new Set(filesAffectedBy(slots[index]!));
   const unnumbered = ({ name }: Patch): string => name.replace(/^\d+/, '');
-  const wasBelow = new Set(origin.slice(0, -1).map(unnumbered));
+  const wasBelow = new Set(origins.flatMap((queue) => queue.slice(0, -1).map(unnumbered)));
   return slots
     .slice(index + 1)
     .findLast((slot) => wasBelow.has(unnumbered(slot)) && filesAffectedBy(slot).some((path) => files.has(path)));

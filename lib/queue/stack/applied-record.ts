@@ -22,6 +22,8 @@ const SNAPSHOT = 'applied.patches';
 const FILES = v.array(v.tuple([TREE_PATH, v.nullable(v.string())]));
 const ENTRY = { name: v.string(), strip: v.optional(v.number()), reverse: v.optional(v.boolean()) };
 
+const SOURCES = v.array(v.object({ ...ENTRY, id: v.pipe(v.string(), v.hexadecimal('is not the id of a blob')) }));
+
 const SCHEMA = v.object({
   version: formatVersion(VERSION),
   base: v.string(),
@@ -30,9 +32,9 @@ const SCHEMA = v.object({
   patches: v.array(v.string()),
   /** Each path in the engine that differs from the base, with its fingerprint; null for a deleted file. */
   files: FILES,
-  sources: v.optional(
-    v.array(v.object({ ...ENTRY, id: v.pipe(v.string(), v.hexadecimal('is not the id of a blob')) })),
-  ),
+  sources: v.optional(SOURCES),
+  /** The patches that gave those of the files which the sources do not. */
+  earlier: v.optional(SOURCES),
   /** The files are exactly what all of the sources give. */
   isExact: v.optional(v.boolean()),
   /** The files that still hold the work of a patch that forge has deleted, each with what the queue then made of it. */
@@ -84,7 +86,7 @@ export const isExactlyOf = ({ isExact, sources }: AppliedRecord, patches: readon
   isExact === true && JSON.stringify(sources) === JSON.stringify(listOf(patches));
 
 /** Nothing when they cannot be read. All that is drawn from them is checked against the record. */
-export function readSources(root: string, { sources }: AppliedRecord): Patch[] | undefined {
+export function readSources(root: string, { sources }: Pick<AppliedRecord, 'sources'>): Patch[] | undefined {
   try {
     const store = noteFile(root, PATCHES);
     if (sources) return sources.map(({ id, ...entry }) => toPatch(entry, fs.readFileSync(`${store}/${id}`)));
@@ -97,9 +99,14 @@ export function readSources(root: string, { sources }: AppliedRecord): Patch[] |
   }
 }
 
+/** Those that explain the files which have not been brought up to date since. */
+export const readEarlier = (root: string, record: AppliedRecord | undefined): Patch[] | undefined =>
+  record && readSources(root, { sources: record.earlier ?? record.sources });
+
 /** Gives the file that a stored patch was copied from. */
 function fileFinder(root: string): (id: string) => string {
-  const names = new Map(readStored(root)?.sources?.map(({ id, name }) => [id, name]));
+  const { sources = [], earlier = [] } = readStored(root) ?? {};
+  const names = new Map([...earlier, ...sources].map(({ id, name }) => [id, name]));
   return (id) => `${PATCHES}/${names.get(id) ?? id}`;
 }
 
@@ -144,19 +151,21 @@ function storeChanges(root: string, sources: readonly PatchSource[]): Change[] {
  * The changes that bring the record up to date. With none, it says that the engine is pristine.
  *
  * @param sources The patches that gave the files, and any above them. Without them, the record's own stay.
+ * @param earlier Those that gave the other files.
  */
 export function recordChanges(
   root: string,
   record: AppliedRecord | undefined,
   sources?: readonly PatchSource[],
+  earlier?: readonly PatchSource[],
 ): Change[] {
   const known = record && !isBlank(record) ? record : undefined;
   const whole = known
-    ? { ...known, ...(sources && { sources: listOf(sources) }) }
+    ? { ...known, ...(sources && { sources: listOf(sources), earlier: earlier && listOf(earlier) }) }
     : { base: '', patches: [], files: [], sources: readStored(root)?.sources };
   return [
     ...stateChanges(root, RECORD, `${JSON.stringify({ version: VERSION, ...whole })}\n`),
-    ...(known && sources ? storeChanges(root, sources) : []),
+    ...(known && sources ? storeChanges(root, [...sources, ...(earlier ?? [])]) : []),
   ];
 }
 

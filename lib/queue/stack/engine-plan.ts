@@ -5,7 +5,7 @@ import { mergeFiles } from '../../merge/files.js';
 import { DEFAULT_MAX_FUZZ, sidesFor } from '../../merge/patch.js';
 import { ENGINE } from '../../project/engine/engine.js';
 import type { Change } from '../../transaction/plan.js';
-import { hasRecord, type Pending, recordChanges } from './applied-record.js';
+import { hasRecord, type Pending, readEarlier, recordChanges } from './applied-record.js';
 import type { Standings } from './file-standings.js';
 import type { Stack } from './stack.js';
 
@@ -72,9 +72,10 @@ export function planEngine(root: string, stack: Stack, standings: Standings, tar
 
   const patches = stack.steps.slice(0, level).flatMap(({ patch, failure }) => (failure ? [] : patch.name));
   const isExact = !spared && patches.length === stack.level;
-  const record = { ...standings.heading, patches, files, sources: standings.record?.sources, isExact, ...pending };
+  const record = { ...standings.heading, patches, files, isExact, ...pending };
   const isNews = hasRecord(root) || changes.length + patches.length > 0 || pending !== undefined;
   // Also those above the level, or each `import --until` would put a copy of them into the history.
-  const sources = spared ? undefined : stack.steps.flatMap(({ patch, failure }) => (failure ? [] : patch));
-  return { changes: [...changes, ...(isNews ? recordChanges(root, record, sources) : [])], edited };
+  const sources = stack.steps.flatMap(({ patch, failure }) => (failure ? [] : patch));
+  const earlier = spared && readEarlier(root, standings.record);
+  return { changes: [...changes, ...(isNews ? recordChanges(root, record, sources, earlier) : [])], edited };
 }

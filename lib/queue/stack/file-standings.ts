@@ -34,6 +34,8 @@ export class Standings {
   readonly recalled = new Map<string, Version>();
   /** With no record: the files that may be edited, and may as well be from another state of the patches. */
   readonly doubtful = new Set<string>();
+  /** With no record to trust: the files that are known to have started from upstream's. */
+  readonly unpatched = new Set<string>();
   awaitsStash = false;
   private readonly owned = new Map<string, FileState | undefined>();
   private readonly known = new Map<string, Standing>();
@@ -130,6 +132,7 @@ export class Standings {
     const top = versions.at(-1)!;
     if (this.shows(path, top)) return top;
     const shown = versions.findLast((version) => this.shows(path, version));
+    if (this.unpatched.has(path)) return versions[0];
     if (!this.trustsRecord()) return shown ?? (this.recalled.has(path) ? undefined : this.nearestTo(path));
     const written = this.written.get(path);
     const recorded = versions.findLast((version) =>

@@ -10,7 +10,15 @@ import type { Tooling, ToolWork } from '../../project/upstream.js';
 import { listed } from '../../text/wording.js';
 import { filesAffectedBy, type Patch } from '../store/patch-file.js';
 import { patchFileOf } from '../store/read.js';
-import { type AppliedRecord, hasRecord, readRecord, recordTime, readSources, recordedPaths } from './applied-record.js';
+import {
+  type AppliedRecord,
+  hasRecord,
+  readEarlier,
+  readRecord,
+  recordTime,
+  readSources,
+  recordedPaths,
+} from './applied-record.js';
 import { hasFingerprint, Standings } from './file-standings.js';
 import { formerVersions } from './former-versions.js';
 import type { Stack, Version } from './stack.js';
@@ -69,10 +77,15 @@ export class Memory {
     if (isTrusted && !this.record!.awaitsStash) return standings;
     const unexplained = stack.paths.filter((path) => !standings.isOurs(path));
     const former = await this.versionsIn(unexplained.length > 0 ? await this.formerQueues() : [], stack, unexplained);
+    // forge has seen the engine without patches, and nothing shows that another tool has applied any since.
+    const hasPatch = (path: string): boolean =>
+      standings.isOurs(path) && !standings.shows(path, stack.versionAt(path, 0));
+    const isBare = !isTrusted && unexplained.length > 0 && hasRecord(this.context.root) && !stack.paths.some(hasPatch);
     for (const path of unexplained) {
       const present = stack.versionsOf(path);
       const nearest = standings.nearestTo(path, [...former.get(path)!, ...present]);
-      if (!present.includes(nearest)) standings.recall(path, nearest);
+      if (isBare && standings.nearestTo(path, [nearest, present[0]!]) === present[0]) standings.unpatched.add(path);
+      else if (!present.includes(nearest)) standings.recall(path, nearest);
       else if (!hasRecord(this.context.root) && this.predates(stack, path, nearest)) standings.doubtful.add(path);
     }
     return standings;
@@ -97,7 +110,8 @@ export class Memory {
       }
       return found;
     };
-    if (unfound().length > 0) await search([readSources(this.context.root, this.record!) ?? []]);
+    if (unfound().length > 0)
+      await search([readSources, readEarlier].map((read) => read(this.context.root, this.record!) ?? []));
     const former = unfound().length > 0 ? await search(await this.formerQueues()) : undefined;
     for (const path of unfound())
       origins.set(path, standings.nearestTo(path, [...former!.get(path)!, ...stack.versionsOf(path)]));

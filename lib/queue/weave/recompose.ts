@@ -4,7 +4,7 @@ import type { FileChange } from '../../diff/model.js';
 import { type FileState, fingerprint, isSame } from '../../files/file-state.js';
 import type { Change } from '../../transaction/plan.js';
 import { rewritePatch } from '../edit/rewrite-patch.js';
-import { recordChanges } from '../stack/applied-record.js';
+import { readEarlier, recordChanges } from '../stack/applied-record.js';
 import { hasFingerprint, writtenAs } from '../stack/file-standings.js';
 import type { Stack } from '../stack/stack.js';
 import type { Workspace } from '../stack/workspace.js';
@@ -121,20 +121,20 @@ function recordAfter(
   const has = (index: number): boolean =>
     !stack.steps[index]!.failure && [...stack.steps[index]!.outcome.keys()].every((path) => levels.get(path)! > index);
   const patches = slots.filter((_, index) => has(index)).map(({ name }) => name);
-  // The record's sources must go on explaining the files that the new queue cannot.
-  const sources = isTraceable ? slots : wasStale ? undefined : queue;
+  // The record must go on explaining the files that the new queue cannot.
+  const earlier = isTraceable ? undefined : wasStale ? readEarlier(root, standings.record) : queue;
   return recordChanges(
     root,
     {
       ...standings.heading,
       patches,
       files,
-      sources: standings.record?.sources,
       isExact: isTraceable && patches.length === slots.length,
       ...(leftOver.length > 0 && { leftOver }),
       ...(overlaid && { resolving, overlaid, resolvingId }),
     },
-    sources,
+    slots,
+    earlier,
   );
 }
 

@@ -107,6 +107,13 @@ test.each([[{}], [{ 'engine/.git/FETCH_HEAD': null }]])(
   },
 );
 
+test("an edit to a pristine engine does not replace a pulled patch's line", async () => {
+  const { second } = await pair();
+  await second.ok('reset', '-y');
+  second.edit('a', { a5: 'mine' });
+  expect(await second.run('re-export', '--all')).toMatchObject(failing(6, /changes this too, and is not applied/));
+});
+
 test('an older state that git stash brings back is no edit', async () => {
   const { first, second } = await pair();
   await first.change('a', { 'a5 one': 'a5 fixed' });

@@ -106,6 +106,17 @@ describe('what exists nowhere else', () => {
     expect(kept.map(({ file, copy }) => [file, read(copy)])).toEqual([['patches/002-ui-new.patch', patch]]);
   });
 
+  test('includes one that was exported while another file was behind', async () => {
+    const { first, second } = await pair();
+    await first.change('a', { 'a5 one': 'a5 fixed' });
+    first.commit();
+    second.git('pull', '-q');
+    await second.change('b', { b1: 'precious' }, 'new');
+    for (const line of ['reset -q --hard', 'clean -xdfq']) second.git(...line.split(' '));
+    await second.ok('sync');
+    expect([second.news('b'), await keptTexts(second)]).toEqual([[], expect.stringContaining('+precious')]);
+  });
+
   test('is all that is kept', async () => {
     const { first, second } = await pair();
     await first.change('a', { 'a5 one': 'a5 fixed' });
