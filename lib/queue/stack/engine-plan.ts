@@ -7,6 +7,7 @@ import { ENGINE } from '../../project/engine/engine.js';
 import type { Change } from '../../transaction/plan.js';
 import { hasRecord, type Pending, readEarlier, recordChanges } from './applied-record.js';
 import type { Standings } from './file-standings.js';
+import { mixedChanges } from './mixed-files.js';
 import type { Stack } from './stack.js';
 
 export interface EngineTarget {
@@ -77,5 +78,12 @@ export function planEngine(root: string, stack: Stack, standings: Standings, tar
   // Also those above the level, or each `import --until` would put a copy of them into the history.
   const sources = stack.steps.flatMap(({ patch, failure }) => (failure ? [] : patch));
   const earlier = spared && readEarlier(root, standings.record);
-  return { changes: [...changes, ...(isNews ? recordChanges(root, record, sources, earlier) : [])], edited };
+  return {
+    changes: [
+      ...changes,
+      ...(isNews ? recordChanges(root, record, sources, earlier) : []),
+      ...mixedChanges(root, files, []),
+    ],
+    edited,
+  };
 }

@@ -21,6 +21,7 @@ import {
 } from './applied-record.js';
 import { hasFingerprint, Standings } from './file-standings.js';
 import { formerVersions } from './former-versions.js';
+import { readMixed } from './mixed-files.js';
 import type { Stack, Version } from './stack.js';
 
 export function inDoubt(paths: Iterable<string>): UserError {
@@ -102,19 +103,21 @@ export class Memory {
         throw inDoubt([path]);
       if (origin) origins.set(path, standings.doubtful.has(path) ? pristine : origin);
     }
-    const search = async (queues: readonly Patch[][]): Promise<Map<string, Version[]>> => {
-      const found = await this.versionsIn(queues, stack, unfound());
-      for (const [path, versions] of found) {
+    for (const path of unfound()) {
+      const [top, mixed] = [stack.versionAt(path), readMixed(this.context.root, standings.written.get(path))];
+      if (mixed) origins.set(path, { ...top, state: top.checkout.toGit(path, mixed, top.state) });
+    }
+    const search = async (queues: readonly Patch[][]): Promise<void> => {
+      for (const [path, versions] of await this.versionsIn(queues, stack, unfound())) {
         const origin = versions.find((version) => hasFingerprint(path, version, standings.written.get(path)!));
         if (origin) origins.set(path, origin);
       }
-      return found;
     };
     if (unfound().length > 0)
       await search([readSources, readEarlier].map((read) => read(this.context.root, this.record!) ?? []));
-    const former = unfound().length > 0 ? await search(await this.formerQueues()) : undefined;
-    for (const path of unfound())
-      origins.set(path, standings.nearestTo(path, [...former!.get(path)!, ...stack.versionsOf(path)]));
+    if (unfound().length > 0) await search(await this.formerQueues());
+    // A version that is only near would turn a patch that the file lacks into an edit that takes it off.
+    for (const path of unfound()) origins.set(path, stack.versionAt(path, 0));
     return origins;
   }
 

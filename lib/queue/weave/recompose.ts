@@ -6,6 +6,7 @@ import type { Change } from '../../transaction/plan.js';
 import { rewritePatch } from '../edit/rewrite-patch.js';
 import { readEarlier, recordChanges } from '../stack/applied-record.js';
 import { hasFingerprint, writtenAs } from '../stack/file-standings.js';
+import { mixedChanges } from '../stack/mixed-files.js';
 import type { Stack } from '../stack/stack.js';
 import type { Workspace } from '../stack/workspace.js';
 import { labelOf } from '../store/patch-file.js';
@@ -101,6 +102,7 @@ function recordAfter(
   const files: [string, string | null][] = [];
   const levels = new Map<string, number>();
   const leftOver: typeof files = [];
+  const mixed: FileState[] = [];
   let wasStale = false;
   for (const path of stack.paths) {
     const [top, origin] = [stack.versionAt(path), standings.of(path).version];
@@ -114,6 +116,8 @@ function recordAfter(
     levels.set(path, stack.versionsOf(path).findLast(matches)?.level ?? -1);
     const wasWhole = origin ? standings.of(path).level === old.level : standings.isLeftOver(path);
     if (levels.get(path)! < 0 && wasWhole) leftOver.push([path, fingerprint(top.state)]);
+    if (levels.get(path)! < 0 && synced.has(path) && version?.state)
+      mixed.push(standings.shows(path, version) ? standings.own(path)! : version.checkout.toDisk(path, version.state)!);
     wasStale ||= !version;
   }
   const { resolving, overlaid, resolvingId } = standings.record ?? {};
@@ -123,7 +127,7 @@ function recordAfter(
   const patches = slots.filter((_, index) => has(index)).map(({ name }) => name);
   // The record must go on explaining the files that the new queue cannot.
   const earlier = isTraceable ? undefined : wasStale ? readEarlier(root, standings.record) : queue;
-  return recordChanges(
+  const notes = recordChanges(
     root,
     {
       ...standings.heading,
@@ -136,6 +140,7 @@ function recordAfter(
     slots,
     earlier,
   );
+  return [...notes, ...mixedChanges(root, files, mixed)];
 }
 
 /** All that it takes to make the new queue the project's. The engine is left as it is. */

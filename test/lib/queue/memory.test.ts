@@ -114,6 +114,19 @@ test("an edit to a pristine engine does not replace a pulled patch's line", asyn
   expect(await second.run('re-export', '--all')).toMatchObject(failing(6, /changes this too, and is not applied/));
 });
 
+test.each([
+  [{}, 'fixed'],
+  [{ [`${NOTES}/files`]: null }, 'new'],
+])('a patch that the engine lacked at an export is not taken off by a later edit (%j)', async (loss, line) => {
+  const { second } = await pair();
+  await second.ok('reset', '-y');
+  await second.change('a', { a20: 'new' }, 'new');
+  second.edit('a', { a30: 'mine' });
+  second.write({ ...loss, 'patches/002-ui-new.patch': second.patch(1).replace('+new', `+${line}`) });
+  await second.ok('sync');
+  expect(second.news('a')).toEqual(['a5 one', line, 'mine']);
+});
+
 test('an older state that git stash brings back is no edit', async () => {
   const { first, second } = await pair();
   await first.change('a', { 'a5 one': 'a5 fixed' });
