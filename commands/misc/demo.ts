@@ -1,9 +1,9 @@
 import fs from 'node:fs';
-import { createRequire } from 'node:module';
 import os from 'node:os';
 import path from 'node:path';
 import { Command, CommandArgument, type CommandContext, CommandProvider, type Environment } from 'mach-forge';
 import { REPOSITORY_VARIABLES } from '../../lib/git/git.js';
+import { findInstallation } from '../../lib/process/installation.js';
 
 type Edit = { file: string; from: string; to: string } | { file: string; ending: string };
 
@@ -145,7 +145,7 @@ export class Demo {
   })
   @CommandArgument('--keep', { action: 'store_true', help: 'Leave the directory in place afterwards.' })
   async demo({ keep }: { keep: boolean }, context: CommandContext): Promise<void> {
-    const installation = path.dirname(createRequire(__filename).resolve('mach-forge/package.json'));
+    const installation = findInstallation();
     const scratch = fs.mkdtempSync(path.join(os.tmpdir(), 'forge-demo-'));
     const [fork, env] = [path.join(scratch, 'fork'), isolatedIn(scratch)];
     try {

@@ -148,6 +148,9 @@ export function gitDirectoryOf(top: string): string | undefined {
   return stats && fs.existsSync(path.join(directory, 'HEAD')) ? directory : undefined;
 }
 
+/** The text of one of git's own files. Empty if it is absent. */
+export const gitFileText = (file: string): string => (statOf(file) ? fs.readFileSync(file, 'utf8') : '');
+
 export interface Surroundings {
   git: Git;
   top: string;

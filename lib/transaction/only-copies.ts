@@ -8,7 +8,7 @@ import { relocate } from '../files/platform.js';
 import { joinPaths, parentOf } from '../files/tree-paths.js';
 import { gitLine, pathspecsOver, repositoryAround } from '../git/git.js';
 import { entriesOf, expiredEntries } from './history.js';
-import { discard, readJournal, slot } from './journal.js';
+import { discard, readJournal, readSummary, slot } from './journal.js';
 import { nameOf, referToPlace, TOP } from './plan.js';
 import { STEADY } from './staging.js';
 import { ENGINE, inSafe, noteFile, RESCUED, safeOf, STATE_DIRECTORY } from './state-directory.js';
@@ -113,7 +113,7 @@ export async function listKept(
     fs.existsSync(directory) ? fs.readdirSync(directory).map((name) => path.join(directory, name)) : [];
   const entries = [...[...entriesOf(project)].map(({ directory }) => directory), ...below(inSafe(project, 'kept'))];
   const replaced = (await onlyCopiesIn(context, project, entries)).flatMap((copies, index) => {
-    const { command = '', time = '' } = copies.length > 0 ? readJournal(entries[index]!)! : {};
+    const { command = '', time = '' } = copies.length > 0 ? readSummary(entries[index]!)! : {};
     return copies.map((copy) => ({ ...copy, command, time }));
   });
   const rescued = [...new Set([safeOf(project), path.join(project, STATE_DIRECTORY)])]

@@ -4,8 +4,8 @@
 // Whoever finds `pending/`, after an error or after `kill -9`, renames everything back.
 import fs from 'node:fs';
 import path from 'node:path';
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import { type CommandContext, UserError } from 'mach-forge';
+import { heed } from '../process/breathe.js';
 import { checkedMove, moveHead } from './head.js';
 import { enterHistory } from './history.js';
 import { discard, stage } from './journal.js';
@@ -27,9 +27,8 @@ export interface TransactionOptions {
 }
 
 async function commit(context: CommandContext, project: string, plan: Plan, keepsHistory: boolean): Promise<void> {
-  // A signal that came while the plan was made is heard only once the event loop has polled, which two turns ensure.
-  await nextTurn().then(() => nextTurn());
-  context.signal.throwIfAborted();
+  // A signal may have come while the plan was made.
+  await heed(context.signal);
   const pending = keepsHistory ? pendingOf(project) : path.join(project, STATE_DIRECTORY, 'pending');
   try {
     const staging = plan.staging && (await prepareStaging(context, project, plan.staging));

@@ -3,15 +3,15 @@ import type { CommandContext } from 'mach-forge';
 import { startProgram } from '../../process/programs.js';
 import { type Check, examine, fail, type Verdict } from '../../project/check.js';
 import { lastDownload, readFireForgeState } from '../../project/engine/downloaded-bases.js';
-import { type Engine, noCommitIn, openEngine } from '../../project/engine/engine.js';
+import { noCommitIn, openEngine } from '../../project/engine/engine.js';
 import { openUpstream } from '../../project/kinds.js';
 import type { Upstream } from '../../project/upstream.js';
 import { count } from '../../text/wording.js';
-import { readHead } from '../../transaction/head.js';
+import { type Head, readHead } from '../../transaction/head.js';
 import { HALF_DONE, isHalfDone } from '../../transaction/recovery.js';
 import { isRebasing, refuseDuringRebase } from '../rebase/session.js';
 import { CONVERTED, CONVERTED_HINT, mayBeConverted } from '../sharing/line-ends.js';
-import { findBaseFault } from '../stack/base-check.js';
+import { type BaseFault, findBaseFault } from '../stack/base-check.js';
 import { Stack } from '../stack/stack.js';
 import { readStatus } from '../stack/status.js';
 import { readable } from '../store/patch-file.js';
@@ -28,10 +28,12 @@ async function gitVersion(context: CommandContext): Promise<string> {
   return isRecent ? version : fail(`git ${version} is too old.`, `Install ${OLDEST_GIT.join('.')} or later.`);
 }
 
-async function engineHead(context: CommandContext, engine: Engine, upstream: Upstream | undefined): Promise<Verdict> {
-  const head = await readHead(engine.git);
-  if (!head) throw noCommitIn(engine);
-  const fault = upstream && (await findBaseFault(context, engine, head.commit, upstream));
+function judgeHead(
+  context: CommandContext,
+  head: Head,
+  upstream: Upstream | undefined,
+  fault: BaseFault | undefined,
+): Verdict {
   if (fault && fault.base !== head.commit) throw fault;
   const place = `at commit ${head.commit.slice(0, 10)}`;
   // A checkout that was adopted may be on any branch.
@@ -64,11 +66,15 @@ export async function checkUp(context: CommandContext): Promise<Check[]> {
 
   let upstream: Upstream | undefined;
   await passes('config', async () => `for upstream ${(upstream = await openUpstream(root)).version}`);
-  const hasEngine = await passes('engine', () => engineHead(context, openEngine(context), upstream));
-  const isOnBase =
-    hasEngine &&
-    upstream !== undefined &&
-    !(await findBaseFault(context, openEngine(context), (await readHead(openEngine(context).git))!.commit, upstream));
+  let offBase: BaseFault | undefined;
+  const hasEngine = await passes('engine', async () => {
+    const engine = openEngine(context);
+    const head = await readHead(engine.git);
+    if (!head) throw noCommitIn(engine);
+    offBase = upstream && (await findBaseFault(context, engine, head.commit, upstream));
+    return judgeHead(context, head, upstream, offBase);
+  });
+  const isOnBase = hasEngine && upstream !== undefined && !offBase;
   const hasQueue = await passes('patches', () => {
     const patches = loadQueue(root).map(readable);
     warnOfUnusedFiles(context, patches);

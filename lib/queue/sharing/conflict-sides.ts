@@ -69,12 +69,11 @@ export const listTexts = (sides: Branches<Buffer>, name: string): Branches<strin
   mapBranches(sides, (bytes) => decodeText(bytes, name).replaceAll('\r\n', '\n'));
 
 /** The manifest or the series with its two sides merged, if it has git's markers and they can be. */
-export async function settledList(context: CommandContext): Promise<(MergedList & { name: string }) | undefined> {
+export async function settledList(context: CommandContext): Promise<MergedList | undefined> {
   const directory = path.join(context.root, PATCHES);
   const file = fs.existsSync(path.join(directory, MANIFEST)) ? path.join(directory, MANIFEST) : seriesFile(directory);
   if (file === undefined || gitMarkerLine(readText(file)!) === undefined) return undefined;
   const name = path.basename(file);
   const sides = await conflictSides(context, name);
-  const merged = sides && mergeLists(name, listTexts(sides, name));
-  return merged && { ...merged, name };
+  return sides && mergeLists(name, listTexts(sides, name));
 }

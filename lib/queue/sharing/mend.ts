@@ -20,6 +20,7 @@ import { Stack } from '../stack/stack.js';
 import { formerQueues } from '../store/former-queues.js';
 import { stamped } from '../store/manifest.js';
 import { filesAffectedBy, isMarked, type Patch, toPatch } from '../store/patch-file.js';
+import { withoutNumber } from '../store/read.js';
 import { withUnsettledLine } from '../store/unsettled.js';
 import { place, type Slot } from '../store/write.js';
 import { conflictSides } from './conflict-sides.js';
@@ -178,7 +179,7 @@ async function putRight(whole: Stack, { index, intended }: Misplaced): Promise<G
 async function overtaken(mender: Mender, slots: readonly Slot[], index: number): Promise<Slot | undefined> {
   const origins = await mender.queuesUpTo(slots[index]!);
   const files = new Set(filesAffectedBy(slots[index]!));
-  const unnumbered = ({ name }: Patch): string => name.replace(/^\d+/, '');
+  const unnumbered = ({ name }: Patch): string => withoutNumber(name);
   const wasBelow = new Set(origins.flatMap((queue) => queue.slice(0, -1).map(unnumbered)));
   return slots
     .slice(index + 1)

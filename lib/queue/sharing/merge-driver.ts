@@ -1,13 +1,13 @@
 // git's merge driver for the queue's files: sets it up in a clone.
 import fs from 'node:fs';
-import { createRequire } from 'node:module';
 import path from 'node:path';
 import type { CommandContext } from 'mach-forge';
 import { quoteName } from '../../diff/names.js';
 import { blobId } from '../../files/file-state.js';
 import { joinPaths } from '../../files/tree-paths.js';
 import { withSlashes } from '../../files/machine-paths.js';
-import { gitDirectoryOf, GitError, repositoryAround } from '../../git/git.js';
+import { gitDirectoryOf, GitError, gitFileText, repositoryAround } from '../../git/git.js';
+import { findInstallation } from '../../process/installation.js';
 import { shellWord } from '../../text/wording.js';
 import { MANIFEST, PATCHES } from '../store/manifest.js';
 import { SERIES_FILES } from '../store/series.js';
@@ -18,15 +18,13 @@ const ATTRIBUTE = ' merge=forge';
 
 /** git runs it in a shell. If forge is gone, or is not sure, git's own merge takes over. */
 function driverCommand(): string {
-  const installation = path.dirname(createRequire(__filename).resolve('mach-forge/package.json'));
+  const installation = findInstallation();
   const forge = [process.execPath, path.join(installation, 'dist', 'forge.js')]
     .map((word) => shellWord(withSlashes(word)).replaceAll('%', '%%'))
     .join(' ');
   const ordinary = 'git merge-file --marker-size=%L -L ours -L base -L theirs %A %O %B';
   return `${forge} forge:merge-driver -- %O %A %B %P 2>/dev/null || ${ordinary} || exit 1`;
 }
-
-const textAt = (file: string): string => (fs.existsSync(file) ? fs.readFileSync(file, 'utf8') : '');
 
 /**
  * Makes the clone's own config and attributes agree with the setting. Nothing is committed, so a clone without forge
@@ -36,7 +34,7 @@ export async function setUpMerging(context: CommandContext, root: string = conte
   const repository = repositoryAround(context, root);
   if (!repository) return;
   const own = gitDirectoryOf(repository.top)!;
-  const common = path.resolve(own, textAt(path.join(own, 'commondir')).trim());
+  const common = path.resolve(own, gitFileText(path.join(own, 'commondir')).trim());
   const [file, command] = [path.join(common, 'info', 'attributes'), driverCommand()];
   const folder = joinPaths(repository.folder, PATCHES).replace(/[\\*?[]/g, '\\$&');
   const quoted = (pattern: string): string =>
@@ -46,12 +44,12 @@ export async function setUpMerging(context: CommandContext, root: string = conte
 
   const [isWanted, present] = [
     context.settings.get<boolean>(SETTING),
-    textAt(file)
+    gitFileText(file)
       .match(/.*\n|.+/g)
       ?.map((line) => line.replace('\n', '')) ?? [],
   ];
   const wasThere = lines.every((line) => present.includes(line));
-  if (isWanted ? wasThere && textAt(path.join(common, 'config')).includes(stamp) : !wasThere) return;
+  if (isWanted ? wasThere && gitFileText(path.join(common, 'config')).includes(stamp) : !wasThere) return;
   try {
     if (isWanted) {
       await repository.git(['config', '--local', 'merge.forge.driver', command]);

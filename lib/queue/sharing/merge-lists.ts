@@ -6,7 +6,7 @@ import type { Texts } from '../../merge/fuzz.js';
 import { mergeLines } from '../../merge/lines.js';
 import { jsonLike } from '../../transaction/edit-text.js';
 import { MANIFEST, type Row, SCHEMA } from '../store/manifest.js';
-import { inQueueOrder } from '../store/read.js';
+import { inQueueOrder, withoutNumber } from '../store/read.js';
 import { nameOnLine } from '../store/series.js';
 
 export interface MergedList {
@@ -40,7 +40,7 @@ function mergeKeys(sides: Branches<Loose>, label: string, disputes: string[]): L
 /** A row keeps its date through a rename, and all but its number through a move. The surest sign comes first. */
 const SIGNS: ((row: Row) => string)[] = [
   ({ filename, createdAt }) => `${filename} ${createdAt}`,
-  ({ filename, createdAt }) => `${filename.replace(/^\d+/, '')} ${createdAt}`,
+  ({ filename, createdAt }) => `${withoutNumber(filename)} ${createdAt}`,
   ({ filename }) => filename,
   ({ createdAt, filesAffected }) => `${createdAt} ${filesAffected.join()}`,
 ];

@@ -1,8 +1,7 @@
 // Whether the engine is on the base that the config names. Whatever writes a patch, or vouches for one, asks here.
-import fs from 'node:fs';
 import { type CommandContext, UserError } from 'mach-forge';
 import { statOf } from '../../files/stamps.js';
-import { findCommit, gitDirectoryOf, gitLine } from '../../git/git.js';
+import { findCommit, gitDirectoryOf, gitFileText, gitLine } from '../../git/git.js';
 import { Exit } from '../../process/exit-codes.js';
 import { type Download, isOf, lastDownload, readBases, versionFault } from '../../project/engine/downloaded-bases.js';
 import { ENGINE, type Engine } from '../../project/engine/engine.js';
@@ -46,9 +45,8 @@ async function isOnRemoteBranch({ git }: Engine, head: string, { version }: Upst
 /** For an engine whose notes are lost. An archive's commit names its version, and FETCH_HEAD that of the last fetch. */
 async function downloadByRefs({ git, directory }: Engine, head: string): Promise<Download | undefined> {
   const own = gitDirectoryOf(directory) ?? '';
-  const textAt = (name: string): string => (statOf(`${own}/${name}`) ? fs.readFileSync(`${own}/${name}`, 'utf8') : '');
   // Most engines with no notes are checkouts that forge has never downloaded into, and need no git to say so.
-  if (!statOf(`${own}/refs/forge`) && !textAt('packed-refs').includes(' refs/forge/')) return undefined;
+  if (!statOf(`${own}/refs/forge`) && !gitFileText(`${own}/packed-refs`).includes(' refs/forge/')) return undefined;
   const list = async (...filter: string[]): Promise<string[]> => {
     const args = ['for-each-ref', '--format=%(objectname) %(authorname) %(subject)', '--sort=-committerdate'];
     return (await gitLine(git, [...args, ...filter, 'refs/forge/bases/'])).split('\n').filter(Boolean);
@@ -57,7 +55,7 @@ async function downloadByRefs({ git, directory }: Engine, head: string): Promise
   const line = all.find((each) => each.startsWith(head)) ?? (await list(`--merged=${head}`))[0] ?? all[0];
   const [, commit, archived] = /^(\w+) (?:forge Upstream (.*))?/.exec(line ?? '') ?? [];
   if (commit === undefined) return undefined;
-  const [, id = '', fetched] = /^(\w+)\t\t(?:\w+ )?'(.*?)' of /.exec(textAt('FETCH_HEAD')) ?? [];
+  const [, id = '', fetched] = /^(\w+)\t\t(?:\w+ )?'(.*?)' of /.exec(gitFileText(`${own}/FETCH_HEAD`)) ?? [];
   const isFetched = id !== '' && (await findCommit(git, id)) === commit;
   return { commit, upstream: archived ?? (isFetched ? fetched : 'a version of which forge has lost its note') };
 }

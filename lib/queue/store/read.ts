@@ -13,6 +13,8 @@ export function numberOf(name: string): number | undefined {
   return digits === undefined ? undefined : Number(digits);
 }
 
+export const withoutNumber = (name: string): string => name.replace(/^\d+/, '');
+
 /** By leading number, then by name, with the unnumbered last. */
 export function inQueueOrder<Entry extends { name: string }>(entries: readonly Entry[]): Entry[] {
   const rank = ({ name }: Entry): number => numberOf(name) ?? Number.MAX_VALUE;

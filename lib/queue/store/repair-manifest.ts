@@ -9,7 +9,7 @@ import type { Plan } from '../../transaction/plan.js';
 import { listsItsFiles, MANIFEST, PATCHES, ROW, type Row } from './manifest.js';
 import { partsOfName } from './naming.js';
 import { filesAffectedBy, isMarked, type Patch, readable } from './patch-file.js';
-import { loadPatch, numberOf, patchFileNames } from './read.js';
+import { loadPatch, numberOf, patchFileNames, withoutNumber } from './read.js';
 import { readSeries } from './series.js';
 
 type Loose = Record<string, unknown>;
@@ -21,8 +21,6 @@ export interface Repair {
   /** The old manifest was not JSON, so not all of it may have been read. */
   wasDamaged: boolean;
 }
-
-const withoutNumber = (name: unknown): string => String(name).replace(/^\d+/, '');
 
 function rowFor(root: string, filename: string, known: Loose, version: string, position: number): Row {
   const { category = 'infra', slug: name } = partsOfName(filename);
@@ -60,7 +58,7 @@ function matchRows(
   const [matched, spare] = [new Map<string, Loose>(), new Set(rows)];
   for (const keyOf of [String, withoutNumber]) {
     for (const name of names.filter((each) => !matched.has(each))) {
-      const row = [...spare].find(({ filename }) => keyOf(filename) === keyOf(name));
+      const row = [...spare].find(({ filename }) => keyOf(String(filename)) === keyOf(name));
       if (row && spare.delete(row)) matched.set(name, row);
     }
   }
