@@ -129,3 +129,8 @@ export function toLines(content: Buffer): string[] {
 export function pathsOf({ oldPath, newPath }: FilePatch): string[] {
   return (oldPath === newPath ? [oldPath] : [oldPath, newPath]).filter((each) => each !== undefined);
 }
+
+/** Every path that must be looked at to apply it. */
+export function pathsReadBy(file: FilePatch): string[] {
+  return pathsOf(file);
+}

@@ -40,15 +40,8 @@ export function readSource(
   { strip, directory, fuzz, ignoreWhitespace }: SourceArgs,
 ): ForeignStack {
   if (Math.min(strip ?? 0, fuzz ?? 0) < 0) badArgument('--strip and --fuzz cannot be negative.');
-  const foreign = readForeignStack(source, context.cwd, {
-    strip,
-    prefix: directory && withSlashes(directory).replace(/^\.(\/|$)|\/+$/g, ''),
-  });
-  return {
-    ...foreign,
-    maxFuzz: fuzz ?? foreign.maxFuzz,
-    ignoresWhiteSpace: ignoreWhitespace || foreign.ignoresWhiteSpace,
-  };
+  const prefix = directory && withSlashes(directory).replace(/^\.(\/|$)|\/+$/g, '');
+  return readForeignStack(source, context.cwd, { strip, prefix, fuzz, ignoreWhitespace });
 }
 
 export function warnOfDoubts(context: CommandContext, warnings: readonly string[]): void {

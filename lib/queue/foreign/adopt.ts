@@ -13,6 +13,7 @@ import { rewritePatch } from '../edit/rewrite-patch.js';
 import { requireBase } from '../stack/base-check.js';
 import { Stack } from '../stack/stack.js';
 import { MANIFEST, PATCHES, readManifest, REPAIR_HINT } from '../store/manifest.js';
+import { mannerOf } from '../store/manner.js';
 import { titleOf } from '../store/message.js';
 import { partsOfName, slugOf } from '../store/naming.js';
 import { newRow } from '../store/new-patch.js';
@@ -38,7 +39,7 @@ const OVERLAY_NAME = 'overlay-files.patch';
 
 /** The patch as the queue will read it: with -p1, and forwards. */
 function rewritten(source: Patch, outcome: Outcome, stack: Stack): Patch | undefined {
-  const entry = { name: source.name, directory: source.directory, strip: undefined, reverse: undefined };
+  const entry = { name: source.name, directory: source.directory, ...mannerOf({}) };
   if (outcome.size === 0) return undefined;
   const plain = toPatch(entry, source.bytes);
   const isAfresh =
@@ -62,7 +63,7 @@ async function applyAll(stack: Stack, foreign: ForeignStack, warnings: string[])
     await add(blank, rewritePatch(blank, stack.changesBy(outcome, blank), stack));
   }
   for (const source of foreign.patches) {
-    const result = applyLeniently(source, foreign, (options) => stack.attempt(source, options));
+    const result = applyLeniently(source, (options) => stack.attempt(source, options));
     warnings.push(...result.warnings);
     await add(source, rewritten(source, result.outcome, stack));
   }

@@ -26,7 +26,7 @@ export function planApply(directory: string, foreign: ForeignStack): { plan: Pla
 
   const neighbours = linesAddedBy(foreign.patches.flatMap(({ spitfire = [] }) => spitfire));
   const warnings = foreign.patches.flatMap((patch) => {
-    const result = applyLeniently(patch, foreign, (options) => outcomeOf(patch, tree, { ...options, neighbours }));
+    const result = applyLeniently(patch, (options) => outcomeOf(patch, tree, { ...options, neighbours }));
     for (const [path, state] of result.outcome) written.set(path, state);
     return result.warnings;
   });

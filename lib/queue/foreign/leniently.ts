@@ -1,7 +1,6 @@
 import { emptyTally } from '../../diff/apply/hunks.js';
 import type { Outcome } from '../../diff/apply/patch.js';
 import { type ApplyOptions, labelOf, type Patch } from '../store/patch-file.js';
-import type { ForeignStack } from './sources.js';
 
 export interface LenientResult {
   outcome: Outcome;
@@ -10,20 +9,16 @@ export interface LenientResult {
 }
 
 /** Applies a patch as the stack's own tool would. */
-export function applyLeniently(
-  patch: Patch,
-  { maxFuzz, ignoresWhiteSpace }: ForeignStack,
-  attempt: (options: ApplyOptions) => Outcome,
-): LenientResult {
+export function applyLeniently(patch: Patch, attempt: (options: ApplyOptions) => Outcome): LenientResult {
   const [tally, warnings] = [emptyTally(), [] as string[]];
   const outcome = attempt({
-    leniency: maxFuzz > 0 || ignoresWhiteSpace ? { maxFuzz, ignoresWhiteSpace, tally } : undefined,
+    tally,
     warn: (line, message) => warnings.push(`${labelOf(patch)}:${line}: ${message}`),
   });
   if (tally.fuzz > 0) warnings.push(`${labelOf(patch)} needed fuzz ${tally.fuzz}.`);
   else if (tally.loose > 0)
     warnings.push(
-      `${labelOf(patch)} applies only loosely: its ${ignoresWhiteSpace ? 'white space or ' : ''}position differs.`,
+      `${labelOf(patch)} applies only loosely: its ${patch.ignoreWhitespace ? 'white space or ' : ''}position differs.`,
     );
   return { outcome, warnings };
 }

@@ -9,6 +9,7 @@ import { inByteOrder, pathFault } from '../../files/tree-paths.js';
 import { readJson } from '../../files/user-files.js';
 import { badArgument } from '../../process/exit-codes.js';
 import { MANIFEST } from '../store/manifest.js';
+import type { Manner } from '../store/manner.js';
 import { type Patch, readable, toPatch } from '../store/patch-file.js';
 import { inQueueOrder } from '../store/read.js';
 import { readSeries, type SeriesEntry, seriesFile } from '../store/series.js';
@@ -29,32 +30,11 @@ export interface ForeignStack {
   patches: Patch[];
   /** Surfer's: files that are laid over the tree as they are, from `directory`. */
   overlay: string[];
-  maxFuzz: number;
-  ignoresWhiteSpace: boolean;
 }
 
-export interface SourceOptions {
-  strip?: number;
-  /** The directory of the tree that the patches were made in. */
-  prefix?: string;
-}
+export type SourceOptions = Pick<Manner, 'strip' | 'prefix' | 'fuzz' | 'ignoreWhitespace'>;
 
 const isPatchName = (name: string): boolean => /\.(patch|diff)$/.test(name) && !/(^|\/)\./.test(name);
-
-function under(prefix: string, patch: Patch): Patch {
-  if (prefix === '') return patch;
-  if (pathFault(prefix)) badArgument(`The directory ${prefix} ${pathFault(prefix)}.`);
-  const moved = (file: string): string => (file ? `${prefix}/${file}` : prefix);
-  return {
-    ...patch,
-    files: patch.files.map((file) => ({
-      ...file,
-      oldPath: file.oldPath && moved(file.oldPath),
-      newPath: file.newPath && moved(file.newPath),
-    })),
-    spitfire: patch.spitfire?.map((step) => ({ ...step, input: moved(step.input), output: moved(step.output) })),
-  };
-}
 
 /** Each folder of patches with the repository that it is for, of which the outermost is the tree. */
 function electronEntries(directory: string): (SeriesEntry & { prefix: string })[] {
@@ -76,7 +56,9 @@ function electronEntries(directory: string): (SeriesEntry & { prefix: string })[
 }
 
 /** @param source A patch, a directory of patches, or a project that has such a directory. */
-export function readForeignStack(source: string, cwd: string, { strip, prefix = '' }: SourceOptions): ForeignStack {
+export function readForeignStack(source: string, cwd: string, options: SourceOptions): ForeignStack {
+  const { strip, prefix = '', fuzz, ignoreWhitespace } = options;
+  if (prefix && pathFault(prefix)) badArgument(`The directory ${prefix} ${pathFault(prefix)}.`);
   const stats = fs.statSync(source, { throwIfNoEntry: false });
   if (!stats) badArgument(`There is no ${source}.`);
   const has = (...parts: string[]): boolean => fs.existsSync(path.join(source, ...parts));
@@ -87,30 +69,31 @@ export function readForeignStack(source: string, cwd: string, { strip, prefix = 
     more?: Partial<ForeignStack>,
   ): ForeignStack => {
     const label = toTreePath(cwd, directory) || '.';
-    const patches = entries.map(({ prefix: own = '', ...entry }) =>
-      under(
-        [prefix, own].filter(Boolean).join('/'),
-        readable(toPatch({ strip, ...entry, directory: label }, { file: path.join(directory, entry.name) })),
-      ),
-    );
-    return { kind, directory, patches, overlay: [], maxFuzz: 0, ignoresWhiteSpace: false, ...more };
+    const patches = entries.map((entry) => {
+      const manner = {
+        prefix: [prefix, entry.prefix].filter(Boolean).join('/'),
+        fuzz: fuzz ?? (entry.tool === 'patch' ? QUILT_FUZZ : 0),
+        ignoreWhitespace: ignoreWhitespace === true || kind === 'surfer',
+      };
+      return readable(
+        toPatch({ strip, ...entry, ...manner, directory: label }, { file: path.join(directory, entry.name) }),
+      );
+    });
+    return { kind, directory, patches, overlay: [], ...more };
   };
   const named = (names: readonly string[]): SeriesEntry[] => names.map((name) => ({ name }));
 
   if (!stats.isDirectory()) return stack('file', path.dirname(source), named([path.basename(source)]));
-  if (has('surfer.json') && has('src')) return readForeignStack(path.join(source, 'src'), cwd, { strip, prefix });
+  if (has('surfer.json') && has('src')) return readForeignStack(path.join(source, 'src'), cwd, options);
   const list = seriesFile(source);
-  if (list && !has(MANIFEST))
-    return stack('series', source, readSeries(source)!, { maxFuzz: path.basename(list) === 'series' ? QUILT_FUZZ : 0 });
-  if (seriesFile(path.join(source, 'patches')))
-    return readForeignStack(path.join(source, 'patches'), cwd, { strip, prefix });
+  if (list && !has(MANIFEST)) return stack('series', source, readSeries(source)!);
+  if (seriesFile(path.join(source, 'patches'))) return readForeignStack(path.join(source, 'patches'), cwd, options);
 
   const names = inByteOrder(new DiskTree(source).filesBelow('')).filter((name) => !/(^|\/)\.DS_Store$/.test(name));
   if (path.basename(source) === 'src' && has('..', 'surfer.json')) {
     const isPatch = (name: string): boolean => name.endsWith('.patch');
     return stack('surfer', source, named(names.filter(isPatch)), {
       overlay: names.filter((name) => !isPatch(name)),
-      ignoresWhiteSpace: true,
     });
   }
   if (has('config.json') && names.some((name) => name.endsWith('/.patches')))

@@ -12,6 +12,7 @@ import { TREE_PATH } from '../../transaction/journal.js';
 import { type Change, remakeable } from '../../transaction/plan.js';
 import { formatVersion, noteFile, STATE_DIRECTORY } from '../../transaction/state-directory.js';
 import { PATCHES } from '../store/manifest.js';
+import { MANNER, type Manner, mannerOf } from '../store/manner.js';
 import { type Patch, toPatch } from '../store/patch-file.js';
 
 const VERSION = 1;
@@ -20,7 +21,7 @@ const RECORD = 'applied.json';
 const SNAPSHOT = 'applied.patches';
 
 const FILES = v.array(v.tuple([TREE_PATH, v.nullable(v.string())]));
-const ENTRY = { name: v.string(), strip: v.optional(v.number()), reverse: v.optional(v.boolean()) };
+const ENTRY = { name: v.string(), ...MANNER.entries };
 
 const SOURCES = v.array(v.object({ ...ENTRY, id: v.pipe(v.string(), v.hexadecimal('is not the id of a blob')) }));
 
@@ -56,7 +57,7 @@ const SNAPSHOT_HEADER = v.object({
 
 export type AppliedRecord = Omit<v.InferOutput<typeof SCHEMA>, 'version'>;
 export type Pending = Pick<AppliedRecord, 'resolving' | 'overlaid' | 'resolvingId'>;
-export type PatchSource = Pick<Patch, 'name' | 'strip' | 'reverse' | 'bytes'>;
+export type PatchSource = Manner & Pick<Patch, 'name' | 'bytes'>;
 
 const isBlank = ({ files, patches, resolving }: AppliedRecord): boolean =>
   files.length === 0 && patches.length === 0 && !resolving;
@@ -80,7 +81,7 @@ export const recordTime = (root: string): number | undefined => statOf(noteFile(
 export const recordedPaths = (record: AppliedRecord | undefined): string[] => record?.files.map(([each]) => each) ?? [];
 
 const listOf = (patches: readonly PatchSource[]): NonNullable<AppliedRecord['sources']> =>
-  patches.map(({ name, strip, reverse, bytes }) => ({ name, strip, reverse, id: blobId(bytes) }));
+  patches.map((patch) => ({ name: patch.name, ...mannerOf(patch), id: blobId(patch.bytes) }));
 
 export const isExactlyOf = ({ isExact, sources }: AppliedRecord, patches: readonly PatchSource[]): boolean =>
   isExact === true && JSON.stringify(sources) === JSON.stringify(listOf(patches));

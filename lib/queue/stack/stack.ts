@@ -2,7 +2,7 @@
 import { lastWhile } from '../../collections/sorted.js';
 import type { Outcome, Tree } from '../../diff/apply/patch.js';
 import { changesIn } from '../../diff/changes.js';
-import { type FileChange, type FilePatch, PatchError, pathsOf } from '../../diff/model.js';
+import { type FileChange, type FilePatch, PatchError, pathsOf, pathsReadBy } from '../../diff/model.js';
 import { copiesOf, type ListedTree } from '../../diff/spitfire/apply.js';
 import { cachedReader, DiskTree } from '../../files/disk-tree.js';
 import type { FileState } from '../../files/file-state.js';
@@ -49,7 +49,7 @@ export interface StackOptions {
 
 /** Every path that the patches read or write. Which those are for a Spitfire copy depends on the tree. */
 async function pathsNeededBy(patches: readonly Patch[], { git }: Engine, commit: string): Promise<Set<string>> {
-  const paths = new Set(patches.flatMap(({ files }) => files.flatMap(pathsOf)));
+  const paths = new Set(patches.flatMap(({ files }) => files.flatMap(pathsReadBy)));
   for (const patch of patches) {
     for (const step of patch.spitfire ?? []) {
       if (step.type !== 'copy') {

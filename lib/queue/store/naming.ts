@@ -64,6 +64,8 @@ export interface Target {
   number?: number;
   before?: string;
   after?: string;
+  /** For a new patch: the files that it will change, which choose its folder where there are several. */
+  paths?: readonly string[];
 }
 
 /** The entry that the target names, which must not be the one that moves. */

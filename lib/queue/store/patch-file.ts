@@ -1,7 +1,7 @@
 // One patch file, in any dialect: reading it, and what it makes of a tree.
 import fs from 'node:fs';
 import { UserError } from 'mach-forge';
-import type { Leniency } from '../../diff/apply/hunks.js';
+import { emptyTally, type Tally } from '../../diff/apply/hunks.js';
 import { applyPatch, type Outcome, overlay } from '../../diff/apply/patch.js';
 import { type FilePatch, PatchError, pathsOf } from '../../diff/model.js';
 import { parsePatch, refuseMarkedPatch, refuseUnsafePaths } from '../../diff/parse/patch.js';
@@ -10,7 +10,7 @@ import { applySpitfire, type ListedTree, type SpitfireOptions } from '../../diff
 import { isSpitfire, parseSpitfire, type SpitfireStep } from '../../diff/spitfire/parse.js';
 import { LARGEST_CONTENT, MODES } from '../../files/file-state.js';
 import { MARKED, SETTLE_HINT } from '../../files/git-markers.js';
-import { ancestorsOf } from '../../files/tree-paths.js';
+import { ancestorsOf, joinPaths } from '../../files/tree-paths.js';
 import { Exit } from '../../process/exit-codes.js';
 import { PATCHES, type Row } from './manifest.js';
 import type { SeriesEntry } from './series.js';
@@ -18,8 +18,12 @@ import { readUnsettled, UNSETTLED, UNSETTLED_HINT } from './unsettled.js';
 
 export interface QueueEntry extends SeriesEntry {
   row?: Row;
-  /** For messages, where it lies if not in the queue. */
+  /** Where its name starts from, as messages give that. Default: patches/. */
   directory?: string;
+  /** Its folder has one patch for each file, as `git diff --full-index` writes it. */
+  isPerFile?: boolean;
+  /** For a new patch: one beside it, whose looks it is to have. */
+  styledAfter?: Patch;
 }
 
 export interface Patch extends QueueEntry {
@@ -31,7 +35,9 @@ export interface Patch extends QueueEntry {
   fault?: PatchFailure;
 }
 
-export const labelOf = ({ directory = PATCHES, name }: QueueEntry): string => `${directory}/${name}`;
+type Parsed = Pick<Patch, 'files' | 'spitfire'>;
+
+export const labelOf = ({ directory = PATCHES, name }: QueueEntry): string => joinPaths(directory, name);
 
 /** A patch that cannot be read or does not apply, as the user is told of it. */
 export class PatchFailure extends UserError {
@@ -74,7 +80,21 @@ function readPatchBytes(file: string): Buffer {
   return fs.readFileSync(file);
 }
 
-function parse(bytes: Buffer, entry: QueueEntry): Pick<Patch, 'files' | 'spitfire'> {
+function under(prefix: string | undefined, parsed: Parsed): Parsed {
+  if (!prefix) return parsed;
+  const moved = (file: string): string => (file ? `${prefix}/${file}` : prefix);
+  return {
+    files: parsed.files.map((file) => ({
+      ...file,
+      oldPath: file.oldPath && moved(file.oldPath),
+      newPath: file.newPath && moved(file.newPath),
+    })),
+    spitfire: parsed.spitfire?.map((step) => ({ ...step, input: moved(step.input), output: moved(step.output) })),
+  };
+}
+
+function parse(bytes: Buffer, entry: QueueEntry): Parsed {
+  if (entry.isOff) return { files: [] };
   if (entry.mayBeEmpty && bytes.length === 0) return { files: [] };
   if (readUnsettled(bytes)) throw new PatchError(1, UNSETTLED, UNSETTLED_HINT);
   refuseMarkedPatch(bytes, entry.directory === undefined ? SETTLE_HINT : undefined);
@@ -88,7 +108,9 @@ function parse(bytes: Buffer, entry: QueueEntry): Pick<Patch, 'files' | 'spitfir
 export function toPatch(entry: QueueEntry, source: Buffer | { file: string }): Patch {
   const patch: Patch = { ...entry, bytes: Buffer.alloc(0), files: [], spitfire: undefined, fault: undefined };
   const result = orFailure(() =>
-    blaming(entry, () => parse((patch.bytes = 'file' in source ? readPatchBytes(source.file) : source), entry)),
+    blaming(entry, () =>
+      under(entry.prefix, parse((patch.bytes = 'file' in source ? readPatchBytes(source.file) : source), entry)),
+    ),
   );
   return Object.assign(
     patch,
@@ -112,7 +134,8 @@ export function filesAffectedBy({ files, spitfire = [] }: Patch): string[] {
 }
 
 export interface ApplyOptions extends SpitfireOptions {
-  leniency?: Leniency;
+  /** Is told how loosely the hunks were placed, where the patch's manner allows that. */
+  tally?: Tally;
 }
 
 /** The line of the patch that is about this path. */
@@ -125,9 +148,11 @@ export function lineAbout({ files, spitfire }: Patch, path: string): number {
 
 /** Throws a `PatchFailure` unless all of it applies. */
 export function outcomeOf(patch: Patch, tree: ListedTree, options: ApplyOptions = {}): Outcome {
-  const { files, spitfire } = readable(patch);
+  const { files, spitfire, fuzz: maxFuzz = 0, ignoreWhitespace: ignoresWhiteSpace } = readable(patch);
+  const { tally = emptyTally() } = options;
+  const leniency = maxFuzz > 0 || ignoresWhiteSpace ? { maxFuzz, ignoresWhiteSpace, tally } : undefined;
   return blaming(patch, () => {
-    const outcome = spitfire ? applySpitfire(spitfire, tree, options) : applyPatch(files, tree, options.leniency);
+    const outcome = spitfire ? applySpitfire(spitfire, tree, options) : applyPatch(files, tree, leniency);
     const after = overlay(outcome, tree);
     for (const [path, state] of outcome) {
       const blocker = state && ancestorsOf(path).find(after);

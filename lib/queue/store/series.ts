@@ -5,12 +5,11 @@ import { UserError } from 'mach-forge';
 import { diffLines } from '../../diff/line-diff.js';
 import { refuseGitMarkers, SETTLE_HINT } from '../../files/git-markers.js';
 import { readText } from '../../files/user-files.js';
+import type { Manner } from './manner.js';
 
-export interface SeriesEntry {
+export interface SeriesEntry extends Manner {
   /** From the patches directory. */
   name: string;
-  strip?: number;
-  reverse?: boolean;
   /** quilt starts each patch as an empty file. */
   mayBeEmpty?: boolean;
 }
@@ -106,5 +105,8 @@ export function parseSeries(text: string, file: string, has: (name: string) => b
 export function readSeries(directory: string, text?: string): SeriesEntry[] | undefined {
   const file = seriesFile(directory);
   if (file === undefined) return undefined;
-  return parseSeries(text ?? readText(file)!, file, (name) => fs.existsSync(path.join(directory, name)));
+  const tool = path.basename(file) === 'series' ? 'patch' : 'git am';
+  return parseSeries(text ?? readText(file)!, file, (name) => fs.existsSync(path.join(directory, name))).map(
+    (entry) => ({ ...entry, tool }),
+  );
 }

@@ -10,7 +10,7 @@ import { MANIFEST, PATCHES, readManifest } from './manifest.js';
 import { placeByNumber, placeInList, SKIPPED_SUFFIX, type Target } from './naming.js';
 import { labelOf, type Patch } from './patch-file.js';
 import { patchFileNames } from './read.js';
-import { rewriteSeries, seriesFile } from './series.js';
+import { readSeries, rewriteSeries, seriesFile } from './series.js';
 
 /** A patch of the queue to be. */
 export interface Slot extends Patch {
@@ -33,7 +33,10 @@ export const hasPatches = (root: string): boolean => kindOfQueue(root) === 'seri
 
 /** Puts a slot, which may be new, at the target. */
 export function place(root: string, slots: readonly Slot[], slot: Slot, target: Target): Slot[] {
-  return (kindOfQueue(root) === 'series' ? placeInList : placeByNumber)(slots, slot, target);
+  if (kindOfQueue(root) !== 'series') return placeByNumber(slots, slot, target);
+  const { tool } = readSeries(path.join(root, PATCHES))![0] ?? {};
+  const styledAfter = slots.findLast(({ files }) => files.length > 0);
+  return placeInList(slots, slots.includes(slot) ? slot : { ...slot, tool, styledAfter }, target);
 }
 
 /** Keeps a copy of a patch that leaves the queue. It may take the place of an older copy. */
