@@ -7,6 +7,7 @@ import { checkUp } from '../../lib/queue/checks/doctor.js';
 import { attributeRepairs } from '../../lib/queue/sharing/line-ends.js';
 import { settledList } from '../../lib/queue/sharing/conflict-sides.js';
 import { formerQueues } from '../../lib/queue/store/former-queues.js';
+import { MANIFEST } from '../../lib/queue/store/manifest.js';
 import { planManifestRepair } from '../../lib/queue/store/repair-manifest.js';
 import { listed, toJson } from '../../lib/text/wording.js';
 import { DRY_RUN_FLAG, JSON_FLAG, type PlanArgs } from '../shared/flags.js';
@@ -71,7 +72,9 @@ export class Doctor {
     }));
     const files = dryRun ? showPlan(context, args, plan) : changedFiles(plan);
     const next =
-      files.length === 0 || dryRun ? '' : ' Run `git add --renormalize patches`, and commit that with .gitattributes.';
+      files.length === 0 || dryRun
+        ? ''
+        : ' Run `git add --renormalize` on the patches, and commit that with .gitattributes.';
     context.log.info(
       'attributes_repaired',
       { files: files.length, dryRun },
@@ -90,7 +93,12 @@ export class Doctor {
     const { dryRun } = args;
     const { version } = await openUpstream(context.root);
     const { plan, dropped, wasDamaged } = await changeFork(context, args, async () =>
-      planManifestRepair(context.root, version, await formerQueues(context), (await settledList(context))?.text),
+      planManifestRepair(
+        context.root,
+        version,
+        await formerQueues(context),
+        (await settledList(context))?.text.lists?.get(MANIFEST),
+      ),
     );
     if (dropped.length > 0 || wasDamaged) {
       const loss =

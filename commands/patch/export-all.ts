@@ -1,7 +1,7 @@
 import { Command, CommandArgument, type CommandContext, CommandProvider } from 'mach-forge';
 import { inEngine } from '../../lib/project/engine/engine.js';
 import { JSON_FLAG, LONG_DRY_RUN_FLAG, YES_FLAG } from '../shared/flags.js';
-import { type ExportArgs, exportEdits, SUPERSEDE_FLAG } from './shared/export.js';
+import { type ExportArgs, exportEdits, INTO_FLAG, SUPERSEDE_FLAG } from './shared/export.js';
 import { CATEGORY_FLAG, DESCRIPTION_FLAG, FORCE_UNSAFE_FLAG, NAME_FLAG, SKIP_LINT_FLAG } from './shared/flags.js';
 
 @CommandProvider
@@ -16,6 +16,7 @@ export class ExportAll {
   @CommandArgument(...NAME_FLAG)
   @CommandArgument(...CATEGORY_FLAG)
   @CommandArgument(...DESCRIPTION_FLAG)
+  @CommandArgument(...INTO_FLAG)
   @CommandArgument(...SUPERSEDE_FLAG)
   @CommandArgument(...SKIP_LINT_FLAG)
   @CommandArgument(...FORCE_UNSAFE_FLAG)

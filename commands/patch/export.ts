@@ -2,7 +2,7 @@ import { Command, CommandArgument, type CommandContext, CommandProvider } from '
 import { isWithin } from '../../lib/files/tree-paths.js';
 import { unchangedError } from '../../lib/queue/edit/export.js';
 import { JSON_FLAG, LONG_DRY_RUN_FLAG, YES_FLAG } from '../shared/flags.js';
-import { type ExportArgs, exportEdits, SUPERSEDE_FLAG } from './shared/export.js';
+import { type ExportArgs, exportEdits, INTO_FLAG, SUPERSEDE_FLAG } from './shared/export.js';
 import {
   CATEGORY_FLAG,
   completePatch,
@@ -33,6 +33,7 @@ export class Export {
   @CommandArgument('--order', { type: 'int', metavar: 'N', help: 'The number to give it. Default: the next.' })
   @CommandArgument('--before', { metavar: 'PATCH', help: 'Put it before this patch.', complete: completePatch })
   @CommandArgument('--after', { metavar: 'PATCH', help: 'Put it after this patch.', complete: completePatch })
+  @CommandArgument(...INTO_FLAG)
   @CommandArgument(...SUPERSEDE_FLAG)
   @CommandArgument(...SKIP_LINT_FLAG)
   @CommandArgument(...FORCE_UNSAFE_FLAG)

@@ -5,14 +5,15 @@ import { inEngine, openEngine } from '../../lib/project/engine/engine.js';
 import { openUpstream } from '../../lib/project/kinds.js';
 import { summarise, warnOfOverwriting } from '../../lib/project/plan-summary.js';
 import type { Upstream } from '../../lib/project/upstream.js';
-import { warnOfStaleRows, warnOfUnusedFiles } from '../../lib/queue/checks/warnings.js';
+import { refuseIdle, warnOfUnusedFiles } from '../../lib/queue/checks/unused.js';
+import { warnOfStaleRows } from '../../lib/queue/checks/warnings.js';
 import { awaitsRebase } from '../../lib/queue/rebase/awaits-rebase.js';
 import { refuseDuringRebase } from '../../lib/queue/rebase/session.js';
 import { readRecord } from '../../lib/queue/stack/applied-record.js';
 import { pinnedCommit } from '../../lib/queue/stack/base-check.js';
 import { type ImportOptions, type ImportPlan, planImport } from '../../lib/queue/stack/import.js';
 import { labelOf, PatchFailure } from '../../lib/queue/store/patch-file.js';
-import { kindOfQueue } from '../../lib/queue/store/write.js';
+import { readQueue } from '../../lib/queue/store/read.js';
 import { count, listed } from '../../lib/text/wording.js';
 import { confirm, DECLINED } from '../shared/asking.js';
 import { DRY_RUN_FLAG, JSON_FLAG, type PlanArgs } from '../shared/flags.js';
@@ -73,6 +74,7 @@ export class Import {
       const result = await planImport(context, engine, args).catch((error: unknown) => {
         throw error instanceof PatchFailure ? this.withAdvice(error) : error;
       });
+      await refuseIdle(context.root, result.queue);
       warnOfUnusedFiles(context, result.queue);
       warnOfStaleRows(context.log, result.patches, upstream.version);
       await this.warnOfMisplaced(result);
@@ -89,11 +91,11 @@ export class Import {
     return fault && (await pinnedCommit(openEngine(this.context), upstream)) !== noted!.commit ? fault : undefined;
   }
 
-  private withAdvice({ message, hint, isUnreadable }: PatchFailure): UserError {
+  private withAdvice({ message, hint, isUnreadable, patch }: PatchFailure): UserError {
     const { root } = this.context;
     const fuzz =
-      kindOfQueue(root) === 'series'
-        ? ' If the series needs fuzz, as quilt allows, `forge patch adopt` makes all of it exact.'
+      readQueue(root).find(({ name }) => name === patch)?.tool === 'patch'
+        ? ' If it needs fuzz, as quilt allows, `forge patch adopt --keep-layout` makes the patches exact.'
         : '';
     const advice = awaitsRebase(root)
       ? 'To carry the patches over to the new upstream, run `forge rebase`.'

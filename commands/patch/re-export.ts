@@ -19,7 +19,7 @@ import { approve, DECLINED } from '../shared/asking.js';
 import { DRY_RUN_FLAG, JSON_FLAG, type PlanArgs, YES_FLAG } from '../shared/flags.js';
 import { showPlan } from '../shared/plan.js';
 import { completePatch, FORCE_UNSAFE_FLAG, SKIP_LINT_FLAG } from './shared/flags.js';
-import { rewrittenAmong, warnOfConversion, warnOfSweepingEdits } from './shared/queue.js';
+import { rewrittenAmong, warnOfHazards, warnOfSweepingEdits } from './shared/queue.js';
 import { changeFork } from './shared/fork.js';
 
 interface ReExportArgs extends PlanArgs {
@@ -84,7 +84,7 @@ export class ReExport {
         : DECLINED;
     });
     if ('isDeclined' in planned) return 0;
-    await warnOfConversion(context, rewrittenAmong(planned.workspace.queue, planned.slots));
+    await warnOfHazards(context, rewrittenAmong(planned.workspace.queue, planned.slots));
     return this.report(planned, args);
   }
 

@@ -8,7 +8,8 @@ import {
   CommandProvider,
   UserError,
 } from 'mach-forge';
-import { Exit } from '../../lib/process/exit-codes.js';
+import { checkJson } from '../../lib/files/user-files.js';
+import { badArgument, Exit } from '../../lib/process/exit-codes.js';
 import { configNameIn, LICENCES } from '../../lib/project/config.js';
 import { hasEngine } from '../../lib/project/engine/engine.js';
 import { summarise } from '../../lib/project/plan-summary.js';
@@ -16,18 +17,42 @@ import { gatherUpstream } from '../../lib/project/setup/answers.js';
 import { withKnownAnswers } from '../../lib/project/setup/existing.js';
 import { newFileChanges, projectChanges } from '../../lib/project/setup/files.js';
 import type { Answers } from '../../lib/project/setup/recipe.js';
+import { recogniseLayouts } from '../../lib/queue/foreign/recognise.js';
 import { attributeChanges } from '../../lib/queue/sharing/line-ends.js';
+import { LAYOUT_KEY, type PatchesConfig } from '../../lib/queue/store/layout-config.js';
+import { layoutFor } from '../../lib/queue/store/layout.js';
 import { MANIFEST, PATCHES } from '../../lib/queue/store/manifest.js';
-import { toJson } from '../../lib/text/wording.js';
+import { listed, toJson } from '../../lib/text/wording.js';
 import { confirm } from '../shared/asking.js';
 import { JSON_FLAG, LONG_DRY_RUN_FLAG, type PlanArgs } from '../shared/flags.js';
 import { showPlan } from '../shared/plan.js';
 import { changeFork } from './shared/fork.js';
 
 /** The other arguments are answers to its questions. */
-type SetupArgs = PlanArgs & { adopt?: string; force: boolean };
+type SetupArgs = PlanArgs & { adopt?: string; patches?: string; force: boolean };
 
 const [FIREFOX, OTHER] = ['For Firefox', 'For any other upstream'];
+
+/** Nothing for a stack that forge finds by itself. */
+async function proposeLayout(context: CommandContext, mayAsk: boolean): Promise<PatchesConfig | undefined> {
+  const [found, ...others] = recogniseLayouts(context.cwd);
+  if (!found) return undefined;
+  if (others.length > 0) {
+    const series = [found, ...others].map(({ config }) => config as string);
+    if (mayAsk) return context.choose('Which series?', series);
+    const format = 'warning: there are several series. Name one, or a list of them, with `forge config patches`:{list}';
+    return void context.log.warn('layout_unclear', { series, list: listed(series) }, format);
+  }
+  const { title, config } = found;
+  context.log.info(
+    'layout_recognised',
+    { title, config: JSON.stringify(config) },
+    'This has {title}, which can stay as it is: "patches": {config}',
+  );
+  return config !== PATCHES && (!mayAsk || (await context.confirm('Use it so?', { default: true })))
+    ? config
+    : undefined;
+}
 
 @CommandProvider
 export class Setup {
@@ -49,6 +74,10 @@ export class Setup {
     type: 'path',
     metavar: 'CHECKOUT',
     help: 'A git checkout to use as the engine, where it is.',
+  })
+  @CommandArgument('--patches', {
+    metavar: 'PATH',
+    help: 'The folder or series of a stack that is to stay where it is. Default: the one that is recognised.',
   })
   @CommandArgument('--vendor', { group: FIREFOX, help: 'Who makes it.' })
   @CommandArgument('--app-id', { group: FIREFOX, help: 'Such as org.example.browser.' })
@@ -77,18 +106,22 @@ export class Setup {
       if (!(await confirm(context, `Replace ${existing}?`))) return;
     }
     const flags = Object.fromEntries(Object.entries(args).filter(([, value]) => typeof value === 'string')) as Answers;
-    const upstream = await gatherUpstream(context, await withKnownAnswers(context, flags, adopt), mayAsk);
+    const gathered = await gatherUpstream(context, await withKnownAnswers(context, flags, adopt), mayAsk);
+    const patches = args.patches ?? (await proposeLayout(context, mayAsk));
+    const { fault } = checkJson(JSON.stringify({ patches }), LAYOUT_KEY);
+    if (fault) badArgument(`--${fault.problem}`);
+    const upstream = { ...gathered, config: { ...gathered.config, patches } };
 
     // Patches that are there already have an order of their own, which an empty manifest would deny.
     const hasPatches =
       fs.existsSync(path.join(directory, PATCHES)) && fs.readdirSync(path.join(directory, PATCHES)).length > 0;
-    const manifest = hasPatches ? undefined : toJson({ version: 1, patches: [] });
+    const manifest = hasPatches || patches ? undefined : toJson({ version: 1, patches: [] });
     const { plan } = await changeFork(context, { dryRun, project: directory }, () => ({
       plan: {
         command: 'setup',
         changes: [
           ...projectChanges(directory, upstream, adopt),
-          ...attributeChanges(directory),
+          ...attributeChanges(directory, layoutFor(directory, patches)),
           ...newFileChanges(directory, { [`${PATCHES}/${MANIFEST}`]: manifest }),
         ],
         overwritesEdits: existing !== undefined,

@@ -2,14 +2,16 @@ import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { Command, CommandArgument, type CommandContext, CommandProvider, SettingsProvider } from 'mach-forge';
+import { joinPaths } from '../../lib/files/tree-paths.js';
 import { describeSource } from '../../lib/project/download/source.js';
 import { inEngine } from '../../lib/project/engine/engine.js';
 import { openUpstream } from '../../lib/project/kinds.js';
 import { summarise, warnOfOverwriting } from '../../lib/project/plan-summary.js';
 import type { Upstream } from '../../lib/project/upstream.js';
-import { warnOfSharedNumbers, warnOfStaleRows, warnOfUnusedFiles } from '../../lib/queue/checks/warnings.js';
+import { refuseIdle, warnOfUnusedFiles } from '../../lib/queue/checks/unused.js';
+import { warnOfSharedNumbers, warnOfStaleRows } from '../../lib/queue/checks/warnings.js';
 import { planSync, type SyncPlan } from '../../lib/queue/sharing/sync.js';
-import { labelOf } from '../../lib/queue/store/patch-file.js';
+import { layoutOf } from '../../lib/queue/store/layout.js';
 import { count, listed } from '../../lib/text/wording.js';
 import { scratchOf } from '../../lib/transaction/state-directory.js';
 import { approve, DECLINED } from '../shared/asking.js';
@@ -61,8 +63,11 @@ export class Sync {
     const scratch = dryRun ? fs.mkdtempSync(path.join(os.tmpdir(), 'forge-sync-')) : scratchOf(context.root);
     try {
       const options = { dryRun, scratch, approve: (loss: string) => approve(context, args, loss) };
-      const planner = async (): Promise<SyncPlan | typeof DECLINED> =>
-        (await planSync(context, upstream, options)) ?? DECLINED;
+      const planner = async (): Promise<SyncPlan | typeof DECLINED> => {
+        const result = await planSync(context, upstream, options);
+        if (result?.imported) await refuseIdle(context.root, result.imported.queue);
+        return result ?? DECLINED;
+      };
       const planned = await changeFork(context, args, planner).catch(blameTheDisk);
       if (!('isDeclined' in planned)) this.report(planned, upstream, args);
     } finally {
@@ -74,7 +79,7 @@ export class Sync {
     const [{ context }, { dryRun }, { version }] = [this, args, upstream];
     const { log } = context;
     const { plan, fetches, former, keptCommits, imported, disputes } = planned;
-    const mended = planned.mended.map((name) => labelOf({ name }));
+    const mended = planned.mended.map((name) => joinPaths(layoutOf(context.root).home, name));
     const files = showPlan(context, args, plan, {
       version,
       fetched: fetches,

@@ -3,8 +3,8 @@ import { MARKED } from '../../lib/files/git-markers.js';
 import { hasEngine, openEngine } from '../../lib/project/engine/engine.js';
 import { openUpstream } from '../../lib/project/kinds.js';
 import { crossPatchFindings } from '../../lib/queue/checks/cross-patch.js';
+import { warnOfUnusedFiles } from '../../lib/queue/checks/unused.js';
 import { verifyQueue } from '../../lib/queue/checks/verify.js';
-import { warnOfUnusedFiles } from '../../lib/queue/checks/warnings.js';
 import { type Finding, formatFinding, Linter } from '../../lib/queue/lint/linter.js';
 import { judgeQueueFaults, lintPatches, logFinding } from '../../lib/queue/lint/patches.js';
 import { REPAIR_HINT } from '../../lib/queue/store/manifest.js';
@@ -23,7 +23,7 @@ export class Verify {
     const { root, log } = context;
     const upstream = await openUpstream(root);
     const engine = hasEngine(root) ? openEngine(context) : undefined;
-    const { queue, stack, faults: own, failures, offBase } = await verifyQueue(context, engine);
+    const { queue, stack, faults: own, failures, variants, offBase } = await verifyQueue(context, engine);
     const linter = await Linter.open(context, upstream);
     const findings = [
       ...judgeQueueFaults(linter, crossPatchFindings(queue, upstream), queue, stack),
@@ -47,6 +47,7 @@ export class Verify {
             tried: applied,
             errors: faults,
             outdated,
+            ...(variants.length > 0 && { variants }),
             ...(warnings.length > 0 && { warnings }),
           })
         : faults.map((fault) => `${formatFinding({ ...fault, severity: 'error' })}\n`).join(''),
@@ -65,7 +66,7 @@ export class Verify {
       !applied && queue.length > 0
         ? ` ${engine ? 'The engine is on another base' : 'There is no engine'}, so they were not tried.`
         : faults.length === 0 && queue.length > 0
-          ? ' The stack applies.'
+          ? ` The stack applies${variants.length > 1 ? `, in each of ${variants.length} variants` : ''}.`
           : '';
     const level = !outdated && (applied || queue.length === 0) ? 'info' : 'warn';
     const params = { patches: queue.length, errors: faults.length, tried: applied, ...(outdated && { outdated }) };

@@ -9,12 +9,13 @@ import * as v from 'valibot';
 import { TASKS } from './lib/build/tools/tool.js';
 import { SCHEMA as furnace } from './lib/firefox/furnace/config.js';
 import { LINT_SETTINGS } from './lib/queue/lint/linter.js';
+import { LAYOUT_SCHEMA } from './lib/queue/store/layout-config.js';
 import { SCHEMA as patches } from './lib/queue/store/manifest.js';
 import { FIREFOX_FORK } from './lib/firefox/config.js';
 import { PLAIN_FORK } from './lib/project/plain-upstream.js';
 import { SCHEMA as manifest } from './lib/vendor/manifest/schema.js';
 
-const config = v.union([PLAIN_FORK, FIREFOX_FORK].map(({ entries }) => v.object({ ...entries, ...TASKS.entries, ...LINT_SETTINGS.entries })));
+const config = v.union([PLAIN_FORK, FIREFOX_FORK].map(({ entries }) => v.object({ ...entries, ...LAYOUT_SCHEMA.entries, ...TASKS.entries, ...LINT_SETTINGS.entries })));
 export default { 'forge.json': config, 'patches.json': patches, 'furnace.json': furnace, 'moz.yaml': manifest };
 `;
 

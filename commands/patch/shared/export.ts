@@ -4,20 +4,23 @@ import { badArgument } from '../../../lib/process/exit-codes.js';
 import { enginePath, openEngine } from '../../../lib/project/engine/engine.js';
 import { openUpstream } from '../../../lib/project/kinds.js';
 import { toolClassifier, type Upstream } from '../../../lib/project/upstream.js';
+import { planPerFileExport } from '../../../lib/queue/edit/export-per-file.js';
 import { type ExportPlan, planExport, selectEdits, type Selection } from '../../../lib/queue/edit/export.js';
 import { lintExport } from '../../../lib/queue/lint/guard.js';
 import { refuseDuringRebase } from '../../../lib/queue/rebase/session.js';
+import { layoutOf } from '../../../lib/queue/store/layout.js';
 import { CATEGORIES } from '../../../lib/queue/store/manifest.js';
 import { nameFault } from '../../../lib/queue/store/naming.js';
 import type { Details } from '../../../lib/queue/store/new-patch.js';
 import { filesAffectedBy, labelOf, type Patch } from '../../../lib/queue/store/patch-file.js';
+import { setFor } from '../../../lib/queue/store/placing.js';
 import { kindOfQueue } from '../../../lib/queue/store/write.js';
 import { count, listed } from '../../../lib/text/wording.js';
 import { approve, DECLINED } from '../../shared/asking.js';
 import type { PlanArgs } from '../../shared/flags.js';
 import { showPlan } from '../../shared/plan.js';
 import { checkNaming } from './flags.js';
-import { reportNeighbours, warnOfConversion, warnOfSweepingEdits } from './queue.js';
+import { reportNeighbours, warnOfHazards, warnOfSweepingEdits } from './queue.js';
 import { changeFork } from './fork.js';
 
 export interface ExportArgs extends PlanArgs {
@@ -31,11 +34,17 @@ export interface ExportArgs extends PlanArgs {
   order?: number;
   before?: string;
   after?: string;
+  into?: string;
 }
 
 export const SUPERSEDE_FLAG = [
   '--supersede',
   { action: 'store_true', help: 'Take in, and delete, the patches whose files are all in the new one.' },
+] as const;
+
+export const INTO_FLAG = [
+  '--into',
+  { metavar: 'FOLDER', help: 'In a queue of several folders or series: the one that gets the patch.' },
 ] as const;
 
 async function details(
@@ -60,28 +69,43 @@ async function details(
   };
 }
 
+async function plan(
+  context: CommandContext,
+  args: ExportArgs,
+  selection: Selection,
+  version: string,
+): Promise<ExportPlan> {
+  const [{ root }, { order: number, before, after, into, supersede }] = [context, args];
+  const paths = [...selection.files.map(({ path }) => path), ...(supersede ? selection.patched : [])];
+  const [target, layout, engine] = [{ number, before, after, into, paths }, layoutOf(root), openEngine(context)];
+  const set =
+    layout.sets.some(({ isPerFile }) => isPerFile) &&
+    layout.sets[setFor(root, layout, selection.workspace.queue, target)]!;
+  if (set && set.isPerFile) return planPerFileExport(selection, engine, set, { into });
+  return planExport(selection, engine, await details(context, args, version), { target, supersede });
+}
+
 function report(
   context: CommandContext,
-  { plan, patch, slots, superseded, queue, sweeping }: ExportPlan & { queue: readonly Patch[] },
+  { plan, patches, slots, superseded, queue, sweeping }: ExportPlan & { queue: readonly Patch[] },
   args: ExportArgs,
 ): void {
   const { dryRun } = args;
-  const [filesAffected, names] = [filesAffectedBy(patch), superseded.map(({ name }) => name)];
-  if (dryRun && !args.json) context.stdout.write(patch.bytes);
-  else showPlan(context, args, plan, { patch: patch.name, filesAffected, superseded: names });
-  const format = `${dryRun ? 'Would export' : 'Exported'} ${count(filesAffected.length, 'file')} to {file}.`;
-  context.log.info(
-    'export_done',
-    { patch: patch.name, file: labelOf(patch), files: filesAffected.length, dryRun },
-    format,
-  );
+  const [filesAffected, names] = [patches.flatMap(filesAffectedBy), superseded.map(({ name }) => name)];
+  if (dryRun && !args.json) context.stdout.write(Buffer.concat(patches.map(({ bytes }) => bytes)));
+  else showPlan(context, args, plan, { patch: patches[0]?.name ?? null, filesAffected, superseded: names });
+  for (const patch of patches) {
+    const files = filesAffectedBy(patch).length;
+    const format = `${dryRun ? 'Would export' : 'Exported'} ${count(files, 'file')} to {file}.`;
+    context.log.info('export_done', { patch: patch.name, file: labelOf(patch), files, dryRun }, format);
+  }
   if (superseded.length > 0)
     context.log.info(
       'patches_superseded',
       { patches: names, list: listed(superseded.map(labelOf)) },
-      'It takes the place of:{list}',
+      superseded[0]!.isPerFile ? 'These are no longer needed:{list}' : 'It takes the place of:{list}',
     );
-  reportNeighbours(context, queue, slots, patch);
+  reportNeighbours(context, queue, slots, ...patches);
   warnOfSweepingEdits(context, sweeping);
 }
 
@@ -106,12 +130,8 @@ export async function exportEdits(
       return DECLINED;
     }
     const { queue } = selection.workspace;
-    const target = { number: args.order, before: args.before, after: args.after };
-    const result = await planExport(selection, engine, await details(context, args, upstream.version), {
-      target,
-      supersede: args.supersede,
-    });
-    await lintExport(context, upstream, queue, result, [result.patch], args);
+    const result = await plan(context, args, selection, upstream.version);
+    await lintExport(context, upstream, queue, result, result.patches, args);
     const renumbered = result.slots.filter(({ name, formerName = name }) => formerName !== name).length;
     return renumbered === 0 ||
       (await approve(context, args, `This renumbers ${count(renumbered, 'patch', 'patches')}.`))
@@ -120,5 +140,5 @@ export async function exportEdits(
   });
   if ('isDeclined' in planned) return;
   report(context, planned, args);
-  await warnOfConversion(context, [planned.patch]);
+  await warnOfHazards(context, planned.patches);
 }

@@ -2,7 +2,8 @@
 import type { CommandContext } from 'mach-forge';
 import { withSlashes } from '../../../lib/files/machine-paths.js';
 import { badArgument } from '../../../lib/process/exit-codes.js';
-import { type ForeignStack, readForeignStack } from '../../../lib/queue/foreign/sources.js';
+import { type ForeignStack, readForeignStack, type SourceOptions } from '../../../lib/queue/foreign/sources.js';
+import { type Manner, TOOLS } from '../../../lib/queue/store/manner.js';
 import type { PlanArgs } from '../../shared/flags.js';
 
 export interface SourceArgs extends PlanArgs {
@@ -10,6 +11,7 @@ export interface SourceArgs extends PlanArgs {
   directory?: string;
   fuzz?: number;
   ignoreWhitespace: boolean;
+  tool?: Manner['tool'];
 }
 
 export const STRIP_FLAG = [
@@ -34,15 +36,19 @@ export const WHITE_SPACE_FLAG = [
   { action: 'store_true', help: 'Let lines match that differ in white space, as Surfer does.' },
 ] as const;
 
-export function readSource(
-  context: CommandContext,
-  source: string,
-  { strip, directory, fuzz, ignoreWhitespace }: SourceArgs,
-): ForeignStack {
+export const TOOL_FLAG = [
+  '--tool',
+  { choices: TOOLS, help: "Whose rules place the hunks. Default: GNU patch's for a series, and otherwise git's." },
+] as const;
+
+export function sourceOptions({ strip, directory, fuzz, ignoreWhitespace, tool }: SourceArgs): SourceOptions {
   if (Math.min(strip ?? 0, fuzz ?? 0) < 0) badArgument('--strip and --fuzz cannot be negative.');
   const prefix = directory && withSlashes(directory).replace(/^\.(\/|$)|\/+$/g, '');
-  return readForeignStack(source, context.cwd, { strip, prefix, fuzz, ignoreWhitespace });
+  return { strip, prefix, fuzz, ignoreWhitespace, tool };
 }
+
+export const readSource = (context: CommandContext, source: string, args: SourceArgs): ForeignStack =>
+  readForeignStack(source, context.cwd, sourceOptions(args));
 
 export function warnOfDoubts(context: CommandContext, warnings: readonly string[]): void {
   for (const message of warnings) context.log.warn('patch_doubtful', { message }, 'warning: {message}');

@@ -21,12 +21,14 @@ export async function listPatches(context: CommandContext, json: boolean): Promi
   await openUpstream(root);
   const queue = loadQueue(root);
   const workspace = hasEngine(root) ? await viewWorkspace(context, openEngine(context), queue) : undefined;
-  const stateOf = ({ fault }: Patch, index: number): string =>
-    (fault ?? workspace?.stack.steps[index]!.failure)
-      ? 'failing'
-      : workspace?.standings.hasPatch(index)
-        ? 'applied'
-        : 'unapplied';
+  const stateOf = ({ fault, isOff }: Patch, index: number): string =>
+    isOff
+      ? 'off'
+      : (fault ?? workspace?.stack.steps[index]!.failure)
+        ? 'failing'
+        : workspace?.standings.hasPatch(index)
+          ? 'applied'
+          : 'unapplied';
   for (const { fault } of queue.filter(isMarked))
     context.log.warn('patch_passed_over', { message: fault!.message, hint: fault!.hint }, 'warning: {message} {hint}');
   if (json)

@@ -18,20 +18,28 @@ export function warnOfSweepingEdits({ log }: CommandContext, paths: readonly str
   if (files.length > 0) log.warn('edits_sweeping', { files, list: listed(files) }, format);
 }
 
-export async function warnOfConversion(context: CommandContext, written: readonly Patch[]): Promise<void> {
+/** What may not reach another clone, or the stack's own tool, as it is. */
+export async function warnOfHazards(context: CommandContext, written: readonly Patch[]): Promise<void> {
+  for (const patch of written.filter(({ tool }) => tool === 'patch')) {
+    const files = patch.files.flatMap(({ binary, newPath }) => (binary?.forward && newPath ? inEngine(newPath) : []));
+    const format =
+      'warning: GNU patch, and so quilt and dpkg-source, will refuse {patch} for its binary data in:{list}';
+    if (files.length > 0)
+      context.log.warn('binary_in_series', { patch: patch.name, files, list: listed(files) }, format);
+  }
   const patches = written.filter(({ bytes }) => bytes.includes('\r\n')).map(({ name }) => name);
   if (patches.length > 0 && (await mayBeConverted(context)))
     context.log.warn('line_ends_at_risk', { patches }, `warning: ${CONVERTED} ${CONVERTED_HINT}`);
 }
 
-/** Tells what a change does to the other patches than `subject`. */
+/** Tells what a change does to the other patches than its subjects. */
 export function reportNeighbours(
   { log }: CommandContext,
   queue: readonly Patch[],
   slots: readonly Slot[],
-  subject?: Patch,
+  ...subjects: (Patch | undefined)[]
 ): void {
-  const others = slots.filter((slot) => slot !== subject);
+  const others = slots.filter((slot) => !subjects.includes(slot));
   const renamed = others
     .filter(({ name, formerName }) => formerName !== undefined && formerName !== name)
     .map(({ name, formerName }) => ({ from: formerName, to: name }));

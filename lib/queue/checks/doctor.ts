@@ -16,7 +16,8 @@ import { Stack } from '../stack/stack.js';
 import { readStatus } from '../stack/status.js';
 import { readable } from '../store/patch-file.js';
 import { loadQueue } from '../store/read.js';
-import { warnOfSharedNumbers, warnOfStaleRows, warnOfUnusedFiles } from './warnings.js';
+import { refuseIdle, warnOfUnusedFiles } from './unused.js';
+import { warnOfSharedNumbers, warnOfStaleRows } from './warnings.js';
 
 const OLDEST_GIT = [2, 30] as const;
 
@@ -75,8 +76,9 @@ export async function checkUp(context: CommandContext): Promise<Check[]> {
     return judgeHead(context, head, upstream, offBase);
   });
   const isOnBase = hasEngine && upstream !== undefined && !offBase;
-  const hasQueue = await passes('patches', () => {
+  const hasQueue = await passes('patches', async () => {
     const patches = loadQueue(root).map(readable);
+    await refuseIdle(root, patches);
     warnOfUnusedFiles(context, patches);
     warnOfSharedNumbers(context, patches);
     if (upstream) warnOfStaleRows(context.log, patches, upstream.version);

@@ -1,48 +1,96 @@
 // Everything that can be wrong with a queue, and not only the first thing.
-import path from 'node:path';
 import { type CommandContext, UserError } from 'mach-forge';
+import { once } from '../../collections/once.js';
 import { MarkedFile } from '../../files/git-markers.js';
+import { joinPaths } from '../../files/tree-paths.js';
 import { ENGINE, type Engine } from '../../project/engine/engine.js';
 import { describeMisplaced, findMisplaced } from '../sharing/misplaced.js';
 import { type BaseFault, findBaseFault } from '../stack/base-check.js';
 import { Stack } from '../stack/stack.js';
-import { listsItsFiles, MANIFEST, manifestFaults, PATCHES, readManifest } from '../store/manifest.js';
+import { forVariant } from '../store/entries.js';
+import { likelyLayoutOf } from '../store/layout.js';
+import { listsItsFiles, MANIFEST } from '../store/manifest.js';
 import { isOfMerge, labelOf, type Patch, type PatchFailure, type QueueEntry } from '../store/patch-file.js';
-import { loadPatch, patchFileNames } from '../store/read.js';
-import { readSeries } from '../store/series.js';
+import { loadPatch, queueByNames, readQueue } from '../store/read.js';
+import { variantsOf } from '../store/variants.js';
 import type { Finding } from './cross-patch.js';
+import { idleFault } from './unused.js';
 
 export type Fault = Pick<Finding, 'rule' | 'file' | 'message'>;
 
 const withHint = ({ message, hint }: UserError): string => `${message} ${hint}`;
 
+const describe = (failure: PatchFailure): Fault => ({
+  rule: failure.isUnreadable ? 'patch-unreadable' : 'patch-does-not-apply',
+  file: failure.place,
+  message: isOfMerge(failure) ? `${failure.reason} ${failure.hint}` : failure.reason,
+});
+
 function entriesOf(root: string, faults: Fault[]): QueueEntry[] {
-  const names = patchFileNames(root);
-  const file = `${PATCHES}/${MANIFEST}`;
+  const { home } = likelyLayoutOf(root);
   try {
-    const manifest = readManifest(root);
-    if (!manifest) return readSeries(path.join(root, PATCHES)) ?? names.map((name) => ({ name }));
-    faults.push(...manifestFaults(manifest, names).map((fault) => ({ ...fault, file })));
-    return names.map((name) => ({ name, row: manifest.patches.find(({ filename }) => filename === name) }));
+    const mismatch = (found: Omit<Fault, 'file'>[]): void =>
+      void faults.push(...found.map((fault) => ({ ...fault, file: joinPaths(home, MANIFEST) })));
+    return readQueue(root, {}, { mismatch });
   } catch (error) {
     if (!(error instanceof UserError)) throw error;
     faults.push({
       rule: 'manifest-invalid',
-      file: PATCHES,
+      file: home || '.',
       message: error instanceof MarkedFile ? withHint(error) : error.message,
     });
-    return names.map((name) => ({ name }));
+    return queueByNames(root);
   }
+}
+
+async function failuresOf(queue: readonly Patch[], engine: Engine | undefined): Promise<PatchFailure[]> {
+  return engine ? (await Stack.of(engine, queue)).failures : queue.flatMap(({ fault }) => fault ?? []);
+}
+
+/** What fails in other variants than the chosen one, and not in that. */
+async function failuresElsewhere(
+  root: string,
+  entries: QueueEntry[],
+  engine: Engine | undefined,
+  known: readonly Fault[],
+): Promise<{ failures: Fault[]; variants: string[] }> {
+  const variants = entries.some(({ limit }) => limit) ? variantsOf(entries.map(({ limit = [] }) => limit)) : [];
+  const found = new Map<string, { fault: Fault; names: string[] }>();
+  for (const variant of variants) {
+    const queue = forVariant(entries, () => variant).map((entry) => loadPatch(root, entry));
+    for (const fault of (await failuresOf(queue, engine)).map(describe))
+      if (!known.some(({ file }) => file === fault.file))
+        once(found, fault.file, () => ({ fault, names: [] as string[] })).names.push(variant.join(' '));
+  }
+  return {
+    failures: [...found.values()].map(({ fault, names }) => ({
+      ...fault,
+      message: `for ${names.join(', ')}: ${fault.message}`,
+    })),
+    variants: variants.map((variant) => variant.join(' ')),
+  };
 }
 
 /** Without an engine, or with one that is on another base, the patches are only read. */
 export async function verifyQueue(
   context: CommandContext,
   engine: Engine | undefined,
-): Promise<{ queue: Patch[]; stack?: Stack; faults: Fault[]; failures: Fault[]; offBase?: BaseFault }> {
+): Promise<{
+  queue: Patch[];
+  stack?: Stack;
+  faults: Fault[];
+  failures: Fault[];
+  variants: string[];
+  offBase?: BaseFault;
+}> {
   const { root } = context;
   const faults: Fault[] = [];
-  const queue = entriesOf(root, faults).map((entry) => loadPatch(root, entry));
+  const entries = entriesOf(root, faults);
+  const [queue, idle] = [
+    entries.map((entry) => loadPatch(root, entry)),
+    faults.length === 0 && (await idleFault(root, entries)),
+  ];
+  if (idle) faults.push({ rule: 'patches-unused', file: '.', message: withHint(idle) });
   for (const patch of queue.filter(({ row, files }) => row && !listsItsFiles(row, files)))
     faults.push({
       rule: 'files-affected-mismatch',
@@ -55,11 +103,7 @@ export async function verifyQueue(
   if (offBase) faults.push({ rule: 'engine-off-base', file: ENGINE, message: withHint(offBase) });
   for (const { index, intended } of stack ? await findMisplaced(context, engine!, stack) : [])
     faults.push({ rule: 'patch-misplaced', file: labelOf(queue[index]!), message: describeMisplaced(intended) });
-  const failures = stack ? stack.failures : queue.flatMap(({ fault }) => fault ?? []);
-  const describe = (failure: PatchFailure): Fault => ({
-    rule: failure.isUnreadable ? 'patch-unreadable' : 'patch-does-not-apply',
-    file: failure.place,
-    message: isOfMerge(failure) ? `${failure.reason} ${failure.hint}` : failure.reason,
-  });
-  return { queue, stack, faults, failures: failures.map(describe), offBase };
+  const failures = (stack?.failures ?? (await failuresOf(queue, undefined))).map(describe);
+  const { failures: others, variants } = await failuresElsewhere(root, entries, stack && engine, failures);
+  return { queue, stack, faults, failures: [...failures, ...others], variants, offBase };
 }

@@ -1,15 +1,13 @@
 // What is worth knowing about a queue, and no reason to stop.
-import path from 'node:path';
 import type { CommandContext, Logger } from 'mach-forge';
-import { namesBelow } from '../../files/disk-tree.js';
 import { openEngine } from '../../project/engine/engine.js';
 import type { Tooling } from '../../project/upstream.js';
 import { count, listed } from '../../text/wording.js';
 import { mayBeBehind, readStatus } from '../stack/status.js';
-import { listsItsFiles, MANIFEST, PATCHES, REPAIR_HINT } from '../store/manifest.js';
+import { numberOf } from '../store/entries.js';
+import { listsItsFiles, MANIFEST, REPAIR_HINT } from '../store/manifest.js';
 import { isOfMerge, type Patch, type QueueEntry } from '../store/patch-file.js';
-import { numberOf } from '../store/read.js';
-import { seriesText } from '../store/series.js';
+import { layoutOf } from '../store/layout.js';
 import { kindOfQueue } from '../store/write.js';
 
 export function warnOfStaleRows(log: Logger, patches: readonly Patch[], version: string): void {
@@ -35,24 +33,9 @@ export function warnOfStaleRows(log: Logger, patches: readonly Patch[], version:
   );
 }
 
-/** A patch that a series names in a comment is off on purpose. */
-export function warnOfUnusedFiles({ root, log }: CommandContext, queue: readonly QueueEntry[]): void {
-  const directory = path.join(root, PATCHES);
-  const known = new Set([...queue.map(({ name }) => name), ...(seriesText(directory) ?? '').split(/[\s#]+/)]);
-  const files = namesBelow(directory).filter(
-    (name) => /\.(patch|diff)$/i.test(name) && !/(^|\/)\./.test(name) && !known.has(name),
-  );
-  if (files.length > 0)
-    log.warn(
-      'patches_unused',
-      { files, list: listed(files) },
-      `warning: these files in ${PATCHES}/ are not in the queue:{list}`,
-    );
-}
-
 /** After a merge of branches. Their names order them, in every clone alike. */
 export function warnOfSharedNumbers({ root, log }: CommandContext, queue: readonly QueueEntry[]): void {
-  const numbers = kindOfQueue(root) === 'series' ? [] : queue.map(({ name }) => numberOf(name));
+  const numbers = kindOfQueue(root) === 'series' || layoutOf(root).specs ? [] : queue.map(({ name }) => numberOf(name));
   const patches = numbers.flatMap((number, index) =>
     number !== undefined && [numbers[index - 1], numbers[index + 1]].includes(number) ? queue[index]!.name : [],
   );

@@ -4,11 +4,13 @@ import { badArgument } from '../../process/exit-codes.js';
 import { hasEngine, inEngine, openEngine } from '../../project/engine/engine.js';
 import type { Plan } from '../../transaction/plan.js';
 import { openWorkspace, type Workspace } from '../stack/workspace.js';
+import { layoutOf } from '../store/layout.js';
 import { withMessagesOf } from '../store/message.js';
-import { partsOfName, slugOf, type Target, withName, withOwnNumbers } from '../store/naming.js';
+import { partsOfName, slugOf, type Target, withName } from '../store/naming.js';
 import { labelOf, type Patch, toPatch } from '../store/patch-file.js';
-import { inQueueOrder } from '../store/read.js';
-import { kindOfQueue, place, queueChanges, type Slot, toSlots } from '../store/write.js';
+import { isAlike, keepsOrder, place, renumbered } from '../store/placing.js';
+import { forOtherVariant } from '../store/variants.js';
+import { queueChanges, type Slot, toSlots } from '../store/write.js';
 import { changesFor, recompose, unmetNeed } from '../weave/recompose.js';
 
 export interface Arrangement {
@@ -80,8 +82,7 @@ export function planReorder(
 }
 
 export function planRenumber(context: CommandContext, queue: readonly Patch[]): Promise<Arrangement> {
-  const slots = toSlots(queue);
-  const numbered = kindOfQueue(context.root) === 'series' ? slots : withOwnNumbers(slots);
+  const numbered = renumbered(layoutOf(context.root), toSlots(queue));
   return arrangeIfAble(context, queue, 'patch renumber', numbered, []);
 }
 
@@ -97,8 +98,7 @@ function renamed(slot: Slot, { name, category, description }: Renaming): Slot {
 /** Where the names give the order, a new one must not change it. */
 function withRenamed(root: string, slots: readonly Slot[], slot: Slot, renaming: Renaming): Slot[] {
   const result = slots.map((each) => (each === slot ? renamed(slot, renaming) : each));
-  if (kindOfQueue(root) === 'series' || inQueueOrder(result).every((each, index) => each === result[index]))
-    return result;
+  if (keepsOrder(layoutOf(root), result)) return result;
   badArgument(
     'The new name would move the patch, since its number alone does not place it.',
     'Give it a number of its own first, with `forge patch reorder`.',
@@ -112,9 +112,20 @@ export function planRename(
   renaming: Renaming,
 ): Promise<Arrangement> {
   const slots = toSlots(queue);
+  if (queue[index]!.isPerFile) badArgument(`${labelOf(queue[index]!)} has the name of the file that it changes.`);
   if (renaming.description !== undefined && !queue[index]!.row)
     badArgument('This queue has no manifest to hold a description.', 'Edit the text at the top of the patch.');
   return arrangeIfAble(context, queue, 'patch rename', withRenamed(context.root, slots, slots[index]!, renaming), []);
+}
+
+function refuseUnlike([first, ...others]: readonly Patch[]): void {
+  const off = [first!, ...others].find(({ isOff }) => isOff);
+  if (off) throw forOtherVariant(labelOf(off));
+  const unlike = others.find((each) => !isAlike(first!, each));
+  if (unlike)
+    badArgument(
+      `${labelOf(first!)} and ${labelOf(unlike)} are for different folders, files or variants, and cannot be joined.`,
+    );
 }
 
 /** The result takes the place of the first patch, or, if it needs one that lies between, that of the last. */
@@ -127,6 +138,8 @@ export async function planSquash(
   const workspace = await openWorkspace(context, openEngine(context), queue);
   const ids = indexes.toSorted((a, b) => a - b);
   for (const id of ids) if (workspace.stack.steps[id]!.failure) throw workspace.stack.steps[id]!.failure;
+
+  refuseUnlike(ids.map((id) => queue[id]!));
 
   const slots = toSlots(queue);
   const [first, ...others] = ids.map((id) => slots[id]!) as [Slot, ...Slot[]];

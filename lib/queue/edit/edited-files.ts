@@ -8,6 +8,7 @@ import { pathFault } from '../../files/tree-paths.js';
 import { isTaken } from '../../merge/patch.js';
 import { Exit } from '../../process/exit-codes.js';
 import { inEngine } from '../../project/engine/engine.js';
+import { UNTRACKED } from '../../project/engine/git-status.js';
 import type { Stack } from '../stack/stack.js';
 import type { Workspace } from '../stack/workspace.js';
 import { filesAffectedBy, labelOf } from '../store/patch-file.js';
@@ -22,6 +23,10 @@ export interface EditedFile {
   wanted: FileState | undefined;
   edits: UserEdit[];
 }
+
+/** Of the files that git lists, all but what quilt and GNU patch leave in a tree. That counts only where it is named. */
+export const editedAmong = (changes: ReadonlyMap<string, string>): string[] =>
+  [...changes].flatMap(([path, code]) => (code === UNTRACKED && /(^|\/)\.pc\/|\.(orig|rej)$/.test(path) ? [] : path));
 
 export const placeOf = (path: string, { lines }: UserEdit): string => `${inEngine(path)}${lines ? `:${lines[0]}` : ''}`;
 

@@ -11,10 +11,11 @@ import { openWorkspace, type Workspace } from '../stack/workspace.js';
 import type { Target } from '../store/naming.js';
 import { type Details, newSlot, withMessage } from '../store/new-patch.js';
 import { filesAffectedBy, labelOf, type Patch } from '../store/patch-file.js';
+import { isAlike, place } from '../store/placing.js';
 import { handleOf, loadQueue } from '../store/read.js';
-import { place, type Slot, toSlots } from '../store/write.js';
+import { type Slot, toSlots } from '../store/write.js';
 import { changesFor, recompose, type Recomposed, unmetNeed } from '../weave/recompose.js';
-import { amend, editedFile, type EditedFile, placeOf, sweepingEdits } from './edited-files.js';
+import { amend, editedFile, type EditedFile, editedAmong, placeOf, sweepingEdits } from './edited-files.js';
 
 export interface Selection {
   workspace: Workspace;
@@ -25,7 +26,8 @@ export interface Selection {
 
 export interface ExportPlan extends Recomposed {
   plan: Plan;
-  patch: Patch;
+  /** One, unless each file has its own. */
+  patches: Patch[];
   /** The patches whose place it has taken. */
   superseded: Patch[];
   /** The files whose edit deletes them, or takes whole patches off them. */
@@ -45,7 +47,10 @@ export async function selectEdits(
   const queue = loadQueue(context.root);
   const disk = new DiskTree(engine.directory);
   const { files: changes, repositories } = await readChanges(engine, { within: paths });
-  const [changed, nested] = [changes.keys(), repositories.find((each) => paths.some((path) => isWithin(each, path)))];
+  const [changed, nested] = [
+    editedAmong(changes),
+    repositories.find((each) => paths.some((path) => isWithin(each, path))),
+  ];
   if (nested !== undefined)
     throw new UserError(`${inEngine(nested)} has a .git of its own, so its files are not seen.`, {
       hint: 'Remove that, or have git ignore the folder.',
@@ -108,13 +113,14 @@ export async function planExport(
   if (files.length + absorbed.length === 0)
     throw new UserError('There are no edits in those paths, and no patch has all of its files among them.');
 
-  const slot = { ...(await withMessage(newSlot(root, id, details), details, engine.git)), ids: [id, ...absorbed] };
-  const slots = place(
-    root,
-    toSlots(queue).filter(({ ids }) => !absorbed.includes(ids[0]!)),
-    slot,
-    target,
-  );
+  const slot = { ...newSlot(root, id, details), ids: [id, ...absorbed] };
+  const others = toSlots(queue).filter(({ ids }) => !absorbed.includes(ids[0]!));
+  const slots = place(root, others, slot, target);
+  const position = slots.findIndex(({ ids }) => ids.includes(id));
+  slots[position] = await withMessage(slots[position]!, details, engine.git);
+  const unlike = absorbed.map((index) => queue[index]!).find((each) => !isAlike(each, slots[position]!));
+  if (unlike)
+    badArgument(`${labelOf(unlike)} is for another folder or variant than the new patch.`, 'Use `forge re-export`.');
   refuseEarlyPlace(selection, slots);
   const moved = absorbed.flatMap((index) => lineages.of(index));
   const unmet = unmetNeed(workspace, slots, moved);
@@ -136,7 +142,7 @@ export async function planExport(
       changes: changesFor(workspace, recomposed, synced),
       overwritesEdits: absorbed.length > 0,
     },
-    patch: recomposed.slots.find(({ ids }) => ids.includes(id))!,
+    patches: recomposed.slots.filter(({ ids }) => ids.includes(id)),
     ...recomposed,
     sweeping: sweepingEdits(workspace, files),
     superseded: absorbed.map((index) => queue[index]!),

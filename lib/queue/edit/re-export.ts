@@ -9,12 +9,13 @@ import type { Plan } from '../../transaction/plan.js';
 import { openWorkspace, type Workspace } from '../stack/workspace.js';
 import { listsItsFiles } from '../store/manifest.js';
 import { filesAffectedBy, labelOf, type Patch } from '../store/patch-file.js';
+import { forOtherVariant } from '../store/variants.js';
 import { toSlots } from '../store/write.js';
 import type { UserEdit } from '../weave/edit-owners.js';
 import type { Lineage } from '../weave/file-lineage.js';
 import { changesFor, EmptiedPatch, recompose, type Recomposed } from '../weave/recompose.js';
 import { Lineages } from '../weave/stack-lineage.js';
-import { amend, editedFile, type EditedFile, sweepingEdits } from './edited-files.js';
+import { amend, editedAmong, editedFile, type EditedFile, sweepingEdits } from './edited-files.js';
 
 export interface ReExportOptions {
   /** Indexes in the queue. */
@@ -166,12 +167,12 @@ export async function planReExport(
   options: ReExportOptions,
 ): Promise<ReExportPlan & { workspace: Workspace }> {
   const { selected, scan, files = [], take = [] } = options;
-  const near = scan
-    ? (
-        await readChanges(engine, { within: [...new Set(selected.flatMap((index) => foldersOf(queue[index]!)))] })
-      ).files.keys()
-    : [];
+  const within = scan ? [...new Set(selected.flatMap((index) => foldersOf(queue[index]!)))] : undefined;
+  const near = within ? editedAmong((await readChanges(engine, { within })).files) : [];
   const workspace = await openWorkspace(context, engine, queue, [...near, ...files, ...take.map(({ path }) => path)]);
+  const off =
+    selected.length < queue.length ? selected.map((index) => queue[index]!).find(({ isOff }) => isOff) : undefined;
+  if (off) throw forOtherVariant(labelOf(off));
   const failures = selected.flatMap((index) => workspace.stack.steps[index]!.failure ?? []);
   if (failures.length > 0 && failures.length === selected.length)
     throw new UserError(failures[0]!.message, {

@@ -1,107 +1,141 @@
 // Finds the patches of somebody else's stack, and how their own tool would apply them.
 import fs from 'node:fs';
 import path from 'node:path';
-import { UserError } from 'mach-forge';
-import * as v from 'valibot';
+import { PatchError } from '../../diff/model.js';
 import { DiskTree } from '../../files/disk-tree.js';
 import { toTreePath } from '../../files/machine-paths.js';
-import { inByteOrder, pathFault } from '../../files/tree-paths.js';
-import { readJson } from '../../files/user-files.js';
+import { inByteOrder, joinPaths, pathFault } from '../../files/tree-paths.js';
 import { badArgument } from '../../process/exit-codes.js';
-import { MANIFEST } from '../store/manifest.js';
+import { listed } from '../../text/wording.js';
+import { entriesIn, forVariant, inQueueOrder, looksLikePatch } from '../store/entries.js';
+import { viewOfDisk } from '../store/folder-view.js';
+import { isSeries, setsIn } from '../store/layout.js';
 import type { Manner } from '../store/manner.js';
-import { type Patch, readable, toPatch } from '../store/patch-file.js';
-import { inQueueOrder } from '../store/read.js';
-import { readSeries, type SeriesEntry, seriesFile } from '../store/series.js';
+import { type Patch, PatchFailure, type QueueEntry, readable, toPatch } from '../store/patch-file.js';
+import { isSeriesName, SERIES_FILES } from '../store/series.js';
+import { withPlatform } from '../store/variants.js';
 
 /** GNU patch's, and so quilt's. */
 const QUILT_FUZZ = 2;
 
-const ELECTRON_CONFIG = v.union([
-  v.array(v.object({ patch_dir: v.string(), repo: v.string() })),
-  v.record(v.string(), v.string()),
-]);
-
 export interface ForeignStack {
-  kind: 'file' | 'directory' | 'series' | 'electron' | 'surfer';
+  kind: 'file' | 'directory' | 'series' | 'surfer';
   /** Where the names of the patches start from. */
   directory: string;
   /** With their paths as the tree has them. Their bytes may spell those otherwise. */
   patches: Patch[];
   /** Surfer's: files that are laid over the tree as they are, from `directory`. */
   overlay: string[];
+  /** The series files, from `directory`. */
+  lists: string[];
 }
 
-export type SourceOptions = Pick<Manner, 'strip' | 'prefix' | 'fuzz' | 'ignoreWhitespace'>;
+export interface SourceOptions extends Pick<Manner, 'strip' | 'prefix' | 'fuzz' | 'ignoreWhitespace' | 'tool'> {
+  /** A patch that is missing or cannot be read gets a `fault`, and is no reason to throw. */
+  keepsFaulty?: boolean;
+}
 
-const isPatchName = (name: string): boolean => /\.(patch|diff)$/.test(name) && !/(^|\/)\./.test(name);
+/** As its own tool would apply it, and as the flags say. */
+export function lenientManner(entry: Manner, { fuzz, ignoreWhitespace, tool = entry.tool }: SourceOptions): Manner {
+  return {
+    tool,
+    fuzz: fuzz ?? entry.fuzz ?? (tool === 'patch' ? QUILT_FUZZ : 0),
+    ignoreWhitespace: ignoreWhitespace === true || entry.ignoreWhitespace,
+  };
+}
 
-/** Each folder of patches with the repository that it is for, of which the outermost is the tree. */
-function electronEntries(directory: string): (SeriesEntry & { prefix: string })[] {
-  const config = readJson(path.join(directory, 'config.json'), ELECTRON_CONFIG)!;
-  const pairs = Array.isArray(config)
-    ? config.map(({ patch_dir, repo }) => [patch_dir, repo] as const)
-    : Object.entries(config);
-  const [top = ''] = pairs.map(([, repo]) => repo).sort((a, b) => a.length - b.length);
-  return pairs.flatMap(([patchDirectory, repo]) => {
-    const folder = path.posix.basename(patchDirectory);
-    const entries = readSeries(path.join(directory, folder));
-    if (!entries) throw new UserError(`${path.join(directory, folder)} has no .patches list.`);
-    return entries.map((entry) => ({
-      ...entry,
-      name: `${folder}/${entry.name}`,
-      prefix: path.posix.relative(top, repo),
-    }));
+/** Collects the patches that a series names in vain, each with that as its fault. */
+export function missingPatches(directory: string | undefined): {
+  missing: (name: string, place: { list: string; line: number }) => void;
+  faults: Map<string, PatchFailure>;
+} {
+  const faults = new Map<string, PatchFailure>();
+  const missing = (name: string, { list, line }: { list: string; line: number }): void => {
+    const error = new PatchError(line, `there is no patch ${name}.`, 'Restore it, or remove the line.');
+    faults.set(name, Object.assign(new PatchFailure({ name: list, directory }, error), { isUnreadable: true }));
+  };
+  return { missing, faults };
+}
+
+function stackOf(
+  kind: ForeignStack['kind'],
+  directory: string,
+  cwd: string,
+  options: SourceOptions,
+  found: string[] | { list: string },
+): ForeignStack {
+  const [view, label] = [viewOfDisk(directory), toTreePath(cwd, directory) || '.'];
+  const sets = Array.isArray(found) ? [] : setsIn(view, [{ path: found.list }]);
+  const { missing, faults } = missingPatches(label);
+  const entries: QueueEntry[] = Array.isArray(found)
+    ? found.map((name) => ({ name }))
+    : entriesIn(view, { home: label, sets }, { missing });
+  const patches = forVariant(entries, () => withPlatform([])).flatMap(({ isOff, ...entry }) => {
+    if (isOff && !options.keepsFaulty) return [];
+    const manner = {
+      ...lenientManner({ ...entry, ignoreWhitespace: kind === 'surfer' }, options),
+      strip: entry.strip ?? options.strip,
+      prefix: joinPaths(options.prefix ?? '', entry.prefix ?? '') || undefined,
+    };
+    const read = toPatch(
+      { ...entry, ...manner, isOff, set: undefined, directory: label },
+      { file: view.label(entry.name) },
+    );
+    const patch = { ...read, fault: faults.get(entry.name) ?? read.fault };
+    return options.keepsFaulty ? patch : readable(patch);
   });
+  return { kind, directory, patches, overlay: [], lists: sets.flatMap(({ list }) => list ?? []) };
 }
 
-/** @param source A patch, a directory of patches, or a project that has such a directory. */
+/** A series may have any name, and has no diff. */
+function isList(file: string): boolean {
+  const name = path.basename(file);
+  if (isSeriesName(name) || name === 'config.json') return true;
+  return (
+    !looksLikePatch(name) &&
+    fs.statSync(file).size < 1 << 20 &&
+    /^(\s*(#.*)?\n)*[^\s#]+\.(patch|diff)(\s|$)/.test(fs.readFileSync(file, 'latin1')) &&
+    toPatch({ name }, { file }).fault !== undefined
+  );
+}
+
+/** @param source A patch, a series, a directory of patches, or a project that has such a directory. */
 export function readForeignStack(source: string, cwd: string, options: SourceOptions): ForeignStack {
-  const { strip, prefix = '', fuzz, ignoreWhitespace } = options;
+  const { prefix } = options;
   if (prefix && pathFault(prefix)) badArgument(`The directory ${prefix} ${pathFault(prefix)}.`);
   const stats = fs.statSync(source, { throwIfNoEntry: false });
   if (!stats) badArgument(`There is no ${source}.`);
   const has = (...parts: string[]): boolean => fs.existsSync(path.join(source, ...parts));
-  const stack = (
-    kind: ForeignStack['kind'],
-    directory: string,
-    entries: readonly (SeriesEntry & { prefix?: string })[],
-    more?: Partial<ForeignStack>,
-  ): ForeignStack => {
-    const label = toTreePath(cwd, directory) || '.';
-    const patches = entries.map((entry) => {
-      const manner = {
-        prefix: [prefix, entry.prefix].filter(Boolean).join('/'),
-        fuzz: fuzz ?? (entry.tool === 'patch' ? QUILT_FUZZ : 0),
-        ignoreWhitespace: ignoreWhitespace === true || kind === 'surfer',
-      };
-      return readable(
-        toPatch({ strip, ...entry, ...manner, directory: label }, { file: path.join(directory, entry.name) }),
-      );
-    });
-    return { kind, directory, patches, overlay: [], ...more };
-  };
-  const named = (names: readonly string[]): SeriesEntry[] => names.map((name) => ({ name }));
-
-  if (!stats.isDirectory()) return stack('file', path.dirname(source), named([path.basename(source)]));
+  if (!stats.isDirectory()) {
+    const [directory, name] = [path.dirname(source), path.basename(source)];
+    return isList(source)
+      ? stackOf('series', directory, cwd, options, { list: name })
+      : stackOf('file', directory, cwd, options, [name]);
+  }
   if (has('surfer.json') && has('src')) return readForeignStack(path.join(source, 'src'), cwd, options);
-  const list = seriesFile(source);
-  if (list && !has(MANIFEST)) return stack('series', source, readSeries(source)!);
-  if (seriesFile(path.join(source, 'patches'))) return readForeignStack(path.join(source, 'patches'), cwd, options);
+  const view = viewOfDisk(source);
+  if (setsIn(view).some(isSeries)) return stackOf('series', source, cwd, options, { list: '' });
+  const inner = ['debian/patches', 'patches'].find((folder) =>
+    [...SERIES_FILES, 'config.json'].some((name) => has(folder, name)),
+  );
+  if (inner) return readForeignStack(path.join(source, inner), cwd, options);
 
   const names = inByteOrder(new DiskTree(source).filesBelow('')).filter((name) => !/(^|\/)\.DS_Store$/.test(name));
   if (path.basename(source) === 'src' && has('..', 'surfer.json')) {
     const isPatch = (name: string): boolean => name.endsWith('.patch');
-    return stack('surfer', source, named(names.filter(isPatch)), {
+    return {
+      ...stackOf('surfer', source, cwd, options, names.filter(isPatch)),
       overlay: names.filter((name) => !isPatch(name)),
-    });
+    };
   }
-  if (has('config.json') && names.some((name) => name.endsWith('/.patches')))
-    return stack('electron', source, electronEntries(source));
-  const found = stack('directory', source, named(names.filter(isPatchName)));
+  const [list, ...others] = has('patches.json') ? [] : view.filesIn('').filter(isSeriesName);
+  if (others.length > 0)
+    badArgument(`${source} has several series:${listed([list!, ...others])}`, 'Name one of those files.');
+  if (list !== undefined) return stackOf('series', source, cwd, options, { list });
+  const found = stackOf('directory', source, cwd, options, names.filter(looksLikePatch));
   if (found.patches.length === 0) badArgument(`There are no *.patch or *.diff files in ${source}.`);
   // Spitfire goes by bytes alone. Diffs go by their numbers, as in a queue, so that 9 comes before 10.
-  return found.patches.some(({ spitfire }) => spitfire) || names.some((name) => isPatchName(name) && name.includes('/'))
+  return found.patches.some(({ spitfire, name }) => spitfire ?? name.includes('/'))
     ? found
     : { ...found, patches: inQueueOrder(found.patches) };
 }

@@ -9,10 +9,10 @@ import { readText } from '../../files/user-files.js';
 import { gitLine, literally, repositoryAround, type Surroundings } from '../../git/git.js';
 import { readObjects } from '../../git/objects.js';
 import { type Branches, mapBranches, splitAtMarkers } from '../../merge/branches.js';
-import { MANIFEST, PATCHES } from '../store/manifest.js';
-import { seriesFile } from '../store/series.js';
+import { layoutOf } from '../store/layout.js';
+import type { StandIns } from '../store/read.js';
 import { readUnsettled } from '../store/unsettled.js';
-import { type MergedList, mergeLists } from './merge-lists.js';
+import { mergeLists } from './merge-lists.js';
 
 /** From the index, or else from the merge that is under way, or that committed the file as it is. */
 async function sidesInGit(
@@ -20,7 +20,7 @@ async function sidesInGit(
   name: string,
   bytes: Buffer,
 ): Promise<Branches<Buffer> | undefined> {
-  const file = joinPaths(folder, `${PATCHES}/${name}`);
+  const file = joinPaths(folder, name);
   const ask = (...args: string[]): Promise<string> => gitLine(git, args, { accept: [0, 1, 128] });
   const read = async (...places: string[]): Promise<(Buffer | undefined)[]> => {
     const objects = await readObjects(
@@ -45,9 +45,13 @@ async function sidesInGit(
   return ours && theirs && isClean ? { base, ours, theirs } : undefined;
 }
 
-/** Where git no longer has them, the markers show two of them. Nothing for a file that no merge has made. */
+/**
+ * Where git no longer has them, the markers show two of them. Nothing for a file that no merge has made.
+ *
+ * @param name From the project's root.
+ */
 export async function conflictSides(context: CommandContext, name: string): Promise<Branches<Buffer> | undefined> {
-  const bytes = fs.readFileSync(path.join(context.root, PATCHES, name));
+  const bytes = fs.readFileSync(path.join(context.root, name));
   const repository = repositoryAround(context, context.root);
   const { ids, rest } = readUnsettled(bytes) ?? {};
   if (ids) {
@@ -68,12 +72,19 @@ export async function conflictSides(context: CommandContext, name: string): Prom
 export const listTexts = (sides: Branches<Buffer>, name: string): Branches<string> =>
   mapBranches(sides, (bytes) => decodeText(bytes, name).replaceAll('\r\n', '\n'));
 
-/** The manifest or the series with its two sides merged, if it has git's markers and they can be. */
-export async function settledList(context: CommandContext): Promise<MergedList | undefined> {
-  const directory = path.join(context.root, PATCHES);
-  const file = fs.existsSync(path.join(directory, MANIFEST)) ? path.join(directory, MANIFEST) : seriesFile(directory);
-  if (file === undefined || gitMarkerLine(readText(file)!) === undefined) return undefined;
-  const name = path.basename(file);
-  const sides = await conflictSides(context, name);
-  return sides && mergeLists(name, listTexts(sides, name));
+/** The manifest and the series that have git's markers, with their two sides merged. Nothing if none can be. */
+export async function settledList(
+  context: CommandContext,
+): Promise<{ text: StandIns; disputes: string[] } | undefined> {
+  const { home, sets } = layoutOf(context.root);
+  const [lists, disputes] = [new Map<string, string>(), [] as string[]];
+  for (const name of sets.flatMap(({ list }) => list ?? [])) {
+    const file = joinPaths(home, name);
+    if (gitMarkerLine(readText(path.join(context.root, file)) ?? '') === undefined) continue;
+    const sides = await conflictSides(context, file);
+    const merged = sides && mergeLists(name, listTexts(sides, name));
+    if (merged) lists.set(name, merged.text);
+    disputes.push(...(merged?.disputes ?? []));
+  }
+  return lists.size > 0 ? { text: { lists }, disputes } : undefined;
 }

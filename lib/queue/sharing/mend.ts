@@ -19,7 +19,7 @@ import type { Groundwork } from '../stack/import.js';
 import { Stack } from '../stack/stack.js';
 import { formerQueues } from '../store/former-queues.js';
 import { stamped } from '../store/manifest.js';
-import { filesAffectedBy, isMarked, type Patch, toPatch } from '../store/patch-file.js';
+import { filesAffectedBy, isMarked, labelOf, type Patch, toPatch } from '../store/patch-file.js';
 import { withoutNumber } from '../store/read.js';
 import { withUnsettledLine } from '../store/unsettled.js';
 import { place, type Slot } from '../store/write.js';
@@ -102,7 +102,7 @@ class Mender {
   async mend(patch: Patch, below: readonly Patch[]): Promise<Groundwork['stop']> {
     const { context, engine, commit } = this.bench;
     const alone = patch.fault ? [] : [{ base: undefined, ours: patch, theirs: patch }];
-    const texts = await conflictSides(context, patch.name);
+    const texts = await conflictSides(context, labelOf(patch));
     // Of a patch that somebody has merged by hand, the sides no longer say what is meant.
     const isRaw = texts && (isMarked(patch) || mergePatchTexts(texts)?.equals(patch.bytes));
     const merged = isRaw ? [mapBranches(texts, (bytes) => toPatch(patch, bytes))] : [];
@@ -183,6 +183,7 @@ async function overtaken(mender: Mender, slots: readonly Slot[], index: number):
   const wasBelow = new Set(origins.flatMap((queue) => queue.slice(0, -1).map(unnumbered)));
   return slots
     .slice(index + 1)
+    .filter(({ set }) => set === slots[index]!.set)
     .findLast((slot) => wasBelow.has(unnumbered(slot)) && filesAffectedBy(slot).some((path) => files.has(path)));
 }
 

@@ -9,7 +9,8 @@ import { withSlashes } from '../../files/machine-paths.js';
 import { gitDirectoryOf, GitError, gitFileText, repositoryAround } from '../../git/git.js';
 import { findInstallation } from '../../process/installation.js';
 import { shellWord } from '../../text/wording.js';
-import { MANIFEST, PATCHES } from '../store/manifest.js';
+import { foldersOf, likelyLayoutOf } from '../store/layout.js';
+import { MANIFEST } from '../store/manifest.js';
 import { SERIES_FILES } from '../store/series.js';
 
 const SETTING = 'patch.merge_driver';
@@ -36,10 +37,15 @@ export async function setUpMerging(context: CommandContext, root: string = conte
   const own = gitDirectoryOf(repository.top)!;
   const common = path.resolve(own, gitFileText(path.join(own, 'commondir')).trim());
   const [file, command] = [path.join(common, 'info', 'attributes'), driverCommand()];
-  const folder = joinPaths(repository.folder, PATCHES).replace(/[\\*?[]/g, '\\$&');
+  const layout = likelyLayoutOf(root);
+  const literal = (name: string): string => joinPaths(repository.folder, name).replace(/[\\*?[]/g, '\\$&');
+  const patterns = new Set([
+    ...foldersOf(layout).flatMap((folder) => PATTERNS.map((pattern) => joinPaths(literal(folder), pattern))),
+    ...layout.sets.flatMap(({ list }) => (list ? literal(joinPaths(layout.home, list)) : [])),
+  ]);
   const quoted = (pattern: string): string =>
     /^[\w/*.-]+$/.test(pattern) ? pattern : quoteName(`${pattern}\t`).replace(/\\t"$/, '"');
-  const lines = PATTERNS.map((pattern) => quoted(`/${folder}/${pattern}`) + ATTRIBUTE);
+  const lines = [...patterns].map((pattern) => quoted(`/${pattern}`) + ATTRIBUTE);
   const stamp = blobId(Buffer.from(command)).slice(0, 12);
 
   const [isWanted, present] = [

@@ -4,15 +4,13 @@ import { plainFile } from '../../files/file-state.js';
 import type { Branches } from '../../merge/branches.js';
 import { mergePatchTexts } from '../../merge/patch-texts.js';
 import { withText } from '../../transaction/edit-text.js';
-import { MANIFEST } from '../store/manifest.js';
-import { SERIES_FILES } from '../store/series.js';
 import { listTexts } from './conflict-sides.js';
 import { mergeLists } from './merge-lists.js';
 
 /** Nothing unless it is sure. */
 export function mergeQueueFile(file: string, sides: Branches<Buffer>): Buffer | undefined {
   const name = path.posix.basename(file);
-  if (name !== MANIFEST && !SERIES_FILES.includes(name)) return mergePatchTexts(sides);
+  if (/\.(patch|diff)$/.test(name)) return mergePatchTexts(sides);
   const merged = mergeLists(name, listTexts(sides, file));
   return merged?.disputes.length === 0 ? withText(plainFile(sides.ours), merged.text, file).content : undefined;
 }

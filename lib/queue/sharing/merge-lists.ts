@@ -5,8 +5,9 @@ import { BRANCH_SIDES, type Branches, changedSide, mapBranches } from '../../mer
 import type { Texts } from '../../merge/fuzz.js';
 import { mergeLines } from '../../merge/lines.js';
 import { jsonLike } from '../../transaction/edit-text.js';
+import { inQueueOrder } from '../store/entries.js';
 import { MANIFEST, type Row, SCHEMA } from '../store/manifest.js';
-import { inQueueOrder, withoutNumber } from '../store/read.js';
+import { withoutNumber } from '../store/read.js';
 import { nameOnLine } from '../store/series.js';
 
 export interface MergedList {

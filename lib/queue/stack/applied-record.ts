@@ -7,16 +7,17 @@ import * as v from 'valibot';
 import { DiskTree } from '../../files/disk-tree.js';
 import { blobId, blobIdOf, type FileState, hasSameContent, plainFile, referTo } from '../../files/file-state.js';
 import { statOf } from '../../files/stamps.js';
+import { joinPaths } from '../../files/tree-paths.js';
 import { readJson } from '../../files/user-files.js';
 import { TREE_PATH } from '../../transaction/journal.js';
 import { type Change, remakeable } from '../../transaction/plan.js';
 import { formatVersion, noteFile, STATE_DIRECTORY } from '../../transaction/state-directory.js';
-import { PATCHES } from '../store/manifest.js';
+import { likelyLayoutOf } from '../store/layout.js';
 import { MANNER, type Manner, mannerOf } from '../store/manner.js';
 import { type Patch, toPatch } from '../store/patch-file.js';
 
 const VERSION = 1;
-const RECORD = 'applied.json';
+const [RECORD, STORE] = ['applied.json', 'patches'];
 /** Where the first release has the patches: a line of JSON, and then their bytes. */
 const SNAPSHOT = 'applied.patches';
 
@@ -89,7 +90,7 @@ export const isExactlyOf = ({ isExact, sources }: AppliedRecord, patches: readon
 /** Nothing when they cannot be read. All that is drawn from them is checked against the record. */
 export function readSources(root: string, { sources }: Pick<AppliedRecord, 'sources'>): Patch[] | undefined {
   try {
-    const store = noteFile(root, PATCHES);
+    const store = noteFile(root, STORE);
     if (sources) return sources.map(({ id, ...entry }) => toPatch(entry, fs.readFileSync(`${store}/${id}`)));
     const bytes = fs.readFileSync(noteFile(root, SNAPSHOT));
     let end = bytes.indexOf('\n') + 1;
@@ -108,14 +109,18 @@ export const readEarlier = (root: string, record: AppliedRecord | undefined): Pa
 function fileFinder(root: string): (id: string) => string {
   const { sources = [], earlier = [] } = readStored(root) ?? {};
   const names = new Map([...earlier, ...sources].map(({ id, name }) => [id, name]));
-  return (id) => `${PATCHES}/${names.get(id) ?? id}`;
+  const { home } = likelyLayoutOf(root);
+  return (id) => joinPaths(home, names.get(id) ?? id);
 }
 
 /** The patches that the engine was given, and whose files no longer hold them. */
 export function strandedSources(root: string): { file: string; copy: string; id: string }[] {
-  const [store, patches] = [noteFile(root, PATCHES), new DiskTree(path.join(root, PATCHES))];
+  const store = noteFile(root, STORE);
   if (!fs.existsSync(store)) return [];
-  const present = new Set(patches.filesBelow('').map((name) => blobIdOf(patches.refer(name)!)));
+  const [layout, { sources = [], earlier = [] } = {}] = [likelyLayoutOf(root), readStored(root)];
+  const patches = new DiskTree(path.join(root, layout.home));
+  const names = layout.home ? patches.filesBelow('') : [...sources, ...earlier].map(({ name }) => name);
+  const present = new Set(names.flatMap((name) => patches.refer(name) ?? []).map(blobIdOf));
   const fileOf = fileFinder(root);
   const ids = fs.readdirSync(store).filter((id) => !present.has(id));
   return ids.map((id) => ({ file: fileOf(id), copy: path.join(store, id), id }));
@@ -132,18 +137,18 @@ export function stateChanges(root: string, name: string, content: string | FileS
 
 /** Only the patches that differ come and go. One that goes may be the last copy of it. */
 function storeChanges(root: string, sources: readonly PatchSource[]): Change[] {
-  const store = noteFile(root, PATCHES);
+  const store = noteFile(root, STORE);
   const present = new Set(fs.existsSync(store) ? fs.readdirSync(store) : []);
   const wanted = new Map(sources.map(({ bytes }) => [blobId(bytes), bytes]));
   const arriving = [...wanted].flatMap(([id, bytes]) =>
     present.has(id)
       ? []
-      : { root: STATE_DIRECTORY, path: `${PATCHES}/${id}`, before: undefined, after: plainFile(bytes) },
+      : { root: STATE_DIRECTORY, path: `${STORE}/${id}`, before: undefined, after: plainFile(bytes) },
   );
   const unwanted = [...present].filter((id) => !wanted.has(id));
   const fileOf = unwanted.length > 0 ? fileFinder(root) : String;
   const leaving = unwanted.flatMap((id) =>
-    stateChanges(root, `${PATCHES}/${id}`, undefined).map((change) => ({ ...change, copyOf: fileOf(id) })),
+    stateChanges(root, `${STORE}/${id}`, undefined).map((change) => ({ ...change, copyOf: fileOf(id) })),
   );
   return [...remakeable(arriving), ...leaving, ...stateChanges(root, SNAPSHOT, undefined)];
 }

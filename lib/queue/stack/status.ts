@@ -11,7 +11,7 @@ import { readChanges, UNTRACKED } from '../../project/engine/git-status.js';
 import { readBase } from '../../project/engine/pristine-files.js';
 import type { Tooling } from '../../project/upstream.js';
 import type { Patch, PatchFailure, QueueEntry } from '../store/patch-file.js';
-import { loadPatch, patchFileNames, patchFileOf, readQueue } from '../store/read.js';
+import { loadPatch, patchFileOf, queueByNames, readQueue } from '../store/read.js';
 import { type AppliedRecord, isExactlyOf, readRecord } from './applied-record.js';
 import { Memory } from './memory.js';
 import { Stack } from './stack.js';
@@ -57,7 +57,7 @@ function entriesOf({ root, log }: CommandContext): QueueEntry[] {
       { reason: [error.message, error instanceof MarkedFile && error.hint].filter(Boolean).join(' ') },
       'warning: the patches are taken in the order of their names. {reason}',
     );
-    return patchFileNames(root).map((name) => ({ name }));
+    return queueByNames(root);
   }
 }
 

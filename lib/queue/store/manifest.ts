@@ -1,10 +1,11 @@
 // patches/patches.json. It describes the patches; their files are the truth, and their names give the order.
-import path from 'node:path';
 import * as v from 'valibot';
 import { type FilePatch, pathsOf } from '../../diff/model.js';
 import { SETTLE_HINT } from '../../files/git-markers.js';
 import { readJson } from '../../files/user-files.js';
+import { ONLY } from './variants.js';
 
+/** Where the queue lies, unless the config says otherwise. */
 export const PATCHES = 'patches';
 export const MANIFEST = 'patches.json';
 export const CATEGORIES = ['branding', 'ui', 'privacy', 'security', 'infra'] as const;
@@ -22,6 +23,7 @@ export const ROW = v.looseObject({
   createdAt: v.string(),
   sourceEsrVersion: v.string(),
   filesAffected: v.array(v.string()),
+  only: v.optional(ONLY),
 });
 
 export const SCHEMA = v.looseObject({ version: v.literal(1, 'must be 1'), patches: v.array(ROW) });
@@ -29,10 +31,9 @@ export const SCHEMA = v.looseObject({ version: v.literal(1, 'must be 1'), patche
 export type Row = v.InferOutput<typeof ROW>;
 export type Manifest = v.InferOutput<typeof SCHEMA>;
 
-/** @param text Stands for what the file holds. */
-export function readManifest(root: string, text?: string): Manifest | undefined {
+export function parseManifest(file: string, text: string): Manifest {
   const blame = { hint: `Mend it by hand, or have it made anew. ${REPAIR_HINT}`, settling: SETTLE_HINT };
-  return readJson(path.join(root, PATCHES, MANIFEST), SCHEMA, blame, text);
+  return readJson(file, SCHEMA, blame, text)!;
 }
 
 /** The row of a patch that has been made to fit this version. Later FireForge releases note it under a second key. */

@@ -1,16 +1,20 @@
 // The names of patch files, and where in the queue a name puts a patch.
 import path from 'node:path';
 import { badArgument } from '../../process/exit-codes.js';
+import { inQueueOrder, numberOf } from './entries.js';
 import { CATEGORIES, type Row } from './manifest.js';
 import type { QueueEntry } from './patch-file.js';
-import { findPatch, inQueueOrder, numberOf } from './read.js';
+import { findPatch } from './read.js';
 
 /** Takes a patch out of the queue, and keeps it at hand. */
 export const SKIPPED_SUFFIX = '.skipped';
 
 const LONGEST_NAME = 50;
 const FEWEST_DIGITS = 3;
-const FILE_NAME = new RegExp(`^(\\d+[-_])?(?:(${CATEGORIES.join('|')})-)?(.*?)(\\.patch|\\.diff)?$`, 's');
+const FILE_NAME = new RegExp(
+  `^(\\d+[-_])?(?:(${CATEGORIES.join('|')})-)?(.*?)((?:\\.patch|\\.diff)(?:\\.(?:gz|bz2|xz|zst))?)?$`,
+  's',
+);
 
 export function slugOf(name: string): string {
   // File names stay ASCII, since systems spell an accent in different ways.
@@ -64,12 +68,18 @@ export interface Target {
   number?: number;
   before?: string;
   after?: string;
+  /** For a new patch: its folder or series. */
+  into?: string;
   /** For a new patch: the files that it will change, which choose its folder where there are several. */
   paths?: readonly string[];
 }
 
 /** The entry that the target names, which must not be the one that moves. */
-function anchorOf<Entry extends QueueEntry>(queue: readonly Entry[], entry: Entry, target: Target): Entry | undefined {
+export function anchorOf<Entry extends QueueEntry>(
+  queue: readonly Entry[],
+  entry: Entry,
+  target: Target,
+): Entry | undefined {
   const { number, before, after } = target;
   if ([number, before, after].filter((each) => each !== undefined).length > 1)
     badArgument('Give one place for the patch, not several.');

@@ -15,6 +15,7 @@ import { Exit } from '../../process/exit-codes.js';
 import { PATCHES, type Row } from './manifest.js';
 import type { SeriesEntry } from './series.js';
 import { readUnsettled, UNSETTLED, UNSETTLED_HINT } from './unsettled.js';
+import type { Limit } from './variants.js';
 
 export interface QueueEntry extends SeriesEntry {
   row?: Row;
@@ -22,6 +23,12 @@ export interface QueueEntry extends SeriesEntry {
   directory?: string;
   /** Its folder has one patch for each file, as `git diff --full-index` writes it. */
   isPerFile?: boolean;
+  /** The index of its set in the layout. */
+  set?: number;
+  /** The platforms and variants that it is for. */
+  limit?: Limit;
+  /** As its series has it. That may leave out the subfolder. */
+  spelling?: string;
   /** For a new patch: one beside it, whose looks it is to have. */
   styledAfter?: Patch;
 }

@@ -1,60 +1,58 @@
 // Which patches a project has, and in what order.
-import fs from 'node:fs';
 import path from 'node:path';
-import { didYouMean, UserError } from 'mach-forge';
+import { didYouMean } from 'mach-forge';
 import { badArgument } from '../../process/exit-codes.js';
 import { listed } from '../../text/wording.js';
-import { MANIFEST, manifestFaults, PATCHES, readManifest, REPAIR_HINT } from './manifest.js';
-import { type Patch, type QueueEntry, toPatch } from './patch-file.js';
-import { readSeries } from './series.js';
+import { type Complaints, entriesIn, forVariant, namesInFolder, numberOf } from './entries.js';
+import { viewOfDisk } from './folder-view.js';
+import { type Layout, layoutOf, likelyLayoutOf } from './layout.js';
+import { labelOf, type Patch, type QueueEntry, toPatch } from './patch-file.js';
+import { chosenVariant, withPlatform } from './variants.js';
 
-export function numberOf(name: string): number | undefined {
-  const digits = /^\d+/.exec(name)?.[0];
-  return digits === undefined ? undefined : Number(digits);
+/** What stands for the project's own, in a plan that changes those too. */
+export interface StandIns {
+  layout?: Layout;
+  /** The texts of the manifest or of series, by their names. */
+  lists?: ReadonlyMap<string, string>;
 }
 
 export const withoutNumber = (name: string): string => name.replace(/^\d+/, '');
 
-/** By leading number, then by name, with the unnumbered last. */
-export function inQueueOrder<Entry extends { name: string }>(entries: readonly Entry[]): Entry[] {
-  const rank = ({ name }: Entry): number => numberOf(name) ?? Number.MAX_VALUE;
-  return entries.toSorted((a, b) => rank(a) - rank(b) || (a.name < b.name ? -1 : 1));
-}
-
-/** Hidden files are what editors and macOS leave behind. */
-export const isPatchName = (name: string): boolean => /^[^.].*\.patch$/s.test(name);
-
+/** The patch files that lie in the layout's home itself, whatever any list says. */
 export function patchFileNames(root: string): string[] {
-  const directory = path.join(root, PATCHES);
-  if (fs.statSync(directory, { throwIfNoEntry: false })?.isFile())
-    throw new UserError(`${directory} must be a directory, and is a file.`);
-  const entries = fs.existsSync(directory) ? fs.readdirSync(directory, { withFileTypes: true }) : [];
-  const files = entries.filter((entry) => isPatchName(entry.name) && !entry.isDirectory());
-  return inQueueOrder(files).map(({ name }) => name);
+  const { home, sets } = likelyLayoutOf(root);
+  return namesInFolder(viewOfDisk(path.join(root, home)), { ...sets[0]!, folder: '', manner: {}, isPerFile: false });
 }
 
-/** @param list Stands for the text of the manifest or the series. */
-export function readQueue(root: string, list?: string): QueueEntry[] {
-  const manifest = fs.existsSync(path.join(root, PATCHES, MANIFEST)) && readManifest(root, list);
-  if (!manifest) return readSeries(path.join(root, PATCHES), list) ?? patchFileNames(root).map((name) => ({ name }));
-  const names = patchFileNames(root);
-  const faults = manifestFaults(manifest, names).map(({ rule, message }) => `${message} (${rule})`);
-  if (faults.length > 0)
-    throw new UserError(`${PATCHES}/${MANIFEST} does not match the patch files:${listed(faults)}`, {
-      hint: `${REPAIR_HINT}${names.length < manifest.patches.length ? ' If git clean has removed a patch, forge undo --list finds a copy.' : ''}`,
-    });
-  const rows = new Map(manifest.patches.map((row) => [row.filename, row]));
-  return names.map((name) => ({ name, row: rows.get(name) }));
+/** Those of every variant. */
+export function entriesOf(
+  root: string,
+  { layout = layoutOf(root), lists }: StandIns = {},
+  complaints?: Complaints,
+): QueueEntry[] {
+  return entriesIn(viewOfDisk(path.join(root, layout.home), lists), layout, complaints);
 }
 
-export const patchFileOf = (root: string, { name }: QueueEntry): string => [root, PATCHES, name].join(path.sep);
+export function readQueue(root: string, standIns?: StandIns, complaints?: Complaints): QueueEntry[] {
+  return forVariant(entriesOf(root, standIns, complaints), () => chosenVariant(root));
+}
+
+/** For when the lists cannot be read. */
+export function queueByNames(root: string): QueueEntry[] {
+  const layout = likelyLayoutOf(root);
+  const view = viewOfDisk(path.join(root, layout.home));
+  const sets = [...new Map(layout.sets.map((set) => [set.folder, { ...set, list: undefined }])).values()];
+  return forVariant(entriesIn(view, { ...layout, sets }), () => withPlatform([]));
+}
+
+export const patchFileOf = (root: string, entry: QueueEntry): string => root + path.sep + labelOf(entry);
 
 export function loadPatch(root: string, entry: QueueEntry): Patch {
   return toPatch(entry, { file: patchFileOf(root, entry) });
 }
 
-export function loadQueue(root: string, list?: string): Patch[] {
-  return readQueue(root, list).map((entry) => loadPatch(root, entry));
+export function loadQueue(root: string, standIns?: StandIns): Patch[] {
+  return readQueue(root, standIns).map((entry) => loadPatch(root, entry));
 }
 
 /** The number by which a command names each patch: that of its file, or, in a queue with none, its position. */
@@ -70,20 +68,24 @@ export function handleOf(queue: readonly QueueEntry[], index: number): string {
   return isAlone ? String(numbers[index]) : queue[index]!.name;
 }
 
-/** The index of the patch with this file name, with or without its suffix, or else with this number. */
+/** The index of the patch with this file name, with or without its suffix and its folder, or else with this number. */
 export function findPatch(queue: readonly QueueEntry[], given: string): number {
-  const wanted = [given, `${given}.patch`, `${given}.diff`, given.replaceAll('\\', '/').split(`${PATCHES}/`).at(-1)];
-  const byName = queue.filter(({ name }) => wanted.includes(name));
+  const typed = given.replaceAll('\\', '/');
+  const isNamed = (name: string): boolean => [typed, `${typed}.patch`, `${typed}.diff`].includes(name);
+  const signs: ((entry: QueueEntry) => boolean)[] = [
+    ({ name }) => isNamed(name),
+    (entry) => `/${typed}`.endsWith(`/${labelOf(entry)}`),
+    ({ name }) => !/^\d+$/.test(given) && isNamed(path.posix.basename(name)),
+  ];
+  const byName = signs.map((sign) => queue.filter(sign)).find(({ length }) => length > 0) ?? [];
   const numbers = numbersOf(queue);
   const matches =
-    byName.length > 0
-      ? byName.slice(0, 1)
-      : queue.filter((_, index) => /^\d+$/.test(given) && numbers[index] === Number(given));
+    byName.length > 0 ? byName : queue.filter((_, index) => /^\d+$/.test(given) && numbers[index] === Number(given));
   if (matches.length === 1) return queue.indexOf(matches[0]!);
   const message =
     matches.length === 0
       ? `There is no patch ${given}.`
-      : `Several patches have the number ${given}:${listed(matches.map(({ name }) => name))}`;
+      : `Several patches have the ${byName.length > 0 ? 'name' : 'number'} ${given}:${listed(matches.map(({ name }) => name))}`;
   const names = matches.length === 0 && !/^\d+$/.test(given) ? queue.map(({ name }) => name) : [];
   badArgument(message, didYouMean(given, names) ?? 'Give a number or a file name that `forge patch list` shows.');
 }

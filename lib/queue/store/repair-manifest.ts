@@ -6,11 +6,13 @@ import * as v from 'valibot';
 import { checkJson, depthFault, readText } from '../../files/user-files.js';
 import { editText, jsonLike } from '../../transaction/edit-text.js';
 import type { Plan } from '../../transaction/plan.js';
-import { listsItsFiles, MANIFEST, PATCHES, ROW, type Row } from './manifest.js';
+import { inSet, numberOf } from './entries.js';
+import { layoutOf } from './layout.js';
+import { listsItsFiles, MANIFEST, ROW, type Row } from './manifest.js';
 import { partsOfName } from './naming.js';
-import { filesAffectedBy, isMarked, type Patch, readable } from './patch-file.js';
-import { loadPatch, numberOf, patchFileNames, withoutNumber } from './read.js';
-import { readSeries } from './series.js';
+import { filesAffectedBy, isMarked, type Patch, type QueueEntry, readable } from './patch-file.js';
+import { patchFileNames, patchFileOf, loadPatch, withoutNumber } from './read.js';
+import { kindOfQueue, placeIn } from './write.js';
 
 type Loose = Record<string, unknown>;
 
@@ -22,12 +24,13 @@ export interface Repair {
   wasDamaged: boolean;
 }
 
-function rowFor(root: string, filename: string, known: Loose, version: string, position: number): Row {
+function rowFor(root: string, entry: QueueEntry, known: Loose, version: string, position: number): Row {
+  const filename = entry.name;
   const { category = 'infra', slug: name } = partsOfName(filename);
-  const loaded = loadPatch(root, { name: filename });
+  const loaded = loadPatch(root, entry);
   // Its row is mended when it is.
   const patch = isMarked(loaded) ? loaded : readable(loaded);
-  const createdAt = fs.statSync(path.join(root, PATCHES, filename)).mtime.toISOString();
+  const createdAt = fs.statSync(patchFileOf(root, entry)).mtime.toISOString();
   const [order, filesAffected] = [numberOf(filename) ?? position, filesAffectedBy(patch)];
   const guessed = {
     filename,
@@ -77,12 +80,13 @@ export function planManifestRepair(
   former: readonly Patch[][],
   settled?: string,
 ): Repair {
-  const file = path.join(root, PATCHES, MANIFEST);
+  const layout = layoutOf(root);
+  const file = path.join(root, layout.home, MANIFEST);
   const text = fs.existsSync(file) ? (settled ?? readText(file)) : undefined;
   const wasDamaged = text !== undefined && checkJson(text, v.unknown()).fault !== undefined;
   const nothing = { plan: { command: 'doctor', changes: [] }, dropped: [], wasDamaged };
-  // A manifest would take the order away from the series.
-  if (text === undefined && readSeries(path.dirname(file))) return nothing;
+  // A manifest would take the order away from the series, or from the tool whose folder it is.
+  if (text === undefined && (layout.specs ?? kindOfQueue(root, layout) === 'series')) return nothing;
 
   const old: Loose = text === undefined || depthFault(text) ? {} : { ...(parseLeniently(text) as Loose) };
   if (typeof old.version === 'number' && old.version > 1) {
@@ -99,9 +103,22 @@ export function planManifestRepair(
     former.toReversed().flatMap((queue) => queue.flatMap(({ name, row }) => (row ? [[name, row]] : []))),
   );
   const patches = names.map((name, index) =>
-    rowFor(root, name, matched.get(name) ?? committed.get(name) ?? {}, version, index + 1),
+    rowFor(
+      root,
+      inSet(
+        layout,
+        Math.max(
+          layout.sets.findIndex(({ list }) => list === MANIFEST),
+          0,
+        ),
+        { name },
+      ),
+      matched.get(name) ?? committed.get(name) ?? {},
+      version,
+      index + 1,
+    ),
   );
-  const changes = editText(root, { root: PATCHES, path: MANIFEST }, (was) =>
+  const changes = editText(root, placeIn(layout, MANIFEST), (was) =>
     jsonLike(settled ?? was, { ...old, version: 1, patches }),
   );
   const dropped = [...spare].map(({ filename }) => String(filename));

@@ -1,19 +1,19 @@
 // Lists of patches in order: quilt's `series`, and Electron's `.patches`, which has names alone.
-import fs from 'node:fs';
 import path from 'node:path';
 import { UserError } from 'mach-forge';
 import { diffLines } from '../../diff/line-diff.js';
 import { refuseGitMarkers, SETTLE_HINT } from '../../files/git-markers.js';
-import { readText } from '../../files/user-files.js';
 import type { Manner } from './manner.js';
 
 export interface SeriesEntry extends Manner {
-  /** From the patches directory. */
   name: string;
   /** quilt starts each patch as an empty file. */
   mayBeEmpty?: boolean;
+  /** The platforms and variants that its line or its row names. */
+  only?: string | string[];
 }
 
+const ONLY = /\s#\s*only:([^#]*)/;
 const LINE = /^(.+?)((?:\s+-\S+(?:\s+\d+)?)*)$/;
 
 function readEntry(text: string, fault: (message: string, hint: string) => UserError): SeriesEntry {
@@ -27,16 +27,13 @@ function readEntry(text: string, fault: (message: string, hint: string) => UserE
   return entry;
 }
 
-export const SERIES_FILES = ['series', '.patches'];
+export const MAIL_LIST = '.patches';
+export const SERIES_FILES = ['series', MAIL_LIST];
 
-export function seriesFile(directory: string): string | undefined {
-  return SERIES_FILES.map((name) => path.join(directory, name)).find((each) => fs.existsSync(each));
-}
-
-export function seriesText(directory: string): string | undefined {
-  const file = seriesFile(directory);
-  return file && readText(file);
-}
+/** Also `series-M-C` and `ubuntu.series`, and not what an editor leaves of those. */
+export const isSeriesName = (name: string): boolean =>
+  /(^|\/)(series([-_.][^/]+)?|[^/]+\.series|\.patches)$/.test(name) &&
+  !/(~|\.(bak|old|orig|rej|patch|diff|skipped))$/.test(name);
 
 /** What a line says, less its comment. */
 const contentOf = (line: string): string => line.replace(/(^|\s)#.*/, '').trim();
@@ -82,7 +79,7 @@ export function nameOnLine(line: string): string | undefined {
   return spelt && path.posix.normalize(spelt);
 }
 
-export function parseSeries(text: string, file: string, has: (name: string) => boolean): SeriesEntry[] {
+export function parseSeries(text: string, file: string): (SeriesEntry & { line: number })[] {
   const seen = new Set<string>();
   refuseGitMarkers(text, file, { hint: SETTLE_HINT });
   return text.split(/\r\n?|\n/).flatMap((line, index) => {
@@ -91,22 +88,7 @@ export function parseSeries(text: string, file: string, has: (name: string) => b
     if (contentOf(line) === '') return [];
     const entry = readEntry(contentOf(line), fault);
     if (seen.has(entry.name)) throw fault(`${entry.name} is listed twice.`, 'Remove one of the lines.');
-    if (!has(entry.name)) throw fault(`there is no patch ${entry.name}.`, 'Restore it, or remove the line.');
     seen.add(entry.name);
-    return entry;
+    return { ...entry, only: ONLY.exec(line)?.[1]!.match(/[^\s,]+/g) ?? undefined, line: index + 1 };
   });
-}
-
-/**
- * Nothing when the directory has no such list.
- *
- * @param text Stands for what the file holds.
- */
-export function readSeries(directory: string, text?: string): SeriesEntry[] | undefined {
-  const file = seriesFile(directory);
-  if (file === undefined) return undefined;
-  const tool = path.basename(file) === 'series' ? 'patch' : 'git am';
-  return parseSeries(text ?? readText(file)!, file, (name) => fs.existsSync(path.join(directory, name))).map(
-    (entry) => ({ ...entry, tool }),
-  );
 }

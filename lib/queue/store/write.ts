@@ -1,16 +1,22 @@
 // Writes a changed queue: its patch files, and its manifest or series.
 import fs from 'node:fs';
 import path from 'node:path';
+import { UserError } from 'mach-forge';
 import { DiskTree } from '../../files/disk-tree.js';
 import { type FileState, MODES, plainFile, readState } from '../../files/file-state.js';
+import { below } from '../../files/tree-paths.js';
 import { badArgument } from '../../process/exit-codes.js';
 import { editText, jsonLike } from '../../transaction/edit-text.js';
-import type { Change } from '../../transaction/plan.js';
-import { MANIFEST, PATCHES, readManifest } from './manifest.js';
-import { placeByNumber, placeInList, SKIPPED_SUFFIX, type Target } from './naming.js';
-import { labelOf, type Patch } from './patch-file.js';
-import { patchFileNames } from './read.js';
-import { readSeries, rewriteSeries, seriesFile } from './series.js';
+import { type Change, type Place, TOP } from '../../transaction/plan.js';
+import { isSeries, type Layout, layoutOf } from './layout.js';
+import { MANIFEST, parseManifest } from './manifest.js';
+import { SKIPPED_SUFFIX } from './naming.js';
+import { filesAffectedBy, labelOf, type Patch } from './patch-file.js';
+import { keepsOrder, refuseStrays, setIndexOf } from './placing.js';
+import { patchFileNames, readQueue, type StandIns } from './read.js';
+import { rewriteSeries } from './series.js';
+
+export { place } from './placing.js';
 
 /** A patch of the queue to be. */
 export interface Slot extends Patch {
@@ -22,63 +28,102 @@ export interface Slot extends Patch {
 export const toSlots = (queue: readonly Patch[]): Slot[] =>
   queue.map((patch, index) => ({ ...patch, ids: [index], formerName: patch.name }));
 
-/** What describes and orders the patches. A queue that has none yet gets a manifest. */
-export function kindOfQueue(root: string): 'manifest' | 'series' | 'names' {
-  if (fs.existsSync(path.join(root, PATCHES, MANIFEST))) return 'manifest';
-  if (seriesFile(path.join(root, PATCHES))) return 'series';
-  return patchFileNames(root).length > 0 ? 'names' : 'manifest';
+export const placeIn = ({ home }: Layout, name: string): Place => ({ root: home || TOP, path: name });
+
+/** What describes and orders the patches. A queue in patches/ that has none yet gets a manifest. */
+export function kindOfQueue(root: string, { sets, specs }: Layout = layoutOf(root)): 'manifest' | 'series' | 'names' {
+  if (sets.some(({ list }) => list === MANIFEST)) return 'manifest';
+  if (sets.some(isSeries)) return 'series';
+  return specs || patchFileNames(root).length > 0 ? 'names' : 'manifest';
 }
 
-export const hasPatches = (root: string): boolean => kindOfQueue(root) === 'series' || patchFileNames(root).length > 0;
-
-/** Puts a slot, which may be new, at the target. */
-export function place(root: string, slots: readonly Slot[], slot: Slot, target: Target): Slot[] {
-  if (kindOfQueue(root) !== 'series') return placeByNumber(slots, slot, target);
-  const { tool } = readSeries(path.join(root, PATCHES))![0] ?? {};
-  const styledAfter = slots.findLast(({ files }) => files.length > 0);
-  return placeInList(slots, slots.includes(slot) ? slot : { ...slot, tool, styledAfter }, target);
+export function hasPatches(root: string): boolean {
+  try {
+    return readQueue(root).length > 0;
+  } catch (error) {
+    // The next command will say what is wrong with them.
+    if (error instanceof UserError) return true;
+    throw error;
+  }
 }
 
 /** Keeps a copy of a patch that leaves the queue. It may take the place of an older copy. */
-export function setAside(root: string, name: string, state: FileState | undefined): Change {
+export function setAside(
+  root: string,
+  name: string,
+  state: FileState | undefined,
+  layout: Layout = layoutOf(root),
+): Change {
   const file = name + SKIPPED_SUFFIX;
-  return { root: PATCHES, path: file, before: readState(path.join(root, PATCHES, file)), after: state };
+  return { ...placeIn(layout, file), before: readState(path.join(root, layout.home, file)), after: state };
 }
 
-function listChanges(root: string, slots: readonly Slot[], list: string | undefined): Change[] {
-  const kind = kindOfQueue(root);
-  if (kind === 'names') return [];
-  if (kind === 'series')
-    return editText(root, { root: PATCHES, path: path.basename(seriesFile(path.join(root, PATCHES))!) }, (text) =>
-      rewriteSeries(list ?? text!, slots),
+function listChanges(root: string, layout: Layout, slots: readonly Slot[], lists: StandIns['lists']): Change[] {
+  const hasManifest = kindOfQueue(root, layout) === 'manifest';
+  return layout.sets.flatMap(({ folder, list = hasManifest && folder === '' ? MANIFEST : undefined }, index) => {
+    const own = slots.filter((slot) => setIndexOf(slot) === index);
+    if (
+      list === undefined ||
+      (own.length === 0 && list !== MANIFEST && !fs.existsSync(path.join(root, layout.home, list)))
+    )
+      return [];
+    return editText(root, placeIn(layout, list), (found) => {
+      const text = lists?.get(list) ?? found;
+      if (list === MANIFEST) {
+        const old = text === undefined ? {} : parseManifest(path.join(root, layout.home, list), text);
+        return jsonLike(found, { version: 1, ...old, patches: own.map(({ row }) => row!) });
+      }
+      const entries = own.map(({ name, formerName, spelling }) => ({
+        name: spelling !== undefined && name === formerName ? spelling : below(folder, name),
+        formerName: formerName && spelling,
+      }));
+      const rewritten = rewriteSeries(text ?? '', entries);
+      // A list that only lacks its last newline is left alone.
+      return rewritten === `${text}\n` ? text! : rewritten;
+    });
+  });
+}
+
+export function queueChanges(
+  root: string,
+  queue: readonly Patch[],
+  slots: readonly Slot[],
+  { layout = layoutOf(root), lists }: StandIns = {},
+): Change[] {
+  if (!keepsOrder(layout, slots))
+    badArgument(
+      'The names give these patches their order, and would give another.',
+      'Number them with `forge patch reorder`.',
     );
-  const manifest = { version: 1, ...readManifest(root, list), patches: slots.map(({ row }) => row!) };
-  return editText(root, { root: PATCHES, path: MANIFEST }, (text) => jsonLike(text, manifest));
-}
-
-/** @param list Stands for the text of the manifest or the series. */
-export function queueChanges(root: string, queue: readonly Patch[], slots: readonly Slot[], list?: string): Change[] {
-  const tree = new DiskTree(path.join(root, PATCHES));
+  const tree = new DiskTree(path.join(root, layout.home));
   const formers = new Map(queue.map((patch) => [patch.name, patch]));
   const names = new Set<string>();
   const written = slots.flatMap((slot): Change[] => {
     const { name, formerName, bytes } = slot;
-    const isUnchanged = formers.get(formerName!)?.bytes.equals(bytes);
+    const former = formers.get(formerName!);
+    const isUnchanged = former?.bytes.equals(bytes);
     const isTaken = names.has(name);
     names.add(name);
     if (isUnchanged && name === formerName && !isTaken) return [];
     const before = tree.read(name);
     if (isTaken || (before && !formers.has(name)))
       badArgument(`There is a ${labelOf(slot)} already.`, 'Choose another name.');
+    const had = new Set(former && filesAffectedBy(former));
+    refuseStrays(
+      root,
+      layout,
+      slot,
+      filesAffectedBy(slot).filter((file) => !had.has(file)),
+    );
     const after = isUnchanged
       ? tree.read(formerName!)
       : before?.mode === MODES.executable
         ? { ...before, content: bytes }
         : plainFile(bytes);
-    return [{ root: PATCHES, path: name, before, after }];
+    return [{ ...placeIn(layout, name), before, after }];
   });
   const removed = queue
     .filter(({ name }) => !names.has(name))
-    .map(({ name }) => ({ root: PATCHES, path: name, before: tree.read(name), after: undefined }));
-  return [...written, ...removed, ...listChanges(root, slots, list)];
+    .map(({ name }) => ({ ...placeIn(layout, name), before: tree.read(name), after: undefined }));
+  return [...written, ...removed, ...listChanges(root, layout, slots, lists)];
 }
