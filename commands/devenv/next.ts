@@ -6,6 +6,7 @@ import { configNameIn } from '../../lib/project/config.js';
 import { MarkedFile, SETTLE_HINT } from '../../lib/files/git-markers.js';
 import { hasEngine, openEngine } from '../../lib/project/engine/engine.js';
 import { openUpstream } from '../../lib/project/kinds.js';
+import { recogniseLayouts } from '../../lib/queue/foreign/recognise.js';
 import { awaitsRebase } from '../../lib/queue/rebase/awaits-rebase.js';
 import { readSession } from '../../lib/queue/rebase/session.js';
 import { readRecord } from '../../lib/queue/stack/applied-record.js';
@@ -93,8 +94,9 @@ async function adviceFor(context: CommandContext): Promise<Advice> {
     );
   if (fs.existsSync(path.join(cwd, 'moz.build')))
     return advice('This is a moz.build tree.', ['forge build faster', 'Build its front end.']);
-  if (fs.statSync(path.join(cwd, PATCHES), { throwIfNoEntry: false })?.isDirectory() && hasPatches(cwd))
-    return advice(`There are patches in ${PATCHES}/, and no fork yet.`, [
+  const [layout] = recogniseLayouts(cwd);
+  if (layout ?? (fs.statSync(path.join(cwd, PATCHES), { throwIfNoEntry: false })?.isDirectory() && hasPatches(cwd)))
+    return advice(`There ${layout ? `is ${layout.title}` : `are patches in ${PATCHES}/`}, and no fork yet.`, [
       'forge setup',
       'Name the upstream that they are for.',
     ]);

@@ -1,6 +1,7 @@
 // How `setup` makes the config of one sort of upstream from answers.
 import type { CommandContext } from 'mach-forge';
 import { APP_ID } from '../config.js';
+import { debianAnswers } from './debian.js';
 
 const LONGEST_NAME = 50;
 
@@ -77,5 +78,11 @@ export const ARCHIVE_RECIPE: Recipe = {
     url: { flag: '--url', text: "The archive's URL, with {version} where that goes", check: notBlank },
     upstreamVersion: { flag: '--upstream-version', text: 'The version', check: notBlank },
   },
-  keysOf: ({ url, upstreamVersion: version, sha256, license }) => ({ upstream: { url, version, sha256 }, license }),
+  recognise: (directory, checkout, { firefoxVersion, ref }) =>
+    (checkout ?? firefoxVersion ?? ref) === undefined ? debianAnswers(directory) : {},
+  keysOf: ({ url, upstreamVersion: version, sha256, license, sources }) => ({
+    upstream: { url, version, sha256 },
+    sources: sources && (JSON.parse(sources) as object),
+    license,
+  }),
 };

@@ -53,7 +53,7 @@ export async function idleFault(root: string, queue: readonly QueueEntry[]): Pro
   if (queue.length > 0) return undefined;
   const layout = likelyLayoutOf(root);
   const [files, [missing]] = [unusedFiles(root, layout, queue), missingPlaces(root, layout)];
-  const seemsMeant = layout.sets.some(isSeries) && !missing;
+  const seemsMeant = (layout.specs !== undefined || layout.sets.some(isSeries)) && !missing;
   const [found] = seemsMeant ? [] : (await import('../foreign/recognise.js')).recogniseLayouts(root);
   const message =
     missing !== undefined

@@ -68,12 +68,11 @@ function seriesIn(root: string, view: FolderView): string[] {
 /** More than one if there are several series, of which only the user knows how they go together. */
 export function recogniseLayouts(root: string): Recognised[] {
   const view = viewOfDisk(root);
+  const files = view.filesIn(PATCHES);
+  const hasQueue = files.some(isPatchName) && !files.some(isSeriesName);
+  const usual = hasQueue && files.includes(MANIFEST) ? undefined : inPatchesFolder(view);
+  if (usual ?? hasQueue) return usual ? [usual] : [];
   if (view.isFile(`${DEBIAN}/series`)) return [{ title: "Debian's series", config: DEBIAN }];
-  const usual =
-    view.isFile(`${PATCHES}/${MANIFEST}`) && view.filesIn(PATCHES).some(isPatchName)
-      ? undefined
-      : inPatchesFolder(view);
-  if (usual) return [usual];
   const series = seriesIn(root, view).map((name) => ({ title: `the series ${name}`, config: name }));
   // A recipe that lists its patches may give them any order, unless they have numbers.
   const loose = view.filesIn('').filter(looksLikePatch);

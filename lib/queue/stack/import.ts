@@ -97,7 +97,7 @@ export async function planImport(
     break;
   }
   const { level, failures } = stack;
-  const patches = stack.steps.flatMap(({ patch, failure }) => (failure ? [] : patch));
+  const patches = stack.steps.flatMap(({ patch, failure }) => (failure || patch.isOff ? [] : patch));
   // The later patches only serve to recognise their work on disk.
   for (const patch of queue.slice(level)) await stack.pushOrSkip(patch);
 
