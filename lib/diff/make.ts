@@ -1,53 +1,33 @@
-// Writes the difference between two states of a file as git would, so that `git apply` accepts it.
+// Writes the difference between two states of a file, as git would unless it is given another style.
 import { blobId, type FileState, LARGEST_DIFFED, MODES, sizeOf } from '../files/file-state.js';
 import { literalPieces } from './binary.js';
-import { diffLines, type Edit } from './line-diff.js';
-import { CONTEXT_LINES, type FileChange, isBinary, toLines } from './model.js';
+import { type FileChange, isBinary } from './model.js';
 import { quoteName } from './names.js';
 import { joinPieces, type Piece } from './pieces.js';
 import { similarity } from './renames.js';
+import { type HunkOptions, hunksBetween } from './write/hunks.js';
+import { gitStyle, type Style } from './write/style.js';
 
-const LONGEST_HEADING = 80;
-const NO_NEWLINE = '\\ No newline at end of file\n';
 const NOTHING = Buffer.alloc(0);
+const FULL_ID = 40;
+const EPOCH = '1970-01-01 00:00:00.000000000 +0000';
 
-/** Edits whose context would meet share a hunk. */
-function inHunks(edits: readonly Edit[]): Edit[][] {
-  const hunks: Edit[][] = [];
-  edits.forEach((edit, index) => {
-    if (index > 0 && edit.oldStart - edits[index - 1]!.oldEnd <= 2 * CONTEXT_LINES) hunks.at(-1)!.push(edit);
-    else hunks.push([edit]);
-  });
-  return hunks;
+export interface PartOptions extends HunkOptions {
+  /** Stands for the lines above the hunks, in the plain form. */
+  header?: string;
 }
 
-function hunksBetween(before: Buffer, after: Buffer): string {
-  const [old, next] = [toLines(before), toLines(after)];
-  const marked = (marker: string, lines: readonly string[]): string =>
-    lines.map((line) => marker + (line.endsWith('\n') ? line : `${line}\n${NO_NEWLINE}`)).join('');
-  const range = (start: number, end: number): string =>
-    end - start === 1 ? `${end}` : `${start === end ? start : start + 1},${end - start}`;
-  let [heading, searched] = ['', 0];
+const bytesOf = (name: string): string => Buffer.from(name).toString('latin1');
 
-  const format = (edits: readonly Edit[]): string => {
-    const [first, last] = [edits[0]!, edits.at(-1)!];
-    const [above, below] = [Math.min(CONTEXT_LINES, first.oldStart), Math.min(CONTEXT_LINES, old.length - last.oldEnd)];
-    const start = first.oldStart - above;
-    // As git does, name the nearest line above that looks like the start of a function.
-    heading = old.slice(searched, start).findLast((line) => /^[A-Za-z_$]/.test(line)) ?? heading;
-    searched = start;
-    const title = ` ${/^[ -~\t]*/.exec(heading)![0].slice(0, LONGEST_HEADING)}`.trimEnd();
-    const body = edits.map(
-      ({ oldStart, oldEnd, newStart, newEnd }, index) =>
-        marked(' ', old.slice(edits[index - 1]?.oldEnd ?? start, oldStart)) +
-        marked('-', old.slice(oldStart, oldEnd)) +
-        marked('+', next.slice(newStart, newEnd)),
-    );
-    const ranges = `-${range(start, last.oldEnd + below)} +${range(first.newStart - above, last.newEnd + below)}`;
-    return `@@ ${ranges} @@${title}\n${body.join('')}${marked(' ', old.slice(last.oldEnd, last.oldEnd + below))}`;
-  };
-  return inHunks(diffLines(old, next)).map(format).join('');
+/** @param lead In latin1, as it was read from a patch. */
+function spelt(lead: string, path: string, isBare: boolean | undefined): string {
+  const name = Buffer.from(lead, 'latin1').toString() + path;
+  return isBare && !/^[" ]|[^ -~\x80-\xff]| $/.test(bytesOf(name)) ? bytesOf(name) : quoteName(name);
 }
+
+/** Without the tab, a name would end at its first space. */
+const label = (name: string, date?: string): string =>
+  date ? `${name}\t${date}` : name.includes(' ') ? `${name}\t` : name;
 
 function modeLines(before: FileState | undefined, after: FileState | undefined): string {
   if (!before) return `new file mode ${after!.mode}\n`;
@@ -55,43 +35,72 @@ function modeLines(before: FileState | undefined, after: FileState | undefined):
   return before.mode === after.mode ? '' : `old mode ${before.mode}\nnew mode ${after.mode}\n`;
 }
 
-function moveLines({ from, to, before, after, isCopy }: FileChange, strip: number): string {
+function moveLines({ from, to, before, after, isCopy }: FileChange, { leads, hasBareNames }: Style): string {
   if (!before || !after || from === to) return '';
-  const [verb, prefix] = [isCopy ? 'copy' : 'rename', 'a/'.repeat(Math.max(strip - 1, 0))];
+  const verb = isCopy ? 'copy' : 'rename';
+  const [source, target] = [from!, to!].map((path) => spelt(leads[0].replace(/^[^/]*\/+/, ''), path, hasBareNames));
   const percent = Math.floor(100 * similarity(before.content, after.content));
-  return `similarity index ${percent}%\n${verb} from ${quoteName(prefix + from)}\n${verb} to ${quoteName(prefix + to)}\n`;
+  return `similarity index ${percent}%\n${verb} from ${source}\n${verb} to ${target}\n`;
 }
 
-/**
- * The text of a change. It must change something.
- *
- * @param strip How many directories go in front of each name, for a patch that is applied with `-pN`.
- */
-export function changePieces(change: FileChange, strip: number = 1): Piece[] {
+/** Whether `---` and `+++` lines and hunks can say all of it. */
+export function isPlain({ from, to, before, after }: FileChange): boolean {
+  const [old, next] = [before?.content ?? NOTHING, after?.content ?? NOTHING];
+  const keepsMode = !after || after.mode === (before?.mode ?? MODES.file);
+  const isText = before?.mode !== MODES.symlink && !isBinary(old) && !isBinary(next);
+  return (from ?? to) === (to ?? from) && keepsMode && isText && !old.equals(next);
+}
+
+function plainHeader({ from, to }: FileChange, { leads, suffix = '', dates, index, rule, command }: Style): string {
+  const path = (to ?? from)!;
+  const names = [spelt(leads[0], path + (to === undefined ? '' : suffix), true), spelt(leads[1], path, true)];
+  const [old, next] = [from, to].map((side, at) =>
+    side === undefined ? label('/dev/null', dates && EPOCH) : label(names[at]!, dates?.[at]),
+  );
+  const above = [
+    index !== undefined && `Index: ${spelt(index, path, true)}`,
+    rule,
+    command && `${command} ${names.join(' ')}`,
+  ];
+  return [...above.filter(Boolean), `--- ${old}`, `+++ ${next}\n`].join('\n');
+}
+
+function gitPieces(change: FileChange, style: Style, options: HunkOptions): Piece[] {
   const { from, to, before, after } = change;
   if (before && after && (before.mode === MODES.symlink) !== (after.mode === MODES.symlink))
-    return [...(change.isCopy ? [] : changePieces({ from, before }, strip)), ...changePieces({ to, after }, strip)];
+    return [...(change.isCopy ? [] : gitPieces({ from, before }, style, {})), ...gitPieces({ to, after }, style, {})];
 
-  const oldName = quoteName('a/'.repeat(strip) + (from ?? to));
-  const newName = quoteName((strip > 0 ? `b/${'a/'.repeat(strip - 1)}` : '') + (to ?? from));
   const [old, next] = [before?.content ?? NOTHING, after?.content ?? NOTHING];
-  const header = `diff --git ${oldName} ${newName}\n${modeLines(before, after)}${moveLines(change, strip)}`;
-  if (before && after && old.equals(next)) return [header];
+  const [binary, isUnchanged] = [isBinary(old) || isBinary(next), old.equals(next)];
+  const names = [(from ?? to)!, (to ?? from)!].map((path, at) => spelt(style.leads[at]!, path, style.hasBareNames));
+  // With no labels to go by, GNU patch finds a name with a space only in quotes.
+  const guarded = (name: string): string =>
+    style.hasBareNames && isUnchanged && /^[^"].* /s.test(name) ? `"${name.replace(/["\\]/g, '\\$&')}"` : name;
+  const header = `diff --git ${names.map(guarded).join(' ')}\n${modeLines(before, after)}${moveLines(change, style)}`;
+  if (before && after && isUnchanged) return [header];
 
-  const binary = isBinary(old) || isBinary(next);
+  // GNU patch knows a symlink, and an empty file, only by this line.
+  const needsIndex = isUnchanged || after?.mode === MODES.symlink;
+  const length = binary ? FULL_ID : style.idLength || (needsIndex ? 7 : 0);
   const idOf = (state: FileState | undefined): string =>
-    (state ? blobId(state.content) : '0'.repeat(40)).slice(0, binary ? 40 : 10);
-  const index = `index ${idOf(before)}..${idOf(after)}${before?.mode === after?.mode ? ` ${after!.mode}` : ''}\n`;
+    state ? blobId(state.content, length > FULL_ID ? 'sha256' : 'sha1').slice(0, length) : '0'.repeat(length);
+  const mode = before?.mode === after?.mode ? ` ${after!.mode}` : '';
+  const index = length > 0 ? `index ${idOf(before)}..${idOf(after)}${mode}\n` : '';
   if (binary) return [header, index, 'GIT binary patch\n', ...literalPieces(next), ...literalPieces(old)];
-  if (old.equals(next)) return [header, index];
-  const label = (state: FileState | undefined, name: string): string =>
-    state ? name + (name.includes(' ') ? '\t' : '') : '/dev/null';
-  return [header, index, `--- ${label(before, oldName)}\n+++ ${label(after, newName)}\n`, hunksBetween(old, next)];
+  if (isUnchanged) return [header, index];
+  const [oldLabel, newLabel] = [before, after].map((state, at) => (state ? label(names[at]!) : '/dev/null'));
+  return [header, index, `--- ${oldLabel}\n+++ ${newLabel}\n`, hunksBetween(old, next, style, options)];
+}
+
+/** The text of a change. It must change something. */
+export function changePieces(change: FileChange, style: Style = gitStyle(), options: PartOptions = {}): Piece[] {
+  if (style.isGit || !isPlain(change)) return gitPieces(change, style, options);
+  const [old, next] = [change.before?.content ?? NOTHING, change.after?.content ?? NOTHING];
+  return [options.header ?? plainHeader(change, style), hunksBetween(old, next, style, options)];
 }
 
 /** The same as latin1 text. */
-export const formatChange = (change: FileChange, strip?: number): string =>
-  joinPieces(changePieces(change, strip)).toString('latin1');
+export const formatChange = (change: FileChange): string => joinPieces(changePieces(change)).toString('latin1');
 
 /** The two states must differ. */
 export function makeDiff(path: string, before: FileState | undefined, after: FileState | undefined): Buffer {

@@ -1,38 +1,56 @@
 // Gives the text of a patch new changes, and keeps all of it that still holds: its message, and each file's part.
 import { UserError } from 'mach-forge';
 import { once } from '../collections/once.js';
-import { LARGEST_CONTENT } from '../files/file-state.js';
+import { blobIdOf, isSame, LARGEST_CONTENT } from '../files/file-state.js';
 import { applyPatch, type Tree } from './apply/patch.js';
 import { isSameOutcome, outcomeFrom } from './changes.js';
-import { LineIndex } from './line-index.js';
-import { changePieces } from './make.js';
 import { type FileChange, type FilePatch, PatchError, pathsOf } from './model.js';
-import { PLAIN_LEAD_IN, withoutByteOrderMark } from './parse/patch.js';
 import { joinPieces, lengthOf, type Piece } from './pieces.js';
 import { withRenames } from './renames.js';
-
-export interface PatchText {
-  /** For messages. */
-  label: string;
-  bytes: Buffer;
-  files: readonly FilePatch[];
-  strip?: number;
-  reverse?: boolean;
-}
+import { isRegenerated, type Part, partWriter, type PatchText } from './write/part.js';
+import { PatchLines } from './write/style.js';
 
 const pathOf = ({ from, to }: FileChange): string => (to ?? from)!;
 
 const byPathDeletionsFirst = (a: FileChange, b: FileChange): number =>
   pathOf(a) === pathOf(b) ? (a.after ? 1 : -1) : pathOf(a) < pathOf(b) ? -1 : 1;
 
-function format(change: FileChange, { strip, reverse }: PatchText): Piece[] {
-  if (!reverse) return changePieces(change, strip);
-  const { from, to, before, after, isCopy } = change;
-  return changePieces(
-    isCopy ? { from: to, before: after } : { from: to, to: from, before: after, after: before },
-    strip,
-  );
+/** Whether the file has changed under a part whose tool would then give it other ids and line numbers. */
+export function isOutdated({ from, before }: FileChange, parts: readonly FilePatch[], patch: PatchText): boolean {
+  if (!before || !(isRegenerated(patch) || patch.tool === 'patch')) return false;
+  if (patch.formerly) return !isSame(patch.formerly(from!), before);
+  return isRegenerated(patch) && !blobIdOf(before).startsWith(parts[0]?.oldId ?? '');
 }
+
+/** quilt and a patch for each file know no renames. One that is in a patch for GNU patch may stay. */
+function withMoves(
+  changes: readonly FileChange[],
+  patch: PatchText,
+  partsFor: (change: FileChange) => FilePatch[],
+): FileChange[] {
+  if (patch.tool !== 'patch' && !patch.isPerFile) return withRenames(changes);
+  return changes.flatMap((change): FileChange | FileChange[] => {
+    const { from, to, before, after, isCopy } = change;
+    if (!before || !after || from === to || partsFor(change).some(({ oldPath }) => oldPath === from)) return change;
+    return [...(isCopy ? [] : [{ from, before }]), { to, after }];
+  });
+}
+
+/** git and GNU patch take the labels of a plain part for those of a part above it that has none. So that one goes last. */
+function inSafeOrder(items: readonly (Part | string)[]): (Part | string)[] {
+  const forms = items.map((item) => (typeof item === 'string' ? undefined : item.form));
+  const [lastPlain, end] = [forms.lastIndexOf('plain'), forms.findLastIndex(Boolean) + 1];
+  const isMoved = (_: unknown, index: number): boolean => index < lastPlain && forms[index] === 'git without hunks';
+  return [
+    ...items.slice(0, end).filter((item, index) => !isMoved(item, index)),
+    ...items.filter(isMoved),
+    ...items.slice(end),
+  ];
+}
+
+/** It lacks the blank lines that it ends in, so no other part could follow it. */
+const isCutShort = ({ hunks, endLine }: FilePatch): boolean =>
+  hunks.length > 0 && hunks.at(-1)!.line + hunks.at(-1)!.lines.length >= endLine!;
 
 function stillHolds(files: readonly FilePatch[], change: FileChange, tree: Tree): boolean {
   try {
@@ -47,7 +65,7 @@ function stillHolds(files: readonly FilePatch[], change: FileChange, tree: Tree)
   }
 }
 
-/** @param keepsParts Leaves each file's part that still makes its change as it is. */
+/** @param keepsParts Leaves each file's part that still makes its change as it is, and writes the others in its style. */
 export function rewrittenText(
   patch: PatchText,
   changes: readonly FileChange[],
@@ -55,41 +73,44 @@ export function rewrittenText(
   keepsParts: boolean,
 ): Buffer {
   const parts = patch.files.toSorted((a, b) => a.line - b.line);
-  const lines = new LineIndex(withoutByteOrderMark(patch.bytes));
+  const lines = new PatchLines(patch);
   const byPath = new Map<string, FilePatch[]>();
   for (const file of patch.files) once(byPath, pathsOf(file).at(-1)!, (): FilePatch[] => []).push(file);
   const partsFor = (change: FileChange): FilePatch[] => byPath.get(pathOf(change)) ?? [];
-  const held = new Set(
-    changes.filter((change) => keepsParts && partsFor(change).length > 0 && stillHolds(partsFor(change), change, tree)),
-  );
+  const holds = (change: FileChange, own: FilePatch[]): boolean =>
+    own.length > 0 && !own.some(isCutShort) && !isOutdated(change, own, patch) && stillHolds(own, change, tree);
+  const held = new Set(changes.filter((change) => keepsParts && holds(change, partsFor(change))));
   const kept = new Set([...held].flatMap(partsFor));
 
   // Each new text goes where its old part was, or else in the order of the paths.
   let size = [...kept].reduce((sum, file) => sum + lines.size(file.line - 1, file.endLine! - 1), 0);
-  const arrivals = new Map<FilePatch | undefined, Piece[]>();
-  for (const change of withRenames(changes.filter((each) => !held.has(each))).sort(byPathDeletionsFirst)) {
+  const arrivals = new Map<FilePatch | undefined, Part[]>();
+  const write = partWriter(patch, lines, tree, keepsParts);
+  const others = changes.filter((each) => !held.has(each));
+  for (const change of withMoves(others, patch, partsFor).sort(byPathDeletionsFirst)) {
     const place = partsFor(change).at(-1) ?? parts.find((file) => pathsOf(file).at(-1)! > pathOf(change));
-    const text = format(change, patch);
-    if ((size += lengthOf(text)) > LARGEST_CONTENT)
+    const part = write(change, partsFor(change));
+    if ((size += lengthOf(part.pieces)) > LARGEST_CONTENT)
       throw new UserError(`${patch.label} would be over the limit of ${LARGEST_CONTENT >> 20} MiB.`, {
         hint: 'Export its files as several patches.',
       });
-    once(arrivals, place, (): Piece[] => []).push(...text);
+    once(arrivals, place, (): Part[] => []).push(part);
   }
 
   const isConverted = parts.some(({ wasConverted }) => wasConverted);
   const between = (from: number, to: number): string =>
     isConverted ? lines.text(from, to).replaceAll('\r\n', '\n') : lines.text(from, to);
-  const pieces: Piece[][] = [];
+  const items: (Part | string)[][] = [];
   let position = 0;
   for (const file of parts) {
-    let start = file.line - 1;
-    while (start > position && PLAIN_LEAD_IN.test(lines.text(start - 1, start))) start--;
-    pieces.push([between(position, start)], arrivals.get(file) ?? []);
+    const start = lines.topOf(file, position);
+    items.push([between(position, start)], arrivals.get(file) ?? []);
     position = file.endLine! - 1;
-    if (kept.has(file))
-      pieces.push([lines.bytes(start, position), lines.text(position - 1, position).endsWith('\n') ? '' : '\n']);
+    if (!kept.has(file)) continue;
+    const pieces = [lines.bytes(start, position), lines.text(position - 1, position).endsWith('\n') ? '' : '\n'];
+    items.push([{ pieces, form: !lines.isGit(file) ? 'plain' : file.hunks.length > 0 ? 'git' : 'git without hunks' }]);
   }
   const [rest, last] = [[between(position, lines.length)], arrivals.get(undefined) ?? []];
-  return joinPieces([...pieces, ...(parts.length > 0 ? [last, rest] : [rest, last])].flat());
+  const all = inSafeOrder([...items, ...(parts.length > 0 ? [last, rest] : [rest, last])].flat());
+  return joinPieces(all.flatMap((item): Piece[] => (typeof item === 'string' ? [item] : item.pieces)));
 }
