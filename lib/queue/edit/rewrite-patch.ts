@@ -1,12 +1,18 @@
 // Gives a patch of the queue new changes, and proves that the new text makes them.
-import type { Outcome } from '../../diff/apply/patch.js';
+import type { Outcome, Tree } from '../../diff/apply/patch.js';
 import { changesSomething, isSameOutcome, outcomeFrom } from '../../diff/changes.js';
-import type { FileChange } from '../../diff/model.js';
-import { rewrittenText } from '../../diff/rewrite.js';
+import { type FileChange, PatchError } from '../../diff/model.js';
+import { isOutdated, rewrittenText } from '../../diff/rewrite.js';
+import { withDiffstat } from '../../diff/write/diffstat.js';
+import { doubtsAbout } from '../../diff/write/doubts.js';
+import { isRegenerated, type PatchText } from '../../diff/write/part.js';
+import { isSame } from '../../files/file-state.js';
+import { isWithin } from '../../files/tree-paths.js';
 import type { Stack } from '../stack/stack.js';
 import {
   filesAffectedBy,
   labelOf,
+  lineAbout,
   orFailure,
   type Patch,
   PatchFailure,
@@ -14,9 +20,22 @@ import {
   toPatch,
 } from '../store/patch-file.js';
 
-function gives(patch: Patch, wanted: Outcome, stack: Stack): boolean {
+export function gives(patch: Patch, wanted: Outcome, stack: Stack): boolean {
   const outcome = orFailure(() => stack.attempt(patch));
   return !(outcome instanceof PatchFailure) && isSameOutcome(outcome, wanted, stack);
+}
+
+/** The first path of these changes that the patch has no name for. */
+export function pathBeyond({ prefix }: Patch, changes: readonly FileChange[]): string | undefined {
+  const paths = prefix ? changes.flatMap(({ from, to }) => [from ?? to!, to ?? from!]) : [];
+  return paths.find((path) => path === prefix || !isWithin(path, prefix!));
+}
+
+/** What the stack's own tools would get wrong of these changes, and did not of the patch's former ones. */
+export function newDoubts(patch: Patch, changes: readonly FileChange[], former: readonly FileChange[] = []): string[] {
+  if (patch.tool !== 'patch') return [];
+  const known = new Set(doubtsAbout(former));
+  return doubtsAbout(changes.filter(changesSomething)).filter((doubt) => !known.has(doubt));
 }
 
 /**
@@ -25,26 +44,53 @@ function gives(patch: Patch, wanted: Outcome, stack: Stack): boolean {
  *
  * @param patch With no files, its bytes are the message of a new patch.
  * @param isAfresh Keeps only the message, of a patch whose text spells its paths otherwise than its `files`.
+ * @param formerly Reads the files that it was applied to until now. Where those have changed, a patch that its own
+ * tool would write anew gets its ids and line numbers brought up to date.
  */
 export function rewritePatch(
-  patch: Patch,
+  patch: Patch & Pick<PatchText, 'prefersGit'>,
   changes: readonly FileChange[],
   stack: Stack,
   isAfresh: boolean = false,
+  formerly?: Tree['read'],
 ): Patch | undefined {
   const real = changes.filter(changesSomething);
   const wanted = outcomeFrom(real);
-  if (!isAfresh && (patch.files.length > 0 || patch.spitfire) && gives(patch, wanted, stack)) return patch;
+  const text = {
+    ...patch,
+    label: labelOf(patch),
+    formerly,
+    ...((patch.spitfire || patch.fault) && { bytes: Buffer.alloc(0) }),
+  };
+  const mayAge = formerly && isRegenerated(patch) && !patch.spitfire;
+  const isCurrent = !mayAge || !real.some((change) => isOutdated(change, [], text));
+  if (!isAfresh && isCurrent && (patch.files.length > 0 || patch.spitfire) && gives(patch, wanted, stack)) return patch;
   if (real.length === 0) return undefined;
+  const beyond = pathBeyond(patch, real);
+  if (beyond !== undefined) {
+    const message = `this patch applies in ${patch.prefix}/, so it cannot change ${beyond}.`;
+    const hint = 'Export that file to a patch of the folder that holds it.';
+    throw new PatchFailure(patch, new PatchError(lineAbout(patch, beyond), message, hint));
+  }
 
-  const text = { ...patch, label: labelOf(patch), ...((patch.spitfire || patch.fault) && { bytes: Buffer.alloc(0) }) };
-  const rewritten = (keepsParts: boolean): Patch =>
-    readable(toPatch(patch, rewrittenText(text, real, stack, keepsParts)));
+  const rewritten = (keepsParts: boolean): Patch => {
+    const next = readable(toPatch(patch, rewrittenText(text, real, stack, keepsParts)));
+    const bytes = withDiffstat({ ...text, ...next }, text, real);
+    return bytes === next.bytes ? next : readable(toPatch(patch, bytes));
+  };
   let result = orFailure(() => rewritten(!isAfresh));
   if (result instanceof PatchFailure || !gives(result, wanted, stack)) {
     result = rewritten(false);
-    if (!isSameOutcome(stack.attempt(result), wanted, stack))
+    const outcome = stack.attempt(result);
+    if (!isSameOutcome(outcome, wanted, stack)) {
+      const [doubt] = newDoubts(
+        patch,
+        real.filter(({ to, after }) => after && !isSame(outcome.get(to!), after)),
+      );
+      if (doubt) throw new PatchFailure(patch, new PatchError(1, `this patch cannot be written: it ${doubt}.`));
       throw new Error(`The new ${patch.name} does not give the files that it was made from.`);
+    }
   }
+  if (result.bytes.equals(patch.bytes) && !isAfresh) return patch;
   return { ...result, row: patch.row && { ...patch.row, filesAffected: filesAffectedBy(result) } };
 }

@@ -2,10 +2,11 @@
 import { overlay } from '../../diff/apply/patch.js';
 import { changesSomething, outcomeFrom } from '../../diff/changes.js';
 import { type FileChange, PatchError } from '../../diff/model.js';
-import { fingerprint } from '../../files/file-state.js';
+import { isRegenerated } from '../../diff/write/part.js';
+import { type FileState, fingerprint } from '../../files/file-state.js';
 import { ancestorsOf, parentOf } from '../../files/tree-paths.js';
 import { type Carried, carryFromBase, type Conflict } from '../../merge/patch.js';
-import { rewritePatch } from '../edit/rewrite-patch.js';
+import { gives, newDoubts, pathBeyond, rewritePatch } from '../edit/rewrite-patch.js';
 import type { Stack } from '../stack/stack.js';
 import { orFailure, type Patch, PatchFailure } from '../store/patch-file.js';
 import { carryWithoutBase } from './place-by-context.js';
@@ -102,10 +103,14 @@ function notesOn(
 
 export function judge(move: Move, old: Patch, index: number): Judgement {
   const { stack } = move;
+  const filename = old.name;
+  if (old.isOff) {
+    const notes = ['is for another variant, and was not tried: see `forge patch variant`'];
+    return { verdict: { filename, result: 'clean', notes }, patch: old };
+  }
   const former = oldChangesOf(move, index);
   const carried = carry(move, old, former);
   const { changes, fuzz } = carried;
-  const filename = old.name;
   const blocked = blockedIn(changes, stack);
   const conflicts = [...carried.conflicts, ...blocked];
   const conflict = (found: Conflict[], written: FileChange[]): Judgement => ({
@@ -128,14 +133,22 @@ export function judge(move: Move, old: Patch, index: number): Judgement {
     return { verdict: { filename, result: 'upstreamed', ...(old.files.some(({ newPath }) => !newPath) && { notes }) } };
   }
 
-  const patch = orFailure(() => rewritePatch(old, changes, stack)!);
-  if (patch instanceof PatchFailure)
-    return conflict([{ file: (changes[0]!.to ?? changes[0]!.from)!, reason: patch.message }], []);
+  const befores = new Map(former?.map(({ from, before }) => [from, before]));
+  const formerly = (path: string): FileState | undefined => befores.get(path);
+  const patch = orFailure(() => rewritePatch(old, changes, stack, false, formerly)!);
+  if (patch instanceof PatchFailure) {
+    const file = pathBeyond(old, changes) ?? (changes[0]!.to ?? changes[0]!.from)!;
+    const written = pathBeyond(old, changes) === undefined ? [] : changes.filter((each) => !pathBeyond(old, [each]));
+    return conflict([{ file, reason: patch.message }], written);
+  }
+  // New ids and line numbers alone are no merge.
+  const isClean = patch === old || (isRegenerated(old) && gives(old, outcomeFrom(changes), stack));
   const notes = [
     ...notesOn(move, former, carried),
-    ...(patch !== old && old.spitfire ? ['is now a diff, and no longer a Spitfire patch'] : []),
-    ...(patch !== old && !former ? ['was placed by its context, without the old base'] : []),
+    ...(!isClean && old.spitfire ? ['is now a diff, and no longer a Spitfire patch'] : []),
+    ...(!isClean && !former ? ['was placed by its context, without the old base'] : []),
+    ...(!isClean && former ? newDoubts(patch, changes, former) : []),
   ];
   const details = { ...(fuzz > 0 && { fuzzFactor: fuzz }), ...(notes.length > 0 && { notes }) };
-  return { verdict: { filename, result: patch === old ? 'clean' : 'merged', ...details }, patch };
+  return { verdict: { filename, result: isClean ? 'clean' : 'merged', ...details }, patch };
 }

@@ -3,7 +3,7 @@ import { UserError } from 'mach-forge';
 import type { FileChange } from '../../diff/model.js';
 import { type FileState, fingerprint, isSame } from '../../files/file-state.js';
 import type { Change } from '../../transaction/plan.js';
-import { rewritePatch } from '../edit/rewrite-patch.js';
+import { newDoubts, rewritePatch } from '../edit/rewrite-patch.js';
 import { readEarlier, recordChanges } from '../stack/applied-record.js';
 import { hasFingerprint, writtenAs } from '../stack/file-standings.js';
 import { mixedChanges } from '../stack/mixed-files.js';
@@ -25,13 +25,15 @@ export class EmptiedPatch extends UserError {
       slot.ids.length === 1 && queue[id!]
         ? `To be rid of it, run \`forge patch delete ${handleOf(queue, id!)}\`.`
         : undefined;
-    super(`${labelOf({ name: slot.formerName ?? slot.name })} would be left with no change at all.`, { hint });
+    super(`${labelOf({ ...slot, name: slot.formerName ?? slot.name })} would be left with no change at all.`, { hint });
   }
 }
 
 export interface Recomposed {
   slots: Slot[];
   stack: Stack;
+  /** What the stack's own tools would get wrong of the new patches. */
+  doubts?: string[];
 }
 
 /** The first need that this order of slots does not meet. */
@@ -59,14 +61,19 @@ export async function recompose(
   const affectedBy = new Map<number, Lineage[]>();
   for (const lineage of affected)
     for (const id of lineage.patches) affectedBy.set(id, [...(affectedBy.get(id) ?? []), lineage]);
-  const result: Recomposed = { slots: [], stack: workspace.stack.emptied() };
+  const old = workspace.stack;
+  const result: Required<Recomposed> = { slots: [], stack: old.emptied(), doubts: [] };
   const applied = new Set<number>();
 
   for (const slot of slots) {
     const { ids } = slot;
     // What these make depends on more than their own lines.
     const readsOthers = slot.spitfire !== undefined || slot.files.some(({ isCopy }) => isCopy);
-    const { failure } = workspace.stack.steps[ids[0]!] ?? {};
+    const { failure } = old.steps[ids[0]!] ?? {};
+    if (slot.isOff && (ids.length > 1 || affectedBy.has(ids[0]!)))
+      throw new UserError(`${labelOf(slot)} is for another variant, so it cannot take changes.`, {
+        hint: 'See `forge patch variant`.',
+      });
     const isAffected = !failure && (readsOthers || ids.length > 1 || affectedBy.has(ids[0]!));
     const lineages = isAffected
       ? [...new Set(ids.flatMap((id) => [...workspace.lineages.of(id), ...(affectedBy.get(id) ?? [])]))]
@@ -83,8 +90,13 @@ export async function recompose(
       };
     });
 
-    const patch = isAffected ? rewritePatch(slot, changes, result.stack) : slot;
+    const formerly = (path: string): FileState | undefined => old.versionAt(path, ids[0]).state;
+    const patch = isAffected ? rewritePatch(slot, changes, result.stack, false, formerly) : slot;
     if (!patch) throw new EmptiedPatch(workspace, slot);
+    if (patch !== slot) {
+      const former = ids.flatMap((id) => (id < old.level ? old.changesOf(id) : []));
+      result.doubts.push(...newDoubts(patch, changes, former).map((doubt) => `${labelOf(slot)} ${doubt}.`));
+    }
     result.slots.push({ ...slot, ...patch });
     // Were it to apply here, the patches after it would be rewritten to take it back.
     if (failure) result.stack.skip(patch, failure);
