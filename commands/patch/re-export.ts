@@ -18,6 +18,7 @@ import { count, listed } from '../../lib/text/wording.js';
 import { approve, DECLINED } from '../shared/asking.js';
 import { DRY_RUN_FLAG, JSON_FLAG, type PlanArgs, YES_FLAG } from '../shared/flags.js';
 import { showPlan } from '../shared/plan.js';
+import { warnOfDoubts } from './shared/doubts.js';
 import { completePatch, FORCE_UNSAFE_FLAG, SKIP_LINT_FLAG } from './shared/flags.js';
 import { rewrittenAmong, warnOfHazards, warnOfSweepingEdits } from './shared/queue.js';
 import { changeFork } from './shared/fork.js';
@@ -84,6 +85,7 @@ export class ReExport {
         : DECLINED;
     });
     if ('isDeclined' in planned) return 0;
+    warnOfDoubts(context, planned.doubts ?? []);
     await warnOfHazards(context, rewrittenAmong(planned.workspace.queue, planned.slots));
     return this.report(planned, args);
   }

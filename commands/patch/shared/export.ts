@@ -19,6 +19,7 @@ import { count, listed } from '../../../lib/text/wording.js';
 import { approve, DECLINED } from '../../shared/asking.js';
 import type { PlanArgs } from '../../shared/flags.js';
 import { showPlan } from '../../shared/plan.js';
+import { warnOfDoubts } from './doubts.js';
 import { checkNaming } from './flags.js';
 import { reportNeighbours, warnOfHazards, warnOfSweepingEdits } from './queue.js';
 import { changeFork } from './fork.js';
@@ -140,5 +141,6 @@ export async function exportEdits(
   });
   if ('isDeclined' in planned) return;
   report(context, planned, args);
+  warnOfDoubts(context, planned.doubts ?? []);
   await warnOfHazards(context, planned.patches);
 }

@@ -50,6 +50,4 @@ export function sourceOptions({ strip, directory, fuzz, ignoreWhitespace, tool }
 export const readSource = (context: CommandContext, source: string, args: SourceArgs): ForeignStack =>
   readForeignStack(source, context.cwd, sourceOptions(args));
 
-export function warnOfDoubts(context: CommandContext, warnings: readonly string[]): void {
-  for (const message of warnings) context.log.warn('patch_doubtful', { message }, 'warning: {message}');
-}
+export { warnOfDoubts } from './doubts.js';

@@ -23,7 +23,7 @@ function rewritten(source: Patch, entry: QueueEntry, outcome: Outcome, stack: St
   const isAfresh =
     plain.fault !== undefined ||
     (!isSameReading && filesAffectedBy(plain).join('\0') !== filesAffectedBy(source).join('\0'));
-  return rewritePatch(isAfresh ? { ...source, ...entry } : plain, stack.changesBy(outcome, source), stack, isAfresh);
+  return rewritePatch(isAfresh ? { ...source, ...entry } : { ...plain, prefersGit: entry.tool === undefined }, stack.changesBy(outcome, source), stack, isAfresh);
 }
 
 /** @param entryFor How the queue will read a patch. */
