@@ -2,9 +2,8 @@ import fs from 'node:fs';
 import { CommandArgument, type CommandContext, CommandProvider, SubCommand } from 'mach-forge';
 import { badArgument } from '../../../lib/process/exit-codes.js';
 import { summarise } from '../../../lib/project/plan-summary.js';
-import { planApply } from '../../../lib/queue/foreign/apply-to-directory.js';
+import { updateFolder } from '../../../lib/queue/foreign/in-place/update-folder.js';
 import { count } from '../../../lib/text/wording.js';
-import { transact } from '../../../lib/transaction/transaction.js';
 import { DRY_RUN_FLAG, JSON_FLAG } from '../../shared/flags.js';
 import { showPlan } from '../../shared/plan.js';
 import {
@@ -24,8 +23,14 @@ export class PatchApply {
   @SubCommand('patch', 'apply', {
     description: 'Apply patches of any dialect to any directory, all or nothing.',
     details:
-      'It needs no project and no git, and there is no undo. Spitfire patches that are applied already change nothing.',
-    examples: [['forge patch apply --path obj/dist/bin --patches ./patches', 'Patch built output.']],
+      'It needs no project and no git. A second run changes nothing, and a run after a patch was edited or removed brings the directory up to date.',
+    examples: [
+      ['forge patch apply --path obj/dist/bin --patches ./patches', 'Patch built output.'],
+      [
+        'forge patch apply --path . --patches patches',
+        "Apply patch-package's or pnpm's patches, as a postinstall script.",
+      ],
+    ],
   })
   @CommandArgument('--path', { type: 'path', required: true, metavar: 'DIR', help: 'The tree to change.' })
   @CommandArgument('--patches', {
@@ -45,13 +50,17 @@ export class PatchApply {
     const { dryRun } = args;
     if (!fs.statSync(args.path, { throwIfNoEntry: false })?.isDirectory())
       badArgument(`There is no directory ${args.path}.`);
-    const foreign = readSource(context, args.patches, args);
-    const { plan, warnings } = await transact(context, { dryRun, project: args.path, leavesNoTrace: true }, () =>
-      planApply(args.path, foreign),
-    );
+    const { plan, applied, skipped, warnings } = await updateFolder(context, {
+      ...args,
+      folder: args.path,
+      source: args.patches,
+      read: () => readSource(context, args.patches, args),
+    });
+    for (const patch of skipped)
+      context.log.info('apply_skipped', { patch }, 'Skipped {patch}: its package is not part of this install.');
     warnOfDoubts(context, warnings);
-    const files = showPlan(context, args, plan, { patches: foreign.patches.map(({ name }) => name) });
-    const format = `${dryRun ? 'Would apply' : 'Applied'} ${count(foreign.patches.length, 'patch', 'patches')}: ${summarise(files)}.`;
-    context.log.info('apply_done', { patches: foreign.patches.length, files: files.length, dryRun }, format);
+    const files = showPlan(context, args, plan, { patches: applied, skipped });
+    const format = `${dryRun ? 'Would apply' : 'Applied'} ${count(applied.length, 'patch', 'patches')}: ${summarise(files)}.`;
+    context.log.info('apply_done', { patches: applied.length, files: files.length, dryRun }, format);
   }
 }

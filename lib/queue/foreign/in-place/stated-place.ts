@@ -1,0 +1,51 @@
+// What a file has at the lines that a hunk names.
+import { butForWhiteSpace } from '../../../diff/apply/locate.js';
+import { type Hunk, isTelling } from '../../../diff/model.js';
+
+type Lines = readonly string[];
+
+/** How many lines more than the hunk has may lie between its two contexts, for that to be its place still. */
+const SLACK = 20;
+
+const standsAt = (lines: Lines, wanted: Lines, index: number): boolean =>
+  wanted.every((line, offset) => index + offset in lines && butForWhiteSpace(lines[index + offset]!, line));
+
+const textsOf = (lines: Lines): string[] => lines.filter((line) => line[0] !== '+').map((line) => line.slice(1));
+
+function partsOf({ lines }: Hunk): { above: string[]; below: string[]; old: string[] } {
+  const isChange = (line: string): boolean => line[0] !== ' ';
+  const [first, last] = [lines.findIndex(isChange), lines.findLastIndex(isChange)];
+  return { above: textsOf(lines.slice(0, first)), below: textsOf(lines.slice(last + 1)), old: textsOf(lines) };
+}
+
+/** Whether the lines that it expects are where it says, but for `fuzz` lines of context at each end. */
+export function isAtHome(hunk: Hunk, lines: Lines, fuzz: number): boolean {
+  const { above, below, old } = partsOf(hunk);
+  const [head, tail] = [Math.min(fuzz, above.length), Math.min(fuzz, below.length)];
+  return standsAt(lines, old.slice(head, old.length - tail), hunk.oldStart - 1 + head);
+}
+
+/** Its context is where it says, around other lines than it expects. Wherever else it fits is then a similar block. */
+export function isDisplaced(hunk: Hunk, lines: Lines): boolean {
+  const { above, below, old } = partsOf(hunk);
+  const home = hunk.oldStart - 1;
+  if (above.length === 0 || below.length === 0 || ![...above, ...below].some(isTelling)) return false;
+  if (!standsAt(lines, above, home)) return false;
+  for (let index = home - old.length; index <= home + hunk.lines.length + SLACK; index++) {
+    if (standsAt(lines, old, index)) return false;
+    if (index >= home + above.length && standsAt(lines, below, index)) return true;
+  }
+  return false;
+}
+
+/** It adds or removes only lines that its context has too, so a file can look the same to it before and after. */
+export function isRepetitive({ lines }: Hunk): boolean {
+  const context = new Set(lines.filter((line) => line[0] === ' ').map((line) => line.slice(1)));
+  return lines.every((line) => context.has(line.slice(1)));
+}
+
+/** Its result would be found in any file: it adds nothing, and no context of it has to match. */
+export function leavesNoMark({ lines }: Hunk, fuzz: number): boolean {
+  const context = lines.filter((line) => line[0] === ' ').length;
+  return context <= 2 * fuzz && !lines.some((line) => line[0] === '+' && (fuzz === 0 || isTelling(line)));
+}
