@@ -95,14 +95,16 @@ class Planner {
       new Map(paths.map((path) => [path, read(path)]));
     const doubted = paths.find((path) => this.known(path).doubt);
     const isRecorded = paths.some((path) => this.known(path).recorded);
-    const isEdited = paths.some((path) => this.layerAt(path) > 0 && !this.known(path).history.at(-1)!.source);
-    const isBorneOut = paths.every((path) => {
-      const { recorded } = this.known(path);
-      return !recorded || isSame(recorded.base, this.baseOf(path));
-    });
+    const layered = paths.filter((path) => this.layerAt(path) > 0);
+    const isReinstalled =
+      isRecorded && paths.every((path) => isSame(this.known(path).recorded?.base, this.onDisk(path)));
     if (paths.some((path) => this.wanted.overlay.has(path))) return true;
-    // What looks like an edit may be a new release that has the change, and that newer patches were made for.
-    if (isRecorded && isBorneOut && (!isEdited || afterSteps(steps, statesOf((path) => this.baseOf(path))))) return true;
+    if (!doubted && (layered.length > 0 || isReinstalled)) {
+      // What looks like an edit may be a new release that has the change, and that newer patches were made for.
+      const isEdited = layered.some((path) => this.known(path).history.at(-1)!.source === undefined);
+      const bases = statesOf((path) => this.baseOf(path));
+      if (!isEdited || afterSteps(steps, bases)) return true;
+    }
 
     const now = statesOf(this.onDisk);
     const reading = readingOf(steps, now, doubted !== undefined);

@@ -16,10 +16,11 @@ test.each([
   ['a removal with a second match', 'i:/f\n-foo\n', 'foo\nfoo\n', ONCE, /./],
   ['a copy of a file that is then edited', 't:copy\ni:/f\no:/g\ni:/f\n+b\n', 'a\n', ONCE, /./],
   ['a patch that is safe to repeat', 'i:/f\n-a\n+b\nt:new\no:/g\n+c\n', 'a\n', SILENT, SILENT],
-])('applying %s twice', async (_name, patch, text, ...messages) => {
+])('applying %s twice, with no record', async (_name, patch, text, ...messages) => {
   const cwd = directoryWith({ 't/f': text, 'p.patch': patch });
   for (const message of messages) {
-    const result = await runCommand(['patch', 'apply', '--path', 't', '--patches', 'p.patch'], { cwd });
+    const env = { XDG_CACHE_HOME: directoryWith() };
+    const result = await runCommand(['patch', 'apply', '--path', 't', '--patches', 'p.patch'], { cwd, env });
     expect(result).toMatchObject({ exitCode: 0, stderr: expect.stringMatching(message) });
   }
 });

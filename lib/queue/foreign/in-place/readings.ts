@@ -2,7 +2,7 @@
 // does that it applies: either may be a similar block. So each reading that gives the file as it is gets weighed, by
 // the patches' blob ids and then by the lines that they name.
 import type { Outcome } from '../../../diff/apply/patch.js';
-import { type FilePatch, type Hunk, PatchError, pathsOf, toLines } from '../../../diff/model.js';
+import { type FilePatch, type Hunk, PatchError, pathsOf, pathsReadBy, toLines } from '../../../diff/model.js';
 import { blobIdOf, type FileState, hasSameContent, sizeOf } from '../../../files/file-state.js';
 import { labelOf, type Patch, PatchFailure } from '../../store/patch-file.js';
 import { isAtHome, isDisplaced, isRepetitive, leavesNoMark } from './stated-place.js';
@@ -45,7 +45,12 @@ function weigh(steps: readonly Patch[], base: Outcome, had: ReadonlySet<Patch>):
     const { states, fuzz = 0 } = afterStep(step, before) ?? {};
     if (!states) return undefined;
     Object.assign(reading, { result: states, fuzz: reading.fuzz + fuzz });
-    for (const { oldPath = '', newPath = '', oldId, hunks } of step.files) {
+    for (const file of step.files) {
+      // Where the headers leave the name open, it is that of the file that changed.
+      const chosen = pathsReadBy(file).find((path) => before.get(path) !== states.get(path));
+      const { oldId, hunks } = file;
+      const [oldPath = '', newPath = ''] =
+        file.oldPath === file.newPath ? [chosen, chosen] : [file.oldPath, file.newPath];
       const [source, original, result] = [before.get(oldPath), base.get(oldPath), states.get(newPath)];
       if (!source || !result || sizeOf(result) === 0 || hasId(source, oldId)) continue;
       const lines = toLines(source.content);

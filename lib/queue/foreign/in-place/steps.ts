@@ -1,12 +1,13 @@
 // A stack, cut into the parts that can be applied and taken off apart from each other.
 import { once } from '../../../collections/once.js';
-import { emptyTally } from '../../../diff/apply/hunks.js';
+import type { Tally } from '../../../diff/apply/hunks.js';
 import { sideOf } from '../../../diff/apply/locate.js';
 import type { Outcome } from '../../../diff/apply/patch.js';
 import { type FilePatch, pathsReadBy } from '../../../diff/model.js';
 import { reversePatch } from '../../../diff/reverse.js';
 import { plainFile } from '../../../files/file-state.js';
 import { blaming, orFailure, outcomeOf, type Patch, PatchFailure } from '../../store/patch-file.js';
+import { applyLeniently } from '../leniently.js';
 
 /** A file, or several that renames and copies tie together. */
 export interface Group {
@@ -41,9 +42,16 @@ export function groupsOf(patches: readonly Patch[]): Group[] {
 
 /** The files of a group after a step. Nothing if it does not apply. */
 export function afterStep(step: Patch, before: Outcome): { states: Outcome; fuzz: number } | undefined {
-  const tally = emptyTally();
-  const outcome = orFailure(() => outcomeOf(step, { read: (path) => before.get(path), list: () => [] }, { tally }));
-  return outcome instanceof PatchFailure ? undefined : { states: new Map([...before, ...outcome]), fuzz: tally.fuzz };
+  let tally: Tally | undefined;
+  const tree = { read: (path: string) => before.get(path), list: () => [] };
+  const result = orFailure(() =>
+    applyLeniently(step, (options) => {
+      tally = options.tally;
+      return outcomeOf(step, tree, options);
+    }),
+  );
+  if (result instanceof PatchFailure) return undefined;
+  return { states: new Map([...before, ...result.outcome]), fuzz: tally?.fuzz ?? 0 };
 }
 
 export const afterSteps = (steps: readonly Patch[], base: Outcome): Outcome | undefined =>

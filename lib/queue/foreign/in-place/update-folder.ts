@@ -8,6 +8,7 @@ import { statOf } from '../../../files/stamps.js';
 import type { Plan } from '../../../transaction/plan.js';
 import { STATE_DIRECTORY } from '../../../transaction/state-directory.js';
 import { carryOut, transact } from '../../../transaction/transaction.js';
+import { orFailure, PatchFailure } from '../../store/patch-file.js';
 import { planApply } from '../apply-to-directory.js';
 import type { ForeignStack } from '../sources.js';
 import { type Aimed, aimAtPackages } from './packages.js';
@@ -73,7 +74,11 @@ export async function updateFolder(context: CommandContext, request: Request): P
     const aimed: Aimed = mayBeForPackages
       ? aimAtPackages(folder, patches, record.paths)
       : { patches, otherReleases: [], warnings: [], skipped: [] };
-    const { plan, warnings } = planApply(folder, { ...aimed, source, overlay }, record);
+    const planned = orFailure(() => planApply(folder, { ...aimed, source, overlay }, record));
+    // Another version of a package is the likeliest cause.
+    if (planned instanceof PatchFailure)
+      throw Object.assign(planned, { message: [planned.message, ...aimed.warnings].join('\n') });
+    const { plan, warnings } = planned;
     if (!foreign && !isKnown)
       warnings.push(`${request.source} has no patches, and there is no record of any that it had.`);
     const applied = patches.map(({ name }) => name).filter((name) => !aimed.skipped.includes(name));
