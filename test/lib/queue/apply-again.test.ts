@@ -22,6 +22,7 @@ describe.each(['with the record', 'without it'])('a second run changes nothing, 
     ['of a removal', { f: lines('0 a x b a x b') }, [hunk('f', 2, 'a -x b')], { f: lines('0 a b a x b') }],
     ['of patches on the same lines', { f: F }, [five(), hunk('f', 4, '4 -five +V 6')], { f: withFive('V') }],
     ['away from the stated line', { f: `0\n${F}` }, [five()], { f: `0\n${withFive()}` }],
+    ['near it, beside a similar block', { f: `0\n${TWINS}` }, [NEW], { f: lines('0 0 a new b 1 a b 2') }],
     ['where the reverse fits elsewhere', { f: `${F}4\nfive\n6\n` }, [five()], { f: `${withFive()}4\nfive\n6\n` }],
     [
       'of patches that were each made from the original',
@@ -57,7 +58,7 @@ describe('with no record', () => {
   test.each([
     ['an older version of the patch', lines('0 a old b 1 a b 2'), NEW, /only a similar block fits/],
     ['other lines, and the result elsewhere', lines('1 2 3 4 V 6 4 five 6'), five(), /only a similar block fits/],
-    ['both sides, away from the stated line', lines('0 0 a new b 1 a b 2'), NEW, /may have this change already/],
+    ['both sides, away from the stated line', lines('0 0 0 0 0 a new b 1 a b 2'), NEW, /may have this change already/],
     ['one line over and over', lines('0 x x x x 1'), hunk('f', 2, 'x +x x'), /may have this change already/],
   ])('a file with %s is refused', (_name, f, patch, message) =>
     folderWith({ f }, { 'p.patch': patch }).refuses(message),

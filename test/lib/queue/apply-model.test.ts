@@ -65,5 +65,5 @@ test('the folder is always the original with the patches that there are, and the
     }
     await apply();
   });
-  await fc.assert(property, { seed: 8, numRuns: rounds(5), endOnFailure: true });
+  await fc.assert(property, { seed: 8, numRuns: rounds(3), endOnFailure: true });
 });

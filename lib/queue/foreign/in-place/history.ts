@@ -21,19 +21,20 @@ export type Trace = 'all' | 'none' | 'part' | 'overwritten';
 
 const linesOf = (state: State): string[] => (state ? toLines(state.content) : []);
 
-/** Tells which lines of `lines` are still in `now`, and whether a stretch is, beside at least one of its neighbours. */
-function survivorsOf(lines: readonly string[], now: readonly string[]) {
+type OfStretch = (start: number, end: number) => boolean;
+
+/** Whether `now` still has all of a stretch of `lines`, beside at least one of its neighbours, or any of it. */
+function survivorsOf(lines: readonly string[], now: readonly string[]): { hasAll: OfStretch; hasAny: OfStretch } {
   const [isLost, insertions] = [new Uint8Array(lines.length), new Set<number>()];
   for (const { oldStart, oldEnd } of diffLines(lines, now)) {
     if (oldStart === oldEnd) insertions.add(oldStart);
     isLost.fill(1, oldStart, oldEnd);
   }
   return {
-    hasAll: (start: number, end: number): boolean =>
+    hasAll: (start, end) =>
       !(isLost[start - 1] && isLost[end]) &&
       (start === end ? !insertions.has(start) : !isLost.subarray(start, end).includes(1)),
-    hasAny: (start: number, end: number): boolean =>
-      lines.slice(start, end).some((line, offset) => !isLost[start + offset] && isTelling(line)),
+    hasAny: (start, end) => lines.slice(start, end).some((line, offset) => !isLost[start + offset] && isTelling(line)),
   };
 }
 

@@ -5,8 +5,10 @@ import type { Outcome } from '../../../diff/apply/patch.js';
 import { type FilePatch, type Hunk, PatchError, pathsOf, pathsReadBy, toLines } from '../../../diff/model.js';
 import { blobIdOf, type FileState, hasSameContent, sizeOf } from '../../../files/file-state.js';
 import { labelOf, type Patch, PatchFailure } from '../../store/patch-file.js';
-import { isAtHome, isDisplaced, isRepetitive, leavesNoMark } from './stated-place.js';
+import { isAtHome, isDisplaced, isDistinctive, isNearHome, isRepetitive, leavesNoMark } from './stated-place.js';
 import { afterStep, afterSteps, beforeStep } from './steps.js';
+
+const [NEAR, FAR] = [1, 2];
 
 export interface Reading {
   /** The files without any of the steps. */
@@ -16,8 +18,10 @@ export interface Reading {
   had: ReadonlySet<Patch>;
   /** `base` is the very file that the first step was made from. */
   isProven: boolean;
-  /** The steps with a hunk that is not where it says. */
-  astray: Set<Patch>;
+  /** The steps with a hunk that is not where it says, and how far off the worst is. */
+  astray: Map<Patch, number>;
+  /** One that is had, but would seem so in any file. */
+  unseen?: Patch;
   /** A hunk that is astray since its place has been changed. */
   displaced?: { step: Patch; hunk: Hunk };
   fuzz: number;
@@ -39,7 +43,7 @@ const fileOf = ({ files }: Patch): string => pathsOf(files[0]!).at(-1)!;
 function weigh(steps: readonly Patch[], base: Outcome, had: ReadonlySet<Patch>): Reading | undefined {
   const changed = steps[0]!.files.filter(({ oldPath }) => oldPath !== undefined);
   const isProven = changed.length > 0 && changed.every(({ oldPath, oldId }) => hasId(base.get(oldPath!), oldId));
-  const reading: Reading = { base, result: base, had, isProven, astray: new Set(), fuzz: 0 };
+  const reading: Reading = { base, result: base, had, isProven, astray: new Map(), fuzz: 0 };
   for (const step of steps) {
     const before = reading.result;
     const { states, fuzz = 0 } = afterStep(step, before) ?? {};
@@ -54,13 +58,16 @@ function weigh(steps: readonly Patch[], base: Outcome, had: ReadonlySet<Patch>):
       const [source, original, result] = [before.get(oldPath), base.get(oldPath), states.get(newPath)];
       if (!source || !result || sizeOf(result) === 0 || hasId(source, oldId)) continue;
       const lines = toLines(source.content);
+      if (had.has(step) && hunks.length > 0 && hunks.every((hunk) => leavesNoMark(hunk, fuzz))) {
+        if (fuzz > 0) return undefined;
+        reading.astray.set(step, FAR);
+        reading.unseen = step;
+      }
       for (const hunk of hunks) {
-        const isUnseen = had.has(step) && leavesNoMark(hunk, fuzz);
-        if (isUnseen && fuzz > 0) return undefined;
-        if (!isUnseen && isAtHome(hunk, lines, fuzz)) continue;
+        if (isAtHome(hunk, lines, fuzz)) continue;
         // Each patch of a stack may have been made from the original.
-        if (!isUnseen && original && original !== source && isAtHome(hunk, toLines(original.content), fuzz)) continue;
-        reading.astray.add(step);
+        if (original && original !== source && isAtHome(hunk, toLines(original.content), fuzz)) continue;
+        reading.astray.set(step, Math.max(reading.astray.get(step) ?? 0, isNearHome(hunk, lines) ? NEAR : FAR));
         if (fuzz === 0 && !isProven && isDisplaced(hunk, lines)) reading.displaced ??= { step, hunk };
       }
     }
@@ -78,30 +85,37 @@ function* readingsOf(steps: readonly Patch[], now: Outcome): Generator<Reading |
   yield weigh(steps, now, new Set());
   for (let count = steps.length; count > 0; count--)
     if (count === steps.length || afterStep(steps[count]!, now)) yield having(steps.slice(0, count));
-  let states = now;
-  const removable = steps.toReversed().filter((step) => states !== (states = beforeStep(step, states) ?? states));
-  if (removable.toReversed().some((step, index) => step !== steps[index])) yield having(removable.toReversed());
+  const removable: Patch[] = [];
+  steps.reduceRight((states, step) => {
+    const before = beforeStep({ ...step, fuzz: 0 }, states);
+    if (!before || !step.files.every((file) => isDistinctive(file, before.get(file.oldPath ?? '')))) return states;
+    removable.unshift(step);
+    return before;
+  }, now);
+  if (removable.some((step, index) => step !== steps[index])) yield having(removable);
 }
 
 const sizeOfResult = ({ result }: Reading): number =>
   [...result.values()].reduce((size, state) => size + (state ? sizeOf(state) : 0), 0);
 
+function unknowable(step: Patch): PatchFailure {
+  const message = `${fileOf(step)} may have this change already: it fits, and its result is there too.`;
+  const hint = 'Make the patch again with `git diff`, from the unpatched file. Its `index` line tells the two apart.';
+  return new PatchFailure(step, new PatchError(step.files[0]!.line, message, hint));
+}
+
 function better(a: Reading, b: Reading, steps: readonly Patch[]): Reading {
   const disputed = steps.filter((step) => a.had.has(step) !== b.had.has(step));
-  const [step = steps[0]!] = disputed;
-  const [isHomeA, isHomeB] = [a, b].map(({ astray }) => !disputed.some((each) => astray.has(each)));
+  const [offA, offB] = [a, b].map(({ astray }) => Math.max(0, ...disputed.map((each) => astray.get(each) ?? 0)));
   if (areAlike(a.result, b.result)) return a.had.size > b.had.size ? a : b;
-  if (isHomeA !== isHomeB) return isHomeA ? a : b;
-  if (isHomeA && a.fuzz !== b.fuzz) return a.fuzz < b.fuzz ? a : b;
-  if (!isHomeA || disputed.every(({ files }) => files.every(({ hunks }) => hunks.every(isRepetitive)))) {
-    const message = `${fileOf(step)} may have this change already: it fits, and its result is there too.`;
-    const hint = 'Make the patch again with `git diff`, from the unpatched file. Its `index` line tells the two apart.';
-    throw new PatchFailure(step, new PatchError(step.files[0]!.line, message, hint));
-  }
+  const [nearer, other] = offA! < offB! ? [a, b] : [b, a];
+  // To be merely nearer is enough to leave a file alone, and not to patch it.
+  if (offA !== offB && (offA === 0 || offB === 0 || nearer.had.size > other.had.size)) return nearer;
+  if (offA === 0 && a.fuzz !== b.fuzz) return a.fuzz < b.fuzz ? a : b;
+  if (offA !== 0 || disputed.every(({ files }) => files.every(({ hunks }) => hunks.every(isRepetitive))))
+    throw unknowable(disputed[0]!);
   // Both sides are at the stated place, so one is a part of the other, and the longer is no coincidence.
-  const chosen = sizeOfResult(a) <= sizeOfResult(b) ? a : b;
-  const warning = `${labelOf(step)} counts as applied to ${fileOf(step)}, though it would fit once more.`;
-  return chosen.had.has(step) ? { ...chosen, warning } : chosen;
+  return sizeOfResult(a) <= sizeOfResult(b) ? a : b;
 }
 
 /**
@@ -113,15 +127,19 @@ export function readingOf(steps: readonly Patch[], now: Outcome, isWary: boolean
   const readings: Reading[] = [];
   for (const reading of readingsOf(steps, now)) {
     if (reading?.isProven) return reading;
-    if (reading && !(isWary && [...reading.astray].some((step) => !reading.had.has(step)))) readings.push(reading);
+    if (reading && !(isWary && [...reading.astray.keys()].some((step) => !reading.had.has(step))))
+      readings.push(reading);
   }
   const sound = readings.filter(({ displaced }) => !displaced);
   if (sound.length > 0) {
     const best = sound.reduce((a, b) => better(a, b, steps));
-    const moved = [...best.astray].find((step) => best.had.has(step));
-    const warning =
-      moved && `${labelOf(moved)} counts as applied to ${fileOf(moved)}, though not at the lines it names.`;
-    return { ...best, warning: best.warning ?? warning };
+    if (best.unseen && afterStep(best.unseen, now)) throw unknowable(best.unseen);
+    const moved = [...best.had].find((step) => best.astray.has(step));
+    const rivals = readings.filter(({ result }) => !areAlike(result, best.result));
+    const doubted = moved ?? [...best.had].find((step) => rivals.some(({ had }) => !had.has(step)));
+    const though = moved ? 'not at the lines it names' : 'it would fit once more';
+    const warning = doubted && `${labelOf(doubted)} counts as applied to ${fileOf(doubted)}, though ${though}.`;
+    return { ...best, warning };
   }
   const { step, hunk } = readings[0]?.displaced ?? {};
   if (!step || !hunk) return undefined;

@@ -1,6 +1,7 @@
 // What a file has at the lines that a hunk names.
 import { butForWhiteSpace } from '../../../diff/apply/locate.js';
-import { type Hunk, isTelling } from '../../../diff/model.js';
+import { type FilePatch, type Hunk, isTelling } from '../../../diff/model.js';
+import type { FileState } from '../../../files/file-state.js';
 
 type Lines = readonly string[];
 
@@ -25,6 +26,12 @@ export function isAtHome(hunk: Hunk, lines: Lines, fuzz: number): boolean {
   return standsAt(lines, old.slice(head, old.length - tail), hunk.oldStart - 1 + head);
 }
 
+/** Whether they are off by less than the hunk's length. */
+export function isNearHome(hunk: Hunk, lines: Lines): boolean {
+  const [{ old }, home] = [partsOf(hunk), hunk.oldStart - 1];
+  return hunk.lines.some((_, offset) => standsAt(lines, old, home - offset) || standsAt(lines, old, home + offset));
+}
+
 /** Its context is where it says, around other lines than it expects. Wherever else it fits is then a similar block. */
 export function isDisplaced(hunk: Hunk, lines: Lines): boolean {
   const { above, below, old } = partsOf(hunk);
@@ -42,6 +49,13 @@ export function isDisplaced(hunk: Hunk, lines: Lines): boolean {
 export function isRepetitive({ lines }: Hunk): boolean {
   const context = new Set(lines.filter((line) => line[0] === ' ').map((line) => line.slice(1)));
   return lines.every((line) => context.has(line.slice(1)));
+}
+
+/** To find its result means something: it has context, or adds a line that the file lacked. */
+export function isDistinctive({ hunks, oldPath, newPath }: FilePatch, before: FileState | undefined): boolean {
+  const tells = (line: string): boolean =>
+    line[0] === ' ' || (line[0] === '+' && !before?.content.includes(line.slice(1), 0, 'latin1'));
+  return oldPath !== newPath || hunks.length === 0 || hunks.some(({ lines }) => lines.some(tells));
 }
 
 /** Its result would be found in any file: it adds nothing, and no context of it has to match. */

@@ -4,7 +4,6 @@ import path from 'node:path';
 import { type CommandContext, UserError } from 'mach-forge';
 import { DiskTree, isGitDirectory, walk } from '../../../files/disk-tree.js';
 import { toTreePath } from '../../../files/machine-paths.js';
-import { statOf } from '../../../files/stamps.js';
 import type { Plan } from '../../../transaction/plan.js';
 import { STATE_DIRECTORY } from '../../../transaction/state-directory.js';
 import { carryOut, transact } from '../../../transaction/transaction.js';
@@ -38,7 +37,7 @@ export interface Updated {
 
 /** What is left of a source that has no patches. Nothing if it has some. */
 function remainsOf(source: string): 'nothing' | 'folder' | 'other files' | undefined {
-  const stats = statOf(source);
+  const stats = fs.statSync(source, { throwIfNoEntry: false });
   if (!stats) return 'nothing';
   if (
     !stats.isDirectory() ||
@@ -100,10 +99,11 @@ export async function updateFolder(context: CommandContext, request: Request): P
 
   return transact(context, { dryRun, project: folder, leavesNoTrace: true }, async () => {
     const { record, ...updated } = prepare();
-    const fault = dryRun ? undefined : record.save('before');
+    const isIdle = updated.plan.changes.length === 0;
+    const fault = dryRun || isIdle ? undefined : record.save('before');
     await carryOut(context, { dryRun, project: folder, leavesNoTrace: true }, updated.plan);
     const reason = dryRun ? undefined : (fault ?? record.save('after'));
-    if (reason !== undefined && updated.plan.changes.length > 0) {
+    if (reason !== undefined && !isIdle) {
       const loss = 'so a patch that is edited or removed later cannot be taken off';
       updated.warnings.push(`There is no record in ${record.directory}, ${loss}: ${reason}.`);
     }
