@@ -1,6 +1,6 @@
 // What a file has at the lines that a hunk names.
 import { butForWhiteSpace } from '../../../diff/apply/locate.js';
-import { type FilePatch, type Hunk, isTelling } from '../../../diff/model.js';
+import { type FilePatch, type Hunk, isTelling, toLines } from '../../../diff/model.js';
 import type { FileState } from '../../../files/file-state.js';
 
 type Lines = readonly string[];
@@ -51,11 +51,14 @@ export function isRepetitive({ lines }: Hunk): boolean {
   return lines.every((line) => context.has(line.slice(1)));
 }
 
-/** To find its result means something: it has context, or adds a line that the file lacked. */
+/** To find its result means something: it has context, or adds a line that the file lacked, at the stated place. */
 export function isDistinctive({ hunks, oldPath, newPath }: FilePatch, before: FileState | undefined): boolean {
-  const tells = (line: string): boolean =>
-    line[0] === ' ' || (line[0] === '+' && !before?.content.includes(line.slice(1), 0, 'latin1'));
-  return oldPath !== newPath || hunks.length === 0 || hunks.some(({ lines }) => lines.some(tells));
+  if (!before || oldPath !== newPath || hunks.length === 0) return true;
+  const lines = toLines(before.content);
+  const isNew = (line: string): boolean => line[0] === '+' && !lines.includes(line.slice(1));
+  return hunks.some(
+    (hunk) => hunk.lines.some((line) => line[0] === ' ') || (hunk.lines.some(isNew) && isAtHome(hunk, lines, 0)),
+  );
 }
 
 /** Its result would be found in any file: it adds nothing, and no context of it has to match. */
