@@ -13,7 +13,7 @@ import { showPlan } from '../../shared/plan.js';
 import { CATEGORY_FLAG, checkNaming } from '../shared/flags.js';
 import { changeFork } from '../shared/fork.js';
 import { harmless } from '../shared/listing.js';
-import { reportNeighbours, warnOfConversion } from '../shared/queue.js';
+import { reportNeighbours, warnOfHazards } from '../shared/queue.js';
 
 type FromBranchArgs = PlanArgs & { range?: string; repository?: string; category?: string; yes: boolean };
 
@@ -104,11 +104,7 @@ export class PatchFromBranch {
         ? '{range} changes nothing in the queue.'
         : `${dryRun ? 'Would take' : 'Took'} {range} into the queue:{list}`;
     context.log.info('branch_taken', { range, files: files.length, dryRun, list }, `${format}${dryRun ? '' : next}`);
-    reportNeighbours(
-      context,
-      queue,
-      slots.filter((slot) => !changed.includes(slot)),
-    );
-    await warnOfConversion(context, [...added, ...changed]);
+    reportNeighbours(context, queue, slots, ...changed);
+    await warnOfHazards(context, [...added, ...changed]);
   }
 }

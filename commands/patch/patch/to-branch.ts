@@ -10,12 +10,12 @@ import { changeFork } from '../shared/fork.js';
 import { harmless } from '../shared/listing.js';
 
 /** The work tree goes beside the project, where the project's own git does not see it. */
-function stepsFor({ repository: { label, folder, base } }: Branch, name: string): string[] {
+function stepsFor({ repository: { label, folder }, commits }: Branch, name: string): string[] {
   const workTree = `../${[name, folder].filter(Boolean).join('-').replaceAll('/', '-')}`;
   const fromRepository = path.posix.join(label.replace(/[^/]+/g, '..'), workTree);
   return [
     `git -C ${shellWord(label)} worktree add ${shellWord(fromRepository)} ${shellWord(name)}`,
-    `git -C ${shellWord(workTree)} rebase -i ${base.slice(0, 10)}`,
+    `git -C ${shellWord(workTree)} rebase -i HEAD~${commits.length}`,
   ];
 }
 
@@ -66,7 +66,7 @@ export class PatchToBranch {
     log.info(
       'branch_made',
       { branch, commits: commits.length, dryRun, list: steps },
-      `The branch {branch} ${dryRun ? 'would have' : 'has'} ${count(commits.length, 'commit')}.${dryRun ? '' : ' To work on them:{list}'}`,
+      `The branch {branch} ${dryRun ? 'would have' : 'has'} ${count(commits.length, 'commit')}.${dryRun ? '' : ' To work on it:{list}'}`,
     );
   }
 }

@@ -3,12 +3,12 @@ import { changesSomething } from '../../diff/changes.js';
 import type { FileChange } from '../../diff/model.js';
 import { joinPaths } from '../../files/tree-paths.js';
 import { gitLine } from '../../git/git.js';
-import type { Engine } from '../../project/engine/engine.js';
 import { repositoryOf } from '../../project/engine/repositories.js';
 import type { Stack } from '../stack/stack.js';
 import { labelOf } from '../store/patch-file.js';
 import { describe } from './describe.js';
 import type { Entry } from './record.js';
+import type { Repository } from './repository.js';
 import { type Commit, noteFor, pathOf, traitsOf, versionOf } from './traits.js';
 
 export interface Draft {
@@ -29,15 +29,8 @@ export function changesAt(stack: Stack, index: number): FileChange[] {
 }
 
 /** A patch for another variant has none. One that changes nothing has an empty commit. */
-export async function draftsOf(engine: Engine, stack: Stack): Promise<Draft[]> {
-  const seconds = await gitLine(engine.git, [
-    'log',
-    '-1',
-    '--no-show-signature',
-    '--format=%ct',
-    stack.base.commit,
-    '--',
-  ]);
+export async function draftsOf(engine: Repository, stack: Stack): Promise<Draft[]> {
+  const seconds = await gitLine(engine.git, ['log', '-1', '--no-show-signature', '--format=%ct', engine.base, '--']);
   return stack.steps.flatMap(({ patch }, index) => {
     if (patch.isOff) return [];
     const changes = changesAt(stack, index);

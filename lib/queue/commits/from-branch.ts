@@ -15,6 +15,7 @@ import { nameOfCommit } from './read-commits.js';
 import { rebuild, type Rebuilt } from './rebuild.js';
 import { entryAfter, type Item, newItem, reconcile, type Reconciled } from './reconcile.js';
 import { type BranchRecord, readRecords, recordTaken } from './record.js';
+import type { Repository } from './repository.js';
 import { type Commit, pair, pathOf, traitsOf } from './traits.js';
 
 export interface FromBranchOptions extends Naming {
@@ -94,12 +95,12 @@ async function build(
 }
 
 async function recordAfter(
-  engine: Engine,
+  top: Repository,
   stretches: readonly Stretch[],
   items: readonly Item[],
   { slots, stack, ids }: Rebuilt & { ids: Map<Item, number> },
 ): Promise<Pick<BranchRecord, 'repositories' | 'entries'>> {
-  const entries = new Map((await draftsOf(engine, stack)).map(({ index, entry }) => [slots[index]!.ids[0], entry]));
+  const entries = new Map((await draftsOf(top, stack)).map(({ index, entry }) => [slots[index]!.ids[0], entry]));
   const commits: Commit[] = stretches.flatMap((stretch) => stretch.commits);
   const positionOf = (item: Item): number => {
     const index = slots.findIndex((slot) => slot.ids[0] === ids.get(item));
@@ -138,7 +139,7 @@ export async function planFromBranch(
   const commits = stretches.flatMap((stretch) => stretch.commits);
   const paths = commits.flatMap(({ changes }) => changes.map(pathOf));
   const old = await Stack.of(engine, queue, { paths, commit: top.hasStrayed ? top.base : undefined });
-  const drafts = await draftsOf(engine, old);
+  const drafts = await draftsOf(top, old);
 
   const { branch } = stretches[0]!;
   const named = records.find((each) => each.branch === branch);
@@ -159,7 +160,7 @@ export async function planFromBranch(
   const dropped = queue.filter((_, index) => !slotOf.has(index));
   const notes =
     isQueue && branch !== undefined
-      ? recordTaken(root, { branch, ...(await recordAfter(engine, stretches, reconciled.items, built)) })
+      ? recordTaken(root, { branch, ...(await recordAfter(top, stretches, reconciled.items, built)) })
       : [];
   const stale = reconciled.items.filter(({ entry, draft }) => entry && !draft);
   return {

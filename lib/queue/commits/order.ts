@@ -3,8 +3,8 @@ import { diffLines } from '../../diff/line-diff.js';
 import { badArgument } from '../../process/exit-codes.js';
 import { partsOfName, slugOf, type Target } from '../store/naming.js';
 import { newSlot, withMail } from '../store/new-patch.js';
-import { labelOf } from '../store/patch-file.js';
-import { kindOfQueue, place, type Slot } from '../store/write.js';
+import { place, setIndexOf } from '../store/placing.js';
+import { kindOfQueue, type Slot } from '../store/write.js';
 import { nameOfCommit } from './read-commits.js';
 import type { Item } from './reconcile.js';
 import { type Commit, pathOf } from './traits.js';
@@ -68,8 +68,6 @@ export function inOrder(
   let slots = [...start];
   const moved = new Set<number>();
   const indexOf = (item: Item | undefined): number => slots.findIndex((slot) => slot.ids[0] === ids.get(item!));
-  const handle = (slot: Slot): string =>
-    slots.some((each) => each !== slot && each.name === slot.name) ? labelOf(slot) : slot.name;
   const owners = new Map([...ids.keys()].flatMap((item) => item.commits.map((commit) => [commit, item])));
 
   for (const folder of new Set(commits.map(({ repository }) => repository))) {
@@ -82,11 +80,11 @@ export function inOrder(
         sequence[position - 1],
         sequence.slice(position).find((each) => steady.has(each)),
       ].map(indexOf) as [number, number, number];
-      if (at > above && (below < 0 || at < below)) continue;
+      if ((at > above && (below < 0 || at < below)) || slots[at]?.isPerFile) continue;
       const [old, previous, next] = [slots[at], slots[above], slots[below]];
       const isLast = !old && sequence.slice(position).every(({ draft }) => !draft);
-      const follows = previous && (!old || !next || previous.directory === old.directory);
-      const target: Target = isLast ? {} : follows ? { after: handle(previous) } : next ? { before: handle(next) } : {};
+      const follows = previous && (!old || !next || setIndexOf(previous) === setIndexOf(old));
+      const target: Target = isLast ? {} : follows ? { after: previous.name } : next ? { before: next.name } : {};
       if (old) {
         moved.add(old.ids[0]!);
         slots = place(root, slots, old, target);

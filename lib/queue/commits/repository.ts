@@ -2,7 +2,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import type { CommandContext } from 'mach-forge';
-import { joinPaths } from '../../files/tree-paths.js';
+import { below, joinPaths } from '../../files/tree-paths.js';
 import { findCommit, type Git, gitFileText, gitIn, gitLine } from '../../git/git.js';
 import { badArgument } from '../../process/exit-codes.js';
 import { ENGINE, type Engine, inEngine, noCommitIn } from '../../project/engine/engine.js';
@@ -27,8 +27,7 @@ export async function openRepository(context: CommandContext, engine: Engine, fo
   return { directory, git, folder, label, base };
 }
 
-export const inRepository = ({ folder }: Repository, enginePath: string): string =>
-  folder ? enginePath.slice(folder.length + 1) : enginePath;
+export const inRepository = ({ folder }: Repository, enginePath: string): string => below(folder, enginePath);
 
 export const fromRepository = ({ folder }: Repository, ownPath: string): string => joinPaths(folder, ownPath);
 

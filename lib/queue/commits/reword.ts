@@ -1,4 +1,5 @@
 // Gives a patch another message, author or date, in the form that it has. Only the lines that held those change.
+import { diffLines } from '../../diff/line-diff.js';
 import { withoutByteOrderMark } from '../../diff/parse/patch.js';
 import { describesAtLength, type Field, type Header, headerOf, isOfPackaging, preambleOf } from '../store/header.js';
 import {
@@ -64,6 +65,25 @@ function setAuthorAndDate(draft: Draft, header: Header, { author, date }: Partia
   return gained;
 }
 
+/** A line that still holds stays, and so does its place among the fields. */
+function setText(draft: Draft, { lines, text, form }: Header, wanted: readonly string[]): void {
+  const isBlank = (index: number | undefined): boolean => lines[index!]?.trim() === '';
+  const old = text.filter((index, place) => !isBlank(index) || !isBlank(text[place - 1]));
+  const edits = diffLines(
+    old.map((index) => lines[index]!.trimEnd()),
+    wanted.map((line) => line.trimEnd()),
+  );
+  for (const { oldStart, oldEnd, newStart, newEnd } of edits) {
+    for (const index of old.slice(oldStart, oldEnd)) draft[index] = [];
+    const arrivals = wanted.slice(newStart, newEnd);
+    if (oldStart < old.length) draft[old[oldStart]!]!.unshift(...arrivals);
+    else draft[old.at(-1)!]!.push(...arrivals);
+  }
+  // One of the two blank lines around a paragraph goes with it, except where git would leave both.
+  const next = text.at(-1)! + 1;
+  if (wanted.length === 0 && isBlank(next) && (form !== 'mail' || next + 1 < lines.length)) draft[next] = [];
+}
+
 function setMessage(draft: Draft, header: Header, changed: Partial<Mail>): void {
   const { lines, subject: field, text, indent, top } = header;
   const old = messageIn(header);
@@ -101,13 +121,8 @@ function setMessage(draft: Draft, header: Header, changed: Partial<Mail>): void 
     draft[field.start]!.push(...indented);
   }
   const free = isBelowField ? [] : linesOf(field ? body : joinMessage({ subject, body }));
-  for (const index of text) draft[index] = [];
   if (text.length > 0) {
-    draft[text[0]!] = free;
-    // One of the two blank lines around a paragraph goes with it, except where git would leave both.
-    const next = text.at(-1)! + 1;
-    if (free.length === 0 && lines[next] === '' && (header.form !== 'mail' || next + 1 < lines.length))
-      draft[next] = [];
+    setText(draft, header, free);
   } else if (free.length > 0) {
     // git leaves a blank line above a diff, and none above a rule.
     const isClosed = lines[top + 1]?.trim() === '' || (top + 1 === lines.length && header.hasRule);

@@ -63,10 +63,10 @@ export async function makeBranch(
   if ((await gitLine(engine.git, ['check-ref-format', '--branch', name], { accept: [0, 128] })) !== name || !name)
     badArgument(`git allows no branch to be called ${name || 'nothing'}.`);
   const queue = loadQueue(root);
-  const stack = await Stack.open(engine, queue);
-  await requireBase(context, engine, stack.base.commit);
+  const [top, stack] = await Promise.all([openRepository(context, engine, ''), Stack.open(engine, queue)]);
+  await requireBase(context, engine, top.base);
   for (const patch of queue) await stack.push(patch);
-  const drafts = await draftsOf(engine, stack);
+  const drafts = await draftsOf(top, stack);
   const all = drafts.flatMap(({ commits, index }) => commits.map((commit) => ({ ...commit, patch: queue[index]! })));
 
   const records = readRecords(root);
@@ -79,7 +79,7 @@ export async function makeBranch(
   const branches: Branch[] = [];
   const moving: Branch[] = [];
   for (const folder of folders.size > 0 ? [...folders].sort() : ['']) {
-    const repository = await openRepository(context, engine, folder);
+    const repository = folder ? await openRepository(context, engine, folder) : top;
     const own = all.filter((commit) => commit.repository === folder);
     const ids = await writeCommits(repository, own, dryRun);
     const commits = own.map((commit, index) => ({ ...commit, id: ids[index]! }));

@@ -121,7 +121,7 @@ export function pair(
       // A squash leaves several lines, and the first is of the commit that took the others in.
       const line = noted.indexOf(labels[from]!);
       const proof =
-        (line < 0 ? 0 : line === 0 ? 7 : 6) +
+        (line < 0 ? 0 : line === 0 ? 7 : 2) +
         (former.change !== '' && former.change === later.change ? 8 : 0) +
         (former.subject === later.subject ? 6 : 0);
       const shared = former.places.filter((place) => places.has(place)).length;

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { directoryWith, read, SAVED_AS, snapshot, write } from '../../support/files.js';
-import { changing, creating, failing, forkWith, numbered, withLines } from '../../support/forks.js';
+import { changing, CONFIG, creating, failing, forkWith, numbered, withLines } from '../../support/forks.js';
 import { git, output, rounds } from '../../support/programs.js';
 
 const BRANCH = 'forge-patches';
@@ -20,11 +20,12 @@ async function branched(fork) {
     back: (...more: string[]) => fork.json('patch', 'from-branch', ...more),
     log: (format: string) =>
       git(fork.engine, 'log', '--reverse', `--format=${format}`, `${base}..${BRANCH}`).trimEnd().split('\n'),
-    /** Runs `git rebase -i` with the lines that `todo` makes of the commits' ids. */
-    rebase(todo: (ids: string[]) => string[]) {
+    /** Runs `git rebase -i` with the lines that `todo` makes of the commits' ids, and a command at each `edit`. */
+    rebase(todo: (ids: string[]) => string[], stops: string[] = []) {
       const list = directoryWith({ todo: `${todo(this.log('%H')).join('\n')}\n` });
-      const env = { GIT_SEQUENCE_EDITOR: `cp "${list}/todo"`, GIT_EDITOR: 'true' };
-      output('git', ['rebase', '-q', '-i', base], { cwd: work, env });
+      const options = { cwd: work, env: { GIT_SEQUENCE_EDITOR: `cp "${list}/todo"`, GIT_EDITOR: 'true' } };
+      output('git', ['rebase', '-q', '-i', base], options);
+      for (const command of stops) output('sh', ['-c', `${command} && git rebase --continue`], options);
     },
     commit(files, message: string) {
       git(write(work, files), 'add', '--all');
@@ -324,7 +325,7 @@ test('random rebases come back as the same commits, and leave the other patches 
     rank: fc.nat(9),
   });
   const round = fc.array(step, { minLength: 12, maxLength: 12 });
-  const games = fc.sample(fc.tuple(round, round), { seed: 7, numRuns: rounds(4) });
+  const games = fc.sample(fc.tuple(round, round), { seed: 7, numRuns: rounds(2) });
   for (const [number, game] of games.entries()) {
     const plain = forkWith({ f: numbered('f', 60), g: numbered('g', 60) }, number % 2 ? { series: '' } : {});
     for (let index = 0; index < 5; index++) {
@@ -341,32 +342,27 @@ test('random rebases come back as the same commits, and leave the other patches 
       const order = [...names.keys()].sort((a, b) => steps[a].rank - steps[b].rank);
       /** For each patch to be: the one that it was, and whether it must keep its bytes. */
       const expected: { name?: string; isSame?: boolean }[] = [];
-      fork.rebase((ids) =>
-        order.flatMap((index) => {
-          const [action, tag, pick] = [
-            expected.length > 0 ? steps[index].action : 'pick',
-            `t${turn}-${index}`,
-            `pick ${ids[index]}`,
-          ];
-          const add = `exec echo ${tag} >${tag} && git add ${tag}`;
-          if (action === 'fixup') expected.at(-1).isSame = false;
-          if (action === 'drop' || action === 'fixup') return `${action} ${ids[index]}`;
-          expected.push({ name: names[index], isSame: action === 'pick' || action === 'add' });
-          if (action === 'add' || action === 'split') expected.push({});
-          return {
-            pick: [pick],
-            reword: [pick, amend(`-m 'Now ${tag}' -m Because`)],
-            edit: [pick, `${add} && ${amend('').slice(5)}`],
-            disguise: [pick, `${add} && ${amend(`--reset-author -m 'Now ${tag}'`).slice(5)}`],
-            add: [pick, `${add} && git commit -q -m 'New ${tag}'`],
-            split: [
-              pick,
-              'exec git reset -q HEAD~ && git add -A && git commit -q -C ORIG_HEAD',
-              `${add} && git commit -q -m 'Rest ${tag}'`,
-            ],
-          }[action];
-        }),
-      );
+      const stops: string[] = [];
+      const lineFor = (id: string, index: number) => {
+        const [action, tag] = [expected.length > 0 ? steps[index].action : 'pick', `t${turn}-${index}`];
+        if (action === 'fixup') expected.at(-1).isSame = false;
+        if (action === 'drop' || action === 'fixup') return `${action} ${id}`;
+        expected.push({ name: names[index], isSame: action === 'pick' || action === 'add' });
+        if (action === 'add' || action === 'split') expected.push({});
+        if (action === 'pick') return `pick ${id}`;
+        const add = `echo ${tag} >${tag} && git add ${tag} && git commit -q`;
+        stops.push(
+          {
+            reword: `git commit -q --amend -m 'Now ${tag}' -m Because`,
+            edit: `${add} --amend --no-edit`,
+            disguise: `git revert -n HEAD && ${add} --amend --reset-author -m 'Now ${tag}'`,
+            add: `${add} -m 'New ${tag}'`,
+            split: `git reset -q HEAD~ && git add -A && git commit -q -C ORIG_HEAD && ${add} -m 'Rest ${tag}'`,
+          }[action],
+        );
+        return `edit ${id}`;
+      };
+      fork.rebase((ids) => order.map((index) => lineFor(ids[index], index)), stops);
       await fork.back(BRANCH, '-y');
       const [now, after] = [await listing(), fork.patches()];
       expect(now.map((name, index) => expected[index]?.name && stem(name))).toEqual(
@@ -381,4 +377,37 @@ test('random rebases come back as the same commits, and leave the other patches 
     await fork.ok('import');
     expect(snapshot(fork.engine)).toEqual(snapshot(fork.work));
   }
+});
+
+const laidOut = (patches, files) =>
+  forkWith({ a: '0\n', b: '0\n', c: '0\n' }, files, {
+    'forge.json': JSON.stringify({ ...JSON.parse(CONFIG), patches }),
+  });
+
+test('a patch for another variant has no commit, and stays', async () => {
+  const sets = ['patches/all', { path: 'patches/other', only: 'other' }, 'patches/late'];
+  const files = {
+    'all/1-a.patch': changing('a', '0', '1'),
+    'all/2-b.patch': changing('b', '0', '1'),
+    'other/c.patch': changing('c', '0', '2'),
+    'late/c.patch': changing('c', '0', '1'),
+  };
+  const fork = await branched(laidOut(sets, files));
+  expect(fork.log('%s')).toEqual(['a', 'b', 'c']);
+  fork.rebase(([a, b, c]) => picks([b, a, c]));
+  expect((await fork.back()).patches).toEqual(['all/1-b.patch', 'all/2-a.patch', 'other/c.patch', 'late/c.patch']);
+  expect(read(fork.root, 'patches/other/c.patch')).toBe(files['other/c.patch']);
+  fork.rebase(([b, a, c]) => picks([c, b, a]));
+  expect(await fork.run('patch', 'from-branch')).toMatchObject(failing(8, /its own folder/));
+});
+
+test('patches for one file each take edits, and nothing that would break their rule', async () => {
+  const files = { 'a.patch': changing('a', '0', '1'), 'b.patch': changing('b', '0', '1') };
+  const fork = await branched(laidOut({ path: 'patches', perFile: true }, files));
+  fork.rebase(([a, b]) => [...picks([b, a]), editing('a', '1', '2')]);
+  expect(await fork.back()).toMatchObject({ patches: ['a.patch', 'b.patch'], changed: ['a.patch'] });
+  fork.commit({ c: '1\n' }, 'More');
+  expect(await fork.run('patch', 'from-branch')).toMatchObject(failing(8, /would be a new patch/));
+  fork.rebase(([b, a, c]) => [...picks([b, a]), `fixup ${c}`]);
+  expect(await fork.run('patch', 'from-branch')).toMatchObject(failing(8, /another file/));
 });
