@@ -3,6 +3,7 @@ import { enginePath, openEngine } from '../../../lib/project/engine/engine.js';
 import { openUpstream } from '../../../lib/project/kinds.js';
 import { type FromBranchPlan, planFromBranch } from '../../../lib/queue/commits/from-branch.js';
 import { nameOfCommit } from '../../../lib/queue/commits/read-commits.js';
+import { writeNotes } from '../../../lib/queue/commits/write-commits.js';
 import { crossPatchFaults, guardQueue } from '../../../lib/queue/lint/guard.js';
 import { refuseDuringRebase } from '../../../lib/queue/rebase/session.js';
 import { labelOf, type Patch } from '../../../lib/queue/store/patch-file.js';
@@ -66,7 +67,9 @@ export class PatchFromBranch {
       const loss = lossIn(result);
       return loss === '' || (await approve(context, args, loss)) ? result : DECLINED;
     });
-    if (!('isDeclined' in planned)) await this.report(planned, args);
+    if ('isDeclined' in planned) return;
+    for (const each of args.dryRun ? [] : planned.unnoted) await writeNotes(each.repository, each.commits);
+    await this.report(planned, args);
   }
 
   private async report(planned: FromBranchPlan, args: PlanArgs): Promise<void> {

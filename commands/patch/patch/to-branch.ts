@@ -1,5 +1,7 @@
+import fs from 'node:fs';
 import path from 'node:path';
 import { CommandArgument, type CommandContext, CommandProvider, formatTable, SubCommand } from 'mach-forge';
+import { toTreePath } from '../../../lib/files/machine-paths.js';
 import { openEngine } from '../../../lib/project/engine/engine.js';
 import { openUpstream } from '../../../lib/project/kinds.js';
 import { type Branch, makeBranch } from '../../../lib/queue/commits/to-branch.js';
@@ -10,9 +12,9 @@ import { changeFork } from '../shared/fork.js';
 import { harmless } from '../shared/listing.js';
 
 /** The work tree goes beside the project, where the project's own git does not see it. */
-function stepsFor({ repository: { label, folder }, commits }: Branch, name: string): string[] {
+function stepsFor(root: string, { repository: { label, folder, directory }, commits }: Branch, name: string): string[] {
   const workTree = `../${[name, folder].filter(Boolean).join('-').replaceAll('/', '-')}`;
-  const fromRepository = path.posix.join(label.replace(/[^/]+/g, '..'), workTree);
+  const fromRepository = toTreePath(fs.realpathSync(directory), path.join(fs.realpathSync(root), workTree));
   return [
     `git -C ${shellWord(label)} worktree add ${shellWord(fromRepository)} ${shellWord(name)}`,
     `git -C ${shellWord(workTree)} rebase -i HEAD~${commits.length}`,
@@ -62,7 +64,7 @@ export class PatchToBranch {
     const rows = commits.map(({ patch, author, subject }) => [patch, author, subject].map(harmless));
     if (json) stdout.write(toJson({ dryRun, branch, repositories, commits }));
     else if (dryRun) stdout.write(formatTable([['Patch', 'Author', 'Subject'], ...rows]));
-    const steps = listed([...branches.flatMap((each) => stepsFor(each, branch)), 'forge patch from-branch']);
+    const steps = listed([...branches.flatMap((each) => stepsFor(root, each, branch)), 'forge patch from-branch']);
     log.info(
       'branch_made',
       { branch, commits: commits.length, dryRun, list: steps },

@@ -16,7 +16,7 @@ import { rebuild, type Rebuilt } from './rebuild.js';
 import { entryAfter, type Item, newItem, reconcile, type Reconciled } from './reconcile.js';
 import { type BranchRecord, readRecords, recordTaken } from './record.js';
 import type { Repository } from './repository.js';
-import { type Commit, pair, pathOf, traitsOf } from './traits.js';
+import { type Commit, noteFor, pair, pathOf, traitsOf } from './traits.js';
 
 export interface FromBranchOptions extends Naming {
   /** Default: the branch that was last made or taken back. */
@@ -39,6 +39,8 @@ export interface FromBranchPlan extends Pick<Rebuilt, 'slots' | 'stack' | 'warni
   passedOver: Commit[];
   /** The engine's HEAD is above its base. */
   hasStrayed: boolean;
+  /** The commits that are to get their notes once the plan is carried out, for the next rebase. */
+  unnoted: Stretch[];
 }
 
 /** As when a colleague has sent the branch, or it was made with `git am`: most of the patches have a commit there. */
@@ -63,6 +65,13 @@ function refuseMissingParts(range: string, stretches: readonly Stretch[], { drop
       `The queue has patches in ${missing ? inEngine(missing) : ENGINE} too, which has no ${range} on its base.`,
       'Give the branch the same name in each repository. To drop all of its commits in one, reset it to the base there.',
     );
+}
+
+function whyOutdated({ commits, entry, draft, changes }: Item): string[] {
+  if (entry && !draft)
+    return [`${nameOfCommit(commits[0]!)} is left out, since the queue has lost its patch meanwhile.`];
+  const isBehind = !changes && draft!.entry.own.change !== entry!.own.change;
+  return isBehind ? [`${draft!.entry.patch} keeps its own diff, which is newer than that of its commit.`] : [];
 }
 
 async function build(
@@ -158,11 +167,14 @@ export async function planFromBranch(
   });
   const doubted = new Set([...ids].flatMap(([{ isDoubtful }, id]) => (isDoubtful ? id : [])));
   const dropped = queue.filter((_, index) => !slotOf.has(index));
-  const notes =
-    isQueue && branch !== undefined
-      ? recordTaken(root, { branch, ...(await recordAfter(top, stretches, reconciled.items, built)) })
-      : [];
-  const stale = reconciled.items.filter(({ entry, draft }) => entry && !draft);
+  const isKept = isQueue && branch !== undefined;
+  const unnoted = new Set<Commit>();
+  for (const [item, id] of isKept ? ids : [])
+    for (const commit of item.commits)
+      if (!commit.note) unnoted.add(Object.assign(commit, { note: noteFor(slotOf.get(id)!) }));
+  const notes = isKept
+    ? recordTaken(root, { branch, ...(await recordAfter(top, stretches, reconciled.items, built)) })
+    : [];
   return {
     ...built,
     plan: {
@@ -178,13 +190,8 @@ export async function planFromBranch(
     dropped,
     doubtful: changed.filter(({ ids: [id] }) => doubted.has(id!)),
     passedOver: reconciled.items.filter((item) => !item.entry && !ids.has(item)).flatMap((item) => item.commits),
-    warnings: [
-      ...built.warnings,
-      ...stale.map(
-        ({ commits: [commit] }) =>
-          `${nameOfCommit(commit!)} is left out, since the queue has lost its patch meanwhile.`,
-      ),
-    ],
+    warnings: [...built.warnings, ...reconciled.items.flatMap(whyOutdated)],
     hasStrayed: top.hasStrayed,
+    unnoted: stretches.map((each) => ({ ...each, commits: each.commits.filter((commit) => unnoted.has(commit)) })),
   };
 }

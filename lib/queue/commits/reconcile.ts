@@ -7,7 +7,7 @@ import { listed } from '../../text/wording.js';
 import type { Mail } from '../store/mail.js';
 import type { Draft } from './drafts.js';
 import type { BranchRecord, Entry } from './record.js';
-import { changeOf, type Commit, pair, traitsOf, WORDS } from './traits.js';
+import { changeOf, type Commit, linesOf, pair, traitsOf, WORDS } from './traits.js';
 
 /** A patch as the branch has it. */
 export interface Item {
@@ -76,7 +76,9 @@ function merged({ entry, draft, isRecorded }: Former, commits: Commit[], isNamed
     return side && side.now[key] !== draft?.entry.own[key] ? { key, ...side } : [];
   });
   const isDoubtful = sides.some(({ now, then }) =>
-    now.note ? !now.note.includes(then.note.split('\n')[0]!.split(' ').at(-1)!) : !(isNamed && isRecorded),
+    now.note
+      ? !linesOf(now.note).some((line) => line === draft?.entry.own.note || linesOf(then.note).includes(line))
+      : !(isNamed && isRecorded),
   );
   const words = Object.fromEntries(news.map(({ key, commit }) => [key, commit[key]]));
   const item: Item = { ...newItem(commits), entry, draft, words, isDoubtful };
@@ -97,7 +99,13 @@ export function reconcile(
   isNamed: boolean,
 ): Reconciled {
   const formers = formersOf(record?.entries ?? [], drafts);
-  const parts = formers.flatMap(({ entry }, rank) => entry.commits.map((traits) => ({ rank, traits })));
+  // Another branch that has the same commit gives it the note of the patch as it is now.
+  const parts = formers.flatMap(({ entry, draft = { entry } }, rank) =>
+    entry.commits.map((traits) => ({
+      rank,
+      traits: { ...traits, note: `${linesOf(traits.note)[0] ?? ''}\n${draft.entry.own.note}` },
+    })),
+  );
   const ranks = pair(
     parts.map(({ traits }) => traits),
     commits.map(traitsOf),

@@ -32,29 +32,22 @@ const nameOf = ({ lines }: Header, { start, value }: Field): string =>
 
 /** The fields that it has to gain. */
 function setAuthorAndDate(draft: Draft, header: Header, { author, date }: Partial<Mail>): string[] {
-  const isMercurial = header.form === 'mercurial';
   const set = (field: Field | undefined, lines: string[]): string[] =>
     field ? (replace(draft, field, lines), []) : lines;
+  const [authorName, dateName] =
+    header.form === 'mercurial'
+      ? ['# User ', '# Date ']
+      : header.subject?.name === 'description'
+        ? ['Author: ', 'Last-Update: ']
+        : [header.subject ? 'From: ' : 'Author: ', 'Date: '];
   const gained: string[] = [];
   if (author) {
-    const name = header.author
-      ? nameOf(header, header.author)
-      : isMercurial
-        ? '# User '
-        : header.subject?.name === 'subject'
-          ? 'From: '
-          : 'Author: ';
+    const name = header.author ? nameOf(header, header.author) : authorName;
     const isMail = header.form === 'mail' && header.author!.start < header.top && name === 'From: ';
     gained.push(...set(header.author, isMail ? authorLines(author) : [`${name}${author.name} <${author.email}>`]));
   }
   if (date) {
-    const name = header.date
-      ? nameOf(header, header.date)
-      : isMercurial
-        ? '# Date '
-        : header.form === 'mail'
-          ? 'Date: '
-          : 'Last-Update: ';
+    const name = header.date ? nameOf(header, header.date) : dateName;
     const value = name.startsWith('#')
       ? `${date.seconds} ${-offsetOf(date.zone)}`
       : /^last/i.test(name)

@@ -102,7 +102,7 @@ export function traitsOf({ repository, subject, body, author, date, changes, not
   };
 }
 
-const labelsIn = (note: string): string[] => note.match(/^.+(?= \w+$)/gm) ?? [];
+export const linesOf = (note: string): string[] => note.split('\n').filter(Boolean);
 
 /**
  * For each of the later ones, the index of the former one that it is, if any. The best likenesses are paired first.
@@ -114,12 +114,12 @@ export function pair(
   laters: readonly Traits[],
   isStrict: boolean = false,
 ): (number | undefined)[] {
-  const labels = formers.map(({ note }) => labelsIn(note)[0]);
+  const names = formers.map(({ note }) => linesOf(note));
   const candidates = laters.flatMap((later, to) => {
-    const [noted, places] = [labelsIn(later.note), new Set(later.places)];
+    const [noted, places] = [linesOf(later.note), new Set(later.places)];
     return formers.flatMap((former, from) => {
       // A squash leaves several lines, and the first is of the commit that took the others in.
-      const line = noted.indexOf(labels[from]!);
+      const line = noted.findIndex((each) => names[from]!.includes(each));
       const proof =
         (line < 0 ? 0 : line === 0 ? 7 : 2) +
         (former.change !== '' && former.change === later.change ? 8 : 0) +

@@ -65,6 +65,7 @@ export async function writeCommits(
 
 /** Notes on each commit which patch it is, and has git carry that through `rebase` and `commit --amend`. */
 export async function writeNotes({ git }: Repository, commits: readonly Commit[]): Promise<void> {
+  if (commits.length === 0) return;
   const [former, carried] = await Promise.all([
     findCommit(git, NOTES_REF),
     gitLine(git, ['config', '--get-all', 'notes.rewriteRef'], { accept: [0, 1] }),

@@ -395,7 +395,7 @@ test('a patch for another variant has no commit, and stays', async () => {
   const fork = await branched(laidOut(sets, files));
   expect(fork.log('%s')).toEqual(['a', 'b', 'c']);
   fork.rebase(([a, b, c]) => picks([b, a, c]));
-  expect((await fork.back()).patches).toEqual(['all/1-b.patch', 'all/2-a.patch', 'other/c.patch', 'late/c.patch']);
+  expect((await fork.back()).patches).toEqual(['all/2-b.patch', 'all/3-a.patch', 'other/c.patch', 'late/c.patch']);
   expect(read(fork.root, 'patches/other/c.patch')).toBe(files['other/c.patch']);
   fork.rebase(([b, a, c]) => picks([c, b, a]));
   expect(await fork.run('patch', 'from-branch')).toMatchObject(failing(8, /its own folder/));
