@@ -9,6 +9,8 @@ export interface Hunk {
   newStart: number;
   /** Each starts with a space, `-` or `+`, and ends with a newline unless the file's line has none. */
   lines: string[];
+  /** The patch ends before its last lines, which are taken to be blank context. */
+  isCut?: boolean;
 }
 
 /**
@@ -59,10 +61,30 @@ export interface FilePatch {
   hunks: Hunk[];
   /** With no block, the patch only says that the files differ. */
   binary?: { forward?: BinaryBlock; reverse?: BinaryBlock };
+  /** It has no `diff --git` line. */
+  isPlain?: boolean;
   /** A plain diff cannot tell a new file from an empty one that gains lines. */
   mayCreate?: boolean;
   /** The patch as a whole was converted to CRLF, so its line ends say nothing about the file's. */
   wasConverted?: boolean;
+  /** It is applied by the rules of GNU patch, and not of `git apply`. */
+  isGnu?: boolean;
+  /** The names that the headers leave open. The paths are a guess until applying it has set them to one of these. */
+  candidates?: string[];
+  /** `git apply` would not read it as it is written. */
+  isLax?: boolean;
+}
+
+/** Something in a patch that is not applied, and that the user must hear of. */
+export interface Omission {
+  line: number;
+  message: string;
+  /** With this, the lines up to here are a file's part, for which git would refuse the patch. */
+  endLine?: number;
+  /** It may be a change that was meant, or only a quotation. */
+  isChange?: boolean;
+  /** A tool's remark, of which there can be thousands. */
+  isRemark?: boolean;
 }
 
 /** What a patch does to one file, as whole states. A side with no path has no state. */
@@ -132,5 +154,12 @@ export function pathsOf({ oldPath, newPath }: FilePatch): string[] {
 
 /** Every path that must be looked at to apply it. */
 export function pathsReadBy(file: FilePatch): string[] {
-  return pathsOf(file);
+  return file.candidates ? [...pathsOf(file), ...file.candidates] : pathsOf(file);
 }
+
+const EMPTY_BLOBS = [
+  'e69de29bb2d1d6434b8b29ae775ad8c2e48c5391',
+  '473a0f4c3be8a93681a267e3b1e9a7dcda1185436fe141f7749120a303721813',
+];
+
+export const isIdOfEmpty = (id: string = ''): boolean => EMPTY_BLOBS.some((each) => each.startsWith(id));

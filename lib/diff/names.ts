@@ -13,7 +13,8 @@ const ESCAPES: Record<string, string> = {
 };
 const USUAL_NAME = /^[ab](\/[^/.][^/]*)+$/;
 const QUOTED = /^"((?:[^"\\]|\\.)*)"/;
-const DATE_AFTER_SPACE = / (\d{4}-\d\d-\d\d \d\d:\d\d:\d\d(\.\d+)?( [-+]\d\d:?\d\d)?)$/;
+const DATE_AFTER_SPACE =
+  /(?<! ) +(\d{4}[-/]\d\d[-/]\d\d +\d\d:\d\d(:\d\d(\.\d+)?)?( [-+]\d\d:?\d\d| [A-Z]{3,4})?|[A-Z][a-z]{2} [A-Z][a-z]{2} +\d+ [\d:]{8} \d{4}) *$/;
 
 /** Nothing when the bytes are not UTF-8. */
 export function decodeName(bytes: string): string | undefined {
@@ -51,8 +52,16 @@ export function stripName(name: string, levels: number): string | undefined {
   return parts.filter((part) => part !== '.').join('/') || undefined;
 }
 
-/** `diff -N` dates an absent file to the start of 1970, in the local time zone. */
-function isEpoch(date: string): boolean {
+/** GNU patch's choice: the fewest directories, then the shortest, then the first. */
+export function bestName(names: readonly string[]): string | undefined {
+  const depthOf = (name: string): number => name.split('/').length;
+  return names.toSorted((a, b) => depthOf(a) - depthOf(b) || Buffer.byteLength(a) - Buffer.byteLength(b))[0];
+}
+
+/** `diff -N` dates an absent file to the start of 1970, in the local time zone. GNU patch allows for any zone. */
+export function isEpoch(date: string, isGnu: boolean): boolean {
+  if (date === '') return false;
+  if (isGnu) return /^(1969-12-31|1970-01-01|Wed Dec 31 .* 1969|Thu Jan +1 .* 1970)/.test(date);
   if (/^Thu Jan +1 00:00:00 1970$/.test(date)) return true;
   const [, day, time, hours, minutes] =
     /^(1969-12-31|1970-01-01) (\d\d:\d\d:00)(?:\.0+)?(?: ([-+]\d\d):?(\d\d))?$/.exec(date) ?? [];
@@ -62,17 +71,20 @@ function isEpoch(date: string): boolean {
 export interface Label {
   /** Absent for /dev/null. */
   name: string | undefined;
-  isAbsent: boolean;
+  /** To GNU patch, a name ends at its first space unless a tab follows it. */
+  gnuName?: string;
+  date: string;
 }
 
 /** What follows `--- ` or `+++ `: a name, and perhaps a date or an editor's remark. */
-export function readLabel(text: string): Label {
-  if (/^[ab]\/[^\t ]*$/.test(text)) return { name: text, isAbsent: false };
+export function readLabel(whole: string): Label {
+  if (/^[ab]\/[^\t ]*$/.test(whole)) return { name: whole, gnuName: whole, date: '' };
+  const text = whole.replace(/^[ \t]+/, '');
   const end = text.includes('\t') ? text.indexOf('\t') : (DATE_AFTER_SPACE.exec(text)?.index ?? text.length);
-  const [name, rest] = takeQuoted(text) ?? [text.slice(0, end), text.slice(end)];
-  return name.trimEnd() === '/dev/null'
-    ? { name: undefined, isAbsent: true }
-    : { name, isAbsent: isEpoch(rest.trim()) };
+  const quoted = takeQuoted(text);
+  const [name, rest] = quoted ?? [text.slice(0, end), text.slice(end)];
+  const gnuName = quoted ? name : name.replace(text.includes('\t') ? /(?<! ) +$/ : / .*/s, '');
+  return gnuName === '/dev/null' ? { name: undefined, date: '' } : { name, gnuName, date: rest.trim() };
 }
 
 /** The name in `a/P b/P`. Spaces make that ambiguous unless both are the same, and other headers name those that differ. */

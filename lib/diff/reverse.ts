@@ -1,4 +1,4 @@
-import { type FilePatch, type Hunk, PatchError } from './model.js';
+import { type FilePatch, type Hunk, isIdOfEmpty, PatchError } from './model.js';
 
 const OPPOSITE: Record<string, string> = { '+': '-', '-': '+', ' ': ' ' };
 
@@ -13,6 +13,8 @@ export function reverseHunk({ line, oldStart, newStart, lines }: Hunk): Hunk {
 
 function reverseFile(file: FilePatch): FilePatch {
   if (file.isCopy) throw new PatchError(file.line, 'a copy cannot be applied in reverse.');
+  if (file.newPath === undefined && file.hunks.length === 0 && !file.binary && !isIdOfEmpty(file.oldId))
+    throw new PatchError(file.line, `the patch deletes ${file.oldPath} without its lines, and cannot be reversed.`);
   // The mode on an `index` line is that of both sides, and changes nothing.
   const keepsMode = file.newMode === undefined && file.newPath !== undefined;
   return {
@@ -21,7 +23,7 @@ function reverseFile(file: FilePatch): FilePatch {
     newPath: file.oldPath,
     oldId: file.newId,
     newId: file.oldId,
-    mayCreate: false,
+    mayCreate: file.isGnu && file.hunks[0]?.newStart === 0,
     ...(!keepsMode && { oldMode: file.newMode, newMode: file.oldMode }),
     hunks: file.hunks.map(reverseHunk),
     binary: file.binary && { forward: file.binary.reverse, reverse: file.binary.forward },

@@ -1,21 +1,15 @@
-// Applies hunks as `git apply` does, where context must match exactly but a hunk may have moved, or more leniently.
-import type { FileState, Mode } from '../../files/file-state.js';
+// Applies hunks as `git apply` does, where context must match exactly but a hunk may have moved, as GNU patch does, or
+// more leniently.
+import { type FileState, isSame, type Mode } from '../../files/file-state.js';
 import { markConflict, type Sides } from '../markers.js';
 import { type FilePatch, type Hunk, isTelling, PatchError, RegularHunk } from '../model.js';
 import { reverseHunk } from '../reverse.js';
+import { type Doubts, verdict } from './doubts.js';
+import { hunkFailure } from './explain.js';
+import { placeAsGnu } from './gnu-hunks.js';
 import { Image } from './image.js';
-import {
-  butForReturns,
-  butForWhiteSpace,
-  type Equality,
-  exactly,
-  locate,
-  locateLoosely,
-  matchLength,
-  sideOf,
-} from './locate.js';
-
-const LONGEST_QUOTE = 120;
+import { butForBlanks, butForReturns, butForWhiteSpace, exactly, locate, locateLoosely, sideOf } from './locate.js';
+import { write, writeRegular } from './write.js';
 
 /** What may be done with a hunk that does not apply exactly. */
 export interface Leniency {
@@ -39,54 +33,6 @@ export interface Tally {
 }
 
 export const emptyTally = (): Tally => ({ loose: 0, fuzz: 0, taken: 0, conflicts: 0 });
-
-function endedLikeNeighbours(text: string, image: Image, index: number): string {
-  const neighbour = [index - 1, index, index - 2].map((each) => image.at(each)).find((each) => each?.endsWith('\n'));
-  return neighbour?.endsWith('\r\n') ? text.replace(/\r?\n$/, '\r\n') : text;
-}
-
-/** For a hunk whose context may not be quite the file's, which stays. */
-function write(image: Image, index: number, hunk: Hunk, wasConverted: boolean): void {
-  const texts: string[] = [];
-  let next = index;
-  for (const line of hunk.lines) {
-    if (line[0] === ' ') texts.push(image.at(next)!);
-    if (line[0] === '+') texts.push(wasConverted ? endedLikeNeighbours(line.slice(1), image, next) : line.slice(1));
-    else next++;
-  }
-  image.replace(index, next - index, texts);
-}
-
-/** The line that stops the best of the near misses, or else the reason why an exact match does not count. */
-function explain(image: Image, hunk: Hunk, equals: Equality): string {
-  const expected = sideOf(hunk, '-');
-  const home = Math.max(hunk.newStart - 1, 0);
-  let best = { index: home, length: 0 };
-  for (let index = 0; index < image.length; index++) {
-    const length = matchLength(image, expected, index, equals);
-    if (length === expected.length) {
-      const isTiedToStart = hunk.oldStart <= 1 && index > 0;
-      return isTiedToStart
-        ? 'It starts at line 1, so it must match at the start of the file.'
-        : 'It ends without context, so it must match at the end of the file.';
-    }
-    if (length > best.length || (length > 0 && length === best.length && index <= home)) best = { index, length };
-  }
-  const quote = (text: string): string =>
-    JSON.stringify(Buffer.from(text.slice(0, LONGEST_QUOTE), 'latin1').toString());
-  const index = best.index + best.length;
-  if (index < image.length && image.isWritten(index)) return `At line ${index + 1} it overlaps an earlier hunk.`;
-  const has = index < image.length ? `the file has ${quote(image.at(index)!)}` : 'the file ends before it';
-  return `At line ${index + 1} it expects ${quote(expected[best.length] ?? '')}, and ${has}.`;
-}
-
-function adviceOn(image: Image, hunk: Hunk, equals: Equality): string | undefined {
-  const result = sideOf(hunk, '+');
-  if (result.length > 0 && locate(image, hunk, result, equals) !== undefined)
-    return 'The file already has this change. Upstream may have taken it.';
-  const isOnlyLineEnds = locate(image, hunk, sideOf(hunk, '-'), butForReturns) !== undefined;
-  return isOnlyLineEnds ? 'Only the line ends differ: one of the two has CRLF where the other has LF.' : undefined;
-}
 
 /** Puts markers around the stretch that has most of the hunk's lines. */
 function markAsConflict(image: Image, hunk: Hunk, sides: Sides): void {
@@ -137,37 +83,100 @@ function applyLeniently(
 /** Most hunks are regular, and are where they say. */
 function applyAtHome(image: Image, hunk: Hunk): boolean {
   if (!(hunk instanceof RegularHunk)) return false;
-  const { text, oldStart, newStart, oldCount, newCount } = hunk;
+  const { text, oldStart, newStart, oldCount } = hunk;
   const endsWithContext = text[text.lastIndexOf('\n', text.length - 2) + 1] === ' ';
   const isAllowed = (oldStart > 1 || newStart === 1) && (endsWithContext || newStart - 1 + oldCount === image.length);
-  if (!isAllowed || image.unwritten(newStart - 1, oldCount) !== text.replace(/^(?:\+.*\n|.)/gm, '')) return false;
-  image.replaceWithText(newStart - 1, oldCount, text.replace(/^(?:-.*\n|.)/gm, ''), newCount);
-  return true;
+  return isAllowed && writeRegular(image, newStart - 1, hunk);
 }
 
-export function applyHunks(source: FileState, mode: Mode, file: FilePatch, leniency?: Leniency): FileState {
+/** Also says whether every hunk was where it says. */
+function placeAsGit(source: FileState, file: FilePatch, leniency?: Leniency): [Image | PatchError, boolean] {
   const { hunks, wasConverted = false, oldPath, newPath } = file;
-  if (hunks.length === 0) return source.mode === mode ? source : { mode, content: source.content };
   const image = new Image(source);
   const equals = wasConverted ? butForReturns : exactly;
   let offset: number | undefined = 0;
+  let isAtHome = true;
   for (const hunk of hunks) {
     if (applyAtHome(image, hunk)) {
       offset = 0;
       continue;
     }
     const expected = sideOf(hunk, '-');
-    const index = locate(image, hunk, expected, equals);
+    // Only git takes a lack of context for the end of the file.
+    const isAdrift = file.isGnu && file.oldPath !== undefined && hunk.lines.every((line) => line[0] !== ' ');
+    const index = isAdrift ? undefined : locate(image, hunk, expected, equals);
     if (index !== undefined && wasConverted) write(image, index, hunk, true);
     else if (index !== undefined) image.replace(index, expected.length, sideOf(hunk, '+'));
-    offset =
-      index === undefined
-        ? leniency && applyLeniently(image, hunk, file, offset, leniency)
-        : index - (hunk.newStart - 1);
-    if (offset === undefined) {
-      const message = `hunk ${hunks.indexOf(hunk) + 1} of ${hunks.length} does not apply to ${oldPath ?? newPath}.`;
-      throw new PatchError(hunk.line, `${message}\n${explain(image, hunk, equals)}`, adviceOn(image, hunk, equals));
-    }
+    const home = Math.max(hunk.newStart - 1, 0);
+    offset = index === undefined ? leniency && applyLeniently(image, hunk, file, offset, leniency) : index - home;
+    isAtHome &&= index === home;
+    if (offset === undefined)
+      return [hunkFailure({ path: (oldPath ?? newPath)!, hunks, hunk, image, equals, home }), false];
   }
-  return image.toState(mode);
+  return [image, isAtHome];
+}
+
+function byGnuRules(source: FileState, file: FilePatch, leniency?: Leniency, doubts?: Doubts): Image | PatchError {
+  const { line, hunks, oldPath, newPath } = file;
+  const path = (oldPath ?? newPath)!;
+  const placing = {
+    path,
+    maxFuzz: leniency?.maxFuzz ?? 0,
+    equals: leniency?.ignoresWhiteSpace ? butForBlanks : exactly,
+  };
+  const placed = placeAsGnu(source, hunks, placing);
+  if (placed instanceof PatchError) {
+    if (!file.wasConverted) return placed;
+    const adapted = placeAsGnu(source, hunks, { path, maxFuzz: 0, equals: butForReturns, adaptsLineEnds: true });
+    if (adapted instanceof PatchError) return placed;
+    doubts?.warn?.(line, `this has CRLF in its headers, so GNU patch would not apply it to the CRLF lines of ${path}.`);
+    return adapted.image;
+  }
+  if (leniency) {
+    const { tally } = leniency;
+    Object.assign(tally, { loose: tally.loose + placed.loose, fuzz: Math.max(tally.fuzz, placed.fuzz) });
+  }
+  return placed.image;
+}
+
+function byGitRules(
+  source: FileState,
+  file: FilePatch,
+  leniency: Leniency | undefined,
+  doubts: Doubts,
+): Image | PatchError {
+  const before = leniency && { ...leniency.tally };
+  const [byGit, isAtHome] = placeAsGit(source, file, leniency);
+  const hasFailed = byGit instanceof PatchError;
+  if (isAtHome || !(doubts.prefersGnu || (doubts.warn && !hasFailed))) return byGit;
+  // GNU patch would put a new file's lines above those of one that is there.
+  if (file.mayCreate && file.hunks[0]!.oldStart === 0) return byGit;
+  const path = (file.oldPath ?? file.newPath)!;
+  const equals = file.wasConverted ? butForReturns : exactly;
+  const byGnu = placeAsGnu(source, file.hunks, { path, maxFuzz: 0, equals, adaptsLineEnds: file.wasConverted });
+  if (byGnu instanceof PatchError) return byGit;
+  if (!hasFailed) {
+    if (isSame(byGit.toState(source.mode), byGnu.image.toState(source.mode))) return byGit;
+    doubts.warn?.(file.line, `git and GNU patch put these hunks at different places in ${path}. ${verdict(doubts)}`);
+    if (!doubts.prefersGnu) return byGit;
+  }
+  if (leniency) Object.assign(leniency.tally, before);
+  return byGnu.image;
+}
+
+export function applyHunks(
+  source: FileState,
+  mode: Mode,
+  file: FilePatch,
+  leniency?: Leniency,
+  doubts: Doubts = {},
+): FileState {
+  if (file.hunks.length === 0) return source.mode === mode ? source : { mode, content: source.content };
+  const isMerge = leniency?.sides !== undefined;
+  let result = file.isGnu
+    ? byGnuRules(source, file, isMerge ? undefined : leniency, doubts)
+    : byGitRules(source, file, leniency, doubts);
+  if (result instanceof PatchError && isMerge) [result] = placeAsGit(source, file, leniency);
+  if (result instanceof PatchError) throw result;
+  return result.toState(mode);
 }

@@ -109,6 +109,12 @@ export class Image {
     this.splice(index, count, { source: new LineIndex(Buffer.from(text, 'latin1'), length), from: 0, length });
   }
 
+  /** Gives a newline to each line that lacks one and is not the last. */
+  closeLines(): void {
+    for (let index = 0; this.hasOpenLine && index < this.length - 1; index++)
+      if (!this.at(index)!.endsWith('\n')) this.replace(index, 1, [`${this.at(index)}\n`]);
+  }
+
   toState(mode: Mode): FileState {
     const runs = this.runs.filter(({ length }) => length > 0);
     const state = fileOf(mode, runs, this.size);

@@ -1,5 +1,5 @@
 // Where in a file a hunk belongs. No hunk may match lines that an earlier one has written.
-import type { Hunk } from '../model.js';
+import { type Hunk, RegularHunk } from '../model.js';
 import type { Image } from './image.js';
 
 /** Whether a line of the file is the one that a hunk expects. */
@@ -7,10 +7,28 @@ export type Equality = (line: string, expected: string) => boolean;
 
 const withoutReturn = (text: string): string => (text.endsWith('\r\n') ? `${text.slice(0, -2)}\n` : text);
 const squeezed = (text: string): string => text.replace(/[ \t\r\n]+/g, ' ').replace(/^ | $/g, '');
+const evened = (text: string): string => text.replace(/[ \t]+/g, ' ').replace(/ ?\n?$/, '');
 
 export const exactly: Equality = (line, expected) => line === expected;
 export const butForReturns: Equality = (line, expected) => withoutReturn(line) === withoutReturn(expected);
 export const butForWhiteSpace: Equality = (line, expected) => squeezed(line) === squeezed(expected);
+
+/** As `patch -l`: any run of spaces and tabs is like another, and one at the end of a line like none. */
+export const butForBlanks: Equality = (line, expected) => line === expected || evened(line) === evened(expected);
+
+/** How many lines of context stand above its first change, and below its last. */
+export function marginsOf(hunk: Hunk): [above: number, below: number] {
+  let [above, below] = [0, 0];
+  if (hunk instanceof RegularHunk) {
+    const { text } = hunk;
+    for (let start = 0; text[start] === ' '; above++) start = text.indexOf('\n', start) + 1;
+    for (let end = text.length; end > 0 && text[(end = text.lastIndexOf('\n', end - 2) + 1)] === ' ';) below++;
+    return [above, below];
+  }
+  while (hunk.lines[above]?.[0] === ' ') above++;
+  while (hunk.lines.at(-1 - below)?.[0] === ' ') below++;
+  return [above, below];
+}
 
 export function sideOf({ lines }: Hunk, marker: '-' | '+'): string[] {
   const side: string[] = [];
@@ -30,30 +48,37 @@ export function matchLength(image: Image, expected: readonly string[], index: nu
 interface Search {
   /** Where it is expected. */
   home: number;
-  atStart: boolean;
-  atEnd: boolean;
+  /** It may not start above this. */
+  first?: number;
+  atStart?: boolean;
+  atEnd?: boolean;
   /** A second match makes both worthless. */
   mustBeAlone?: boolean;
 }
 
 /** The nearest match wins, and the later of two equally near. */
-function search(image: Image, expected: readonly string[], equals: Equality, wanted: Search): number | undefined {
-  const { atStart, atEnd, mustBeAlone } = wanted;
+export function search(
+  image: Image,
+  expected: readonly string[],
+  equals: Equality,
+  wanted: Search,
+): number | undefined {
+  const { first = 0, atStart, atEnd, mustBeAlone } = wanted;
   const last = image.length - expected.length;
   const fits = (index: number): boolean => matchLength(image, expected, index, equals) === expected.length;
-  if (last < 0 || (atStart && atEnd && last > 0)) return undefined;
+  if (last < first || (atStart && atEnd && last > 0)) return undefined;
   if (atStart || atEnd) return [atStart ? 0 : last].find(fits);
 
-  const home = Math.min(Math.max(wanted.home, 0), last);
+  const home = Math.min(Math.max(wanted.home, first), last);
   if (!mustBeAlone && fits(home)) return home;
   // Each direction is searched by itself, since the image is quickest when read in order.
   const scan = (from: number, step: number, steps: number): number | undefined => {
-    for (let index = from; index >= 0 && index <= last && steps-- > 0; index += step) if (fits(index)) return index;
+    for (let index = from; index >= first && index <= last && steps-- > 0; index += step) if (fits(index)) return index;
     return undefined;
   };
   if (mustBeAlone) {
-    const first = scan(0, 1, Infinity);
-    return first !== undefined && scan(first + 1, 1, Infinity) === undefined ? first : undefined;
+    const found = scan(first, 1, Infinity);
+    return found !== undefined && scan(found + 1, 1, Infinity) === undefined ? found : undefined;
   }
   for (let near = 1, reach = 16; near <= last; near += reach, reach *= 2) {
     const below = scan(home + near, 1, reach);
@@ -89,10 +114,9 @@ export function locateLoosely(
   { maxFuzz, offset, isCautious }: { maxFuzz: number; offset: number; isCautious: boolean },
 ): LooseMatch | undefined {
   const { lines } = hunk;
-  const isChange = (line: string): boolean => line[0] !== ' ';
-  const [above, below] = [lines.findIndex(isChange), lines.length - 1 - lines.findLastIndex(isChange)];
+  const [above, below] = marginsOf(hunk);
   const context = Math.max(above, below);
-  for (let fuzz = 0; above >= 0 && fuzz <= Math.min(maxFuzz, context); fuzz++) {
+  for (let fuzz = 0; above < lines.length && fuzz <= Math.min(maxFuzz, context); fuzz++) {
     // Less context on one side shows that the file ended there, until the fuzz has made up the difference.
     const [head, tail] = [fuzz + above - context, fuzz + below - context];
     const trimmed = { ...hunk, lines: lines.slice(Math.max(head, 0), lines.length - Math.max(tail, 0)) };

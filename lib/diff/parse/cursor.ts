@@ -2,6 +2,15 @@ import { PatchError } from '../model.js';
 
 const WINDOW_BYTES = 1 << 20;
 const BACKSLASH = 0x5c;
+const TAB_COLUMNS = 8;
+
+/** Old archives of shell commands have an X before each line. */
+function indentOf(text: string, most: number): { length: number; columns: number } {
+  let [length, columns] = [0, 0];
+  for (let each; columns < most && ((each = text[length]) === ' ' || each === '\t' || each === 'X'); length++)
+    columns += each === '\t' ? TAB_COLUMNS - (columns % TAB_COLUMNS) : 1;
+  return { length, columns };
+}
 
 /** A position among the lines of a patch. */
 export class Cursor {
@@ -9,6 +18,10 @@ export class Cursor {
   line = 1;
   /** Of the next line, in the bytes. */
   offset = 0;
+  /** So many columns of blanks at the start of each line are no part of it. */
+  indent = 0;
+  /** Something was read that `git apply` would refuse. */
+  isLax = false;
   private current: string;
   /** Whole lines, from the offset `start`. Binary data is read from the bytes, so little of it is made a string. */
   private text = '';
@@ -28,7 +41,28 @@ export class Cursor {
   raw(ahead: number = 0): string {
     let { offset, current } = this;
     for (; ahead > 0; ahead--) current = this.lineAt((offset += current.length));
-    return current;
+    if (this.indent === 0) return current;
+    return current.slice(indentOf(current, this.indent).length) || (current && '\n');
+  }
+
+  /** Takes the indent of the next line for that of those to come. */
+  measureIndent(): void {
+    this.indent = indentOf(this.current, Infinity).columns;
+  }
+
+  /** The next line of a hunk. An editor may have taken the newline off the last. */
+  whole(wasConverted: boolean): string {
+    const text = wasConverted ? this.peek() : this.raw();
+    return text.endsWith('\n') ? text : `${text}\n`;
+  }
+
+  /** Passes over a line of a hunk, and gives this text for it: without its newline, if the patch says it has none. */
+  takeAs(text: string): string {
+    this.skip();
+    // GNU patch does not see an indented remark.
+    if (this.current[0] !== '\\') return text;
+    this.skip();
+    return text.slice(0, -1);
   }
 
   /** The next line without its line end. */

@@ -1,26 +1,40 @@
-// The headers of one file in a patch, in git's form or the plain one.
+// The lines above the hunks of one file. They may come in any order, and with other text between them.
 import { type Mode, toMode } from '../../files/file-state.js';
-import { type FilePatch, PatchError } from '../model.js';
-import { decodeName, type Label, readLabel, readSharedName, stripName, unquote } from '../names.js';
+import type { FilePatch } from '../model.js';
 import type { Cursor } from './cursor.js';
 
-export const GIT_HEADER = 'diff --git ';
-
+const GIT_HEADER = 'diff --git ';
 const EXTENDED =
   /^(old mode|new mode|new file mode|deleted file mode|(?:rename|copy) (?:from|to|old|new)|(?:dis)?similarity index|index) (.*)$/s;
 const LONGEST_HEADER = 20_000;
 
-type Header = Omit<FilePatch, 'hunks'>;
+export interface HeaderLine {
+  line: number;
+  /** What follows its keyword. */
+  text: string;
+  isCrlf: boolean;
+}
 
-function toPath(name: string | undefined, line: number): string {
-  if (name === undefined) {
-    const hint = 'Names need a directory in front, as in a/file and b/file, unless a series file gives -p0.';
-    throw new PatchError(line, 'these headers do not say which file they are for.', hint);
-  }
-  const path = decodeName(name);
-  if (path === undefined)
-    throw new PatchError(line, 'the name of this file is not UTF-8.', 'Rename the file, and export the patch again.');
-  return path;
+export interface GitHeader extends HeaderLine {
+  facts: Pick<FilePatch, 'oldMode' | 'newMode' | 'oldId' | 'newId' | 'isCopy'>;
+  /** The line after its last so far. */
+  endLine: number;
+  /** Other text has followed it. */
+  hasGap?: boolean;
+  isNew?: boolean;
+  isDeleted?: boolean;
+  /** The names of a rename or a copy, as they are spelt. */
+  from?: string;
+  to?: string;
+}
+
+export interface Headers {
+  git?: GitHeader;
+  index?: HeaderLine;
+  /** The old name of a unified diff, and the new one of a context diff. */
+  dashes?: HeaderLine;
+  /** The name after `+++` or `***`. */
+  other?: HeaderLine;
 }
 
 function readMode(text: string, cursor: Cursor): Mode {
@@ -30,68 +44,49 @@ function readMode(text: string, cursor: Cursor): Mode {
   throw cursor.fault('this changes a submodule, which a patch cannot do.', 'Remove this part of the patch.');
 }
 
-export function isAtLabels(cursor: Cursor): boolean {
-  return cursor.raw().startsWith('--- ') && cursor.raw(1).startsWith('+++ ');
+export const isGitHeader = (text: string): boolean => text.startsWith(GIT_HEADER);
+
+/** Whether it does something to a file with no hunk. */
+export const isChange = ({ isNew, isDeleted, to, facts }: GitHeader): boolean =>
+  isNew === true || isDeleted === true || to !== undefined || facts.newMode !== undefined;
+
+/** Text may also mention such a line. */
+export const saysSomething = (git: GitHeader): boolean => isChange(git) || git.facts.oldId !== undefined;
+
+function headerLine(cursor: Cursor, text: string, start: number): HeaderLine {
+  if (text.length > LONGEST_HEADER) throw cursor.fault(`this header is over ${LONGEST_HEADER} bytes long.`);
+  return { line: cursor.line, text: text.slice(start), isCrlf: cursor.raw().endsWith('\r\n') };
 }
 
-function takeHeaderLine(cursor: Cursor, prefix: string): string {
-  if (cursor.raw().length > LONGEST_HEADER) throw cursor.fault(`this header is over ${LONGEST_HEADER} bytes long.`);
-  return cursor.take().slice(prefix.length);
-}
-
-function readLabels(cursor: Cursor): [Label, Label] {
-  return [readLabel(takeHeaderLine(cursor, '--- ')), readLabel(takeHeaderLine(cursor, '+++ '))];
-}
-
-export function readGitHeader(cursor: Cursor, strip: number = 1): Header {
-  const header: Header = { line: cursor.line };
-  const shared = readSharedName(takeHeaderLine(cursor, GIT_HEADER), strip);
-  let oldName: string | undefined, newName: string | undefined;
-  let [isNew, isDeleted] = [false, false];
-
-  for (let match; (match = EXTENDED.exec(cursor.peek())); cursor.skip()) {
-    const [, key = '', value = ''] = match;
-    isNew ||= key === 'new file mode';
-    isDeleted ||= key === 'deleted file mode';
-    if (key.endsWith(' mode')) header[key.startsWith('new') ? 'newMode' : 'oldMode'] = readMode(value, cursor);
-    if (key.startsWith('copy')) header.isCopy = true;
-    // These names have no a/ or b/ in front.
-    if (/ (from|old)$/.test(key)) oldName = stripName(unquote(value), Math.max(0, strip - 1));
-    if (/ (to|new)$/.test(key)) newName = stripName(unquote(value), Math.max(0, strip - 1));
-    if (key === 'index') {
-      const [, oldId, newId, mode] = /^([\da-f]+)\.\.([\da-f]+)(?: (\d+))?/.exec(value) ?? [];
-      Object.assign(header, { oldId, newId }, mode && { oldMode: readMode(mode, cursor) });
-    }
+function noteExtended(git: GitHeader, text: string, cursor: Cursor): boolean {
+  const [, key, value = ''] = EXTENDED.exec(text) ?? [];
+  if (key === undefined) return false;
+  const { facts } = git;
+  if (key === 'index') {
+    const [, oldId, newId, mode] = /^([\da-f]+)\.\.([\da-f]+)(?: (\d+))?/.exec(value) ?? [];
+    Object.assign(facts, { oldId, newId }, mode && { oldMode: readMode(mode, cursor) });
+    return true;
   }
-
-  if (isAtLabels(cursor)) {
-    const { line } = cursor;
-    const [old, next] = readLabels(cursor).map(({ name }) => ({
-      isNull: name === undefined,
-      name: name && stripName(name, strip),
-    }));
-    const disagrees = (known: string | undefined, name: string | undefined): boolean =>
-      Boolean(known && name && known !== name);
-    if (disagrees(oldName, old!.name) || disagrees(newName, next!.name)) {
-      throw new PatchError(line, 'these names differ from those in the rename or copy above.');
-    }
-    [isNew, isDeleted] = [isNew || old!.isNull, isDeleted || next!.isNull];
-    [oldName, newName] = [oldName ?? old!.name, newName ?? next!.name];
-  }
-  if (isNew && isDeleted) throw new PatchError(header.line, 'these headers both create and delete the file.');
-  if (!isNew) header.oldPath = toPath(oldName ?? shared, header.line);
-  if (!isDeleted) header.newPath = toPath(newName ?? shared, header.line);
-  return header;
+  git.isNew ||= key === 'new file mode';
+  git.isDeleted ||= key === 'deleted file mode';
+  if (key.endsWith(' mode')) facts[key.startsWith('new') ? 'newMode' : 'oldMode'] = readMode(value, cursor);
+  if (key.startsWith('copy')) facts.isCopy = true;
+  if (/ (from|old)$/.test(key)) git.from = value;
+  if (/ (to|new)$/.test(key)) git.to = value;
+  return true;
 }
 
-/** A plain diff changes one file, whatever its two labels say. Which one follows git's rules. */
-export function readPlainHeader(cursor: Cursor, strip: number | undefined): Header {
-  const { line } = cursor;
-  const [old, next] = readLabels(cursor);
-  if (old.isAbsent && next.isAbsent) throw new PatchError(line, 'these headers both create and delete the file.');
-  const levels = strip ?? ((next.name ?? old.name)!.includes('/') ? 1 : 0);
-  const [first, second] = [old, next].map(({ name }) => name && stripName(name, levels));
-  // Of `x` and `x.new`, the shorter is the real one.
-  const path = toPath(first && (!second || second.startsWith(first)) ? first : second, line);
-  return { line, oldPath: old.isAbsent ? undefined : path, newPath: next.isAbsent ? undefined : path };
+/** Adds the cursor's line to the headers. Says whether it is one that git's headers can have. */
+export function noteHeader(headers: Headers, text: string, cursor: Cursor): boolean {
+  if (text.startsWith('--- ')) headers.dashes = headerLine(cursor, text, 4);
+  else if (text.startsWith('+++ ') || text.startsWith('*** ')) headers.other = headerLine(cursor, text, 4);
+  else if (isGitHeader(text))
+    headers.git = Object.assign(headerLine(cursor, text, GIT_HEADER.length), { facts: {}, endLine: 0 });
+  else if (text.startsWith('Index:')) {
+    headers.index = headerLine(cursor, text, 'Index:'.length);
+    return false;
+  } else if (!headers.git || !noteExtended(headers.git, text, cursor)) return false;
+  else if (headers.dashes) cursor.isLax = true;
+  if (headers.git) headers.git.endLine = cursor.line + 1;
+  return true;
 }

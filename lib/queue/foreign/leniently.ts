@@ -1,6 +1,8 @@
 import { emptyTally } from '../../diff/apply/hunks.js';
 import type { Outcome } from '../../diff/apply/patch.js';
-import { type ApplyOptions, labelOf, type Patch } from '../store/patch-file.js';
+import { fromLines, toLines } from '../../diff/model.js';
+import { withoutByteOrderMark } from '../../diff/parse/patch.js';
+import { type ApplyOptions, labelOf, type Patch, toPatch } from '../store/patch-file.js';
 
 export interface LenientResult {
   outcome: Outcome;
@@ -13,6 +15,7 @@ export function applyLeniently(patch: Patch, attempt: (options: ApplyOptions) =>
   const [tally, warnings] = [emptyTally(), [] as string[]];
   const outcome = attempt({
     tally,
+    prefersGnu: patch.tool === undefined,
     warn: (line, message) => warnings.push(`${labelOf(patch)}:${line}: ${message}`),
   });
   if (tally.fuzz > 0) warnings.push(`${labelOf(patch)} needed fuzz ${tally.fuzz}.`);
@@ -21,4 +24,13 @@ export function applyLeniently(patch: Patch, attempt: (options: ApplyOptions) =>
       `${labelOf(patch)} applies only loosely: its ${patch.ignoreWhitespace ? 'white space or ' : ''}position differs.`,
     );
   return { outcome, warnings };
+}
+
+/** Less the parts that GNU patch skips, and for which git would refuse all of it. */
+export function withoutSkippedParts(patch: Patch): Patch {
+  const skipped = patch.omissions?.filter(({ endLine }) => endLine !== undefined) ?? [];
+  if (skipped.length === 0) return patch;
+  const lines = toLines(withoutByteOrderMark(patch.bytes));
+  for (const { line, endLine } of skipped) lines.fill('', line - 1, endLine! - 1);
+  return toPatch({ ...patch, mayBeEmpty: true }, fromLines(lines));
 }

@@ -25,18 +25,18 @@ export function carryWithoutBase(patch: Patch, stack: Stack, maxFuzz: number): C
   const read = overlay(outcome, stack);
   const conflicts: Conflict[] = [];
   for (const file of patch.files) {
-    const path = pathsOf(file).at(-1)!;
     const known = tally.conflicts;
     try {
       const result = applyPatch([file], { read, around: stack.around.bind(stack) }, { maxFuzz, sides, tally });
       for (const [each, state] of result) outcome.set(each, state);
-      if (tally.conflicts > known) conflicts.push({ file: path, reason: 'a hunk does not fit' });
+      if (tally.conflicts > known) conflicts.push({ file: pathsOf(file).at(-1)!, reason: 'a hunk does not fit' });
     } catch (error) {
       if (!(error instanceof PatchError)) throw error;
       if (isTaken(file, read)) {
         tally.taken++;
         continue;
       }
+      const path = pathsOf(file).at(-1)!;
       conflicts.push({ file: path, reason: error.message.split('\n')[0]!.replace(/\.$/, '') });
       const base = file.oldPath === undefined ? undefined : shownBy(file, '-');
       const incoming = file.newPath === undefined ? undefined : shownBy(file, '+', file.newMode);

@@ -1,10 +1,11 @@
 // One patch file, in any dialect: reading it, and what it makes of a tree.
 import fs from 'node:fs';
 import { UserError } from 'mach-forge';
+import type { Doubts } from '../../diff/apply/doubts.js';
 import { emptyTally, type Tally } from '../../diff/apply/hunks.js';
 import { applyPatch, type Outcome, overlay } from '../../diff/apply/patch.js';
-import { type FilePatch, PatchError, pathsOf } from '../../diff/model.js';
-import { parsePatch, refuseMarkedPatch, refuseUnsafePaths } from '../../diff/parse/patch.js';
+import { type FilePatch, type Omission, PatchError, pathsOf } from '../../diff/model.js';
+import { parsePatch, refusalOf, refuseMarkedPatch, refuseUnsafePaths } from '../../diff/parse/patch.js';
 import { reversePatch } from '../../diff/reverse.js';
 import { applySpitfire, type ListedTree, type SpitfireOptions } from '../../diff/spitfire/apply.js';
 import { isSpitfire, parseSpitfire, type SpitfireStep } from '../../diff/spitfire/parse.js';
@@ -12,6 +13,7 @@ import { LARGEST_CONTENT, MODES } from '../../files/file-state.js';
 import { MARKED, SETTLE_HINT } from '../../files/git-markers.js';
 import { ancestorsOf, joinPaths } from '../../files/tree-paths.js';
 import { Exit } from '../../process/exit-codes.js';
+import { decompressed, tooLarge } from './compression.js';
 import { PATCHES, type Row } from './manifest.js';
 import type { SeriesEntry } from './series.js';
 import { readUnsettled, UNSETTLED, UNSETTLED_HINT } from './unsettled.js';
@@ -34,15 +36,17 @@ export interface QueueEntry extends SeriesEntry {
 }
 
 export interface Patch extends QueueEntry {
+  /** Its text, also if the file is compressed. */
   bytes: Buffer;
   /** A diff has files, and a Spitfire patch has steps. */
   files: FilePatch[];
   spitfire?: SpitfireStep[];
+  omissions?: Omission[];
   /** Why it cannot be read. */
   fault?: PatchFailure;
 }
 
-type Parsed = Pick<Patch, 'files' | 'spitfire'>;
+type Parsed = Pick<Patch, 'files' | 'spitfire' | 'omissions'>;
 
 export const labelOf = ({ directory = PATCHES, name }: QueueEntry): string => joinPaths(directory, name);
 
@@ -82,8 +86,7 @@ export function orFailure<Result>(work: () => Result): Result | PatchFailure {
 function readPatchBytes(file: string): Buffer {
   const stats = fs.statSync(file, { throwIfNoEntry: false });
   if (!stats?.isFile()) throw new PatchError(1, 'this is not a file.');
-  if (stats.size > LARGEST_CONTENT)
-    throw new PatchError(1, `the patch is over the limit of ${LARGEST_CONTENT >> 20} MiB.`, 'Split it.');
+  if (stats.size > LARGEST_CONTENT) throw tooLarge();
   return fs.readFileSync(file);
 }
 
@@ -91,10 +94,12 @@ function under(prefix: string | undefined, parsed: Parsed): Parsed {
   if (!prefix) return parsed;
   const moved = (file: string): string => (file ? `${prefix}/${file}` : prefix);
   return {
+    ...parsed,
     files: parsed.files.map((file) => ({
       ...file,
       oldPath: file.oldPath && moved(file.oldPath),
       newPath: file.newPath && moved(file.newPath),
+      candidates: file.candidates?.map(moved),
     })),
     spitfire: parsed.spitfire?.map((step) => ({ ...step, input: moved(step.input), output: moved(step.output) })),
   };
@@ -106,17 +111,30 @@ function parse(bytes: Buffer, entry: QueueEntry): Parsed {
   if (readUnsettled(bytes)) throw new PatchError(1, UNSETTLED, UNSETTLED_HINT);
   refuseMarkedPatch(bytes, entry.directory === undefined ? SETTLE_HINT : undefined);
   if (isSpitfire(bytes)) return { files: [], spitfire: parseSpitfire(bytes) };
-  const files = parsePatch(bytes, entry);
+  const omissions: Omission[] = [];
+  const files = parsePatch(bytes, { strip: entry.strip, tool: entry.tool, omissions });
   refuseUnsafePaths(files);
-  return { files: entry.reverse ? reversePatch(files) : files };
+  if (!entry.reverse) return { files, omissions };
+  // GNU patch goes from the top either way.
+  return { files: entry.tool === 'patch' ? reversePatch(files).reverse() : reversePatch(files), omissions };
 }
 
 /** One that cannot be read has a `fault`, and fails when it is applied. */
 export function toPatch(entry: QueueEntry, source: Buffer | { file: string }): Patch {
-  const patch: Patch = { ...entry, bytes: Buffer.alloc(0), files: [], spitfire: undefined, fault: undefined };
+  const patch: Patch = {
+    ...entry,
+    bytes: Buffer.alloc(0),
+    files: [],
+    spitfire: undefined,
+    omissions: undefined,
+    fault: undefined,
+  };
   const result = orFailure(() =>
     blaming(entry, () =>
-      under(entry.prefix, parse((patch.bytes = 'file' in source ? readPatchBytes(source.file) : source), entry)),
+      under(
+        entry.prefix,
+        parse((patch.bytes = decompressed('file' in source ? readPatchBytes(source.file) : source)), entry),
+      ),
     ),
   );
   return Object.assign(
@@ -140,7 +158,7 @@ export function filesAffectedBy({ files, spitfire = [] }: Patch): string[] {
   return [...new Set([...paths, ...spitfire.map(({ output }) => output)])].sort();
 }
 
-export interface ApplyOptions extends SpitfireOptions {
+export interface ApplyOptions extends SpitfireOptions, Doubts {
   /** Is told how loosely the hunks were placed, where the patch's manner allows that. */
   tally?: Tally;
 }
@@ -153,13 +171,24 @@ export function lineAbout({ files, spitfire }: Patch, path: string): number {
   );
 }
 
+function tellOf(omissions: readonly Omission[], { warn, prefersGnu }: Doubts): void {
+  const [remark, ...others] = omissions.filter(({ isRemark }) => isRemark);
+  for (const each of omissions) {
+    if (each.isChange && prefersGnu) throw refusalOf(each);
+    if (!each.isRemark) warn?.(each.line, each.message);
+  }
+  if (remark)
+    warn?.(remark.line, remark.message + (others.length > 0 ? ` There are ${others.length + 1} such lines.` : ''));
+}
+
 /** Throws a `PatchFailure` unless all of it applies. */
 export function outcomeOf(patch: Patch, tree: ListedTree, options: ApplyOptions = {}): Outcome {
   const { files, spitfire, fuzz: maxFuzz = 0, ignoreWhitespace: ignoresWhiteSpace } = readable(patch);
   const { tally = emptyTally() } = options;
   const leniency = maxFuzz > 0 || ignoresWhiteSpace ? { maxFuzz, ignoresWhiteSpace, tally } : undefined;
   return blaming(patch, () => {
-    const outcome = spitfire ? applySpitfire(spitfire, tree, options) : applyPatch(files, tree, leniency);
+    tellOf(patch.omissions ?? [], options);
+    const outcome = spitfire ? applySpitfire(spitfire, tree, options) : applyPatch(files, tree, leniency, options);
     const after = overlay(outcome, tree);
     for (const [path, state] of outcome) {
       const blocker = state && ancestorsOf(path).find(after);

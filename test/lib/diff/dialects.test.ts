@@ -121,7 +121,6 @@ test.each([
   ['diff --git a/n b/n\nnew file mode 100644\nGIT binary patch\nliteral 99999999999\n', 4, 'over the limit'],
   ['diff --git a/s b/s\nindex 1..2 160000\n', 2, 'submodule'],
   ['diff --git "a/\\351" "b/\\351"\nnew file mode 100644\n', 1, 'not UTF-8'],
-  ['*** a/f\n--- b/f\n***************\n', 1, 'context diff'],
   [`Content-Transfer-Encoding: quoted-printable\n\n${GIT}`, 1, 'encoded'],
   [GIT.replace('-b', '-x'), 5, 'At line 2 it expects "x\\n", and the file has "b\\n"'],
   [GIT.replaceAll('dir/f', 'other'), 1, 'no file other'],
@@ -148,7 +147,6 @@ test('a hunk may add more lines than a call can have arguments', () => {
 
 test.each([
   ['\r', 'CR alone'],
-  [' \n', 'ends in a space'],
   ['\n\x1b[1m', 'colour codes'],
 ])('with lines parted by %j, the hint names the cause', (end, hint) => {
   expect(() => apply(GIT.replaceAll('\n', end))).toThrow(
