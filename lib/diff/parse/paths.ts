@@ -35,7 +35,7 @@ function isAbsent(label: Label | undefined, side: 'oldStart' | 'newStart', { hun
   return !isGnu || !hunk?.[side] || hunk.lines.every((line) => line[0] === (side === 'oldStart' ? '+' : '-'));
 }
 
-function namesForGit({ git, line, strip, hunks }: Naming, labels: Pair<Label>): Pair<string> {
+function namesAsSpelt({ git, line, strip, hunks, isGnu }: Naming, labels: Pair<Label>): Pair<string> {
   const levels = strip ?? (git || (labels[1]?.name ?? labels[0]?.name)?.includes('/') ? 1 : 0);
   const [old, next] = labels.map((label) => label?.name && stripName(label.name, levels));
   if (!git) {
@@ -45,6 +45,14 @@ function namesForGit({ git, line, strip, hunks }: Naming, labels: Pair<Label>): 
   }
   // These names have no a/ or b/ in front.
   const [from, to] = [git.from, git.to].map((name) => name && stripName(unquote(name), Math.max(0, levels - 1)));
+  if (isGnu && from) {
+    // GNU patch does not read them, and they go stale when a patch is given another prefix.
+    const pair = /^([^" ]+) ([^" ]+)$/
+      .exec(git.text)
+      ?.slice(1)
+      .map((name) => stripName(name, levels));
+    return [old ?? pair?.[0] ?? from, next ?? pair?.[1] ?? to];
+  }
   if ((from && old && from !== old) || (to && next && to !== next))
     throw new PatchError(hunks[0] ? hunks[0].line - 2 : line, 'these names differ from those in the rename or copy.');
   const shared = old && next ? undefined : readSharedName(git.text, levels);
@@ -68,7 +76,7 @@ export function pathsIn(naming: Naming): Pick<FilePatch, 'oldPath' | 'newPath' |
   const isDeleted = git?.isDeleted === true || isAbsent(labels[1], 'newStart', naming);
   if (isNew && isDeleted) throw new PatchError(line, 'these headers both create and delete the file.');
 
-  const [oldName, newName] = namesForGit(naming, labels);
+  const [oldName, newName] = namesAsSpelt(naming, labels);
   const isClear = oldName !== undefined && labels.every((label) => label?.gnuName?.slice(2) === oldName);
   const names = git?.to !== undefined || (isClear && oldName === newName) ? [] : namesForGnu(naming, labels);
   const guess = isGnu || (oldName ?? newName) === undefined ? bestName(names) : undefined;

@@ -54,7 +54,7 @@ function partFor({ below, pick, lines, edited, oneIn }, scratch: string, wanted:
     const target = `moved${wanted.size}${below(1000)}`;
     if (verb === 'rename') wanted.delete(name);
     wanted.set(target, after);
-    const move = `${verb} from ${name}\n${verb} to ${target}\n`;
+    const move = `${verb} from ${pick([name, 'stale'])}\n${verb} to ${target}\n`;
     return `diff --git a/${name} b/${target}\n${move}${ID}--- a/${name}\n+++ b/${target}\n${hunks}`;
   }
   if (after === '') wanted.delete(name);

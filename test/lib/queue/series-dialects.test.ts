@@ -120,6 +120,10 @@ test.each([
   ['--- a/x/n\n+++ b/y/n\n@@ -0,0 +1 @@\n+x\n', 'may create x/n or y/n'],
 ])('a series refuses %j', (text, message) => expect(() => apply(text, GNU)).toThrow(message));
 
+test('in a series, a rename goes by the names that have the prefix', () => {
+  expect(apply('diff --git a/f b/e\nrename from x\nrename to y\n', GNU)).toEqual([{ f: null, e: TEXT }]);
+});
+
 test('fuzz does not put a change beside itself', () => {
   const text = `${LABELS}@@ -4,2 +4,3 @@\n 4\n+new\n 5\n`;
   expect(() => apply(text, { ...GNU, fuzz: 2 }, apply(text, GNU)[0])).toThrow(
