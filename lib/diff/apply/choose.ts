@@ -40,3 +40,14 @@ export function chooseFile(file: FilePatch, places: Places, doubts: Doubts): voi
   }
   Object.assign(file, { oldPath: oldPath && chosen, newPath: newPath && chosen });
 }
+
+/** GNU patch writes the files of git's parts late, so whether it sees a new one depends on what came between. */
+export function refuseUnsureChoice(files: readonly FilePatch[], had: (path: string) => boolean): void {
+  for (const [index, { line, isGnu, candidates }] of files.entries()) {
+    if (!isGnu || !candidates?.some(had)) continue;
+    const isMade = (name: string): boolean =>
+      files.slice(0, index).some((each) => !each.isPlain && each.newPath === name && each.oldPath !== name);
+    if (candidates.some((name) => !had(name) && isMade(name)))
+      throw new PatchError(line, `this may be for ${candidates.join(' or ')}.`, 'Give it one name.');
+  }
+}

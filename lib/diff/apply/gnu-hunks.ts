@@ -113,6 +113,8 @@ export function placeAsGnu(source: FileState, hunks: readonly Hunk[], placing: P
     if (index === undefined) return fail();
     if (index + above < progress.done)
       return fail('It belongs above the hunk before it.', 'Put the hunks in the order of their lines.');
+    if (below > 0 && index + above >= length && original.at(length - 1)?.endsWith('\n') === false)
+      return fail('With fuzz it would run into the last line, which has no newline.');
 
     const old = sideOf(hunk, '-');
     const changed = { ...hunk, lines: hunk.lines.slice(above, hunk.lines.length - below) };

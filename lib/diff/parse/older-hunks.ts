@@ -41,7 +41,7 @@ function interleave(old: readonly string[], next: readonly string[], line: numbe
   return lines;
 }
 
-function readContextHunk(cursor: Cursor, wasConverted: boolean): Hunk {
+function readContextHunk(cursor: Cursor, wasConverted: boolean, isForGnu: boolean): Hunk {
   const { line } = cursor;
   cursor.skip();
   const [, oldStart, oldEnd] = OLD_RANGE.exec(cursor.peek()) ?? [];
@@ -59,6 +59,8 @@ function readContextHunk(cursor: Cursor, wasConverted: boolean): Hunk {
     const isCut = cursor.isAtEnd && count - next.length <= MOST_CUT_LINES;
     next.push(isCut ? ' \n' : takeMarked(cursor, ' +!', line, wasConverted));
   }
+  if (isForGnu && !hasNewHalf && cursor.raw().startsWith('-'))
+    throw cursor.fault('GNU patch misreads the hunk above because of this line.', 'Put an Index: line before it.');
   const lines = interleave(old, next, line);
   const fits = (marker: string, start: string, end: string | undefined): boolean => {
     const { length } = lines.filter((text) => text[0] !== marker);
@@ -71,9 +73,9 @@ function readContextHunk(cursor: Cursor, wasConverted: boolean): Hunk {
   return { line, oldStart: Number(oldStart), newStart: Number(newStart), lines };
 }
 
-export function readContextHunks(cursor: Cursor, wasConverted: boolean): Hunk[] {
+export function readContextHunks(cursor: Cursor, wasConverted: boolean, isForGnu: boolean): Hunk[] {
   const hunks: Hunk[] = [];
-  while (isAtContextHunk(cursor)) hunks.push(readContextHunk(cursor, wasConverted));
+  while (isAtContextHunk(cursor)) hunks.push(readContextHunk(cursor, wasConverted, isForGnu));
   return hunks;
 }
 

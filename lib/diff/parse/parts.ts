@@ -34,8 +34,8 @@ function readAnyHunks(reading: Reading, { git, dashes, other }: Headers, dialect
     dialect === 'unified'
       ? (isGnu ? other : (git ?? dashes))?.isCrlf === true
       : cursor.raw(dialect === 'context' ? 1 : 0).endsWith('\r\n');
-  if (dialect === 'unified') return [readHunks(cursor, wasConverted, isGnu), wasConverted];
-  return [(dialect === 'context' ? readContextHunks : readNormalHunks)(cursor, wasConverted), wasConverted];
+  const read = { unified: readHunks, context: readContextHunks, normal: readNormalHunks }[dialect];
+  return [read(cursor, wasConverted, isGnu), wasConverted];
 }
 
 /** Whether the two labels stand straight above this line, as git wants them. */

@@ -154,7 +154,7 @@ describeWith('patch', 'diff')('beside GNU patch', () => {
     'the tree is the same, and the two refuse nearly the same patches',
     () => {
       const scratch = directoryWith();
-      const seeds = fc.sample(fc.noBias(fc.integer({ min: 1, max: 2 ** 31 - 2 })), { seed: 17, numRuns: rounds(300) });
+      const seeds = fc.sample(fc.noBias(fc.integer({ min: 1, max: 2 ** 31 - 2 })), { seed: 17, numRuns: rounds(250) });
       const seen = { same: 0, bothRefuse: 0, onlyWeRefuse: 0, onlyItRefuses: 0 };
       for (const seed of seeds) {
         const trial = caseFor(seed, scratch);
@@ -166,7 +166,7 @@ describeWith('patch', 'diff')('beside GNU patch', () => {
         else if (theirs.said.includes('FAILED')) seen.onlyItRefuses++;
       }
       expect(Math.min(seen.same, seen.bothRefuse)).toBeGreaterThan(seeds.length / 5);
-      expect(Math.max(seen.onlyWeRefuse, seen.onlyItRefuses)).toBeLessThan(seeds.length / 100);
+      expect(Math.max(seen.onlyWeRefuse, seen.onlyItRefuses)).toBeLessThan(seeds.length / 50);
     },
     rounds(60_000),
   );

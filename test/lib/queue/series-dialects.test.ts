@@ -111,6 +111,8 @@ test.each([
   [`${USUAL}\n@@ -9 +9 @@\n-9\n+x\n`, ':8: GNU patch stops at this line'],
   [`${USUAL}@@ @@\n-9\n+x\n`, ':8: this hunk header cannot be read'],
   [`diff --git a/g b/g\nold mode 100644\nnew mode 100755\nIndex: a/f\n${USUAL}`, ':1: these headers run into'],
+  [`*** a/g\n--- b/g\n***************\n*** 4,6 ****\n  4\n- 5\n  6\n--- 4,5 ----\n${USUAL}`, ':9: GNU patch misreads'],
+  [`diff --git a/f b/e\ncopy from f\ncopy to e\ndiff --git a/e b/f\n--- a/e\n+++ b/f\n${HUNK}`, 'may be for e or f'],
   [`${CONTEXT}+ lost\n`, ':12: this line is past the end'],
   [`${NORMAL}> lost\n`, ':6: this line is past the end'],
   [CONTEXT.replace('4,6 *', '4,7 *'), ':3: this hunk does not have the lines'],
