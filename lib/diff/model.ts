@@ -65,6 +65,8 @@ export interface FilePatch {
   isPlain?: boolean;
   /** A plain diff cannot tell a new file from an empty one that gains lines. */
   mayCreate?: boolean;
+  /** If it leaves the file empty, that goes. */
+  removesEmpty?: boolean;
   /** The patch as a whole was converted to CRLF, so its line ends say nothing about the file's. */
   wasConverted?: boolean;
   /** It is applied by the rules of GNU patch, and not of `git apply`. */

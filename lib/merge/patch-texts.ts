@@ -67,7 +67,7 @@ function mergeParts(parts: Branches<Part | undefined>): string | undefined {
   const kindOf = ({ file }: Part): string => JSON.stringify([file.oldPath, file.newPath, file.isCopy, file.newMode]);
   const { file, header } = present[0]!;
   const isAlike = present.every((each) => kindOf(each) === kindOf(present[0]!) && each.file.hunks.length > 0);
-  if (!isAlike || present.some((each) => each.file.wasConverted)) return undefined;
+  if (!isAlike || present.some((each) => each.file.wasConverted || each.file.isLax)) return undefined;
   if (present.length < 3 && file.oldPath !== file.newPath) return undefined;
   const hunks = mergeHunks({ base: base?.file, ours: ours?.file, theirs: theirs?.file });
   // The id of the merged file is not known, and git needs none.

@@ -17,6 +17,7 @@ import { count } from '../../../lib/text/wording.js';
 import { confirm, DECLINED } from '../../shared/asking.js';
 import { DRY_RUN_FLAG, JSON_FLAG } from '../../shared/flags.js';
 import { showPlan } from '../../shared/plan.js';
+import { warnOfDoubts } from '../shared/doubts.js';
 import { CATEGORY_FLAG, checkNaming } from '../shared/flags.js';
 import {
   DIRECTORY_FLAG,
@@ -25,7 +26,6 @@ import {
   sourceOptions,
   STRIP_FLAG,
   TOOL_FLAG,
-  warnOfDoubts,
   WHITE_SPACE_FLAG,
 } from '../shared/foreign.js';
 import { changeFork } from '../shared/fork.js';

@@ -6,13 +6,14 @@ import { updateFolder } from '../../../lib/queue/foreign/in-place/update-folder.
 import { count } from '../../../lib/text/wording.js';
 import { DRY_RUN_FLAG, JSON_FLAG } from '../../shared/flags.js';
 import { showPlan } from '../../shared/plan.js';
+import { warnOfDoubts } from '../shared/doubts.js';
 import {
   DIRECTORY_FLAG,
   FUZZ_FLAG,
   readSource,
   type SourceArgs,
   STRIP_FLAG,
-  warnOfDoubts,
+  TOOL_FLAG,
   WHITE_SPACE_FLAG,
 } from '../shared/foreign.js';
 
@@ -43,6 +44,7 @@ export class PatchApply {
   @CommandArgument(...DIRECTORY_FLAG)
   @CommandArgument(...FUZZ_FLAG)
   @CommandArgument(...WHITE_SPACE_FLAG)
+  @CommandArgument(...TOOL_FLAG)
   @CommandArgument(...DRY_RUN_FLAG)
   @CommandArgument(...JSON_FLAG)
   async apply(args: SourceArgs & { path: string; patches: string }): Promise<void> {

@@ -49,5 +49,3 @@ export function sourceOptions({ strip, directory, fuzz, ignoreWhitespace, tool }
 
 export const readSource = (context: CommandContext, source: string, args: SourceArgs): ForeignStack =>
   readForeignStack(source, context.cwd, sourceOptions(args));
-
-export { warnOfDoubts } from './doubts.js';

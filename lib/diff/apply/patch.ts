@@ -140,7 +140,7 @@ function applyDiff(files: readonly FilePatch[], tree: Tree, leniency: Leniency |
     }
 
     const result = applyFile(source, file, tree, leniency, doubts);
-    const isRemoved = file.isGnu && newPath !== undefined && sizeOf(result) === 0;
+    const isRemoved = file.removesEmpty && newPath !== undefined && sizeOf(result) === 0;
     if (isRemoved && file.hunks.length === 0)
       doubts.warn?.(line, `${newPath} is empty, and GNU patch -E leaves no empty file.`);
     // In a swap, another file may already have taken the name that this one leaves.

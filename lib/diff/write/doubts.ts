@@ -15,7 +15,7 @@ function doubtAbout(
     return `changes the symlink ${path}, which dpkg-source refuses and \`quilt pop\` does not take back`;
   if (after?.mode === MODES.symlink) return `makes the symlink ${path}, which \`quilt refresh\` turns into a file`;
   if (isEmpty(after) && !isEmpty(before))
-    return `makes ${path} an empty file, and dpkg-source removes those, as \`patch -E\` does. Give it a line, or do without it`;
+    return `makes ${path} an empty file, which dpkg-source removes, and \`quilt refresh\` forgets if it is new`;
   if (isEmpty(before) && !after) return `deletes the empty file ${path}, which \`quilt refresh\` forgets`;
   if (after && after.mode !== (before?.mode ?? MODES.file))
     return `sets the mode of ${path}, which \`quilt refresh\` forgets`;

@@ -151,6 +151,8 @@ export function planApply(folder: string, wanted: Wanted, record: FolderRecord):
   const written: Outcome = new Map(wanted.overlay);
   const tree: ListedTree = {
     read: (path) => (written.has(path) ? written.get(path) : planner.baseOf(path)),
+    hasDirectory: (directory) =>
+      disk.isDirectory(directory) || [...written].some(([path, state]) => state && isWithin(path, directory)),
     list: (directory) => [
       ...(disk.isDirectory(directory)
         ? disk.filesBelow(directory, { skips: (each) => each === STATE_DIRECTORY })

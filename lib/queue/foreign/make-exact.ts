@@ -3,7 +3,7 @@ import type { Outcome } from '../../diff/apply/patch.js';
 import { rewritePatch } from '../edit/rewrite-patch.js';
 import type { Stack } from '../stack/stack.js';
 import { filesAffectedBy, orFailure, type Patch, PatchFailure, type QueueEntry, toPatch } from '../store/patch-file.js';
-import { applyLeniently } from './leniently.js';
+import { applyLeniently, withoutSkippedParts } from './leniently.js';
 
 export interface Adoption {
   /** In the order of the stack. */
@@ -14,16 +14,23 @@ export interface Adoption {
 }
 
 /** Nothing if it changes nothing. */
-function rewritten(source: Patch, entry: QueueEntry, outcome: Outcome, stack: Stack): Patch | undefined {
+function rewritten(given: Patch, entry: QueueEntry, outcome: Outcome, stack: Stack): Patch | undefined {
   if (outcome.size === 0) return undefined;
+  const source = entry.tool === 'patch' ? given : withoutSkippedParts(given);
   const plain = toPatch(entry, source.bytes);
   // Under other rules its text may name other files.
   const isSameReading = (['strip', 'prefix', 'reverse', 'tool'] as const).every((key) => source[key] === entry[key]);
   if (isSameReading || !plain.fault) orFailure(() => stack.attempt(plain));
   const isAfresh =
     plain.fault !== undefined ||
+    (entry.tool !== 'patch' && plain.files.some(({ isLax }) => isLax)) ||
     (!isSameReading && filesAffectedBy(plain).join('\0') !== filesAffectedBy(source).join('\0'));
-  return rewritePatch(isAfresh ? { ...source, ...entry } : { ...plain, prefersGit: entry.tool === undefined }, stack.changesBy(outcome, source), stack, isAfresh);
+  return rewritePatch(
+    isAfresh ? { ...source, ...entry } : { ...plain, prefersGit: entry.tool === undefined },
+    stack.changesBy(outcome, source),
+    stack,
+    isAfresh,
+  );
 }
 
 /** @param entryFor How the queue will read a patch. */

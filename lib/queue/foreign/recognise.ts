@@ -81,6 +81,6 @@ export function recogniseLayouts(root: string): Recognised[] {
     loose.every((name) => numberOf(name) !== undefined) &&
     view.filesIn('').some((name) => name.endsWith('.mk'));
   return series.length === 0 && isNumbered
-    ? [{ title: 'a Buildroot package', config: { path: '.', tool: 'patch' } }]
+    ? [{ title: 'a Buildroot package', config: { path: '.', tool: 'patch', removeEmpty: true } }]
     : series;
 }

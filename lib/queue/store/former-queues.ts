@@ -43,7 +43,7 @@ async function filesOf(
   return listings;
 }
 
-function viewOfCommit(files: ReadonlyMap<string, string>, bytesOf: (id: string) => Buffer): FolderView {
+function viewOfCommit(home: string, files: ReadonlyMap<string, string>, bytesOf: (id: string) => Buffer): FolderView {
   const filesBelow = (folder: string): string[] =>
     [...files.keys()].flatMap((name) => (isWithin(name, folder) ? below(folder, name) : []));
   return {
@@ -51,7 +51,7 @@ function viewOfCommit(files: ReadonlyMap<string, string>, bytesOf: (id: string) 
     filesIn: (folder) => filesBelow(folder).filter((name) => parentOf(name) === ''),
     filesBelow,
     text: (name) => decodeText(bytesOf(files.get(name)!), name),
-    label: String,
+    label: (name) => joinPaths(home, name),
   };
 }
 
@@ -104,7 +104,7 @@ export async function formerQueues(context: CommandContext): Promise<Patch[][]> 
     layout.sets.some((set) => set.list === name);
   await fetch(listings.flatMap((files) => [...files].flatMap(([name, id]) => (isList(name) ? id : []))));
   const queues = listings.flatMap((files) => {
-    const entries = entriesAt(viewOfCommit(files, bytesOf), layout);
+    const entries = entriesAt(viewOfCommit(layout.home, files, bytesOf), layout);
     return entries
       ? [forVariant(entries, () => chosenVariant(context.root)).map((entry) => ({ entry, id: files.get(entry.name)! }))]
       : [];

@@ -40,6 +40,7 @@ const KEYS = {
   strip: v.optional(AMOUNT),
   fuzz: v.optional(AMOUNT),
   ignoreWhitespace: v.optional(v.boolean()),
+  removeEmpty: v.optional(v.boolean()),
   perFile: v.optional(v.boolean()),
   only: v.optional(ONLY),
 };

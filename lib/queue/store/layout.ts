@@ -48,11 +48,11 @@ function commonFolder(folders: readonly string[]): string {
 }
 
 function setOf(spec: SetSpec, folder: string, list?: string, repository: string = ''): PatchSet {
-  const { directory, strip, fuzz, ignoreWhitespace, perFile = false, only } = spec;
+  const { directory, strip, fuzz, ignoreWhitespace, removeEmpty, perFile = false, only } = spec;
   const usual =
     list === undefined || list === MANIFEST ? undefined : path.posix.basename(list) === MAIL_LIST ? 'git am' : 'patch';
   const prefix = joinPaths(directory ? tidyPath(directory) : '', repository) || undefined;
-  const manner = { strip, prefix, tool: spec.tool ?? usual, fuzz, ignoreWhitespace };
+  const manner = { strip, prefix, tool: spec.tool ?? usual, fuzz, ignoreWhitespace, removeEmpty };
   return { folder, list, manner, isPerFile: perFile, limit: limitOf(only) };
 }
 
@@ -87,7 +87,8 @@ function setsAt(view: FolderView, spec: SetSpec): PatchSet[] {
       hint: 'Move the other folders into it.',
       exitCode: Exit.config,
     });
-  if (list !== undefined) return [setOf(spec, parentOf(list), list)];
+  const isDebian = list !== undefined && /(^|[\\/])debian[\\/]patches[\\/][^\\/]*series$/.test(view.label(list));
+  if (list !== undefined) return [setOf({ removeEmpty: isDebian || undefined, ...spec }, parentOf(list), list)];
   const isElectron =
     view.isFile(inside(ELECTRON_CONFIG)) && view.filesBelow(place).some((name) => name.endsWith(`/${MAIL_LIST}`));
   return isElectron ? electronSets(view, spec, inside(ELECTRON_CONFIG)) : [setOf(spec, place)];

@@ -13,12 +13,14 @@ export const MANNER = v.object({
   tool: v.optional(v.picklist(TOOLS)),
   fuzz: v.optional(v.number()),
   ignoreWhitespace: v.optional(v.boolean()),
+  /** As `patch -E`, which dpkg-source runs and quilt does not. */
+  removeEmpty: v.optional(v.boolean()),
   /** It is for other platforms or variants. It keeps its place in the queue, and changes nothing. */
   isOff: v.optional(v.boolean()),
 });
 
 export type Manner = v.InferOutput<typeof MANNER>;
 
-export function mannerOf({ strip, reverse, prefix, tool, fuzz, ignoreWhitespace, isOff }: Manner): Manner {
-  return { strip, reverse, prefix, tool, fuzz, ignoreWhitespace, isOff };
+export function mannerOf({ strip, reverse, prefix, tool, fuzz, ignoreWhitespace, removeEmpty, isOff }: Manner): Manner {
+  return { strip, reverse, prefix, tool, fuzz, ignoreWhitespace, removeEmpty, isOff };
 }

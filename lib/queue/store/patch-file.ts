@@ -109,11 +109,12 @@ function parse(bytes: Buffer, entry: QueueEntry): Parsed {
   if (entry.isOff) return { files: [] };
   if (entry.mayBeEmpty && bytes.length === 0) return { files: [] };
   if (readUnsettled(bytes)) throw new PatchError(1, UNSETTLED, UNSETTLED_HINT);
-  refuseMarkedPatch(bytes, entry.directory === undefined ? SETTLE_HINT : undefined);
+  refuseMarkedPatch(bytes, entry.directory === undefined || entry.set !== undefined ? SETTLE_HINT : undefined);
   if (isSpitfire(bytes)) return { files: [], spitfire: parseSpitfire(bytes) };
   const omissions: Omission[] = [];
   const files = parsePatch(bytes, { strip: entry.strip, tool: entry.tool, omissions });
   refuseUnsafePaths(files);
+  for (const file of entry.removeEmpty ? files : []) file.removesEmpty = true;
   if (!entry.reverse) return { files, omissions };
   // GNU patch goes from the top either way.
   return { files: entry.tool === 'patch' ? reversePatch(files).reverse() : reversePatch(files), omissions };

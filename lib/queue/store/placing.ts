@@ -113,7 +113,7 @@ export function renumbered<Entry extends Patch>(layout: Layout, queue: Entry[]):
 function fitted<Entry extends Patch>(layout: Layout, index: number, own: readonly Entry[], entry: Entry): Entry {
   const isDiff = own.length > 0 && own.every(({ name }) => name.endsWith('.diff'));
   const name = isDiff ? entry.name.replace(/\.patch$/, '.diff') : entry.name;
-  const styledAfter = entry.row ? undefined : own.findLast(({ files }) => files.length > 0);
+  const styledAfter = entry.row || layout.sets[index]!.isPerFile ? undefined : own.findLast(({ files }) => files.length > 0);
   return { ...inSet(layout, index, entry), name, styledAfter };
 }
 

@@ -8,6 +8,7 @@ import { below } from '../../files/tree-paths.js';
 import { badArgument } from '../../process/exit-codes.js';
 import { editText, jsonLike } from '../../transaction/edit-text.js';
 import { type Change, type Place, TOP } from '../../transaction/plan.js';
+import { compressedFor } from './compression.js';
 import { isSeries, type Layout, layoutOf } from './layout.js';
 import { MANIFEST, parseManifest } from './manifest.js';
 import { SKIPPED_SUFFIX } from './naming.js';
@@ -118,8 +119,8 @@ export function queueChanges(
     const after = isUnchanged
       ? tree.read(formerName!)
       : before?.mode === MODES.executable
-        ? { ...before, content: bytes }
-        : plainFile(bytes);
+        ? { ...before, content: compressedFor(name, bytes) }
+        : plainFile(compressedFor(name, bytes));
     return [{ ...placeIn(layout, name), before, after }];
   });
   const removed = queue

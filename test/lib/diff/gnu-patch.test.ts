@@ -110,7 +110,7 @@ function caseFor(seed: number, scratch: string) {
       : changed;
   };
   const files = new Map([...(manner.reverse ? wanted : base)].map(([name, content]) => [name, drifted(content)]));
-  return { seed, text, manner, files };
+  return { seed, text, manner: { ...manner, removeEmpty: seed % 2 === 0 }, files };
 }
 
 /** Each file as its mode and content. */
@@ -120,7 +120,15 @@ function byGnuPatch({ text, manner, files }, scratch: string) {
     Object.fromEntries([...files].map(([name, each]) => [name, latin1(each)])),
   );
   const flags = [`-F${manner.fuzz}`, manner.ignoreWhitespace ? '-l' : [], manner.reverse ? '-R' : []].flat();
-  const args = ['-p1', '-E', '-N', '-t', '--no-backup-if-mismatch', '--reject-file=-', ...flags];
+  const args = [
+    '-p1',
+    ...(manner.removeEmpty ? ['-E'] : []),
+    '-N',
+    '-t',
+    '--no-backup-if-mismatch',
+    '--reject-file=-',
+    ...flags,
+  ];
   const { exitCode, stdout, stderr } = run('patch', args, { cwd, input: latin1(text), env: { LC_ALL: 'C' } });
   const tree = {};
   for (const name of fs.readdirSync(cwd, { recursive: true })) {

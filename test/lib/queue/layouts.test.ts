@@ -1,4 +1,5 @@
 import fs from 'node:fs';
+import { gunzipSync, gzipSync } from 'node:zlib';
 import { directoryWith, read, snapshot, write } from '../../support/files.js';
 import { changing, CONFIG, creating, failing, forkAt, forkWith, numbered } from '../../support/forks.js';
 import { git } from '../../support/programs.js';
@@ -292,6 +293,24 @@ test.each([
 });
 
 describe('beside quilt', () => {
+  test.each([
+    ['patches', ['.keep', 'a', 'n']],
+    ['debian/patches', ['.keep']],
+  ])('empty files in %s leave %j', async (folder, left) => {
+    const text = 'diff --git a/n b/n\nnew file mode 100644\ndiff --git a/a b/a\n--- a/a\n+++ b/a\n@@ -1 +0,0 @@\n-1\n';
+    const { engine, ok } = fork(folder, { a: '1\n' }, { [`${folder}/series`]: 'x\n', [`${folder}/x`]: text });
+    expect((await ok('import')).stderr.includes('n is empty')).toBe(left.length === 1);
+    expect(Object.keys(snapshot(engine))).toEqual(left);
+  });
+
+  test('a compressed patch stays so', async () => {
+    const { root, ok, edit } = forkWith({ f: LINES }, { series: 'x.patch.gz\n', 'x.patch.gz': gzipSync(fifth('f')) });
+    await ok('import');
+    edit('f', { five: 'V' });
+    await ok('re-export', '--all');
+    expect(gunzipSync(fs.readFileSync(`${root}/patches/x.patch.gz`)).toString()).toContain('-n5\n+V\n');
+  });
+
   test('its leftovers are exported only when they are named', async () => {
     const { engine, root, ok, json } = forkWith(
       { f: LINES, 'tracked.orig': '1\n' },
@@ -400,7 +419,7 @@ describe('setup', () => {
     [{ '115/series-M-C': 'a.patch\n', '128/series': 'a.patch\n' }, undefined],
     [
       { '0001-a.patch': '', 'zlib.mk': '' },
-      { path: '.', tool: 'patch' },
+      { path: '.', tool: 'patch', removeEmpty: true },
     ],
   ])('in %j proposes %j', async (files, patches) => {
     const { json } = forkAt(directoryWith(files));

@@ -98,7 +98,6 @@ test.each([
   [`Binary files a/x and b/x differ\n${USUAL}`, { f: FIVE }, '1: .*skipped'],
   ['diff --git a/f b/e\nrename from f\nrename to e\nBinary files a/f and b/e differ\n', { f: null, e: TEXT }, 'stays'],
   [`diff --git a/g b/g\nindex 1..2\ndiff --git a/f b/f\n${USUAL}`, { f: FIVE }, '1: .*no lines for g'],
-  ['diff --git a/n b/n\nnew file mode 100644\n', { n: null }, 'n is empty'],
   [`Like this:\n@@ -1 +1 @@\n-a\n+b\n${USUAL}`, { f: FIVE }, '2: .*is not applied'],
   [`Content-Transfer-Encoding: quoted-printable\n\n${USUAL}`, { f: FIVE }, '1: .*encoded'],
 ])('a series takes %j, with a warning', (text, changed, warning) => {

@@ -7,13 +7,16 @@ import { toTreePath } from '../../../files/machine-paths.js';
 import type { Plan } from '../../../transaction/plan.js';
 import { STATE_DIRECTORY } from '../../../transaction/state-directory.js';
 import { carryOut, transact } from '../../../transaction/transaction.js';
+import { looksLikePatch } from '../../store/entries.js';
 import { orFailure, PatchFailure } from '../../store/patch-file.js';
+import { isSeriesName } from '../../store/series.js';
 import { planApply } from '../apply-to-directory.js';
 import type { ForeignStack } from '../sources.js';
 import { type Aimed, aimAtPackages } from './packages.js';
 import { FolderRecord, realPathOf } from './record.js';
 
-const PATCH_OR_LIST = /^([^.].*\.(patch|diff)(\.(gz|bz2|xz|zst))?|series.*|\.patches|(config|surfer)\.json)$/s;
+const isPatchOrList = (name: string): boolean =>
+  looksLikePatch(name) || isSeriesName(name) || /^(config|surfer)\.json$/.test(name);
 
 export interface Request {
   folder: string;
@@ -46,7 +49,7 @@ function remainsOf(source: string): 'nothing' | 'folder' | 'other files' | undef
     return undefined;
   let hasFiles = false;
   for (const [, entry] of walk(source, '', { skips: isGitDirectory })) {
-    if (PATCH_OR_LIST.test(entry.name) || entry.isSymbolicLink()) return undefined;
+    if (isPatchOrList(entry.name) || entry.isSymbolicLink()) return undefined;
     hasFiles ||= !entry.isDirectory() && !entry.name.startsWith('.');
   }
   return hasFiles ? 'other files' : 'folder';
