@@ -55,7 +55,7 @@ export class Download {
     category: 'patch',
     description: 'Fetch the upstream source into engine/.',
     details:
-      'With --force it moves an engine to the version in the config. The old base stays in git, ignored files such as ' +
+      "It fetches submodules and the config's sources too. With --force it moves an engine to the version in the config. The old base stays in git, ignored files such as " +
       'obj-* stay, and only the files that differ are written. `forge undo` goes back.',
     examples: [
       ['forge download --force', 'After changing the version. Then run `forge rebase`.'],

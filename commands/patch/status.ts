@@ -134,7 +134,8 @@ export class StatusCommand {
       behind.length > 0 &&
         `The engine is behind the patches in ${count(behind.length, 'file')}. Run \`forge sync\`, or \`forge import\`.`,
       readShelf(root).size > 0 && 'Some of your edits were set aside for a conflict. `forge sync` brings them back.',
-      repositories.length > 0 && `These have a .git of their own, so their files are not seen:${listed(repositories)}`,
+      repositories.length > 0 &&
+        `These have a .git with no commit, so their files are not seen:${listed(repositories)}`,
     ].find(Boolean);
     if (advice) log.warn('status_advice', { advice, behind: behind.length, failing: failures.length }, '{advice}');
   }

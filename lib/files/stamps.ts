@@ -20,6 +20,12 @@ export function statOf(file: string): fs.Stats | undefined {
   }
 }
 
+/**
+ * When a file was written, in seconds, for giving that time to others. It is by the file system's clock, which make
+ * goes by, and rounded up to what a number can carry.
+ */
+export const timeOfWriting = (file: string): number => (Math.ceil(fs.lstatSync(file).mtimeMs) + 0.01) / 1000;
+
 /** On Windows one file is named with either separator, and must still have one stamp. */
 const keyOf = (file: string): string => (path.sep === '/' ? file : path.normalize(file));
 

@@ -24,6 +24,8 @@ export interface GitOptions extends Omit<ProgramOptions, 'cwd'> {
   accept?: readonly number[];
   /** Holds for this call, over the user's own. */
   config?: Readonly<Record<string, string>>;
+  /** Another repository to run in. */
+  directory?: string;
 }
 
 /** Runs git in one repository, and gives its output. */
@@ -55,9 +57,10 @@ export function gitEnvironment(directory: string): Environment {
   };
 }
 
-export function gitIn(context: CommandContext, directory: string): Git {
-  const isolation = gitEnvironment(directory);
-  return async (args, { input, env, accept = [0], config = {}, ignoresInterrupts } = {}) => {
+export function gitIn(context: CommandContext, usual: string): Git {
+  const usualIsolation = gitEnvironment(usual);
+  return async (args, { input, env, accept = [0], config = {}, ignoresInterrupts, directory = usual } = {}) => {
+    const isolation = directory === usual ? usualIsolation : gitEnvironment(directory);
     const settings = Object.entries(config).flatMap(([key, value]) => ['-c', `${key}=${value}`]);
     const options = { cwd: directory, env: { ...isolation, ...env }, ignoresInterrupts };
     const program = startProgram(context, 'git', [...settings, ...args], options);
@@ -149,7 +152,7 @@ export function gitDirectoryOf(top: string): string | undefined {
 }
 
 /** The text of one of git's own files. Empty if it is absent. */
-export const gitFileText = (file: string): string => (statOf(file) ? fs.readFileSync(file, 'utf8') : '');
+export const gitFileText = (file: string): string => (statOf(file)?.isFile() ? fs.readFileSync(file, 'utf8') : '');
 
 export interface Surroundings {
   git: Git;

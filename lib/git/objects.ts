@@ -1,4 +1,5 @@
 // Reading a repository's objects in bulk.
+import { createHash } from 'node:crypto';
 import { type Git, gitFields } from './git.js';
 
 export interface GitObject {
@@ -31,6 +32,9 @@ export async function readObjects(git: Git, names: readonly string[]): Promise<M
   }
   return objects;
 }
+
+export const GITLINK = 0o160000;
+export const DIRECTORY = 0o40000;
 
 export interface TreeEntry {
   /** The mode. 0 where a side of a difference has no file. */
@@ -74,6 +78,12 @@ export interface TreeDifference {
   after: TreeEntry;
 }
 
+/** The id of the tree with no files, in the repository that has this id. */
+export const emptyTreeLike = (id: string): string =>
+  createHash(id.length === 40 ? 'sha1' : 'sha256')
+    .update('tree 0\0')
+    .digest('hex');
+
 /** The files in which two commits differ. */
 export async function diffCommits(git: Git, from: string, to: string): Promise<TreeDifference[]> {
   const fields = await gitFields(git, ['diff-tree', '-r', '-z', '--no-renames', '--no-abbrev', from, to, '--']);
@@ -85,4 +95,10 @@ export async function diffCommits(git: Git, from: string, to: string): Promise<T
       after: { bits: parseInt(newMode, 8), id: newId },
     };
   });
+}
+
+/** The submodules of a commit or a tree, each with its commit. None if there is no such thing. */
+export async function gitlinksOf(git: Git, tree: string): Promise<Map<string, string>> {
+  const listing = `\0${(await git(['ls-tree', '-r', '-d', '-z', tree], { accept: [0, 128] })).toString()}`;
+  return new Map([...listing.matchAll(/(?<=\0)160000 commit (\w+)\t([^\0]+)/g)].map(([, id, name]) => [name!, id!]));
 }

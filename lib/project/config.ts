@@ -21,7 +21,35 @@ export const BRANDING = {
   binaryName: v.pipe(v.string(), v.regex(/^(?!.*\.\.)[^\\/]+$/, 'must be a file name, without /, \\ or ..')),
 };
 
+const FILLED = v.pipe(v.string(), v.nonEmpty('cannot be empty'));
+
+const SOURCES = v.record(
+  v.pipe(
+    v.string(),
+    v.check((folder) => folder === '.' || !pathFault(folder.replace(/\/$/, '')), 'must be a folder inside engine/'),
+  ),
+  v.union(
+    [
+      v.strictObject({ git: FILLED, ref: FILLED }),
+      v.strictObject({
+        url: FILLED,
+        version: v.optional(FILLED),
+        sha256: v.optional(v.pipe(v.string(), v.regex(/^[\da-f]{64}$/i, 'must have 64 hexadecimal digits'))),
+      }),
+      v.literal(false),
+    ],
+    'must be false, or have "git" and "ref", or "url" and perhaps "version" and "sha256"',
+  ),
+);
+
 export const COMMON = {
+  patches: v.optional(v.unknown()),
+  sources: v.optional(
+    v.pipe(
+      SOURCES,
+      v.check((sources) => !sources['.'], 'can only have false for ".", since upstream itself goes there'),
+    ),
+  ),
   license: v.optional(oneOf(LICENCES)),
   build: v.optional(
     v.object({

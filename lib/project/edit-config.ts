@@ -14,6 +14,7 @@ const STRING_KEYS = [
   ...['name', 'vendor', 'appId', 'binaryName', 'license', 'wire.subscriptDir'],
   ...KINDS.flatMap(({ key, subKeys }) => subKeys.map((each) => `${key}.${each}`)),
 ];
+const SOURCE_TEXT = /^sources\..+\.(git|ref|url|version|sha256)$/;
 const TASK_KEYS = ['build', 'run', 'test', 'package', 'bootstrap', 'watch'].map((task) => `tasks.${task}`);
 
 export const CONFIG_KEYS = [
@@ -25,6 +26,8 @@ export const CONFIG_KEYS = [
   'wire',
   'tasks',
   'lint',
+  'patches',
+  'sources',
 ].sort();
 
 function nameIn(root: string): string {
@@ -41,10 +44,17 @@ export function readRawConfig(root: string): Record<string, unknown> {
 const isObject = (value: unknown): value is Record<string, unknown> =>
   typeof value === 'object' && value !== null && !Array.isArray(value);
 
+/** The folder of a source may have dots in its name. */
+function partsOf(key: string): string[] {
+  const [, folder, last] = /^sources\.(.+?)(?:\.(git|ref|url|version|sha256))?$/.exec(key) ?? [];
+  return folder === undefined ? key.split('.') : ['sources', folder, ...(last ? [last] : [])];
+}
+
 export function valueAt(config: unknown, key: string): unknown {
-  return key
-    .split('.')
-    .reduce((value, part) => (isObject(value) && Object.hasOwn(value, part) ? value[part] : undefined), config);
+  return partsOf(key).reduce(
+    (value, part) => (isObject(value) && Object.hasOwn(value, part) ? value[part] : undefined),
+    config,
+  );
 }
 
 /** Every value that is not an object, by its dotted name. */
@@ -54,7 +64,7 @@ export function leavesOf(value: unknown, prefix: string = ''): [key: string, val
 }
 
 export function parseValue(key: string, text: string): unknown {
-  const parsed = STRING_KEYS.includes(key) ? undefined : checkJson(text, v.unknown());
+  const parsed = STRING_KEYS.includes(key) || SOURCE_TEXT.test(key) ? undefined : checkJson(text, v.unknown());
   return !parsed || parsed.fault ? text : parsed.value;
 }
 
@@ -71,9 +81,14 @@ export async function configChanges(
     const formattingOptions = { insertSpaces: indent[0] === ' ', tabSize: indent.length, eol: '\n' };
     text = old!;
     for (const [key, value] of settings) {
-      const parts = key.split('.');
+      const parts = partsOf(key);
       if (parts.some((part) => part === '' || part === '__proto__')) badArgument(`${key} is not a key.`);
-      if (!CONFIG_KEYS.includes(key) && !/^lint\.[^.]+$/.test(key) && !allowsUnknown && value !== undefined)
+      if (
+        !CONFIG_KEYS.includes(key) &&
+        !/^(lint\.[^.]+|sources\..+)$/.test(key) &&
+        !allowsUnknown &&
+        value !== undefined
+      )
         badArgument(
           `The key ${key} is not known.`,
           `${didYouMean(key, CONFIG_KEYS) ?? `The keys are ${CONFIG_KEYS.join(', ')}.`} To set it all the same, pass --force.`,

@@ -25,7 +25,7 @@ export function projectToUndo({ root, cwd }: CommandContext): string {
 export async function guardUndo(
   context: CommandContext,
   project: string,
-  { plan: { staging, head }, journal, edited }: UndoPlan,
+  { plan: { staging, head, nested }, journal, edited }: UndoPlan,
   { force, dryRun }: { force: boolean; dryRun: boolean },
 ): Promise<void> {
   const git = staging && gitIn(context, path.join(project, staging.root));
@@ -39,7 +39,7 @@ export async function guardUndo(
     });
   if (dryRun) return;
   if (git) await keepIndex(context, git, staged);
-  if (!head) return;
+  if (!head && !nested) return;
   // The index goes where HEAD goes.
   const engine = openEngine(context);
   const changed = [...(await readChanges(engine)).files].map(([file, code]) => ({ file, code }));

@@ -6,6 +6,7 @@ import { flush } from '../files/durably.js';
 import { fingerprint, isSame, referTo } from '../files/file-state.js';
 import { relocate } from '../files/platform.js';
 import { type Journal, readJournal, readSummary, saveJournal, slot, type Summary } from './journal.js';
+import { reversed } from './nested.js';
 import { nameOf, type Plan, treesOf } from './plan.js';
 import { inSafe } from './state-directory.js';
 
@@ -118,6 +119,7 @@ export function planUndo(project: string): UndoPlan | undefined {
       command: 'undo',
       changes,
       head,
+      nested: journal.nested?.map(reversed),
       staging: journal.formerStaging,
       undoes: id,
       overwritesEdits: edited.length > 0,

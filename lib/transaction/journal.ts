@@ -6,12 +6,13 @@ import * as v from 'valibot';
 import { flush } from '../files/durably.js';
 import { createFile, fingerprint, MODES } from '../files/file-state.js';
 import { rename } from '../files/platform.js';
+import { timeOfWriting } from '../files/stamps.js';
 import { pathFault } from '../files/tree-paths.js';
 import { checkJson, readJson } from '../files/user-files.js';
 import { type Plan, TOP } from './plan.js';
 
-/** A journal that moves HEAD or stages files has a version of its own, since an older forge would miss that. */
-const VERSIONS = { filesOnly: 1, withHead: 2, withStaging: 3 } as const;
+/** A journal that moves HEAD, stages files or moves nested repositories has a version of its own, since an older forge would miss that. */
+const VERSIONS = { filesOnly: 1, withHead: 2, withStaging: 3, withNested: 4 } as const;
 const JOURNAL = 'journal.json';
 const CHANGES_KEY = ',"changes":';
 const CHANGES_AT_ONCE = 1000;
@@ -30,13 +31,23 @@ const FINGERPRINT = v.nullable(v.string());
 const ENTRY = v.nullable(v.pipe(v.string(), v.regex(/^\d{6} [\da-f]+$/, 'is not an entry of the index')));
 
 const SCHEMA = v.object({
-  version: v.picklist(Object.values(VERSIONS), 'is not 1, 2 or 3, so another version of forge wrote this file'),
+  version: v.picklist(Object.values(VERSIONS), 'is not 1, 2, 3 or 4, so another version of forge wrote this file'),
   command: v.string(),
   time: v.string(),
   overwritesEdits: v.optional(v.boolean()),
   isFinal: v.optional(v.boolean()),
   undoes: v.optional(v.number()),
   head: v.optional(v.object({ root: TREE_PATH, before: HEAD, after: HEAD })),
+  nested: v.optional(
+    v.array(
+      v.object({
+        folder: TREE_PATH,
+        before: v.optional(HEAD),
+        after: v.optional(HEAD),
+        parked: v.optional(TREE_PATH),
+      }),
+    ),
+  ),
   changes: v.array(
     v.object({
       root: ROOT_PATH,
@@ -88,7 +99,7 @@ export function stage(
 ): Journal {
   for (const side of ['old', 'new']) fs.mkdirSync(path.join(directory, side), { recursive: true });
   const journal: Journal = {
-    version: staging ? VERSIONS.withStaging : about.head ? VERSIONS.withHead : VERSIONS.filesOnly,
+    version: VERSIONS[about.nested ? 'withNested' : staging ? 'withStaging' : about.head ? 'withHead' : 'filesOnly'],
     time: new Date().toISOString(),
     ...about,
     formerStaging,
@@ -98,7 +109,13 @@ export function stage(
       after: fingerprint(change.after),
     })),
   };
-  changes.forEach(({ after }, index) => after && createFile(slot(directory, 'new', index), after));
+  // One time for all, so that none looks older than another that it is made from.
+  const time = timeOfWriting(path.join(directory, 'new'));
+  changes.forEach(({ after }, index) => {
+    if (!after) return;
+    createFile(slot(directory, 'new', index), after);
+    fs.lutimesSync(slot(directory, 'new', index), time, time);
+  });
   changes.forEach(
     ({ after, isRemakeable }, index) =>
       after && after.mode !== MODES.symlink && !isRemakeable && flush(slot(directory, 'new', index)),

@@ -118,12 +118,13 @@ export function rollBack({ changes }: Journal, directory: string, project: strin
     if (change.after !== null && isReplaceable && onDisk(change) === change.after) fs.unlinkSync(target);
   });
 
+  const now = new Date();
   const edited = changes.filter((change, index) => {
     const old = slot(directory, 'old', index);
     if (!lstatIfPresent(old)) return false;
     const found = onDisk(change);
     if (found !== null) return found !== change.before;
-    if (touch) fs.lutimesSync(old, new Date(), new Date());
+    if (touch) fs.lutimesSync(old, now, now);
     moveIn(old, treesOf(project)(change), change);
     return false;
   });

@@ -1,13 +1,14 @@
 import path from 'node:path';
 import { UserError } from 'mach-forge';
 import { once } from '../collections/once.js';
-import { DiskTree, walk } from '../files/disk-tree.js';
+import { DiskTree, isGitDirectory, walk } from '../files/disk-tree.js';
 import { type FileState, isStill, lstatIfPresent } from '../files/file-state.js';
 import { isUnfitForWindows } from '../files/platform.js';
 import { ancestorsOf, pathFault } from '../files/tree-paths.js';
 import type { HeadMove } from './head.js';
+import type { NestedMove } from './nested.js';
 import type { Staging } from './staging.js';
-import { holderOfNote, placeFault, STATE_DIRECTORY } from './state-directory.js';
+import { ENGINE, holderOfNote, placeFault, STATE_DIRECTORY } from './state-directory.js';
 
 /** The root of the files that lie in the project's own directory. */
 export const TOP = '.';
@@ -39,6 +40,7 @@ export interface Plan {
   command: string;
   changes: readonly Change[];
   head?: HeadMove;
+  nested?: NestedMove[];
   staging?: Staging;
   /** It overwrites something that exists nowhere else, so its history entry is kept for good. */
   overwritesEdits?: boolean;
@@ -90,7 +92,8 @@ function obstacleTo(
   tree: DiskTree,
   outcome: ReadonlyMap<string, boolean>,
 ): string | undefined {
-  const stays = (name: string): boolean => outcome.get(name) !== false;
+  const stays = (name: string): boolean =>
+    ![name, ...ancestorsOf(name).filter(isGitDirectory)].some((each) => outcome.get(each) === false);
   const written = ancestorsOf(nameOf(change)).find((name) => outcome.get(name));
   const onDisk = tree.blockerOf(change.path);
   if (written !== undefined || onDisk !== undefined)
@@ -100,8 +103,9 @@ function obstacleTo(
 }
 
 /** Throws unless every change can be made as planned, inside its root. */
-export function checkPlan({ changes }: Plan, project: string): void {
+export function checkPlan({ changes, nested = [] }: Plan, project: string): void {
   const outcome = new Map(changes.map((change) => [nameOf(change), change.after !== undefined]));
+  for (const { folder, after } of nested) if (!after) outcome.set(`${ENGINE}/${folder}/.git`, false);
   const treeOf = treesOf(project);
   for (const change of changes) {
     const [name, tree, fault] = [nameOf(change), treeOf(change), faultOf(change)];

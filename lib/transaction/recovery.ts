@@ -8,6 +8,7 @@ import { listed } from '../text/wording.js';
 import { moveHeadBack } from './head.js';
 import { discard, type Journal, readJournal } from './journal.js';
 import { rollBack } from './moves.js';
+import { moveNestedBack, parkLeaving, reversed } from './nested.js';
 import type { Rescue } from './rehearsal.js';
 import { readSnapshot } from './snapshot.js';
 import { committedSince, prepareStaging } from './staging.js';
@@ -42,7 +43,9 @@ export async function abandonPending(
   // To take back what has been committed would stage its reversal.
   const committed = journal && isAfterCrash ? await committedAmong(context, project, journal) : [];
   const undone = committed.length === 0 ? journal : undefined;
+  parkLeaving(project, undone?.nested?.map(reversed) ?? []);
   const files = undone ? rollBack(undone, pending, project, isAfterCrash) : committed;
+  await moveNestedBack(context, project, undone?.nested ?? [], isAfterCrash);
   if (undone?.head) await moveHeadBack(context, project, undone.head, isAfterCrash);
   if (undone?.formerStaging) await (await prepareStaging(context, project, undone.formerStaging)).apply();
   if (files.length === 0) {

@@ -4,6 +4,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { literal, type LiteralSchema } from 'valibot';
+import { blobId } from '../files/file-state.js';
 import { toTreePath } from '../files/machine-paths.js';
 import { isWithin, pathFault } from '../files/tree-paths.js';
 import { enclosingRepository, gitDirectoryOf } from '../git/git.js';
@@ -52,6 +53,12 @@ export function notesOf(project: string): string {
   const git = gitDirectoryOf(path.join(project, ENGINE));
   return git ? path.join(git, 'forge-engine') : path.join(project, STATE_DIRECTORY);
 }
+
+/** Where the .git of a nested repository waits while that is not in the engine's tree. */
+export const parkingOf = (engine: string, name: string): string =>
+  path.join(gitDirectoryOf(engine) ?? path.join(engine, '.git'), 'forge-parked', name);
+
+export const parkedName = (folder: string): string => blobId(Buffer.from(folder)).slice(0, 16);
 
 const holderOf = (project: string, name: string, home: (project: string) => string): string =>
   fs.existsSync(path.join(project, STATE_DIRECTORY, name)) ? path.join(project, STATE_DIRECTORY) : home(project);

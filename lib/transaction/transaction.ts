@@ -12,6 +12,7 @@ import { discard, stage } from './journal.js';
 import { acquireLock } from './lock.js';
 import { moveStateToSafety } from './migration.js';
 import { rollForward } from './moves.js';
+import { checkedNested, moveNested, parkLeaving } from './nested.js';
 import { pruneHistory } from './only-copies.js';
 import { checkPlan, type Plan } from './plan.js';
 import { abandonPending, isHalfDone, pendingOf, recover, type Recovered } from './recovery.js';
@@ -32,10 +33,13 @@ async function commit(context: CommandContext, project: string, plan: Plan, keep
   const pending = keepsHistory ? pendingOf(project) : path.join(project, STATE_DIRECTORY, 'pending');
   try {
     const staging = plan.staging && (await prepareStaging(context, project, plan.staging));
-    rollForward(stage(plan, pending, staging?.former), pending, project);
+    const journal = stage(plan, pending, staging?.former);
+    parkLeaving(project, plan.nested ?? []);
+    rollForward(journal, pending, project);
     await staging?.apply();
     // Staging takes long enough for a Ctrl-C to arrive.
     if (staging) context.signal.throwIfAborted();
+    await moveNested(context, project, plan.nested ?? []);
     if (plan.head) await moveHead(context, project, plan.head);
     if (keepsHistory) enterHistory(pending, project);
     else discard(pending);
@@ -59,10 +63,15 @@ export async function carryOut(
   { dryRun, project = context.root, leavesNoTrace }: TransactionOptions,
   planned: Plan,
 ): Promise<void> {
-  const plan = planned.head ? { ...planned, head: await checkedMove(context, project, planned.head) } : planned;
+  const plan = {
+    ...planned,
+    head: planned.head && (await checkedMove(context, project, planned.head)),
+    nested: planned.nested && (await checkedNested(context, project, planned.nested)),
+  };
   checkPlan(plan, project);
   // An undo that finds nothing to change must still be recorded, or the next one would not go further back.
-  const isWorthIt = plan.changes.length > 0 || plan.head || plan.staging || plan.isFinal || plan.undoes !== undefined;
+  const isWorthIt =
+    plan.changes.length > 0 || plan.head || plan.nested || plan.staging || plan.isFinal || plan.undoes !== undefined;
   if (isWorthIt && !dryRun) await commit(context, project, plan, !leavesNoTrace);
 }
 

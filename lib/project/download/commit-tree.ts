@@ -17,15 +17,16 @@ const BRANCH = 'refs/forge/incoming';
 /** Keeps git's memory small, whatever the size of the pack or of one file. */
 export const FRUGAL = { 'core.bigFileThreshold': '8m', 'core.packedGitLimit': '24m', 'core.packedGitWindowSize': '8m' };
 
-const quoted = (name: string): string => `"${name.replace(/["\\]/g, '\\$&').replaceAll('\n', '\\n')}"`;
+export const quoted = (name: string): string => `"${name.replace(/["\\]/g, '\\$&').replaceAll('\n', '\\n')}"`;
 
-/** It ends by asking for the id of the tree. */
+/** For fast-import: what stands around the changes. It ends by asking for the id of a folder's tree. */
+export const scratchCommit = {
+  start: `feature done\ncommit ${BRANCH}\nmark :1\ncommitter ${AUTHOR.name} <${AUTHOR.email}> 0 +0000\ndata 0\n`,
+  end: (folder: string): string => `\nreset ${BRANCH}\n\nls :1 ${quoted(folder)}\ndone\n`,
+};
+
 async function* fastImportStream(context: CommandContext, source: string): AsyncGenerator<Buffer> {
-  const batch: Buffer[] = [
-    Buffer.from(
-      `feature done\ncommit ${BRANCH}\nmark :1\ncommitter ${AUTHOR.name} <${AUTHOR.email}> 0 +0000\ndata 0\n`,
-    ),
-  ];
+  const batch: Buffer[] = [Buffer.from(scratchCommit.start)];
   const unpacked = path.join(scratchOf(context.root), ENGINE);
   const topFolders = new Set<string>();
   let size = 0;
@@ -49,7 +50,7 @@ async function* fastImportStream(context: CommandContext, source: string): Async
     size = 0;
   }
   const [top = ''] = topFolders.size === 1 && !fs.statSync(source).isDirectory() ? topFolders : [];
-  yield Buffer.concat([...batch, Buffer.from(`\nreset ${BRANCH}\n\nls :1 ${quoted(top)}\ndone\n`)]);
+  yield Buffer.concat([...batch, Buffer.from(scratchCommit.end(top))]);
 }
 
 /** The tree of an archive or a directory. An archive's one top folder is dropped. */

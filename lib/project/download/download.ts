@@ -1,23 +1,29 @@
 // Brings the upstream source into the engine. Nothing of an engine that is there changes until the new source is whole.
 import fs from 'node:fs';
 import path from 'node:path';
-import type { CommandContext } from 'mach-forge';
+import { type CommandContext, UserError } from 'mach-forge';
+import { DiskTree } from '../../files/disk-tree.js';
 import { lstatIfPresent } from '../../files/file-state.js';
 import { relocate, rename } from '../../files/platform.js';
 import { type Git, gitIn, gitLine } from '../../git/git.js';
 import { type GitObject, readObjects } from '../../git/objects.js';
-import { type Head, type HeadMove, readHead, setHead } from '../../transaction/head.js';
+import { Exit } from '../../process/exit-codes.js';
+import { setHead } from '../../transaction/head.js';
 import { moveStateToSafety } from '../../transaction/migration.js';
 import type { Change } from '../../transaction/plan.js';
 import { rescueDirectory, scratchOf } from '../../transaction/state-directory.js';
 import { carryOut } from '../../transaction/transaction.js';
-import { basesChanges, fireForgeChanges, noteOf, readBases } from '../engine/downloaded-bases.js';
+import { basesChanges, fireForgeChanges, noteOf } from '../engine/downloaded-bases.js';
 import { ENGINE, type Engine, openEngine } from '../engine/engine.js';
+import { repositoryAt } from '../engine/repositories.js';
 import type { Source, Upstream } from '../upstream.js';
-import { commitTree, FRUGAL, importTree } from './commit-tree.js';
+import { commitTree, importTree } from './commit-tree.js';
 import { fetchRef } from './fetch-ref.js';
+import { graft } from './graft.js';
+import { checkOut } from './one-time.js';
 import { branchFor, createRepository, keepBases } from './repository.js';
 import { withSource } from './source.js';
+import { fetchSubmodules, type Submodule, type Wanted } from './submodules.js';
 
 export interface Request {
   upstream: Upstream;
@@ -28,7 +34,7 @@ export interface Request {
 /** `foreign` is a directory with files and no repository. `unborn` has no commit, and `empty` one with no files. */
 export type EngineState = 'absent' | 'foreign' | 'unborn' | 'empty' | 'ready';
 
-async function treeAt(git: Git, commit: string): Promise<GitObject | undefined> {
+export async function treeAt(git: Git, commit: string): Promise<GitObject | undefined> {
   const [tree] = (await readObjects(git, [`${commit}^{tree}`])).values();
   return tree;
 }
@@ -46,19 +52,48 @@ export async function engineState(context: CommandContext): Promise<EngineState>
   return !tree ? 'unborn' : tree.content.length === 0 ? 'empty' : 'ready';
 }
 
-/** An archive with the same files as `parent` gives that commit. */
-async function fetchCommit(
+/** An archive, or an upstream with further sources, that has the same files as `parent` gives that commit. */
+export async function fetchCommit(
   context: CommandContext,
   engine: Engine,
-  { upstream, source, usesCache }: Request,
+  request: Request,
   parent?: { commit: string; tree: string },
 ): Promise<string> {
-  if (source.kind === 'git') return fetchRef(context, engine, source.url, source.ref, parent === undefined);
-  const tree = await withSource(context, source, { sha256: upstream.sha256, usesCache }, (file) =>
-    importTree(context, engine, file),
-  );
+  const { upstream, source, usesCache } = request;
+  const fetched = source.kind === 'git' ? await fetchRef(context, engine, source.url, source.ref, !parent) : undefined;
+  const own =
+    source.kind === 'git'
+      ? (await treeAt(engine.git, fetched!))!.id
+      : await withSource(context, source, { sha256: upstream.sha256, usesCache }, (file) =>
+          importTree(context, engine, file),
+        );
+  const tree = await graft(context, engine, request, own);
+  if (fetched && tree === own) return fetched;
   if (tree === parent?.tree) return parent.commit;
-  return commitTree(engine, tree, `Upstream ${upstream.version}`, parent?.commit);
+  return commitTree(engine, tree, `Upstream ${upstream.version}`, fetched ?? parent?.commit);
+}
+
+export const submodulesFor = ({ upstream, source }: Request): Wanted => ({
+  upstream,
+  url: source.kind === 'git' ? source.url : undefined,
+});
+
+/** For an engine that is still being made. */
+async function checkOutSubmodule(
+  engine: Engine,
+  { folder, repository, commit }: Submodule,
+  time: number,
+): Promise<void> {
+  const inTree = repositoryAt(engine, folder);
+  // Where letter case does not count, a symlink or other files may have its name.
+  if (!new DiskTree(engine.directory).isDirectory(folder) || fs.readdirSync(inTree.directory).length > 0)
+    throw new UserError(`Upstream has other files in the place of its submodule ${folder}.`, {
+      exitCode: Exit.download,
+    });
+  rename(path.join(repository.directory, '.git'), path.join(inTree.directory, '.git'));
+  await keepBases(inTree, [commit]);
+  await inTree.git(['update-ref', '--no-deref', 'HEAD', commit]);
+  await checkOut(inTree, commit, time);
 }
 
 function noteOfFirst(context: CommandContext, commit: string, upstream: Upstream): Change[] {
@@ -82,11 +117,11 @@ export async function createEngine(
   const { upstream, source } = request;
   const built = await createRepository(context, path.join(scratchOf(root), ENGINE), upstream, source);
   const commit = await fetchCommit(context, built, request);
+  const submodules = await fetchSubmodules(context, built, commit, submodulesFor(request));
   const progress = context.progress('Writing the files');
   await keepBases(built, [commit], commit);
-  // In two steps, each of which takes half the memory of `read-tree -u`.
-  await built.git(['read-tree', commit], { config: FRUGAL });
-  await built.git(['checkout-index', '--all', '--force', '--index'], { config: FRUGAL });
+  const time = await checkOut(built, commit);
+  for (const submodule of submodules) await checkOutSubmodule(built, submodule, time);
   progress.done();
   await carryOut(
     context,
@@ -135,57 +170,4 @@ export async function completeEngine(
     );
   await setHead(engine.git, directory, { commit, branch: branchFor(upstream) });
   return hasFiles ? commit : undefined;
-}
-
-/** An engine on its way to another base. */
-export interface Move {
-  before: Head;
-  /** The base that its files are from. That is HEAD, unless commits in the engine are to become edits. */
-  from: string;
-  commit: string;
-  /** It had no files. */
-  wasEmpty: boolean;
-}
-
-/** @param known The commit to go to, if the engine has it. Otherwise it is fetched. */
-export async function prepareMove(
-  context: CommandContext,
-  engine: Engine,
-  request: Request,
-  { from: given, known }: { from?: string; known?: string } = {},
-): Promise<Move> {
-  const before = (await readHead(engine.git))!;
-  const from = given ?? before.commit;
-  const tree = (await treeAt(engine.git, from))!;
-  const commit = known ?? (await fetchCommit(context, engine, request, { commit: from, tree: tree.id }));
-  return { before, from, commit, wasEmpty: tree.content.length === 0 };
-}
-
-export function headMoveOf({ before, commit }: Move, upstream: Upstream): HeadMove | undefined {
-  // A branch of the user's own stays where it is.
-  const after: Head = { commit, branch: before.branch === branchFor(upstream) ? before.branch : undefined };
-  return commit === before.commit ? undefined : { root: ENGINE, before, after };
-}
-
-/**
- * @param importedOn The commit on which the patches were last applied.
- * @param fits The patches are those for the new base.
- */
-export function notesOfMove(
-  context: CommandContext,
-  { from, commit, wasEmpty }: Move,
-  upstream: Upstream,
-  { importedOn, fits }: { importedOn: string | undefined; fits: boolean },
-): Change[] {
-  const { bases, rebaseFrom } = readBases(context.root);
-  // After two downloads in a row, the patches are still those of the base before both.
-  const madeFor = importedOn === from ? importedOn : (rebaseFrom ?? from);
-  const others = bases.filter((each) => each.commit !== commit || each.upstream !== upstream.version);
-  return [
-    ...basesChanges(context.root, {
-      bases: [...others, noteOf(commit, upstream)],
-      rebaseFrom: fits ? undefined : wasEmpty || commit === from ? rebaseFrom : madeFor,
-    }),
-    ...fireForgeChanges(context, { baseCommit: commit, downloadedVersion: upstream.version }),
-  ];
 }

@@ -48,7 +48,7 @@ async function checkedPath(file: string, sha256: string | undefined): Promise<st
 export async function withSource<Result>(
   context: CommandContext,
   source: Exclude<Source, { kind: 'git' }>,
-  { sha256: expected, usesCache }: { sha256: string | undefined; usesCache: boolean },
+  { sha256: expected, usesCache, folder }: { sha256: string | undefined; usesCache: boolean; folder?: string },
   unpack: (path: string) => Promise<Result>,
 ): Promise<Result> {
   const { root, settings, log } = context;
@@ -75,11 +75,11 @@ export async function withSource<Result>(
     fs.rmSync(file, { force: true });
     throw new ArchiveError(withoutCredentials(wanted.from), error.problem);
   });
-  const advice = sums ? 'No SHA256SUMS lists it.' : 'To pin it, run `forge config upstream.sha256 {sha256}`.';
+  const advice = sums ? 'No SHA256SUMS lists it.' : 'To pin it, run `forge config {key} {sha256}`.';
   if (isUnchecked)
     log.warn(
       'download_unchecked',
-      { sha256 },
+      { sha256, key: folder === undefined ? 'upstream.sha256' : `sources.${folder}.sha256` },
       `warning: there was no checksum to check the download against. ${advice}`,
     );
   return result;

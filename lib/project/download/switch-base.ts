@@ -2,17 +2,19 @@
 // moves them in, so every file that is the same in both keeps its mtime.
 import fs from 'node:fs';
 import path from 'node:path';
-import type { CommandContext } from 'mach-forge';
+import { type CommandContext, UserError } from 'mach-forge';
 import { DiskTree } from '../../files/disk-tree.js';
-import { isSame, toMode } from '../../files/file-state.js';
+import { type FileState, isSame, toMode } from '../../files/file-state.js';
 import { withSlashes } from '../../files/machine-paths.js';
+import { joinPaths } from '../../files/tree-paths.js';
 import { nulEnded } from '../../git/git.js';
-import { diffCommits } from '../../git/objects.js';
+import { diffCommits, emptyTreeLike } from '../../git/objects.js';
 import type { Change } from '../../transaction/plan.js';
-import { ENGINE, type Engine } from '../engine/engine.js';
+import { ENGINE, type Engine, isOfProject } from '../engine/engine.js';
 import { restoreChanges } from '../engine/restore.js';
 import { FRUGAL } from './commit-tree.js';
-import type { Move } from './download.js';
+import type { Move } from './move.js';
+import type { Leg } from './nested-moves.js';
 
 export interface Switch {
   changes: Change[];
@@ -20,47 +22,68 @@ export interface Switch {
   added: Set<string>;
 }
 
-/** @param restored Files that are to be pristine afterwards even if both bases have them the same. */
-export async function switchBase(
-  context: CommandContext,
-  engine: Engine,
-  { from, commit: to }: Move,
-  restored: readonly string[],
-  scratch: string,
-): Promise<Switch> {
-  const { git, directory } = engine;
-  const progress = context.progress('Comparing the two bases');
-  const differences = (await diffCommits(git, from, to)).filter(
-    ({ before, after }) => toMode(before.bits) ?? toMode(after.bits),
-  );
-  const arriving = differences.filter(({ after }) => toMode(after.bits)).map((each) => each.path);
+/** Has git write the files that a repository gains or changes into `scratch`. */
+async function prepare({ git }: Engine, commit: string, files: readonly string[], scratch: string): Promise<DiskTree> {
   const staging = path.join(scratch, 'tree');
   fs.mkdirSync(staging, { recursive: true });
   const options = {
     env: { GIT_INDEX_FILE: path.join(scratch, 'index') },
     config: { ...FRUGAL, 'core.splitIndex': 'false' },
   };
-  await git(['read-tree', to], options);
+  await git(['read-tree', commit], options);
   await git(['checkout-index', '-z', '--stdin', '--force', `--prefix=${withSlashes(staging)}/`], {
     ...options,
-    input: nulEnded(arriving),
+    input: nulEnded(files),
   });
+  return new DiskTree(staging);
+}
 
-  const [disk, staged, isArriving] = [new DiskTree(directory), new DiskTree(staging), new Set(arriving)];
-  const changes = differences.flatMap(({ path: file }): Change[] => {
-    const [before, after] = [disk.refer(file), isArriving.has(file) ? staged.refer(file, true) : undefined];
+/** @param restored Files that are to be pristine afterwards even if both bases have them the same. */
+export async function switchBase(
+  context: CommandContext,
+  engine: Engine,
+  move: Move,
+  restored: readonly string[],
+  scratch: string,
+): Promise<Switch> {
+  const progress = context.progress('Comparing the two bases');
+  // A file may leave one repository and arrive in another.
+  const [wanted, former] = [new Map<string, FileState | undefined>(), new Set<string>()];
+  const legs: Leg[] = [{ folder: '', repository: engine, from: move.from, commit: move.commit }, ...move.nested];
+  for (const [index, { folder, repository, from, commit }] of legs.entries()) {
+    if (from === commit) continue;
+    const empty = emptyTreeLike(from ?? commit!);
+    const differences = await diffCommits(repository.git, from ?? empty, commit ?? empty);
+    const arriving = differences.filter(({ after }) => toMode(after.bits)).map((each) => each.path);
+    const staged = commit
+      ? await prepare(repository, commit, arriving, path.join(scratch, `base-${index}`))
+      : undefined;
+    for (const { path: own, before, after } of differences) {
+      const file = joinPaths(folder, own);
+      if (toMode(before.bits)) former.add(file);
+      if (toMode(after.bits)) wanted.set(file, staged!.refer(own, true));
+      else if (toMode(before.bits) && !wanted.has(file)) wanted.set(file, undefined);
+    }
+  }
+
+  const disk = new DiskTree(engine.directory);
+  const changes = [...wanted].flatMap(([file, after]): Change[] => {
+    if (isOfProject(engine, file))
+      throw new UserError(`Upstream now has ${file}, which is in the project's own folder. Nothing was changed.`, {
+        hint: 'Move the project to another folder.',
+      });
+    const before = disk.refer(file);
     return isSame(before, after) ? [] : [{ root: ENGINE, path: file, before, after }];
   });
   progress.done();
-  const differing = new Set(differences.map((each) => each.path));
   return {
     changes: [
       ...changes,
       ...(await restoreChanges(
         engine,
-        restored.filter((file) => !differing.has(file)),
+        restored.filter((file) => !wanted.has(file)),
       )),
     ],
-    added: new Set(differences.filter(({ before }) => before.bits === 0).map((each) => each.path)),
+    added: new Set([...wanted.keys()].filter((file) => !former.has(file))),
   };
 }

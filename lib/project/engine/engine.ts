@@ -3,8 +3,8 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { type CommandContext, UserError } from 'mach-forge';
 import { lstatIfPresent } from '../../files/file-state.js';
-import { toTreePath } from '../../files/machine-paths.js';
-import { pathFault } from '../../files/tree-paths.js';
+import { isInside, toTreePath } from '../../files/machine-paths.js';
+import { isWithin, pathFault } from '../../files/tree-paths.js';
 import { type Git, gitIn } from '../../git/git.js';
 import { badArgument, Exit } from '../../process/exit-codes.js';
 import { ENGINE } from '../../transaction/state-directory.js';
@@ -16,7 +16,21 @@ export interface Engine {
   git: Git;
   /** The command's, for long work that starts no program. */
   signal?: AbortSignal;
+  /** The project's root. */
+  root?: string;
+  /** The project's own folder, if it lies inside the engine. It is no part of that. */
+  projectFolder?: string;
 }
+
+function projectFolderOf(root: string): string | undefined {
+  const directory = path.join(root, ENGINE);
+  if (!lstatIfPresent(directory)?.isSymbolicLink()) return undefined;
+  const [top, project] = [fs.realpathSync(directory), fs.realpathSync(root)];
+  return (isInside(project, top) && toTreePath(top, project)) || undefined;
+}
+
+export const isOfProject = ({ projectFolder }: Pick<Engine, 'projectFolder'>, treePath: string): boolean =>
+  projectFolder !== undefined && isWithin(treePath, projectFolder);
 
 export const hasEngine = (root: string): boolean => fs.existsSync(path.join(root, ENGINE));
 
@@ -43,7 +57,8 @@ export function openEngine(context: CommandContext): Engine {
       exitCode: Exit.git,
     });
   }
-  return { directory, git: gitIn(context, directory), signal: context.signal };
+  const { root, signal } = context;
+  return { directory, git: gitIn(context, directory), signal, root, projectFolder: projectFolderOf(root) };
 }
 
 export function noCommitIn({ directory }: Engine): UserError {
@@ -58,10 +73,11 @@ export function noCommitIn({ directory }: Engine): UserError {
  * otherwise from the current directory, as the shell completes it. The root itself is the empty path.
  */
 export function enginePath({ root, cwd }: CommandContext, given: string): string {
-  const directory = path.join(root, ENGINE);
+  const [directory, projectFolder] = [path.join(root, ENGINE), projectFolderOf(root)];
   const inside = (file: string): string | undefined =>
     [directory, fs.realpathSync(directory)]
       .map((top) => toTreePath(top, file))
+      .filter((relative) => !isOfProject({ projectFolder }, relative))
       .find((relative) => relative === '' || pathFault(relative) === undefined);
   const [fromEngine, fromHere] = [path.resolve(directory, given), path.resolve(cwd, given)];
   const isMeantFromHere =

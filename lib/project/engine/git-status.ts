@@ -1,92 +1,51 @@
-// Which files of the engine differ from HEAD, as git sees it.
-import { DiskTree, walk } from '../../files/disk-tree.js';
-import { lstatIfPresent } from '../../files/file-state.js';
-import { isWithin } from '../../files/tree-paths.js';
-import { gitFields, pathspecsOver } from '../../git/git.js';
-import { type Engine, noCommitIn } from './engine.js';
+// Which files of the engine differ from the HEAD of their repository.
+import { inParallel } from '../../collections/parallel.js';
+import { below, isWithin, joinPaths } from '../../files/tree-paths.js';
+import { gitDirectoryOf } from '../../git/git.js';
+import { readCommitted } from './committed-files.js';
+import { type Engine, isOfProject, noCommitIn } from './engine.js';
+import { searchIn } from './nested-search.js';
+import { changesIn, type ChangesOptions, type Nested, UNTRACKED } from './own-changes.js';
+import { repositoryAt } from './repositories.js';
 
-export const UNTRACKED = '??';
+export { type ChangesOptions, UNTRACKED };
 
 export interface EngineChanges {
+  /** The top repository's. */
   head: string;
   /** The two letters of `git status --short` for each file. */
   files: Map<string, string>;
-  /** Untracked directories with a git repository of their own, whose files git does not list. */
+  /** Directories whose .git is damaged or has no commit, so that their files are not seen. */
   repositories: string[];
-}
-
-type Known = Pick<ReadonlySet<string>, 'has'>;
-
-export interface ChangesOptions {
-  /** Only these files and directories. */
-  within?: readonly string[];
-  /** Files that count whatever git ignores. It is asked once git has been started. */
-  known?: () => Promise<Known>;
-  /** Lets git save what it has learnt, so that the next look is quicker. */
-  refreshesIndex?: boolean;
-}
-
-/** How many fields stand before the path, by the kind of line. */
-const FIELDS = { '1': 8, u: 10, '?': 1 } as const;
-
-/** The files below a directory, or nothing at the first that is not known. */
-function knownBelow(engine: Engine, directory: string, known: Known): string[] | undefined {
-  const files: string[] = [];
-  for (const [path, entry] of walk(engine.directory, directory)) {
-    if (entry.isDirectory()) continue;
-    if (!known.has(path)) return undefined;
-    files.push(path);
-  }
-  return files;
-}
-
-async function untrackedIn(engine: Engine, directories: string[], known: Known): Promise<string[]> {
-  const listed = directories.map((directory) =>
-    directory.includes('\ufffd') ? [directory] : knownBelow(engine, directory, known),
-  );
-  const others = directories.filter((_, index) => !listed[index]);
-  const args = ['ls-files', '-z', '--others', '--exclude-standard', '--', ...pathspecsOver(others)];
-  const found = others.length > 0 ? await gitFields(engine.git, args) : [];
-  return [...listed.flatMap((files) => files ?? []), ...found];
 }
 
 export async function readChanges(engine: Engine, options: ChangesOptions = {}): Promise<EngineChanges> {
   const { within = [''], refreshesIndex } = options;
-  // Asking for every untracked file would bypass git's cache of them, so directories are opened afterwards.
-  const flags = [
-    '--branch',
-    '--no-ahead-behind',
-    '--no-renames',
-    '--untracked-files=normal',
-    '--ignore-submodules=all',
-  ];
-  const [lines, known] = await Promise.all([
-    gitFields(engine.git, ['status', '--porcelain=v2', '-z', ...flags, '--', ...pathspecsOver(within)], {
-      env: refreshesIndex ? {} : { GIT_OPTIONAL_LOCKS: '0' },
-    }),
-    options.known?.(),
-  ]);
-  const head = lines.find((line) => line.startsWith('# branch.oid '))!.split(' ')[2]!;
-  if (head === '(initial)') throw noCommitIn(engine);
-
-  const files = new Map<string, string>();
-  const directories: string[] = [];
-  const disk = new DiskTree(engine.directory);
-  const add = (path: string, code: string): void => {
-    if (!files.has(path) && within.some((each) => isWithin(path, each))) files.set(path, code);
+  const { head, files, nested } = await changesIn(engine, searchIn(engine, ''), options);
+  if (head === undefined) throw noCommitIn(engine);
+  const repositories: string[] = [];
+  const visit = async ([parent, { folder: name, kind }]: [string, Nested]): Promise<[string, Nested][]> => {
+    const folder = joinPaths(parent, name);
+    const scopes = within.flatMap((path) =>
+      isWithin(folder, path) ? '' : isWithin(path, folder) ? below(folder, path) : [],
+    );
+    if (scopes.length === 0 || isOfProject(engine, folder)) return [];
+    const repository = repositoryAt(engine, folder);
+    const own =
+      gitDirectoryOf(repository.directory) &&
+      (await changesIn(repository, searchIn(engine, folder), { within: scopes, refreshesIndex }));
+    if (!own || own.head === undefined) {
+      if (kind === 'seen') repositories.push(`${folder}/`);
+      return [];
+    }
+    const names = kind === 'shared' ? [...own.files.keys()].map((path) => `${name}/${path}`) : [];
+    const outer = names.length > 0 ? await readCommitted(repositoryAt(engine, parent), 'HEAD', names) : undefined;
+    for (const [path, code] of own.files)
+      if (!outer?.files.has(`${name}/${path}`) && !isOfProject(engine, `${folder}/${path}`))
+        files.set(`${folder}/${path}`, code);
+    return own.nested.map((each) => [folder, each]);
   };
-  for (const line of lines.filter((each) => each[0]! in FIELDS)) {
-    const path = line
-      .split(' ')
-      .slice(FIELDS[line[0] as keyof typeof FIELDS])
-      .join(' ');
-    if (path.endsWith('/')) directories.push(path.slice(0, -1));
-    else add(path, line[0] === '?' ? UNTRACKED : line.slice(2, 4).replaceAll('.', ' '));
-    // git does not mention a directory that has taken a file's place.
-    const isReplaced = files.get(path)?.includes('D') && disk.blockerOf(path) === undefined;
-    if (isReplaced && lstatIfPresent(disk.fileAt(path))?.isDirectory()) directories.push(path);
-  }
-  const untracked = await untrackedIn(engine, directories, known ?? new Set());
-  for (const path of untracked.filter((each) => !each.endsWith('/'))) add(path, UNTRACKED);
-  return { head, files, repositories: untracked.filter((each) => each.endsWith('/')) };
+  let level = nested.map((each): [string, Nested] => ['', each]);
+  while (level.length > 0) level = (await inParallel(level, visit)).flat();
+  return { head, files, repositories: repositories.sort() };
 }

@@ -4,10 +4,13 @@ import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { once } from '../../collections/once.js';
+import { inParallel } from '../../collections/parallel.js';
 import { isBinary } from '../../diff/model.js';
 import { type FileState, hasSameContent, type Mode, MODES } from '../../files/file-state.js';
+import { below, isWithin, joinPaths } from '../../files/tree-paths.js';
 import { gitFields, literally, nulEnded } from '../../git/git.js';
 import type { Engine } from './engine.js';
+import { byRepository, repositoryAt } from './repositories.js';
 
 /** By path, and then by name. */
 type Attributes = ReadonlyMap<string, Record<string, string>>;
@@ -35,6 +38,11 @@ export class Checkout {
     private readonly config: ReadonlyMap<string, string>,
     attributes: Attributes,
   ) {
+    this.addRules('', config, attributes);
+  }
+
+  /** For the repository in a folder. What the disk can hold is the same for all. */
+  addRules(folder: string, config: ReadonlyMap<string, string>, attributes: Attributes): void {
     const autocrlf = config.get('core.autocrlf') ?? 'false';
     const eol = config.get('core.eol') ?? 'native';
     const usual = isFalse(autocrlf)
@@ -48,7 +56,10 @@ export class Checkout {
       const hasEol = wanted === 'crlf' || wanted === 'lf';
       const isDeclared = text === 'set' || text === 'auto' || hasEol;
       if (text === 'unset' || (!isDeclared && isFalse(autocrlf))) continue;
-      this.lineEnds.set(file, { isAuto: text === 'auto' || !isDeclared, isCrlf: hasEol ? wanted === 'crlf' : usual });
+      this.lineEnds.set(joinPaths(folder, file), {
+        isAuto: text === 'auto' || !isDeclared,
+        isCrlf: hasEol ? wanted === 'crlf' : usual,
+      });
     }
   }
 
@@ -168,14 +179,13 @@ async function hasUnconvertedFiles({ git }: Engine, paths: readonly string[]): P
   return ends.has('lf') && !ends.has('crlf');
 }
 
-/** @param attributeFiles The .gitattributes files to go by, in place of those on disk. */
-export async function readCheckout(
+async function readRules(
   engine: Engine,
   paths: readonly string[],
-  attributeFiles?: ReadonlyMap<string, Buffer>,
-): Promise<Checkout> {
+  attributeFiles: ReadonlyMap<string, Buffer> | undefined,
+): Promise<[config: ReadonlyMap<string, string>, Attributes]> {
   const reading = once(settingsByEngine, engine, () => readSettings(engine));
-  if (paths.length === 0 || convertsNothing(engine)) return new Checkout(await reading, new Map());
+  if (paths.length === 0 || convertsNothing(engine)) return [await reading, new Map()];
   const ask = (workTree: string): Promise<Attributes> => readAttributes(engine, paths, workTree);
   const [settings, attributes] = await Promise.all([
     reading,
@@ -185,5 +195,26 @@ export async function readCheckout(
   const autocrlf = config.get('core.autocrlf') ?? 'false';
   if (!isFalse(autocrlf) && autocrlf !== 'input' && (await hasUnconvertedFiles(engine, paths)))
     config.delete('core.autocrlf');
-  return new Checkout(config, attributes);
+  return [config, attributes];
+}
+
+/** @param attributeFiles The .gitattributes files to go by, in place of those on disk. */
+export async function readCheckout(
+  engine: Engine,
+  paths: readonly string[],
+  attributeFiles?: ReadonlyMap<string, Buffer>,
+): Promise<Checkout> {
+  const groups = byRepository(engine, paths);
+  const checkout = new Checkout(...(await readRules(engine, groups.get('') ?? [], attributeFiles)));
+  groups.delete('');
+  await inParallel([...groups], async ([folder, own]) => {
+    const files = [...(attributeFiles ?? [])].flatMap(([name, content]) =>
+      isWithin(name, folder) ? [[below(folder, name), content] as const] : [],
+    );
+    checkout.addRules(
+      folder,
+      ...(await readRules(repositoryAt(engine, folder), own, attributeFiles && new Map(files))),
+    );
+  });
+  return checkout;
 }

@@ -36,9 +36,7 @@ function linkChanges(directory: string, checkout: string): Change[] {
   const target = path.relative(fs.realpathSync(directory), fs.realpathSync(checkout));
   const fault = lstatIfPresent(engine)
     ? `There is an ${engine} already.`
-    : target.split(path.sep).every((part) => part === '..' || part === '')
-      ? 'The project cannot lie inside its own engine.'
-      : undefined;
+    : target === '' && 'The project cannot be its own engine.';
   if (fault) badArgument(fault, 'Run setup in an empty directory beside the checkout.');
   // On Windows a link leads to a directory only if it did when it was made, and this one is made aside.
   const content = Buffer.from(process.platform === 'win32' ? fs.realpathSync(checkout) : target);

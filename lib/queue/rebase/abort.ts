@@ -1,5 +1,5 @@
 import { type CommandContext, UserError } from 'mach-forge';
-import { fireForgeChanges } from '../../project/engine/downloaded-bases.js';
+import { fireForgeChanges, patchedOnChanges } from '../../project/engine/downloaded-bases.js';
 import type { Engine } from '../../project/engine/engine.js';
 import { readChanges } from '../../project/engine/git-status.js';
 import { restoreChanges } from '../../project/engine/restore.js';
@@ -28,6 +28,7 @@ export async function planAbort(context: CommandContext, engine: Engine): Promis
   const changes = [
     ...(await restoreChanges(engine, [...paths])),
     ...recordChanges(root, undefined),
+    ...patchedOnChanges(root),
     ...sessionChanges(root, undefined),
     ...fireForgeChanges(context, { pendingResolution: undefined }),
   ];

@@ -1,16 +1,14 @@
 // Plans a rebase up to its end or its next conflict.
-import { type CommandContext, UserError } from 'mach-forge';
+import type { CommandContext } from 'mach-forge';
 import { outcomeFrom } from '../../diff/changes.js';
 import { plainFile } from '../../files/file-state.js';
 import { DEFAULT_MAX_FUZZ } from '../../merge/patch.js';
-import { Exit } from '../../process/exit-codes.js';
-import { basesChanges, fireForgeChanges, readBases } from '../../project/engine/downloaded-bases.js';
-import { ENGINE, type Engine, noCommitIn } from '../../project/engine/engine.js';
+import { basesChanges, fireForgeChanges, noteOf, readBases } from '../../project/engine/downloaded-bases.js';
+import { ENGINE, type Engine } from '../../project/engine/engine.js';
 import { readChanges } from '../../project/engine/git-status.js';
 import { openUpstream } from '../../project/kinds.js';
-import { readHead } from '../../transaction/head.js';
+import type { Upstream } from '../../project/upstream.js';
 import type { Change, Plan } from '../../transaction/plan.js';
-import { findBaseFault } from '../stack/base-check.js';
 import { planEngine } from '../stack/engine-plan.js';
 import { Memory } from '../stack/memory.js';
 import { Stack } from '../stack/stack.js';
@@ -20,9 +18,10 @@ import { loadQueue } from '../store/read.js';
 import { queueChanges, setAside, toSlots } from '../store/write.js';
 import { isMadeFor } from './awaits-rebase.js';
 import type { Judgement } from './judge.js';
-import { findOldStack, stackOn } from './old-base.js';
+import { checkedBase } from './new-base.js';
+import { findOldStack, hasNestedMoved, stackOn } from './old-base.js';
 import { replay, toDone } from './replay.js';
-import { noRebase, readSession, refuseDuringRebase, type Session, sessionChanges, type Verdict } from './session.js';
+import { noRebase, readSession, refuseDuringRebase, sessionChanges, type Verdict } from './session.js';
 import { fingerprintsOf, settle, touchedSince } from './settlement.js';
 
 export interface RebaseOptions {
@@ -45,29 +44,6 @@ export interface RebasePlan {
   edited: string[];
 }
 
-/** @param trustsHead The user has named the old base, and so has moved HEAD on purpose. */
-async function checkHead(
-  context: CommandContext,
-  engine: Engine,
-  head: string,
-  session: Session | undefined,
-  trustsHead: boolean,
-): Promise<void> {
-  if (session?.onto !== undefined && session.onto !== head)
-    throw new UserError("The engine's HEAD has moved since the rebase began.", {
-      hint: `Check out ${session.onto} there, or run \`forge rebase --abort\`.`,
-      exitCode: Exit.patch,
-    });
-  const fault = await findBaseFault(context, engine, head);
-  if (fault?.base === head)
-    throw new UserError(fault.message, { hint: 'Run `forge download --force` first.', exitCode: Exit.patch });
-  // All that such a commit holds of the patches would pass for upstream's own.
-  if (fault?.hasStrayed && !trustsHead && !session) {
-    const hint = `${fault.hint} If HEAD really is upstream's, name the old base with --from.`;
-    throw new UserError(fault.message, { hint, exitCode: Exit.patch });
-  }
-}
-
 async function isUpToDate(root: string, engine: Engine, queue: readonly Patch[], version: string): Promise<boolean> {
   return isMadeFor(root, queue, version) && (await Stack.of(engine, queue)).failures.length === 0;
 }
@@ -77,9 +53,9 @@ function endingChanges(
   queue: readonly Patch[],
   judgements: readonly Judgement[],
   head: string,
-  version: string,
+  upstream: Upstream,
 ): Change[] {
-  const { root } = context;
+  const [{ root }, { version }] = [context, upstream];
   const slots = toSlots(queue).flatMap((slot, index) => {
     const { patch } = judgements[index]!;
     return patch ? { ...slot, ...patch, row: patch.row && stamped(patch.row, version) } : [];
@@ -91,7 +67,7 @@ function endingChanges(
     ...queueChanges(root, queue, slots),
     ...skipped.map(({ name, bytes }) => setAside(root, name, plainFile(bytes))),
     ...(bases.length > 0
-      ? basesChanges(root, { bases: isKnown ? bases : [...bases, { commit: head, upstream: version }] })
+      ? basesChanges(root, { bases: isKnown ? bases : [...bases, { ...noteOf(head, upstream), from: undefined }] })
       : []),
   ];
 }
@@ -100,27 +76,24 @@ export async function planRebase(context: CommandContext, engine: Engine, option
   const { root } = context;
   const { step, version, isForecast } = options;
   if (step === 'start') refuseDuringRebase(root);
-  const [queue, memory, session] = [
-    loadQueue(root),
-    await Memory.open(context, engine, await openUpstream(context.root)),
-    readSession(root),
-  ];
+  const [queue, upstream] = [loadQueue(root), await openUpstream(root)];
+  const [memory, session] = [await Memory.open(context, engine, upstream), readSession(root)];
   if (step !== 'start' && !session) throw noRebase();
-  const head = (await readHead(engine.git))?.commit;
-  if (head === undefined) throw noCommitIn(engine);
+  const present = await checkedBase(context, engine, [upstream, queue], session, options.from);
+  const head = present.commit;
   // To search the engine takes longer than all the rest, and only a stop needs it.
   let changed: string[] | undefined;
   const changedFiles = async (): Promise<string[]> => (changed ??= [...(await readChanges(engine)).files.keys()]);
-  await checkHead(context, engine, head, session, options.from !== undefined);
   const nothing = { plan: { command: 'rebase', changes: [] }, total: queue.length, hasOldBase: false, edited: [] };
-  if (!session && !isForecast && options.from === undefined && (await isUpToDate(root, engine, queue, version))) {
+  const isAsked = session !== undefined || isForecast || options.from !== undefined;
+  if (!isAsked && !hasNestedMoved(root, present) && (await isUpToDate(root, engine, queue, version))) {
     const { bases, rebaseFrom } = readBases(root);
     return { ...nothing, plan: { command: 'rebase', changes: rebaseFrom ? basesChanges(root, { bases }) : [] } };
   }
 
   const from = session ? session.from : options.from;
   const old =
-    from === undefined ? await findOldStack(context, engine, queue, head) : await stackOn(engine, queue, from);
+    from === undefined ? await findOldStack(context, engine, queue, present) : await stackOn(engine, queue, from);
   const maxFuzz = options.maxFuzz ?? session?.maxFuzz ?? DEFAULT_MAX_FUZZ;
   const recorded = await memory.pathsBeside(queue);
   const stopped = queue.find(({ name }) => name === session?.stoppedAt.filename);
@@ -164,8 +137,8 @@ export async function planRebase(context: CommandContext, engine: Engine, option
   const isUnrelated = (each: string): boolean =>
     !written.has(each) && (!stack.paths.includes(each) || stack.versionAt(each).level === 0);
   const next = conflict && {
-    from: old?.base.commit,
-    onto: head,
+    from: old?.base.name,
+    onto: present.name,
     maxFuzz,
     done: judgements.slice(0, -1).map((judgement, index) => toDone(queue[index]!, judgement)),
     stoppedAt: conflict.verdict,
@@ -179,7 +152,7 @@ export async function planRebase(context: CommandContext, engine: Engine, option
       pendingResolution: undefined,
       ...(!conflict && { baseCommit: head, downloadedVersion: version }),
     }),
-    ...(conflict ? [] : endingChanges(context, queue, judgements, head, version)),
+    ...(conflict ? [] : endingChanges(context, queue, judgements, head, upstream)),
   ];
   // A patch that goes, like a settlement that is thrown away, may exist nowhere else.
   const overwritesEdits = edited.length > 0 || (!conflict && judgements.some(({ patch }) => !patch));

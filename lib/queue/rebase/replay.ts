@@ -49,9 +49,9 @@ function fromDone(old: Patch | undefined, { verdict, source, text }: Done): Judg
   return { verdict, patch: { ...patch, row: old.row && { ...old.row, filesAffected: filesAffectedBy(patch) } } };
 }
 
-async function renamesBetween(engine: Engine, old: Stack, { base }: Stack): Promise<Map<string, string>> {
+function renamesBetween(engine: Engine, old: Stack, { base }: Stack): Promise<Map<string, string>> {
   const missing = new Set(old.paths.filter((path) => old.base.files.has(path) && !base.files.has(path)));
-  return missing.size > 0 ? upstreamRenames(engine, old.base.commit, base.commit, missing) : new Map();
+  return upstreamRenames(engine, old.base, base, missing);
 }
 
 export async function replay(engine: Engine, queue: readonly Patch[], options: ReplayOptions): Promise<Replay> {
@@ -60,6 +60,7 @@ export async function replay(engine: Engine, queue: readonly Patch[], options: R
   const patches = [...queue.map(readable), ...earlier.flatMap(({ patch }) => patch ?? [])];
   const paths = [...options.paths, ...(old?.paths ?? [])];
   let stack = await Stack.open(engine, patches, { paths });
+  for (const patch of stack.base.closed.size > 0 ? queue : []) stack.requireBaseFor(patch);
   const renames = old ? await renamesBetween(engine, old, stack) : new Map<string, string>();
   if (renames.size > 0) stack = await Stack.open(engine, patches, { paths: [...paths, ...renames.values()] });
   const move: Move = { old, stack, renames, maxFuzz };

@@ -36,7 +36,7 @@ const DONE = v.object({
 
 const SCHEMA = v.object({
   version: formatVersion(VERSION),
-  /** The old base and the new one. */
+  /** The names of the old base and the new one. */
   from: v.optional(v.string()),
   onto: v.optional(v.string()),
   maxFuzz: v.optional(v.number()),

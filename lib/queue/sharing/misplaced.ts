@@ -9,6 +9,7 @@ import { findCommit } from '../../git/git.js';
 import { BRANCH_SIDES } from '../../merge/branches.js';
 import { mergeFiles } from '../../merge/files.js';
 import { DEFAULT_MAX_FUZZ } from '../../merge/patch.js';
+import { parseBaseName } from '../../project/engine/base-name.js';
 import { readBases } from '../../project/engine/downloaded-bases.js';
 import { type Engine, inEngine } from '../../project/engine/engine.js';
 import { formerVersions } from '../stack/former-versions.js';
@@ -75,8 +76,8 @@ export async function findMisplaced(
     .bases.slice(-BASES_TRIED)
     .map(({ commit }) => commit);
   const [paths, known] = [[...new Set(suspects.map(({ path }) => path))], new Map<string, FileState[]>()];
-  for (const commit of new Set([stack.base.commit, ...bases])) {
-    if (!(await findCommit(engine.git, commit))) continue;
+  for (const commit of new Set([stack.base.name, ...bases])) {
+    if (!(await findCommit(engine.git, parseBaseName(commit).top))) continue;
     for (const [path, versions] of await formerVersions(engine, queues, paths, commit))
       known.set(path, [...(known.get(path) ?? []), ...versions.flatMap(({ state }) => state ?? [])]);
   }

@@ -1,22 +1,25 @@
 // Plans bringing the engine to what the project names now, upstream and patches, with the user's edits carried along.
 import { type CommandContext, UserError } from 'mach-forge';
 import { findCommit } from '../../git/git.js';
-import { diffCommits } from '../../git/objects.js';
 import { Exit } from '../../process/exit-codes.js';
+import { engineState, type Request } from '../../project/download/download.js';
 import {
-  engineState,
-  headMoveOf,
+  committedIn,
+  headMovesOf,
+  keepNested,
   type Move,
+  namesOf,
   notesOfMove,
   prepareMove,
-  type Request,
-} from '../../project/download/download.js';
+} from '../../project/download/move.js';
 import { keepBases, keepCommit } from '../../project/download/repository.js';
+import { NotAtHand } from '../../project/download/submodules.js';
 import { switchBase } from '../../project/download/switch-base.js';
 import { isOf, readBases } from '../../project/engine/downloaded-bases.js';
 import { type Engine, inEngine, openEngine } from '../../project/engine/engine.js';
 import { readChanges } from '../../project/engine/git-status.js';
 import { keepStaged } from '../../project/engine/staged.js';
+import { furtherSources } from '../../project/sources.js';
 import type { Upstream } from '../../project/upstream.js';
 import { listed } from '../../text/wording.js';
 import { readHead } from '../../transaction/head.js';
@@ -25,9 +28,18 @@ import { carryOut } from '../../transaction/transaction.js';
 import { awaitsRebase } from '../rebase/awaits-rebase.js';
 import { refuseDuringRebase } from '../rebase/session.js';
 import { readRecord } from '../stack/applied-record.js';
-import { type BaseFault, descends, findBaseFault, ONWARD_HINT, pinnedCommit } from '../stack/base-check.js';
+import {
+  type BaseFault,
+  descends,
+  faultOf,
+  findNestedFaults,
+  findTopFault,
+  ONWARD_HINT,
+  pinnedCommit,
+} from '../stack/base-check.js';
 import { planDownload } from '../stack/download.js';
 import { type Groundwork, type ImportPlan, planImport } from '../stack/import.js';
+import type { Stray } from '../stack/nested-check.js';
 import { isMarked, type Patch } from '../store/patch-file.js';
 import { loadQueue } from '../store/read.js';
 import { queueChanges, toSlots } from '../store/write.js';
@@ -65,7 +77,8 @@ async function knownBase(
   fault: BaseFault,
 ): Promise<string | undefined> {
   const noted = readBases(root).bases.findLast((each) => isOf(each, upstream))?.commit;
-  const name = fault.isOutdated ? (noted ?? (await pinnedCommit(engine, upstream))) : fault.base;
+  const isWhole = furtherSources(upstream).every(([, origin]) => !origin);
+  const name = fault.isOutdated ? (noted ?? (isWhole ? await pinnedCommit(engine, upstream) : undefined)) : fault.base;
   return name && findCommit(engine.git, name);
 }
 
@@ -79,21 +92,31 @@ function refuseUnrebased(root: string, queue: readonly Patch[], version: string,
   });
 }
 
+/** forge moves submodules. A clone is for whoever made it to move. */
+function refuseClones(strays: readonly Stray[]): void {
+  const clone = strays.find(({ isSubmodule }) => !isSubmodule);
+  if (clone) throw faultOf(clone);
+}
+
 async function planPatches(
   context: CommandContext,
   engine: Engine,
-  { version }: Upstream,
+  upstream: Upstream,
   move: Groundwork['move'],
 ): Promise<Pick<SyncPlan, 'plan' | 'mended' | 'disputes'> & { imported: ImportPlan }> {
-  const { root } = context;
+  const [{ root }, { version }] = [context, upstream];
   const list = await settledList(context);
   const found = loadQueue(root, list?.text);
   const importing = (groundwork: Groundwork): Promise<ImportPlan> =>
     planImport(context, engine, { merge: true }, { ...groundwork, move });
   const first = found.some(isMarked) ? undefined : await importing({ queue: found });
-  if (first?.stoppedAt) refuseUnrebased(root, found, version, move !== undefined);
+  if (first?.stoppedAt) {
+    // Another tool may have committed the patches before forge came, as Electron's does.
+    refuseClones(await findNestedFaults(context, engine, upstream, [...first.stack.base.nested.keys()]));
+    refuseUnrebased(root, found, version, move !== undefined);
+  }
   const isSound = first && !first.stoppedAt && (await findMisplaced(context, engine, first.stack)).length === 0;
-  const commit = first?.baseCommit ?? move?.commit ?? (await findCommit(engine.git, 'HEAD'))!;
+  const commit = move?.commit ?? 'HEAD';
   const mended = isSound
     ? undefined
     : await (await import('./mend.js')).mendQueue({ context, engine, commit, version }, toSlots(found));
@@ -115,25 +138,26 @@ async function planWithMove(
   move: Move,
   { dryRun, scratch }: SyncOptions,
 ): Promise<Omit<SyncPlan, 'fetches'>> {
-  const { before, from, commit } = move;
+  const { before, commit } = move;
   const { changes, added } = await switchBase(context, engine, move, [], scratch);
   const { files: changed } = await readChanges(engine);
-  const committed = new Set((await diffCommits(engine.git, from, before.commit)).map(({ path }) => path));
+  const committed = await committedIn(engine, move);
   // A file that git ignores is in nobody's list, and upstream may now have one of that name.
   const paths = changes.flatMap(({ path, before: found }) =>
     changed.has(path) || committed.has(path) || (found && added.has(path)) ? path : [],
   );
-  const planned = await planPatches(context, engine, upstream, { from, commit, paths });
+  const planned = await planPatches(context, engine, upstream, { ...namesOf(move), paths });
   const { stack, queue, stoppedAt } = planned.imported;
   const isPlanned = new Set(stack.paths);
   const fits = !stoppedAt && queue.every(({ row }) => !row || row.sourceEsrVersion === upstream.version);
   const notes = notesOfMove(context, move, upstream, { importedOn: readRecord(context.root)?.base, fits });
-  const head = headMoveOf(move, upstream);
+  const { head, nested } = headMovesOf(engine, move, upstream);
   const all = [...remakeable(changes.filter(({ path }) => !isPlanned.has(path))), ...planned.plan.changes, ...notes];
-  const result = { ...planned, plan: { ...planned.plan, changes: all, head }, former: head && before.commit };
+  const result = { ...planned, plan: { ...planned.plan, changes: all, head, nested }, former: head && before.commit };
   if (dryRun) return result;
   await keepBases(engine, [commit]);
-  if (head)
+  await keepNested(move);
+  if (head ?? nested)
     await keepStaged(
       context,
       engine,
@@ -163,22 +187,38 @@ async function planAll(
   refuseDuringRebase(root);
   const engine = openEngine(context);
   const head = (await readHead(engine.git))!.commit;
-  const fault = await findBaseFault(context, engine, head, upstream);
-  if (!fault) return { ...(await planPatches(context, engine, upstream, undefined)), fetches: isFirst };
+  const [fault, strays] = [
+    await findTopFault(context, engine, head, upstream),
+    await findNestedFaults(context, engine, upstream),
+  ];
+  refuseClones(strays);
+  if (!fault && strays.length === 0)
+    return { ...(await planPatches(context, engine, upstream, undefined)), fetches: isFirst };
 
-  const hasCommits = !head.startsWith(fault.base) && (await descends(engine, head, fault.base));
+  const hasMoved = fault !== undefined && !head.startsWith(fault.base);
+  const hasCommits = hasMoved && (await descends(engine, head, fault.base));
   const fate = hasCommits ? 'What was committed since becomes edits' : 'It goes back';
-  if (
-    !head.startsWith(fault.base) &&
-    !(await approve(
+  const losses = [
+    hasMoved &&
       `${fault.message} ${fate}, HEAD leaves a branch of your own, and a ref keeps the commit. ${ONWARD_HINT}`,
-    ))
-  )
-    return undefined;
-  const known = await knownBase(root, engine, upstream, fault);
+    ...strays.map(
+      ({ message }) => `${message} It goes back, what was committed on top becomes edits, and a ref keeps the commit.`,
+    ),
+  ].filter(Boolean);
+  if (losses.length > 0 && !(await approve(losses.join('\n')))) return undefined;
+  const known = fault ? await knownBase(root, engine, upstream, fault) : head;
   if (!known && dryRun) return unfetched;
   const from = hasCommits ? await findCommit(engine.git, fault.base) : head;
-  const move = await prepareMove(context, engine, request, { from, known });
+  const move = await prepareMove(context, engine, request, { from, known, isOffline: dryRun }).catch(
+    (error: unknown) => {
+      if (!(error instanceof NotAtHand)) throw error;
+    },
+  );
+  if (!move) return unfetched;
+  for (const leg of move.nested.filter(({ folder }) => strays.some((stray) => stray.folder === folder))) {
+    const { repository, from: own, gitlink } = leg;
+    if (own && gitlink && (await descends(repository, own, gitlink))) leg.from = gitlink;
+  }
   return { ...(await planWithMove(context, engine, upstream, move, options)), fetches: !known };
 }
 

@@ -3,11 +3,22 @@ import { type CommandContext, UserError } from 'mach-forge';
 import { statOf } from '../../files/stamps.js';
 import { findCommit, gitDirectoryOf, gitFileText, gitLine } from '../../git/git.js';
 import { Exit } from '../../process/exit-codes.js';
-import { type Download, isOf, lastDownload, readBases, versionFault } from '../../project/engine/downloaded-bases.js';
+import { parseBaseName } from '../../project/engine/base-name.js';
+import {
+  type Download,
+  isOf,
+  lastDownload,
+  lastPatchedOn,
+  noteOf,
+  readBases,
+  versionFault,
+} from '../../project/engine/downloaded-bases.js';
 import { ENGINE, type Engine } from '../../project/engine/engine.js';
 import { openUpstream } from '../../project/kinds.js';
+import { furtherSources } from '../../project/sources.js';
 import type { Upstream } from '../../project/upstream.js';
 import { readRecord } from './applied-record.js';
+import type { Stray } from './nested-check.js';
 
 export class BaseFault extends UserError {
   constructor(
@@ -60,22 +71,30 @@ async function downloadByRefs({ git, directory }: Engine, head: string): Promise
   return { commit, upstream: archived ?? (isFetched ? fetched : 'a version of which forge has lost its note') };
 }
 
-export async function findBaseFault(
+/** Of the top repository alone. */
+export async function findTopFault(
   context: CommandContext,
   engine: Engine,
   head: string,
-  given?: Upstream,
+  upstream: Upstream,
 ): Promise<BaseFault | undefined> {
   const { root } = context;
-  const upstream = given ?? (await openUpstream(root));
   const noted = lastDownload(context, head);
   if (noted && head.startsWith(noted.commit) && isOf(noted, upstream)) return undefined;
   const [pinned, download] = await Promise.all([pinnedCommit(engine, upstream), noted ?? downloadByRefs(engine, head)]);
-  if (pinned === head) return undefined;
+  // Of a checkout that the user brought, nothing tells where its further sources are from, only whether they are there.
+  const further = furtherSources(upstream).flatMap(([folder, origin]) => (origin ? folder : []));
+  const missing = further.find((folder) => !statOf(`${engine.directory}/${folder}`));
+  const isOfOtherSources = download?.commit === head && download.sources !== noteOf(head, upstream).sources;
+  if (pinned === head && missing === undefined && !isOfOtherSources) return undefined;
+  if (missing !== undefined && (pinned === head || !download))
+    return new BaseFault(`The engine lacks the config's source ${missing}.`, OUTDATED_HINT, head, false, true);
 
   // A checkout that the user brought has only its tag to go by, and the commit on which forge last wrote.
   const record = readRecord(root);
-  const written = record && record.base !== head ? { commit: record.base, upstream: record.upstream } : undefined;
+  const writtenOn = record && parseBaseName(record.base).top;
+  const written =
+    writtenOn && writtenOn !== head ? { ...noteOf(writtenOn, upstream), upstream: record.upstream } : undefined;
   const base = download ?? written;
   if (!base && !pinned) return undefined;
   if (base && head.startsWith(base.commit)) {
@@ -97,6 +116,34 @@ export async function findBaseFault(
     commit,
     hasStrayed,
     isOutdated,
+  );
+}
+
+/** @param suspects Nested repositories to look at even if forge has no note that they have moved. */
+export async function findNestedFaults(
+  context: CommandContext,
+  engine: Engine,
+  upstream: Upstream,
+  suspects: readonly string[] = [],
+): Promise<Stray[]> {
+  const noted = parseBaseName(lastPatchedOn(context.root) ?? '').nested;
+  const linked = furtherSources(upstream).flatMap(([folder, origin]) => (origin && 'git' in origin ? folder : []));
+  if (noted.size + linked.length + suspects.length === 0 && !statOf(`${engine.directory}/.gitmodules`)) return [];
+  return (await import('./nested-check.js')).findStrays(context, engine, noted, [...linked, ...suspects]);
+}
+
+export const faultOf = ({ message, hint, base }: Stray): BaseFault => new BaseFault(message, hint, base, true, false);
+
+export async function findBaseFault(
+  context: CommandContext,
+  engine: Engine,
+  head: string,
+  given?: Upstream,
+): Promise<BaseFault | undefined> {
+  const upstream = given ?? (await openUpstream(context.root));
+  return (
+    (await findTopFault(context, engine, head, upstream)) ??
+    (await findNestedFaults(context, engine, upstream)).map(faultOf)[0]
   );
 }
 

@@ -1,15 +1,8 @@
 // Plans a first download, or moving an engine that has patches and edits in it to another base.
 import { type CommandContext, UserError } from 'mach-forge';
 import { badArgument, Exit } from '../../process/exit-codes.js';
-import {
-  completeEngine,
-  createEngine,
-  engineState,
-  headMoveOf,
-  notesOfMove,
-  prepareMove,
-  type Request,
-} from '../../project/download/download.js';
+import { completeEngine, createEngine, engineState, type Request } from '../../project/download/download.js';
+import { headMovesOf, keepNested, notesOfMove, prepareMove } from '../../project/download/move.js';
 import { keepBases, keepCommit } from '../../project/download/repository.js';
 import { switchBase } from '../../project/download/switch-base.js';
 import { headFault } from '../../project/engine/downloaded-bases.js';
@@ -22,6 +15,7 @@ import { type Plan, remakeable } from '../../transaction/plan.js';
 import { scratchOf } from '../../transaction/state-directory.js';
 import { refuseDuringRebase, sessionChanges } from '../rebase/session.js';
 import { readRecord, recordChanges } from './applied-record.js';
+import { findNestedFaults } from './base-check.js';
 import { type FileStatus, readStatus } from './status.js';
 
 export interface Downloaded {
@@ -54,7 +48,9 @@ async function planReplacing(
     files.filter(({ file, isOurs }) => !isOurs && !toolOf(file)).map(({ file }) => inEngine(file));
   const status = await readStatus(context, engine, request.upstream);
   const moved = headFault(context, status.head);
-  if (moved && !(await options.approve(`${moved} What was committed since leaves the tree, and stays in git.`)))
+  const strays = (await findNestedFaults(context, engine, request.upstream)).filter(({ isSubmodule }) => isSubmodule);
+  const astray = [moved ?? [], ...strays.map(({ message }) => message)].flat().join(' ');
+  if (astray && !(await options.approve(`${astray} What was committed since leaves the tree, and stays in git.`)))
     return undefined;
   let { files } = status;
   const approved = editsIn(files);
@@ -74,11 +70,12 @@ async function planReplacing(
       .map(({ file }) => file);
   };
   const move = await prepareMove(context, engine, request);
-  const [{ commit }, head] = [move, headMoveOf(move, request.upstream)];
+  const [{ commit }, { head, nested }] = [move, headMovesOf(engine, move, request.upstream)];
+  await keepNested(move);
   if (moved) await keepCommit(engine, move.from);
   await keepBases(engine, moved ? [commit] : [move.from, commit]);
   const { changes, added } = await switchBase(context, engine, move, await restored(), scratchOf(root));
-  if (head) await keepStaged(context, engine, files);
+  if (head ?? nested) await keepStaged(context, engine, files);
   const standing = new Map(files.map(({ file, isOurs }) => [file, isOurs]));
   // A file that git ignores is in nobody's list, and upstream may now have one of that name.
   const overwritten = changes
@@ -91,6 +88,7 @@ async function planReplacing(
       command: 'download',
       changes: [...remakeable(changes, overwritten), ...notes, ...recordChanges(root, undefined)],
       head,
+      nested,
       overwritesEdits: overwritten.length > 0,
     },
     commit,

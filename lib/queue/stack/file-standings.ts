@@ -1,6 +1,7 @@
 // How each file on disk stands to a stack: which of its versions the file started from, and whether it was edited since.
 import { nearestIndex } from '../../diff/nearest.js';
 import { type FileState, fingerprint, isSame } from '../../files/file-state.js';
+import { isSameBase, parseBaseName } from '../../project/engine/base-name.js';
 import type { ToolWork } from '../../project/upstream.js';
 import type { AppliedRecord } from './applied-record.js';
 import type { Stack, Version } from './stack.js';
@@ -53,10 +54,10 @@ export class Standings {
 
   /** How a new record of this stack starts. */
   get heading(): Pick<AppliedRecord, 'base' | 'upstream' | 'awaitsStash'> {
-    const base = this.stack.base.commit;
+    const [{ record }, { commit, name }] = [this, this.stack.base];
     return {
-      base,
-      upstream: (this.record?.base === base && this.record.upstream) || this.version,
+      base: name,
+      upstream: (parseBaseName(record?.base ?? '').top === commit && record?.upstream) || this.version,
       awaitsStash: this.awaitsStash || undefined,
     };
   }
@@ -142,7 +143,7 @@ export class Standings {
     return shown && shown.level > (recorded?.level ?? 0) ? shown : recorded;
   }
 
-  /** Not when HEAD has moved, or git has taken the patches off, as `git stash` does: that is no edit to be exported. */
+  /** Not when a HEAD has moved, or git has taken the patches off, as `git stash` does: that is no edit to be exported. */
   trustsRecord(): boolean {
     const { stack, record } = this;
     if (this.isRecordValid !== undefined) return this.isRecordValid;
@@ -152,6 +153,7 @@ export class Standings {
     const isAsWritten = (path: string): boolean => this.written.get(path) === fingerprint(this.own(path));
     const isPristine = (path: string): boolean => this.shows(path, stack.versionAt(path, 0));
     const isPatched = witnesses.some(isAsWritten) || !witnesses.some(isPristine);
-    return (this.isRecordValid = record?.base === stack.base.commit && isPatched);
+    const isOnBase = record !== undefined && isSameBase(record.base, stack.base.name, this.written.keys());
+    return (this.isRecordValid = isOnBase && isPatched);
   }
 }

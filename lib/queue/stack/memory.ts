@@ -74,7 +74,7 @@ export class Memory {
     const isTrusted = standings.trustsRecord();
     // What `git stash` has taken off may come back over newer patches.
     standings.awaitsStash =
-      this.record !== undefined && (!isTrusted || this.record.awaitsStash === true) && this.hasStash();
+      this.record !== undefined && (!isTrusted || this.record.awaitsStash === true) && this.hasStash(stack);
     if (isTrusted && !this.record!.awaitsStash) return standings;
     const unexplained = stack.paths.filter((path) => !standings.isOurs(path));
     const former = await this.versionsIn(unexplained.length > 0 ? await this.formerQueues() : [], stack, unexplained);
@@ -121,8 +121,10 @@ export class Memory {
     return origins;
   }
 
-  private hasStash(): boolean {
-    return statOf(`${gitDirectoryOf(this.engine.directory)}/logs/refs/stash`) !== undefined;
+  private hasStash({ base }: Stack): boolean {
+    return ['', ...base.nested.keys()].some((folder) =>
+      statOf(`${gitDirectoryOf(`${this.engine.directory}/${folder}`)}/logs/refs/stash`),
+    );
   }
 
   /** A file that was last written before one of its patches was cannot have been edited on top of that. */
@@ -141,7 +143,7 @@ export class Memory {
     paths: readonly string[],
   ): Promise<Map<string, Version[]>> {
     if (queues.length === 0) return new Map(paths.map((path) => [path, []]));
-    const found = await formerVersions(this.engine, queues, paths, stack.base.commit);
+    const found = await formerVersions(this.engine, queues, paths, stack.base.name);
     const isNew = (path: string, { state }: Version): boolean =>
       !stack.versionsOf(path).some((each) => isSame(each.state, state));
     return new Map([...found].map(([path, versions]) => [path, versions.filter((each) => isNew(path, each))]));

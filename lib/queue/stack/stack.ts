@@ -6,13 +6,12 @@ import { type FileChange, type FilePatch, PatchError, pathsOf, pathsReadBy } fro
 import { copiesOf, type ListedTree } from '../../diff/spitfire/apply.js';
 import { cachedReader, DiskTree } from '../../files/disk-tree.js';
 import type { FileState } from '../../files/file-state.js';
-import { ancestorsOf, isWithin } from '../../files/tree-paths.js';
-import { gitFields, literally } from '../../git/git.js';
+import { isWithin } from '../../files/tree-paths.js';
 import { breathe } from '../../process/breathe.js';
 import { checkoutUnder, isAttributesFile, readBaseAndRules } from '../../project/engine/attributes.js';
 import type { Engine } from '../../project/engine/engine.js';
 import type { Checkout } from '../../project/engine/line-ends.js';
-import type { Base } from '../../project/engine/pristine-files.js';
+import { type Base, closedAround, listBase } from '../../project/engine/pristine-files.js';
 import {
   type ApplyOptions,
   blaming,
@@ -43,12 +42,12 @@ export interface Step {
 export interface StackOptions {
   /** Beside those of the patches. */
   paths?: Iterable<string>;
-  /** Default: HEAD. */
+  /** A commit, or the name of a base. Default: HEAD. */
   commit?: string;
 }
 
 /** Every path that the patches read or write. Which those are for a Spitfire copy depends on the tree. */
-async function pathsNeededBy(patches: readonly Patch[], { git }: Engine, commit: string): Promise<Set<string>> {
+async function pathsNeededBy(patches: readonly Patch[], engine: Engine, commit: string): Promise<Set<string>> {
   const paths = new Set(patches.flatMap(({ files }) => files.flatMap(pathsReadBy)));
   for (const patch of patches) {
     for (const step of patch.spitfire ?? []) {
@@ -56,14 +55,16 @@ async function pathsNeededBy(patches: readonly Patch[], { git }: Engine, commit:
         paths.add(step.input).add(step.output);
         continue;
       }
-      const folder = literally(step.input || '.');
-      const inBase = await gitFields(git, ['ls-tree', '-r', '-z', '--name-only', commit, '--', folder]);
+      const inBase = await listBase(engine, step.input, commit);
       for (const path of blaming(patch, () => copiesOf(step, [...paths, ...inBase])).flat()) paths.add(path);
     }
   }
   paths.delete('');
   return paths;
 }
+
+/** The failure of a patch whose files have no base, which no merge can mend. */
+export class NoBase extends PatchFailure {}
 
 export class Stack implements ListedTree {
   readonly steps: Step[] = [];
@@ -129,21 +130,21 @@ export class Stack implements ListedTree {
     return this.paths.filter((path) => isWithin(path, directory));
   }
 
+  requireBaseFor(patch: Patch, paths?: Iterable<string>): void {
+    if (this.base.closed.size + this.base.submodules.size === 0) return;
+    for (const path of paths ?? patch.files.flatMap(pathsOf)) {
+      const { reason, hint } = closedAround(this.base, path) ?? {};
+      const problem =
+        reason ?? (this.base.submodules.has(path) && `${path} is a submodule, which a patch cannot change.`);
+      if (problem) throw new NoBase(patch, new PatchError(lineAbout(patch, path), problem, hint));
+    }
+  }
+
   /** What the patch would make of the stack's top. Throws its failure. */
   attempt(patch: Patch, options?: ApplyOptions): Outcome {
-    const refuseSubmodules = (paths: readonly string[]): void => {
-      for (const path of this.base.submodules.size > 0 ? paths : []) {
-        const submodule = [...ancestorsOf(path), path].find((each) => this.base.submodules.has(each));
-        if (submodule === undefined) continue;
-        throw new PatchFailure(
-          patch,
-          new PatchError(lineAbout(patch, path), `${submodule} is a submodule, which a patch cannot change.`),
-        );
-      }
-    };
-    refuseSubmodules(patch.files.flatMap(pathsOf));
+    this.requireBaseFor(patch);
     const outcome = outcomeOf(patch, this, options);
-    refuseSubmodules([...outcome.keys()]);
+    this.requireBaseFor(patch, outcome.keys());
     return outcome;
   }
 
