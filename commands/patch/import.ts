@@ -10,8 +10,9 @@ import { warnOfStaleRows } from '../../lib/queue/checks/warnings.js';
 import { awaitsRebase } from '../../lib/queue/rebase/awaits-rebase.js';
 import { refuseDuringRebase } from '../../lib/queue/rebase/session.js';
 import { readRecord } from '../../lib/queue/stack/applied-record.js';
-import { pinnedCommit } from '../../lib/queue/stack/base-check.js';
+import { findNestedFaults, pinnedCommit } from '../../lib/queue/stack/base-check.js';
 import { type ImportOptions, type ImportPlan, planImport } from '../../lib/queue/stack/import.js';
+import { NoBase } from '../../lib/queue/stack/stack.js';
 import { labelOf, PatchFailure } from '../../lib/queue/store/patch-file.js';
 import { readQueue } from '../../lib/queue/store/read.js';
 import { count, listed } from '../../lib/text/wording.js';
@@ -72,14 +73,14 @@ export class Import {
       const outdated = await this.outdated(upstream);
       if (outdated) context.log.warn('engine_outdated', { outdated }, 'warning: {outdated} Run `forge sync`.');
       const result = await planImport(context, engine, args).catch((error: unknown) => {
-        throw error instanceof PatchFailure ? this.withAdvice(error) : error;
+        throw error instanceof PatchFailure && !(error instanceof NoBase) ? this.withAdvice(error) : error;
       });
       await refuseIdle(context.root, result.queue);
       warnOfUnusedFiles(context, result.queue);
       warnOfStaleRows(context.log, result.patches, upstream.version);
       await this.warnOfMisplaced(result);
       this.guardEdits(result.edited, args);
-      return args.force || args.yes || (await this.confirmBase(result.baseCommit, args)) ? result : DECLINED;
+      return args.force || args.yes || (await this.confirmBase(result.baseCommit, upstream, args)) ? result : DECLINED;
     });
     if (!('isDeclined' in planned)) this.report(planned, args);
   }
@@ -134,8 +135,10 @@ export class Import {
     warnOfOverwriting(this.context, files, dryRun);
   }
 
-  private async confirmBase(head: string, { dryRun }: ImportArgs): Promise<boolean> {
-    const message = headFault(this.context, head);
+  private async confirmBase(head: string, upstream: Upstream, { dryRun }: ImportArgs): Promise<boolean> {
+    const message =
+      headFault(this.context, head) ??
+      (await findNestedFaults(this.context, openEngine(this.context), upstream))[0]?.message;
     if (message === undefined) return true;
     if (this.context.interactive && !dryRun)
       return confirm(this.context, `${message} Apply the patches on top of HEAD?`);

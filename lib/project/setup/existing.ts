@@ -6,6 +6,7 @@ import { findCommit, gitIn, gitLine } from '../../git/git.js';
 import { withoutCredentials } from '../../net/http.js';
 import { badArgument } from '../../process/exit-codes.js';
 import { STARTS } from '../kinds.js';
+import { refuseSeenProject } from './inside.js';
 import type { Answers } from './recipe.js';
 
 async function answersFromCheckout(context: CommandContext, checkout: string, given: Answers): Promise<Answers> {
@@ -16,6 +17,7 @@ async function answersFromCheckout(context: CommandContext, checkout: string, gi
       `${checkout} is not a git checkout with a commit.`,
       'For a plain tree, set the project up and run `forge download --from` on it.',
     );
+  await refuseSeenProject(context, checkout);
   if (given.git === undefined && STARTS.some(({ signs }) => given[signs[0]] !== undefined)) return {};
   const ask = (...args: string[]): Promise<string> => gitLine(git, args, { accept: [0, 1, 128] });
   const [origin, tag] = await Promise.all([

@@ -92,6 +92,7 @@ export async function planImport(
     for (const message of warnings) log.warn('patch_doubtful', { message }, 'warning: {message}');
     if (!failure || options.continue) continue;
     if (!options.merge || patch.fault || patch.spitfire) throw failure;
+    stack.requireBaseFor(patch);
     const carried = carryWithoutBase(patch, stack, DEFAULT_MAX_FUZZ);
     [overlay, conflicts, stoppedAt] = [outcomeFrom(carried.changes), carried.conflicts, patch];
     break;
