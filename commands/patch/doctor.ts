@@ -97,7 +97,7 @@ export class Doctor {
         context.root,
         version,
         await formerQueues(context),
-        (await settledList(context))?.text.lists?.get(MANIFEST),
+        (await settledList(context))?.lists?.get(MANIFEST),
       ),
     );
     if (dropped.length > 0 || wasDamaged) {

@@ -12,6 +12,7 @@ import { checkJson } from '../../lib/files/user-files.js';
 import { badArgument, Exit } from '../../lib/process/exit-codes.js';
 import { configNameIn, LICENCES } from '../../lib/project/config.js';
 import { hasEngine } from '../../lib/project/engine/engine.js';
+import { LAYOUT_KEY, type PatchesConfig } from '../../lib/project/layout-config.js';
 import { summarise } from '../../lib/project/plan-summary.js';
 import { gatherUpstream } from '../../lib/project/setup/answers.js';
 import { withKnownAnswers } from '../../lib/project/setup/existing.js';
@@ -19,7 +20,6 @@ import { newFileChanges, projectChanges } from '../../lib/project/setup/files.js
 import type { Answers } from '../../lib/project/setup/recipe.js';
 import { recogniseLayouts } from '../../lib/queue/foreign/recognise.js';
 import { attributeChanges } from '../../lib/queue/sharing/line-ends.js';
-import { LAYOUT_KEY, type PatchesConfig } from '../../lib/queue/store/layout-config.js';
 import { layoutFor } from '../../lib/queue/store/layout.js';
 import { MANIFEST, PATCHES } from '../../lib/queue/store/manifest.js';
 import { listed, toJson } from '../../lib/text/wording.js';

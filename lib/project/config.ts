@@ -43,7 +43,6 @@ const SOURCES = v.record(
 );
 
 export const COMMON = {
-  patches: v.optional(v.unknown()),
   sources: v.optional(
     v.pipe(
       SOURCES,

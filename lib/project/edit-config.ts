@@ -65,7 +65,8 @@ export function leavesOf(value: unknown, prefix: string = ''): [key: string, val
 
 export function parseValue(key: string, text: string): unknown {
   const parsed = STRING_KEYS.includes(key) || SOURCE_TEXT.test(key) ? undefined : checkJson(text, v.unknown());
-  return !parsed || parsed.fault ? text : parsed.value;
+  // A folder of patches may be named after a version.
+  return !parsed || parsed.fault || (key === 'patches' && typeof parsed.value === 'number') ? text : parsed.value;
 }
 
 /** @param settings A value of `undefined` removes its key. Only the end result must be valid. */

@@ -2,6 +2,7 @@
 import * as v from 'valibot';
 import { checkJson, type JsonFault } from '../files/user-files.js';
 import { type Config, lacksKind, readConfigPart, wrongKind } from './config.js';
+import { LAYOUT_KEY } from './layout-config.js';
 import { PLAIN_UPSTREAM } from './plain-upstream.js';
 import type { Recipe } from './setup/recipe.js';
 import type { Upstream, UpstreamKind, UpstreamRules } from './upstream.js';
@@ -101,7 +102,8 @@ export async function checkConfig(
   const found = checkJson(text, OF_SOME_KIND);
   if (found.fault) return found;
   const kind = await kindOf(found.value)!.load();
-  const fault = checkJson(text, kind.schema).fault ?? checkJson(text, kind.schemaToWrite ?? v.unknown()).fault;
+  const schemas = [kind.schema, kind.schemaToWrite ?? v.unknown(), LAYOUT_KEY];
+  const fault = schemas.map((schema) => checkJson(text, schema).fault).find(Boolean);
   return fault ? { fault } : { value: upstreamOf(kind, found.value as Config) };
 }
 

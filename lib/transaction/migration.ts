@@ -9,7 +9,7 @@ import { appendHistory } from './history.js';
 import { acquireLock } from './lock.js';
 import { notesOf, RESCUED, safeOf, STATE_DIRECTORY } from './state-directory.js';
 
-const NOTES = /^(applied\.(json|patches)|(engine|rebase|furnace-state|prepared)\.json(\.corrupt)?)$/;
+const NOTES = /^(applied\.(json|patches)|(engine|rebase|furnace-state|prepared|variant)\.json(\.corrupt)?)$/;
 const HALF_DONE = ['pending', 'rehearsal.json'];
 const FOR_SAFE = ['history', 'kept', 'rehearsed', ...HALF_DONE];
 

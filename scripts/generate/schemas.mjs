@@ -9,7 +9,7 @@ import * as v from 'valibot';
 import { TASKS } from './lib/build/tools/tool.js';
 import { SCHEMA as furnace } from './lib/firefox/furnace/config.js';
 import { LINT_SETTINGS } from './lib/queue/lint/linter.js';
-import { LAYOUT_SCHEMA } from './lib/queue/store/layout-config.js';
+import { LAYOUT_SCHEMA } from './lib/project/layout-config.js';
 import { SCHEMA as patches } from './lib/queue/store/manifest.js';
 import { FIREFOX_FORK } from './lib/firefox/config.js';
 import { PLAIN_FORK } from './lib/project/plain-upstream.js';

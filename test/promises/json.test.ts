@@ -64,6 +64,7 @@ const SCENES = {
     await ask(fork, 'patch rename', '4', 'renamed');
     await ask(fork, 'patch reorder', '5', '--before', '4', '--yes');
     await ask(fork, 'patch renumber');
+    for (const command of ['variant', 'to-branch', 'from-branch']) await ask(fork, `patch ${command}`);
     await ask(fork, 'patch squash', '4', '5', '--yes');
     await ask(fork, 'patch delete', '4', '--yes');
     await ask(fork, 'config', 'upstream.version');

@@ -2,8 +2,9 @@
 import type { CommandContext } from 'mach-forge';
 import { withSlashes } from '../../../lib/files/machine-paths.js';
 import { badArgument } from '../../../lib/process/exit-codes.js';
+import { TOOLS } from '../../../lib/project/layout-config.js';
 import { type ForeignStack, readForeignStack, type SourceOptions } from '../../../lib/queue/foreign/sources.js';
-import { type Manner, TOOLS } from '../../../lib/queue/store/manner.js';
+import type { Manner } from '../../../lib/queue/store/manner.js';
 import type { PlanArgs } from '../../shared/flags.js';
 
 export interface SourceArgs extends PlanArgs {

@@ -72,8 +72,9 @@ function namesForGnu({ index, strip = 1 }: Naming, labels: Pair<Label>): string[
 export function pathsIn(naming: Naming): Pick<FilePatch, 'oldPath' | 'newPath' | 'candidates'> {
   const { line, git, old, next, isGnu } = naming;
   const labels: Pair<Label> = [old && readLabel(old.text), next && readLabel(next.text)];
-  const isNew = git?.isNew === true || isAbsent(labels[0], 'oldStart', naming);
-  const isDeleted = git?.isDeleted === true || isAbsent(labels[1], 'newStart', naming);
+  // For GNU patch, the labels have the last word on whether there is a file.
+  const isNew = (git?.isNew === true && !(isGnu && old)) || isAbsent(labels[0], 'oldStart', naming);
+  const isDeleted = (git?.isDeleted === true && !(isGnu && next)) || isAbsent(labels[1], 'newStart', naming);
   if (isNew && isDeleted) throw new PatchError(line, 'these headers both create and delete the file.');
 
   const [oldName, newName] = namesAsSpelt(naming, labels);

@@ -2,10 +2,10 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { joinPaths } from '../../files/tree-paths.js';
+import type { PatchesConfig, SetSpec } from '../../project/layout-config.js';
 import { ENGINE } from '../../transaction/state-directory.js';
 import { isPatchName, looksLikePatch, numberOf } from '../store/entries.js';
 import { type FolderView, viewOfDisk } from '../store/folder-view.js';
-import type { PatchesConfig, SetSpec } from '../store/layout-config.js';
 import { ELECTRON_CONFIG } from '../store/layout.js';
 import { MANIFEST, PATCHES } from '../store/manifest.js';
 import { isSeriesName, MAIL_LIST } from '../store/series.js';

@@ -58,7 +58,7 @@ function endingChanges(
   const [{ root }, { version }] = [context, upstream];
   const slots = toSlots(queue).flatMap((slot, index) => {
     const { patch } = judgements[index]!;
-    return patch ? { ...slot, ...patch, row: patch.row && stamped(patch.row, version) } : [];
+    return patch ? { ...slot, ...patch, row: patch.row && !patch.isOff ? stamped(patch.row, version) : patch.row } : [];
   });
   const skipped = queue.filter((_, index) => judgements[index]!.verdict.result === 'skipped');
   const { bases } = readBases(root);

@@ -73,9 +73,7 @@ export const listTexts = (sides: Branches<Buffer>, name: string): Branches<strin
   mapBranches(sides, (bytes) => decodeText(bytes, name).replaceAll('\r\n', '\n'));
 
 /** The manifest and the series that have git's markers, with their two sides merged. Nothing if none can be. */
-export async function settledList(
-  context: CommandContext,
-): Promise<{ text: StandIns; disputes: string[] } | undefined> {
+export async function settledList(context: CommandContext): Promise<(StandIns & { disputes: string[] }) | undefined> {
   const { home, sets } = layoutOf(context.root);
   const [lists, disputes] = [new Map<string, string>(), [] as string[]];
   for (const name of sets.flatMap(({ list }) => list ?? [])) {
@@ -86,5 +84,5 @@ export async function settledList(
     if (merged) lists.set(name, merged.text);
     disputes.push(...(merged?.disputes ?? []));
   }
-  return lists.size > 0 ? { text: { lists }, disputes } : undefined;
+  return lists.size > 0 ? { lists, disputes } : undefined;
 }

@@ -20,9 +20,10 @@ import { Stack } from '../stack/stack.js';
 import { formerQueues } from '../store/former-queues.js';
 import { stamped } from '../store/manifest.js';
 import { filesAffectedBy, isMarked, labelOf, type Patch, toPatch } from '../store/patch-file.js';
+import { place } from '../store/placing.js';
 import { withoutNumber } from '../store/read.js';
 import { withUnsettledLine } from '../store/unsettled.js';
-import { place, type Slot } from '../store/write.js';
+import { type Slot } from '../store/write.js';
 import { conflictSides } from './conflict-sides.js';
 import { findMisplaced, type Misplaced } from './misplaced.js';
 

@@ -106,7 +106,7 @@ async function planPatches(
 ): Promise<Pick<SyncPlan, 'plan' | 'mended' | 'disputes'> & { imported: ImportPlan }> {
   const [{ root }, { version }] = [context, upstream];
   const list = await settledList(context);
-  const found = loadQueue(root, list?.text);
+  const found = loadQueue(root, list);
   const importing = (groundwork: Groundwork): Promise<ImportPlan> =>
     planImport(context, engine, { merge: true }, { ...groundwork, move });
   const first = found.some(isMarked) ? undefined : await importing({ queue: found });
@@ -122,7 +122,7 @@ async function planPatches(
     : await (await import('./mend.js')).mendQueue({ context, engine, commit, version }, toSlots(found));
   const imported = mended ? await importing(mended) : first!;
   const { plan } = imported;
-  const changes = (mended ?? list) ? queueChanges(root, found, mended?.queue ?? toSlots(found), list?.text) : [];
+  const changes = (mended ?? list) ? queueChanges(root, found, mended?.queue ?? toSlots(found), list) : [];
   return {
     plan: { ...plan, command: 'sync', changes: [...changes, ...plan.changes] },
     imported,

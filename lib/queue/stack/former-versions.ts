@@ -1,5 +1,5 @@
 // What other states of the queue make of some files.
-import { pathsOf } from '../../diff/model.js';
+import { pathsReadBy } from '../../diff/model.js';
 import { blobId, isSame } from '../../files/file-state.js';
 import type { Engine } from '../../project/engine/engine.js';
 import { filesAffectedBy, type Patch } from '../store/patch-file.js';
@@ -13,8 +13,8 @@ function bearingOn(queue: readonly Patch[], paths: readonly string[]): Patch[] {
     .toReversed()
     .flatMap((patch) => {
       if (patch.spitfire) return filesAffectedBy(patch).some(isWanted) ? patch : [];
-      const files = patch.files.filter((file) => pathsOf(file).some(isWanted));
-      for (const path of files.flatMap(pathsOf)) wanted.add(path);
+      const files = patch.files.filter((file) => pathsReadBy(file).some(isWanted));
+      for (const path of files.flatMap(pathsReadBy)) wanted.add(path);
       return files.length > 0 ? { ...patch, files } : [];
     })
     .reverse();

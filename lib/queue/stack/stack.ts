@@ -126,6 +126,10 @@ export class Stack implements ListedTree {
     return this.versions.has(path) ? this.versionsOf(path).at(-1)!.state : this.base.files.get(path);
   }
 
+  hasDirectory(directory: string): boolean {
+    return this.base.directories.has(directory) || this.list(directory).some((path) => this.read(path));
+  }
+
   list(directory: string): string[] {
     return this.paths.filter((path) => isWithin(path, directory));
   }

@@ -8,8 +8,8 @@ import { ancestorsOf, below, isWithin, joinPaths, parentOf, pathFault } from '..
 import { readJson } from '../../files/user-files.js';
 import { Exit } from '../../process/exit-codes.js';
 import { configNameIn, readConfigPart } from '../../project/config.js';
+import { LAYOUT_KEY, type PatchesConfig, type SetSpec, specsOf, tidyPath } from '../../project/layout-config.js';
 import { type FolderView, viewOfDisk } from './folder-view.js';
-import { LAYOUT_KEY, type PatchesConfig, type SetSpec, specsOf, tidyPath } from './layout-config.js';
 import { MANIFEST, PATCHES } from './manifest.js';
 import type { Manner } from './manner.js';
 import { isSeriesName, MAIL_LIST, SERIES_FILES } from './series.js';

@@ -3,7 +3,7 @@ import * as v from 'valibot';
 import { type FilePatch, pathsOf } from '../../diff/model.js';
 import { SETTLE_HINT } from '../../files/git-markers.js';
 import { readJson } from '../../files/user-files.js';
-import { ONLY } from './variants.js';
+import { ONLY } from '../../project/layout-config.js';
 
 /** Where the queue lies, unless the config says otherwise. */
 export const PATCHES = 'patches';

@@ -1,8 +1,6 @@
 // How a patch is read and applied, beside what its own text says.
 import * as v from 'valibot';
-
-/** GNU patch, as quilt and dpkg-source run it, and git's two. */
-export const TOOLS = ['patch', 'git apply', 'git am'] as const;
+import { TOOLS } from '../../project/layout-config.js';
 
 export const MANNER = v.object({
   strip: v.optional(v.number()),

@@ -4,9 +4,9 @@ import { below, isWithin, joinPaths } from '../../files/tree-paths.js';
 import { badArgument } from '../../process/exit-codes.js';
 import { ENGINE, inEngine } from '../../project/engine/engine.js';
 import { repositoryOf } from '../../project/engine/repositories.js';
+import { tidyPath } from '../../project/layout-config.js';
 import { listed } from '../../text/wording.js';
 import { inOrderOfSet, inSet, numberOf } from './entries.js';
-import { tidyPath } from './layout-config.js';
 import { isSeries, type Layout, layoutOf, type PatchSet, placeOfSet } from './layout.js';
 import { anchorOf, placeByNumber, placeInList, type Target, withOwnNumbers } from './naming.js';
 import { labelOf, type Patch } from './patch-file.js';
@@ -113,7 +113,8 @@ export function renumbered<Entry extends Patch>(layout: Layout, queue: Entry[]):
 function fitted<Entry extends Patch>(layout: Layout, index: number, own: readonly Entry[], entry: Entry): Entry {
   const isDiff = own.length > 0 && own.every(({ name }) => name.endsWith('.diff'));
   const name = isDiff ? entry.name.replace(/\.patch$/, '.diff') : entry.name;
-  const styledAfter = entry.row || layout.sets[index]!.isPerFile ? undefined : own.findLast(({ files }) => files.length > 0);
+  const styledAfter =
+    entry.row || layout.sets[index]!.isPerFile ? undefined : own.findLast(({ files }) => files.length > 0);
   return { ...inSet(layout, index, entry), name, styledAfter };
 }
 

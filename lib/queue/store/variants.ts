@@ -12,9 +12,6 @@ const ALIASES = new Map(
   Object.entries({ darwin: 'macos', mac: 'macos', osx: 'macos', win32: 'windows', win: 'windows' }),
 );
 const SCHEMA = v.object({ version: formatVersion(VARIANT_NOTE.version), words: v.array(v.string()) });
-const WORD = v.pipe(v.string(), v.regex(/^[^\s,]+$/, 'must be one word'));
-
-export const ONLY = v.union([WORD, v.array(WORD)], 'must be a platform or a variant, or a list of them');
 
 /** Platforms and names of variants. */
 export type Words = readonly string[];

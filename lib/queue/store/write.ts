@@ -17,8 +17,6 @@ import { keepsOrder, refuseStrays, setIndexOf } from './placing.js';
 import { patchFileNames, readQueue, type StandIns } from './read.js';
 import { rewriteSeries } from './series.js';
 
-export { place } from './placing.js';
-
 /** A patch of the queue to be. */
 export interface Slot extends Patch {
   /** The patches of the present queue whose changes it holds. One past the last stands for the user's edits. */

@@ -197,7 +197,7 @@ describeWith('patch')('a series in every dialect', () => {
     await fork.ok('re-export', '--all');
     expect(snapshot(fork.engine)).toEqual(byGnuPatch(fork, treeOf(base)));
     expect(fork.patch(0)).toMatch(/^Why.\n\n/);
-    for (const part of [NO_DATA, text.slice(text.indexOf('*** a/kept'))]) expect(fork.patch(0)).toContain(part);
+    for (const part of [NO_DATA, CONTEXT.replaceAll('/f', '/kept')]) expect(fork.patch(0)).toContain(part);
   });
 
   test('rebase carries each part over', async () => {

@@ -1,11 +1,15 @@
 // The config's `patches`: where a stack lies that keeps another tool's layout.
 import path from 'node:path';
 import * as v from 'valibot';
-import { isWithin, pathFault } from '../../files/tree-paths.js';
-import { oneOf } from '../../project/config.js';
-import { ENGINE, placeFault } from '../../transaction/state-directory.js';
-import { TOOLS } from './manner.js';
-import { ONLY } from './variants.js';
+import { isWithin, pathFault } from '../files/tree-paths.js';
+import { ENGINE, placeFault } from '../transaction/state-directory.js';
+import { oneOf } from './config.js';
+
+/** GNU patch, as quilt and dpkg-source run it, and git's two. */
+export const TOOLS = ['patch', 'git apply', 'git am'] as const;
+
+const WORD = v.pipe(v.string(), v.regex(/^[^\s,]+$/, 'must be one word'));
+export const ONLY = v.union([WORD, v.array(WORD)], 'must be a platform or a variant, or a list of them');
 
 /** As people type it: with `./` in front, a slash at its end, or backslashes. The top is the empty path. */
 export const tidyPath = (typed: string): string =>
