@@ -5,6 +5,7 @@ import path from 'node:path';
 import { splitWords } from '../base/shell-words.js';
 import { LINK_TO_FORGE, typeErrors } from './support/compiler.js';
 import { CHECKOUT, directoryWith, read, write } from './support/files.js';
+import { copyOf } from './support/forks.js';
 import { upstreamWith } from './support/libraries.js';
 import { FORGE, forge, git, output, run, sourceFiles } from './support/programs.js';
 
@@ -51,6 +52,7 @@ function repositoryWithUpstream() {
 
 function projectFor(page: string) {
   if (VENDOR_PAGES.includes(page)) return repositoryWithUpstream();
+  if (page === 'docs/forks/migrating.md') return `${copyOf(`${CHECKOUT}/docs`)}/layouts`;
   const directory = directoryWith({ 'package.json': '{ "type": "module" }', ...LINK_TO_FORGE });
   if (!FORK_PAGES.includes(page)) return directory;
   fs.cpSync(path.join(CHECKOUT, 'docs/example'), directory, { recursive: true });
@@ -65,13 +67,18 @@ test.each(PAGES.filter((page) => blocksOf(page).some(({ language }) => /^(ts|js|
   'the examples of %s work',
   (page) => {
     const blocks = blocksOf(page);
-    const cwd = projectFor(page);
+    const project = projectFor(page);
+    let cwd = project;
     const env = { XDG_CONFIG_HOME: directoryWith(), MACH_NO_WRITE_TIMES: '', CI: undefined };
     for (const { language, file, text } of blocks) {
       if (/^(ts|js)$/.test(language)) expect([text, file]).toEqual([text, expect.any(String)]);
-      if (file) write(cwd, { [file]: text });
+      if (file) write(project, { [file]: text });
       for (const [, line, shown] of language === 'console' ? text.matchAll(/^\$ (.*)\n((?:(?!\$ ).*\n)*)/gm) : []) {
         const [program, ...args] = splitWords(line);
+        if (program === 'cd') {
+          cwd = path.join(cwd, args[0]);
+          continue;
+        }
         // One file for both streams keeps their order.
         const screen = path.join(directoryWith(), 'screen');
         const descriptor = fs.openSync(screen, 'a');

@@ -5,7 +5,7 @@ import { type FileChange, PatchError } from '../../diff/model.js';
 import { isOutdated, rewrittenText } from '../../diff/rewrite.js';
 import { withDiffstat } from '../../diff/write/diffstat.js';
 import { doubtsAbout } from '../../diff/write/doubts.js';
-import { isRegenerated, type PatchText } from '../../diff/write/part.js';
+import { isRegenerated } from '../../diff/write/part.js';
 import { isSame } from '../../files/file-state.js';
 import { isWithin } from '../../files/tree-paths.js';
 import type { Stack } from '../stack/stack.js';
@@ -48,7 +48,7 @@ export function newDoubts(patch: Patch, changes: readonly FileChange[], former: 
  * tool would write anew gets its ids and line numbers brought up to date.
  */
 export function rewritePatch(
-  patch: Patch & Pick<PatchText, 'prefersGit'>,
+  patch: Patch,
   changes: readonly FileChange[],
   stack: Stack,
   isAfresh: boolean = false,

@@ -33,6 +33,8 @@ export interface QueueEntry extends SeriesEntry {
   spelling?: string;
   /** For a new patch: one beside it, whose looks it is to have. */
   styledAfter?: Patch;
+  /** A plain part that has to be written gets git's form. */
+  prefersGit?: boolean;
 }
 
 export interface Patch extends QueueEntry {

@@ -115,7 +115,10 @@ function fitted<Entry extends Patch>(layout: Layout, index: number, own: readonl
   const name = isDiff ? entry.name.replace(/\.patch$/, '.diff') : entry.name;
   const styledAfter =
     entry.row || layout.sets[index]!.isPerFile ? undefined : own.findLast(({ files }) => files.length > 0);
-  return { ...inSet(layout, index, entry), name, styledAfter };
+  // Bare labels do not show that quilt is in use, as its own marks or the config do.
+  const isQuilts =
+    layout.specs !== undefined || /^(Index: |--- [^/\n]+\.orig\/)/m.test(styledAfter?.bytes.toString('latin1') ?? '');
+  return { ...inSet(layout, index, entry), name, styledAfter, prefersGit: !isQuilts };
 }
 
 /** Puts a patch, which may be new, at the target. */
