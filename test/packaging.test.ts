@@ -106,8 +106,8 @@ describe.each(['a tarball', 'a git URL'])('installed from %s', (source) => {
     const { stderr } = run(process.execPath, ['-r', './bug.js', `${installed}/dist/forge.js`, 'patch', 'list'], {
       cwd: fork,
     });
-    const [, line] = /lib.queue.store.read\.ts:(\d+)[^]*commands.patch.shared.listing\.ts:\d+/.exec(stderr);
-    expect(read(CHECKOUT, 'lib/queue/store/read.ts').split('\n')[line - 1]).toContain('readdirSync');
+    const [, line] = /lib.queue.store.folder-view\.ts:(\d+)[^]*commands.patch.shared.listing\.ts:\d+/.exec(stderr);
+    expect(read(CHECKOUT, 'lib/queue/store/folder-view.ts').split('\n')[line - 1]).toContain('readdirSync');
   });
 
   test('a separately packed plugin runs', () => {

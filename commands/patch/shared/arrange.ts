@@ -10,7 +10,7 @@ import { listed } from '../../../lib/text/wording.js';
 import { approve, DECLINED } from '../../shared/asking.js';
 import type { PlanArgs } from '../../shared/flags.js';
 import { showPlan } from '../../shared/plan.js';
-import { reportNeighbours } from './queue.js';
+import { reportNeighbours, rewrittenAmong, warnOfHazards } from './queue.js';
 import { changeFork } from './fork.js';
 
 export interface ArrangeArgs extends PlanArgs {
@@ -65,4 +65,5 @@ export async function arrange(
   const params = { command: plan.command, from: names.join(', '), to: subject ? labelOf(subject) : null, dryRun };
   context.log.info('queue_arranged', params, files.length === 0 ? 'That changes nothing.' : `${done} {from}${result}`);
   reportNeighbours(context, queue, slots, subject);
+  await warnOfHazards(context, rewrittenAmong(queue, slots));
 }

@@ -46,7 +46,9 @@ export function refuseUnsureChoice(files: readonly FilePatch[], had: (path: stri
   for (const [index, { line, isGnu, candidates }] of files.entries()) {
     if (!isGnu || !candidates?.some(had)) continue;
     const isMade = (name: string): boolean =>
-      files.slice(0, index).some((each) => !each.isPlain && each.newPath === name && (each.oldPath !== name || each.mayCreate));
+      files
+        .slice(0, index)
+        .some((each) => !each.isPlain && each.newPath === name && (each.oldPath !== name || each.mayCreate));
     if (candidates.some((name) => !had(name) && isMade(name)))
       throw new PatchError(line, `this may be for ${candidates.join(' or ')}.`, 'Give it one name.');
   }

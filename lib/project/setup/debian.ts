@@ -2,9 +2,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { readText } from '../../files/user-files.js';
-import type { Answers } from './recipe.js';
 
-export function debianAnswers(directory: string): Answers {
+export function debianAnswers(directory: string): { url?: string; upstreamVersion?: string; sources?: string } {
   const changelog = readText(path.join(directory, 'debian', 'changelog')) ?? '';
   const [, name, version] = /^(\S+) \((?:\d+:)?([^)]+)-[^-)]+\)/.exec(changelog) ?? [];
   const start = `${name}_${version}.orig`;

@@ -1,4 +1,5 @@
 // Patch files that forge does not apply.
+import fs from 'node:fs';
 import path from 'node:path';
 import { type CommandContext, UserError } from 'mach-forge';
 import { namesBelow } from '../../files/disk-tree.js';
@@ -54,7 +55,8 @@ export async function idleFault(root: string, queue: readonly QueueEntry[]): Pro
   const layout = likelyLayoutOf(root);
   const [files, [missing]] = [unusedFiles(root, layout, queue), missingPlaces(root, layout)];
   const seemsMeant = (layout.specs !== undefined || layout.sets.some(isSeries)) && !missing;
-  const [found] = seemsMeant ? [] : (await import('../foreign/recognise.js')).recogniseLayouts(root);
+  const recognised = seemsMeant ? [] : (await import('../foreign/recognise.js')).recogniseLayouts(root);
+  const found = recognised.find(({ config }) => typeof config !== 'string' || fs.existsSync(path.join(root, config)));
   const message =
     missing !== undefined
       ? `The config names ${missing} for the patches, and that is not there.`

@@ -43,13 +43,20 @@ function entriesOf(root: string, faults: Fault[]): QueueEntry[] {
   }
 }
 
-async function failuresOf(queue: readonly Patch[], engine: Engine | undefined): Promise<PatchFailure[]> {
-  return engine ? (await Stack.of(engine, queue)).failures : queue.flatMap(({ fault }) => fault ?? []);
+async function misplacedIn(context: CommandContext, engine: Engine, stack: Stack): Promise<Fault[]> {
+  return (await findMisplaced(context, engine, stack)).map(({ index, intended }) => ({
+    rule: 'patch-misplaced',
+    file: labelOf(stack.steps[index]!.patch),
+    message: describeMisplaced(intended),
+  }));
 }
+
+const failuresOf = (queue: readonly Patch[], stack: Stack | undefined): Fault[] =>
+  (stack?.failures ?? queue.flatMap(({ fault }) => fault ?? [])).map(describe);
 
 /** What fails in other variants than the chosen one, and not in that. */
 async function failuresElsewhere(
-  root: string,
+  context: CommandContext,
   entries: QueueEntry[],
   engine: Engine | undefined,
   known: readonly Fault[],
@@ -57,8 +64,9 @@ async function failuresElsewhere(
   const variants = entries.some(({ limit }) => limit) ? variantsOf(entries.map(({ limit = [] }) => limit)) : [];
   const found = new Map<string, { fault: Fault; names: string[] }>();
   for (const variant of variants) {
-    const queue = forVariant(entries, () => variant).map((entry) => loadPatch(root, entry));
-    for (const fault of (await failuresOf(queue, engine)).map(describe))
+    const queue = forVariant(entries, () => variant).map((entry) => loadPatch(context.root, entry));
+    const stack = engine && (await Stack.of(engine, queue));
+    for (const fault of [...failuresOf(queue, stack), ...(stack ? await misplacedIn(context, engine, stack) : [])])
       if (!known.some(({ file }) => file === fault.file))
         once(found, fault.file, () => ({ fault, names: [] as string[] })).names.push(variant.join(' '));
   }
@@ -101,9 +109,11 @@ export async function verifyQueue(
   const offBase = tried && (await findBaseFault(context, engine, tried.base.commit));
   const stack = offBase ? undefined : tried;
   if (offBase) faults.push({ rule: 'engine-off-base', file: ENGINE, message: withHint(offBase) });
-  for (const { index, intended } of stack ? await findMisplaced(context, engine!, stack) : [])
-    faults.push({ rule: 'patch-misplaced', file: labelOf(queue[index]!), message: describeMisplaced(intended) });
-  const failures = (stack?.failures ?? (await failuresOf(queue, undefined))).map(describe);
-  const { failures: others, variants } = await failuresElsewhere(root, entries, stack && engine, failures);
+  if (stack) faults.push(...(await misplacedIn(context, engine!, stack)));
+  const failures = failuresOf(queue, stack);
+  const { failures: others, variants } = await failuresElsewhere(context, entries, stack && engine, [
+    ...faults,
+    ...failures,
+  ]);
   return { queue, stack, faults, failures: [...failures, ...others], variants, offBase };
 }

@@ -6,7 +6,7 @@ import { repositoryOf } from '../../project/engine/repositories.js';
 import type { PatchSet } from '../store/layout.js';
 import type { Target } from '../store/naming.js';
 import { filesAffectedBy } from '../store/patch-file.js';
-import { place } from '../store/placing.js';
+import { nameAfter, place } from '../store/placing.js';
 import { type Slot, toSlots } from '../store/write.js';
 import { changesFor, recompose } from '../weave/recompose.js';
 import { amend, sweepingEdits } from './edited-files.js';
@@ -17,7 +17,7 @@ function nameFor(engine: Engine, { manner }: PatchSet, own: readonly Slot[], pat
   const top = manner.prefix ?? '';
   const known = [top, repositoryOf(engine, path), ...own.flatMap(({ prefix }) => prefix ?? [])];
   const [repository = top] = known.filter((each) => isWithin(path, each)).sort((a, b) => b.length - a.length);
-  return joinPaths(below(top, repository), `${below(repository, path).replaceAll('/', '-')}.patch`);
+  return joinPaths(below(top, repository), nameAfter(repository, path));
 }
 
 /** Each file's patch is made, brought up to date, or removed if the file is upstream's again. */

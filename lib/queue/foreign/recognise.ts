@@ -15,7 +15,7 @@ export interface Recognised {
   config: PatchesConfig;
 }
 
-const DEBIAN = 'debian/patches';
+const [DEBIAN, SOURCE_FORMAT] = ['debian/patches', 'debian/source/format'];
 /** In the order in which VSCodium's script takes them, each with whom it is for. */
 const CODIUM = { insider: 'insider', linux: 'linux', osx: 'macos', windows: 'windows', user: undefined };
 const SAMPLED = 5;
@@ -72,7 +72,10 @@ export function recogniseLayouts(root: string): Recognised[] {
   const hasQueue = files.some(isPatchName) && !files.some(isSeriesName);
   const usual = hasQueue && files.includes(MANIFEST) ? undefined : inPatchesFolder(view);
   if (usual ?? hasQueue) return usual ? [usual] : [];
-  if (view.isFile(`${DEBIAN}/series`)) return [{ title: "Debian's series", config: DEBIAN }];
+  // dpkg-source prefers its vendor's.
+  if (view.isFile(`${DEBIAN}/debian.series`)) return [{ title: "Debian's series", config: `${DEBIAN}/debian.series` }];
+  const isQuilt = view.isFile(SOURCE_FORMAT) && view.text(SOURCE_FORMAT).includes('quilt');
+  if (view.isFile(`${DEBIAN}/series`) || isQuilt) return [{ title: "Debian's series", config: DEBIAN }];
   const series = seriesIn(root, view).map((name) => ({ title: `the series ${name}`, config: name }));
   // A recipe that lists its patches may give them any order, unless they have numbers.
   const loose = view.filesIn('').filter(looksLikePatch);

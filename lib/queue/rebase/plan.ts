@@ -12,8 +12,10 @@ import type { Change, Plan } from '../../transaction/plan.js';
 import { planEngine } from '../stack/engine-plan.js';
 import { Memory } from '../stack/memory.js';
 import { Stack } from '../stack/stack.js';
+import { layoutOf } from '../store/layout.js';
 import { stamped } from '../store/manifest.js';
 import type { Patch } from '../store/patch-file.js';
+import { withFollowedNames } from '../store/placing.js';
 import { loadQueue } from '../store/read.js';
 import { queueChanges, setAside, toSlots } from '../store/write.js';
 import { isMadeFor } from './awaits-rebase.js';
@@ -64,7 +66,7 @@ function endingChanges(
   const { bases } = readBases(root);
   const isKnown = bases.at(-1)?.commit === head;
   return [
-    ...queueChanges(root, queue, slots),
+    ...queueChanges(root, queue, withFollowedNames(layoutOf(root), queue, slots)),
     ...skipped.map(({ name, bytes }) => setAside(root, name, plainFile(bytes))),
     ...(bases.length > 0
       ? basesChanges(root, { bases: isKnown ? bases : [...bases, { ...noteOf(head, upstream), from: undefined }] })

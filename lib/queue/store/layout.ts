@@ -17,6 +17,7 @@ import { type Limit, limitOf } from './variants.js';
 
 export const ELECTRON_CONFIG = 'config.json';
 
+const DEBIAN = /(^|[\\/])debian[\\/]patches[\\/]?$/;
 const PAIRS = v.union([
   v.array(v.object({ patch_dir: v.string(), repo: v.string() })),
   v.record(v.string(), v.string()),
@@ -87,8 +88,10 @@ function setsAt(view: FolderView, spec: SetSpec): PatchSet[] {
       hint: 'Move the other folders into it.',
       exitCode: Exit.config,
     });
-  const isDebian = list !== undefined && /(^|[\\/])debian[\\/]patches[\\/][^\\/]*series$/.test(view.label(list));
-  if (list !== undefined) return [setOf({ removeEmpty: isDebian || undefined, ...spec }, parentOf(list), list)];
+  // dpkg-source reads no patch that is not in a series, so the first export makes one.
+  const isDebian = DEBIAN.test(view.label(list === undefined ? place : parentOf(list)));
+  const series = list ?? (isDebian && view.filesIn(place).length === 0 ? inside('series') : undefined);
+  if (series !== undefined) return [setOf({ removeEmpty: isDebian || undefined, ...spec }, parentOf(series), series)];
   const isElectron =
     view.isFile(inside(ELECTRON_CONFIG)) && view.filesBelow(place).some((name) => name.endsWith(`/${MAIL_LIST}`));
   return isElectron ? electronSets(view, spec, inside(ELECTRON_CONFIG)) : [setOf(spec, place)];
@@ -138,4 +141,6 @@ export const placeOfSet = ({ home }: Layout, set: PatchSet): string =>
 
 /** What the config names, and the project lacks. */
 export const missingPlaces = (root: string, { home, specs = [] }: Layout): string[] =>
-  specs.map((spec) => joinPaths(home, spec.path)).filter((place) => !fs.existsSync(path.join(root, place)));
+  specs
+    .map((spec) => joinPaths(home, spec.path))
+    .filter((place) => !DEBIAN.test(place) && !fs.existsSync(path.join(root, place)));

@@ -1,6 +1,6 @@
 // Which set a patch goes into, and where in it.
 import path from 'node:path';
-import { below, isWithin, joinPaths } from '../../files/tree-paths.js';
+import { below, isWithin, joinPaths, parentOf } from '../../files/tree-paths.js';
 import { badArgument } from '../../process/exit-codes.js';
 import { ENGINE, inEngine } from '../../project/engine/engine.js';
 import { repositoryOf } from '../../project/engine/repositories.js';
@@ -9,7 +9,7 @@ import { listed } from '../../text/wording.js';
 import { inOrderOfSet, inSet, numberOf } from './entries.js';
 import { isSeries, type Layout, layoutOf, type PatchSet, placeOfSet } from './layout.js';
 import { anchorOf, placeByNumber, placeInList, type Target, withOwnNumbers } from './naming.js';
-import { labelOf, type Patch } from './patch-file.js';
+import { filesAffectedBy, labelOf, type Patch } from './patch-file.js';
 import { admits, chosenVariant, forOtherVariant } from './variants.js';
 
 export const setIndexOf = ({ set = 0 }: Pick<Patch, 'set'>): number => set;
@@ -109,6 +109,31 @@ export function renumbered<Entry extends Patch>(layout: Layout, queue: Entry[]):
   );
 }
 
+/** The name of a file's own patch, in the folder for its repository. */
+export const nameAfter = (repository: string, file: string): string =>
+  `${below(repository, file).replaceAll('/', '-')}.patch`;
+
+/** After upstream has moved files: each patch that is named after its file follows it. */
+export function withFollowedNames<Entry extends Patch>(
+  layout: Layout,
+  former: readonly Patch[],
+  queue: Entry[],
+): Entry[] {
+  const known = new Set(former.flatMap((each) => (each.isPerFile ? filesAffectedBy(each) : [])));
+  const followed = (entry: Entry): Entry => {
+    const [file, ...others] = filesAffectedBy(entry);
+    return file === undefined || others.length > 0 || known.has(file)
+      ? entry
+      : { ...entry, name: joinPaths(parentOf(entry.name), nameAfter(entry.prefix ?? '', file)) };
+  };
+  const sorted = (own: Entry[]): Entry[] =>
+    own.map(followed).sort((a, b) => Buffer.compare(Buffer.from(a.name), Buffer.from(b.name)));
+  return layout.sets.reduce(
+    (result, set, index) => (set.isPerFile ? withinSet(layout, index, result, sorted) : result),
+    queue,
+  );
+}
+
 /** A new patch as those beside it are: with their manner, their looks and their suffix. */
 function fitted<Entry extends Patch>(layout: Layout, index: number, own: readonly Entry[], entry: Entry): Entry {
   const isDiff = own.length > 0 && own.every(({ name }) => name.endsWith('.diff'));
@@ -155,14 +180,18 @@ export function place<Entry extends Patch>(
     const last = own.findLast(({ name }) => numberOf(name) !== undefined);
     const followsOthers = isNew && layout.specs !== undefined && !entry.row;
     if (set.isPerFile && !isNew) badArgument('Patches for one file each have no order.');
-    if (set.isPerFile || (followsOthers && own.length > 0 && !last && (number ?? beside) === undefined)) {
+    const digits = followsOthers && last ? `${/^\d+/.exec(last.name)![0]}-` : '';
+    const numbered = digits ? { ...moving, name: digits + moving.name } : moving;
+    // Where names go by their bytes, no number comes after 999.
+    const goesByName = last ? set.manner.tool === 'patch' && /^9+-/.test(digits) : followsOthers && own.length > 0;
+    if (set.isPerFile || (goesByName && (number ?? beside) === undefined)) {
+      const arrival = set.isPerFile ? moving : numbered;
       const names = inOrderOfSet(
         set,
-        [...own, moving].map(({ name }) => name),
+        [...own, arrival].map(({ name }) => name),
       );
-      return own.toSpliced(names.indexOf(moving.name), 0, moving);
+      return own.toSpliced(names.indexOf(arrival.name), 0, arrival);
     }
-    const digits = followsOthers && last ? `${/^\d+/.exec(last.name)![0]}-` : '';
-    return placeByNumber(own, digits ? { ...moving, name: digits + moving.name } : moving, { ...spot, number });
+    return placeByNumber(own, numbered, { ...spot, number });
   });
 }

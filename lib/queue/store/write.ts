@@ -6,7 +6,7 @@ import { DiskTree } from '../../files/disk-tree.js';
 import { type FileState, MODES, plainFile, readState } from '../../files/file-state.js';
 import { below } from '../../files/tree-paths.js';
 import { badArgument } from '../../process/exit-codes.js';
-import { editText, jsonLike } from '../../transaction/edit-text.js';
+import { editText, jsonLike, refuseSymlink } from '../../transaction/edit-text.js';
 import { type Change, type Place, TOP } from '../../transaction/plan.js';
 import { compressedFor } from './compression.js';
 import { isSeries, type Layout, layoutOf } from './layout.js';
@@ -107,6 +107,7 @@ export function queueChanges(
     const before = tree.read(name);
     if (isTaken || (before && !formers.has(name)))
       badArgument(`There is a ${labelOf(slot)} already.`, 'Choose another name.');
+    if (!isUnchanged) refuseSymlink(before, labelOf(slot));
     const had = new Set(former && filesAffectedBy(former));
     refuseStrays(
       root,

@@ -439,3 +439,71 @@ describe('setup', () => {
     });
   });
 });
+
+describe('after an upgrade', () => {
+  const BLOCK = 'a\nb\nc\nx=0\nd\ne\nf\n';
+  const upgrading = async (patches, files) => {
+    const config = (version) => JSON.stringify({ upstream: { url: 'up{version}', version }, patches });
+    const made = forkAt(directoryWith({ 'forge.json': config('1'), ...files }));
+    await made.ok('sync');
+    write(made.root, { 'forge.json': config('2') });
+    return made;
+  };
+  const lookalike = (series: string) =>
+    upgrading(undefined, {
+      'up1/f': LINES + BLOCK + numbered('m'),
+      'up2/f': LINES + BLOCK.replace('b', 'B') + numbered('m') + BLOCK + 'end\n',
+      'patches/series': series,
+      'patches/x.patch': '--- a/f\n+++ b/f\n@@ -31,7 +31,7 @@\n a\n b\n c\n-x=0\n+x=1\n d\n e\n f\n',
+    });
+
+  test('sync puts no hunk on a block that only looks like its own', async () => {
+    const { engine, ok } = await lookalike('x.patch\n');
+    await ok('sync');
+    expect(read(engine, 'f').match(/x=./g)).toEqual(['x=1', 'x=0']);
+  });
+
+  test('verify finds that in a variant which the rebase has left out', async () => {
+    const { engine, ok, run } = await lookalike('x.patch # only: beta\n');
+    await ok('download', '--force');
+    await ok('rebase');
+    expect((await run('verify')).stdout).toMatch(/patch-misplaced.* for linux beta/);
+    await ok('patch', 'variant', 'beta');
+    await ok('sync');
+    expect(read(engine, 'f').match(/x=./g)).toEqual(['x=1', 'x=0']);
+  });
+
+  test('the patch of a file follows its name', async () => {
+    const { root, ok } = await upgrading(
+      { path: 'patches', perFile: true },
+      { 'up1/a/f': LINES, 'up2/b/g': LINES, 'patches/a-f.patch': fifth('a/f') },
+    );
+    await ok('download', '--force');
+    await ok('rebase');
+    expect(fs.readdirSync(`${root}/patches`)).toEqual(['b-g.patch']);
+    expect((await ok('import')).stderr).toContain('up to date with 1 patch');
+  });
+});
+
+test("a Debian package's first patch gets a series", async () => {
+  const { root, engine, ok } = forkAt(directoryWith({ 'up/f': LINES, 'debian/source/format': '3.0 (quilt)\n' }));
+  await ok('setup', '--url', 'up', '--upstream-version', '1');
+  expect((await ok('sync')).stderr).not.toContain('warning');
+  write(engine, { n: 'x\n' });
+  await ok('export', 'n', '-n', 'first');
+  expect(read(root, 'debian/patches/series')).toBe('first.patch\n');
+});
+
+test('a patch after 999 goes by its name, and one that is a symlink is not replaced', async () => {
+  const { root, engine, ok, run, edit } = fork(
+    { path: 'p', tool: 'patch' },
+    { f: LINES },
+    { 'shared.patch': fifth('f'), 'p/999-a.patch': { link: '../shared.patch' } },
+  );
+  await ok('import');
+  write(engine, { n: 'x\n' });
+  await ok('export', 'n', '-n', 'zz');
+  expect(fs.readdirSync(`${root}/p`)).toEqual(['999-a.patch', '999-zz.patch']);
+  edit('f', { five: 'V' });
+  expect(await run('re-export', '--all')).toMatchObject(failing(1, /p\/999-a.patch is a symlink/));
+});

@@ -13,6 +13,7 @@ const UPSTREAM = { f: source('f'), g: source('g'), 'sub/h': source('h'), z: sour
 const edit = (directory, file, lines) => write(directory, { [file]: withLines(read(directory, file), lines) });
 
 describeWith('quilt')('a series', () => {
+  const NAMED = { 'forge.json': '{ "upstream": { "git": "upstream", "ref": "1.0" }, "patches": "patches" }' };
   const quiltIn =
     (cwd, diffOptions = '') =>
     (...args) =>
@@ -27,7 +28,7 @@ describeWith('quilt')('a series', () => {
     ['-p', ['-p', 'ab', '--sort']],
     ['-p', ['-p0']],
   ])('is written as `quilt refresh` with %j and %j writes it', async (diffOptions, options) => {
-    const fork = forkWith(UPSTREAM);
+    const fork = forkWith(UPSTREAM, {}, NAMED);
     const tree = write(`${fork.root}/pkg`, UPSTREAM);
     const quilt = quiltIn(tree, diffOptions);
     const refresh = () => quilt('refresh', '--no-timestamps', ...options);
@@ -59,7 +60,7 @@ describeWith('quilt')('a series', () => {
 
   test("has git's form only where it must, and quilt and git am give the same tree", async () => {
     const upstream = { ...UPSTREAM, 'a b': 'x\n', 'c d': 'x\n', ü: 'x\n' };
-    const fork = forkWith(upstream, { series: 'started\n', started: '' });
+    const fork = forkWith(upstream, { series: 'started\n', started: '' }, NAMED);
     await fork.ok('import');
     for (const file of ['a b', 'ü']) fs.chmodSync(`${fork.engine}/${file}`, 0o755);
     write(fork.engine, { 'c d': 'y\n', ü: 'y\n', link: { link: 'f' }, z: 'z\n' });
