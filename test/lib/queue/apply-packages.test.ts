@@ -108,3 +108,37 @@ test("a patch of the folder's own files may have a package's name", async () => 
   await folder.ok();
   folder.holds({ ...NPM, 'index.js': 'newer\n' });
 });
+
+describe('the copies of a package', () => {
+  const COPY = 'packages/x/node_modules/c';
+  const STORED = '.vs/c@1.0.0/node_modules/c';
+  const CUSTOM_STORE = {
+    ...installed('.vs/a@1.0.0/node_modules/a', 'a'),
+    'node_modules/a': { link: '../.vs/a@1.0.0/node_modules/a' },
+    '.vs/a@1.0.0/node_modules/c': { link: '../../c@1.0.0/node_modules/c' },
+  };
+
+  test.each([
+    ["npm's workspaces", COPY, { 'package.json': '{"workspaces":["./{apps,packages}/*/","!packages/y"]}' }],
+    ["Yarn's workspaces", COPY, { 'package.json': '{"workspaces":{"packages":["packages/x"]}}' }],
+    ["pnpm's workspaces", COPY, { 'pnpm-workspace.yaml': 'packages:\n  - packages/**\n  - "!**/y/**"\n' }],
+    ['an alias', 'node_modules/@my/alias', {}],
+    ['another virtual store', STORED, CUSTOM_STORE],
+  ])('are found in %s, and not in other projects', async (_where, copy, files) => {
+    const places = ['node_modules/c', copy, 'packages/y/node_modules/c'];
+    const all = Object.assign({}, files, ...places.map((each) => installed(each, 'c')));
+    const folder = folderWith(all, { 'c@1.0.0.patch': patchFor('') });
+    await folder.ok();
+    expect(places.map((each) => folder.text(`${each}/index.js`))).toEqual(['new\n', 'new\n', 'old\n']);
+  });
+
+  test("are found through their parent in another virtual store, by patch-package's names", async () => {
+    const patches = { 'a++c+1.0.0.patch': patchFor('node_modules/a/node_modules/c') };
+    const folder = folderWith({ ...CUSTOM_STORE, ...installed(STORED, 'c') }, patches);
+    await folder.ok();
+    expect(folder.text(`${STORED}/index.js`)).toBe('new\n');
+  });
+
+  test('do not include what an upgrade has left in the virtual store', () =>
+    folderWith(PNPM, { 'c@2.0.0.patch': patchFor('') }).refuses(/c 2.0.0, which is not installed/));
+});

@@ -11,6 +11,7 @@ export const MODULES = 'node_modules';
 export interface Manifest {
   name?: unknown;
   version?: unknown;
+  workspaces?: unknown;
   devDependencies?: Record<string, unknown>;
 }
 
@@ -47,25 +48,54 @@ export const modulesOf = (folder: string): string =>
 export const realDirectory = (file: string): string | undefined =>
   statOf(file)?.isDirectory() ? fs.realpathSync(file) : undefined;
 
-/** The real directory of the package that the last name means, where each name is a dependency of the one before. */
-export function dependencyAt(modules: string, [name, ...rest]: readonly string[]): string | undefined {
-  const found = realDirectory(path.join(modules, name!));
-  if (!found || rest.length === 0) return found;
-  // pnpm links a package's dependencies beside it.
-  const beside = path.resolve(found, ...name!.split('/').map(() => '..'));
-  const isOfPnpm = path.basename(path.resolve(beside, '..', '..')) === '.pnpm';
-  return dependencyAt(path.join(found, MODULES), rest) ?? (isOfPnpm ? dependencyAt(beside, rest) : undefined);
+/** pnpm links to a package in its virtual store, wherever that is, and links the package's dependencies beside it. */
+function besideLinked(entry: string, real: string): string | undefined {
+  const parent = path.dirname(real);
+  const beside = path.basename(parent).startsWith('@') ? path.dirname(parent) : parent;
+  return path.basename(beside) === MODULES && fs.lstatSync(entry).isSymbolicLink() ? beside : undefined;
 }
 
-/** This node_modules and all below it. No symlink is followed. */
-export function* moduleFolders(modules: string): Generator<string> {
-  if (!statOf(modules)?.isDirectory()) return;
-  yield modules;
-  const below = (directory: string): string[] =>
-    fs.readdirSync(directory, { withFileTypes: true }).flatMap((entry) => {
-      const each = path.join(directory, entry.name);
-      return !entry.isDirectory() ? [] : /^(@|\.pnpm$)/.test(entry.name) && directory === modules ? below(each) : each;
-    });
-  for (const each of below(modules))
-    yield* moduleFolders(path.basename(each) === MODULES ? each : path.join(each, MODULES));
+/** The real directory of the package that the last name means, where each name is a dependency of the one before. */
+export function dependencyAt(modules: string, [name, ...rest]: readonly string[]): string | undefined {
+  const entry = path.join(modules, name!);
+  const found = realDirectory(entry);
+  if (!found || rest.length === 0) return found;
+  const beside = besideLinked(entry, found);
+  return dependencyAt(path.join(found, MODULES), rest) ?? (beside && dependencyAt(beside, rest));
+}
+
+const namesIn = (directory: string): string[] =>
+  statOf(directory)?.isDirectory() ? fs.readdirSync(directory).filter((name) => !name.startsWith('.')) : [];
+
+export interface Installed {
+  /** Its own, and not an alias. */
+  name: string;
+  version: unknown;
+  directory: string;
+}
+
+/** Each copy that these projects can reach. What pnpm has left in its virtual store with no link to it is not in use. */
+export function installedFor(projects: readonly string[]): Installed[] {
+  const copies = new Map<string, Installed>();
+  // A set's iterator also visits what is added meanwhile.
+  const folders = new Set(projects.map((each) => path.join(each, MODULES)));
+  for (const modules of folders) {
+    const names = namesIn(modules).flatMap((name) =>
+      name.startsWith('@') ? namesIn(path.join(modules, name)).map((each) => `${name}/${each}`) : name,
+    );
+    for (const alias of names) {
+      const entry = path.join(modules, alias);
+      const directory = realDirectory(entry);
+      if (!directory) continue;
+      const beside = besideLinked(entry, directory);
+      if (beside) folders.add(beside);
+      if (copies.has(directory)) continue;
+      const { name, version } = manifestOf(directory);
+      copies.set(directory, { name: typeof name === 'string' ? name : alias, version, directory });
+      // What `npm link` leads to is another project.
+      if (beside || directory === entry || projects.some((each) => isInside(directory, each)))
+        folders.add(path.join(directory, MODULES));
+    }
+  }
+  return [...copies.values()];
 }

@@ -7,8 +7,9 @@ import { isInside, toTreePath } from '../../../files/machine-paths.js';
 import { isWithin } from '../../../files/tree-paths.js';
 import { readText } from '../../../files/user-files.js';
 import { labelOf, type Patch, PatchFailure, readable, toPatch } from '../../store/patch-file.js';
-import { dependencyAt, manifestOf, moduleFolders, MODULES, modulesOf, realDirectory } from './installed.js';
+import { dependencyAt, type Installed, installedFor, manifestOf, MODULES, modulesOf } from './installed.js';
 import { afterStep, beforeStep } from './steps.js';
+import { projectsOf } from './workspaces.js';
 
 const NAME = String.raw`(?:@[\w.~-]+\+)?\w[\w.~-]*`;
 const OF_PATCH_PACKAGE = new RegExp(String.raw`^(${NAME}(?:\+\+${NAME})*)\+(\d+\.\d+\.\d+.*?)(\.dev)?\.patch$`);
@@ -36,7 +37,7 @@ export interface Aimed {
 
 class Project {
   private readonly modules: string;
-  private folders: string[] | undefined;
+  private installed: Installed[] | undefined;
 
   constructor(
     private readonly folder: string,
@@ -78,15 +79,17 @@ class Project {
     const [, spelt, version] = OF_PNPM.exec(file) ?? [];
     if (!spelt || patch.files.flatMap(pathsOf).some((each) => isWithin(each, MODULES))) return undefined;
     const name = spelt.replace(/^(@.+?)__/, '$1/');
-    this.folders ??= [...moduleFolders(this.modules)];
-    const installed = [...new Set(this.folders.flatMap((each) => realDirectory(path.join(each, name)) ?? []))];
-    const copies = installed.filter((each) => version === undefined || manifestOf(each).version === version);
+    this.installed ??= installedFor(projectsOf(path.dirname(this.modules)));
+    const installed = this.installed.filter((each) => each.name === name);
+    const copies = installed.flatMap((each) =>
+      version === undefined || each.version === version ? each.directory : [],
+    );
     const mayBeAbsent = (): boolean =>
       (installed.length === 0 && this.isForDevelopment(name)) ||
       ['  ', "  '", '  /'].some((start) => this.mentions('pnpm-lock.yaml', `\n${start}${name}@${version ?? ''}`));
     const target = { name, version, copies, depth: 0, mayBeAbsent };
     if (copies.length === 0 && this.itself(name).length > 0) return { ...target, copies: [this.folder] };
-    if (this.folders.length === 0) return undefined;
+    if (this.installed.length === 0 && !fs.existsSync(this.modules)) return undefined;
     // With no version, the name may be that of any patch.
     return version !== undefined || ((copies.length > 0 || mayBeAbsent()) && !this.isOwn(patch)) ? target : undefined;
   }
