@@ -16,6 +16,7 @@ import { rebuild, type Rebuilt } from './rebuild.js';
 import { entryAfter, type Item, newItem, reconcile, type Reconciled } from './reconcile.js';
 import { type BranchRecord, readRecords, recordTaken } from './record.js';
 import type { Repository } from './repository.js';
+import { refuseUnlikeSquashes } from './squashes.js';
 import { type Commit, noteFor, pair, pathOf, traitsOf } from './traits.js';
 
 export interface FromBranchOptions extends Naming {
@@ -161,6 +162,7 @@ export async function planFromBranch(
 
   const { slots, ids } = built;
   const slotOf = new Map(slots.map((slot) => [slot.ids[0], slot]));
+  refuseUnlikeSquashes(queue, reconciled.dropped, new Map([...ids].map(([item, id]) => [item, slotOf.get(id)!])));
   const changed = slots.filter(({ ids: [id], bytes, row }) => {
     const former = queue[id!];
     return former && !(former.bytes.equals(bytes) && former.row?.description === row?.description);
