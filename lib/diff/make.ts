@@ -15,6 +15,8 @@ const EPOCH = '1970-01-01 00:00:00.000000000 +0000';
 export interface PartOptions extends HunkOptions {
   /** Stands for the lines above the hunks, in the plain form. */
   header?: string;
+  /** Hunks even for a file with NUL bytes. GNU patch takes those, and no binary data. */
+  isText?: boolean;
 }
 
 const bytesOf = (name: string): string => Buffer.from(name).toString('latin1');
@@ -44,11 +46,11 @@ function moveLines({ from, to, before, after, isCopy }: FileChange, { leads, has
 }
 
 /** Whether `---` and `+++` lines and hunks can say all of it. */
-export function isPlain({ from, to, before, after }: FileChange): boolean {
+export function isPlain({ from, to, before, after }: FileChange, isText: boolean = false): boolean {
   const [old, next] = [before?.content ?? NOTHING, after?.content ?? NOTHING];
   const keepsMode = !after || after.mode === (before?.mode ?? MODES.file);
-  const isText = before?.mode !== MODES.symlink && !isBinary(old) && !isBinary(next);
-  return (from ?? to) === (to ?? from) && keepsMode && isText && !old.equals(next);
+  const hasLines = before?.mode !== MODES.symlink && (isText || !(isBinary(old) || isBinary(next)));
+  return (from ?? to) === (to ?? from) && keepsMode && hasLines && !old.equals(next);
 }
 
 function plainHeader({ from, to }: FileChange, { leads, suffix = '', dates, index, rule, command }: Style): string {
@@ -65,13 +67,13 @@ function plainHeader({ from, to }: FileChange, { leads, suffix = '', dates, inde
   return [...above.filter(Boolean), `--- ${old}`, `+++ ${next}\n`].join('\n');
 }
 
-function gitPieces(change: FileChange, style: Style, options: HunkOptions): Piece[] {
+function gitPieces(change: FileChange, style: Style, options: PartOptions): Piece[] {
   const { from, to, before, after } = change;
   if (before && after && (before.mode === MODES.symlink) !== (after.mode === MODES.symlink))
     return [...(change.isCopy ? [] : gitPieces({ from, before }, style, {})), ...gitPieces({ to, after }, style, {})];
 
   const [old, next] = [before?.content ?? NOTHING, after?.content ?? NOTHING];
-  const [binary, isUnchanged] = [isBinary(old) || isBinary(next), old.equals(next)];
+  const [binary, isUnchanged] = [!options.isText && (isBinary(old) || isBinary(next)), old.equals(next)];
   const names = [(from ?? to)!, (to ?? from)!].map((path, at) => spelt(style.leads[at]!, path, style.hasBareNames));
   // With no labels to go by, GNU patch finds a name with a space only in quotes.
   const guarded = (name: string): string =>
@@ -94,7 +96,7 @@ function gitPieces(change: FileChange, style: Style, options: HunkOptions): Piec
 
 /** The text of a change. It must change something. */
 export function changePieces(change: FileChange, style: Style = gitStyle(), options: PartOptions = {}): Piece[] {
-  if (style.isGit || !isPlain(change)) return gitPieces(change, style, options);
+  if (style.isGit || !isPlain(change, options.isText)) return gitPieces(change, style, options);
   const [old, next] = [change.before?.content ?? NOTHING, change.after?.content ?? NOTHING];
   return [options.header ?? plainHeader(change, style), hunksBetween(old, next, style, options)];
 }

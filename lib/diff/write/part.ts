@@ -19,6 +19,8 @@ export interface PatchText extends Model {
   styledAfter?: Model;
   /** A plain part that has to be written anew gets git's form. */
   prefersGit?: boolean;
+  /** It takes in other patches, whose parts are not among `files`. */
+  isJoined?: boolean;
   /** Reads the files that it was applied to until now. */
   formerly?: Tree['read'];
 }
@@ -66,6 +68,12 @@ function keepsakesOf(part: FilePatch, change: FileChange, lines: PatchLines, pat
   };
 }
 
+/** GNU patch took the file's old part, so it must take the new. A part that is not at hand may have been such a one. */
+const staysText = ({ tool, isJoined }: PatchText, own: readonly FilePatch[]): boolean =>
+  tool === 'patch' &&
+  !own.some(({ binary }) => binary) &&
+  (isJoined === true || own.some(({ hunks }) => hunks.length > 0));
+
 /** @param keepsLooks Without it, nothing is taken from the old text or from a neighbour. */
 export function partWriter(
   patch: PatchText,
@@ -79,10 +87,12 @@ export function partWriter(
     : (): Style => usual;
   return (change, own) => {
     const [found, written] = [styleFor(own), asWritten(change, patch)];
-    const isGit = found.isGit || patch.prefersGit === true || !isPlain(written);
+    const isText = staysText(patch, own);
+    const isGit = found.isGit || patch.prefersGit === true || !isPlain(written, isText);
     const style = isGit && !found.isGit ? { ...usual, isGit } : found;
     const pieces = changePieces(written, style, {
       ...(keepsLooks && own.length === 1 && keepsakesOf(own[0]!, change, lines, patch)),
+      isText,
       // Electron exports with this attribute.
       isObjectiveC: patch.tool === 'git am' && /\.mm?$/.test((change.from ?? change.to)!),
     });

@@ -31,11 +31,19 @@ export function pathBeyond({ prefix }: Patch, changes: readonly FileChange[]): s
   return paths.find((path) => path === prefix || !isWithin(path, prefix!));
 }
 
-/** What the stack's own tools would get wrong of these changes, and did not of the patch's former ones. */
-export function newDoubts(patch: Patch, changes: readonly FileChange[], former: readonly FileChange[] = []): string[] {
-  if (patch.tool !== 'patch') return [];
+/** With what its mails lost when it was rewritten. */
+type Rewritten = Patch & { remarks?: string[] };
+
+/** Its remarks, and what the stack's own tools would get wrong of these changes, and did not of its former ones. */
+export function newDoubts(
+  patch: Rewritten,
+  changes: readonly FileChange[],
+  former: readonly FileChange[] = [],
+): string[] {
+  const { remarks = [] } = patch;
+  if (patch.tool !== 'patch') return remarks;
   const known = new Set(doubtsAbout(former));
-  return doubtsAbout(changes.filter(changesSomething)).filter((doubt) => !known.has(doubt));
+  return [...remarks, ...doubtsAbout(changes.filter(changesSomething)).filter((doubt) => !known.has(doubt))];
 }
 
 /**
@@ -48,18 +56,19 @@ export function newDoubts(patch: Patch, changes: readonly FileChange[], former: 
  * tool would write anew gets its ids and line numbers brought up to date.
  */
 export function rewritePatch(
-  patch: Patch,
+  patch: Patch & { ids?: readonly number[] },
   changes: readonly FileChange[],
   stack: Stack,
   isAfresh: boolean = false,
   formerly?: Tree['read'],
-): Patch | undefined {
+): Rewritten | undefined {
   const real = changes.filter(changesSomething);
   const wanted = outcomeFrom(real);
   const text = {
     ...patch,
     label: labelOf(patch),
     formerly,
+    isJoined: patch.files.length > 0 && (patch.ids?.length ?? 0) > 1,
     ...((patch.spitfire || patch.fault) && { bytes: Buffer.alloc(0) }),
   };
   const mayAge = formerly && isRegenerated(patch) && !patch.spitfire;
@@ -73,8 +82,10 @@ export function rewritePatch(
     throw new PatchFailure(patch, new PatchError(lineAbout(patch, beyond), message, hint));
   }
 
+  let remarks: string[] = [];
   const rewritten = (keepsParts: boolean): Patch => {
-    const next = readable(toPatch(patch, rewrittenText(text, real, stack, keepsParts)));
+    remarks = [];
+    const next = readable(toPatch(patch, rewrittenText(text, real, stack, keepsParts, remarks)));
     const bytes = withDiffstat({ ...text, ...next }, text, real);
     return bytes === next.bytes ? next : readable(toPatch(patch, bytes));
   };
@@ -92,5 +103,5 @@ export function rewritePatch(
     }
   }
   if (result.bytes.equals(patch.bytes) && !isAfresh) return patch;
-  return { ...result, row: patch.row && { ...patch.row, filesAffected: filesAffectedBy(result) } };
+  return { ...result, remarks, row: patch.row && { ...patch.row, filesAffected: filesAffectedBy(result) } };
 }
