@@ -48,7 +48,8 @@ export async function switchBase(
 ): Promise<Switch> {
   const progress = context.progress('Comparing the two bases');
   // A file may leave one repository and arrive in another.
-  const [wanted, former] = [new Map<string, FileState | undefined>(), new Set<string>()];
+  const [wanted, former] = [new Map<string, FileState | undefined>(), new Map<string, string>()];
+  const arrived = new Map<string, string>();
   const legs: Leg[] = [{ folder: '', repository: engine, from: move.from, commit: move.commit }, ...move.nested];
   for (const [index, { folder, repository, from, commit }] of legs.entries()) {
     if (from === commit) continue;
@@ -60,11 +61,14 @@ export async function switchBase(
       : undefined;
     for (const { path: own, before, after } of differences) {
       const file = joinPaths(folder, own);
-      if (toMode(before.bits)) former.add(file);
+      if (toMode(before.bits)) former.set(file, `${before.bits} ${before.id}`);
+      if (toMode(after.bits)) arrived.set(file, `${after.bits} ${after.id}`);
       if (toMode(after.bits)) wanted.set(file, staged!.refer(own, true));
       else if (toMode(before.bits) && !wanted.has(file)) wanted.set(file, undefined);
     }
   }
+  // If it is the same there, upstream has not changed it.
+  for (const [file, entry] of arrived) if (former.get(file) === entry) wanted.delete(file);
 
   const disk = new DiskTree(engine.directory);
   const changes = [...wanted].flatMap(([file, after]): Change[] => {
