@@ -12,11 +12,13 @@ import { checkJson } from '../../lib/files/user-files.js';
 import { badArgument, Exit } from '../../lib/process/exit-codes.js';
 import { configNameIn, LICENCES } from '../../lib/project/config.js';
 import { hasEngine } from '../../lib/project/engine/engine.js';
+import { noteLink } from '../../lib/project/engine/lost-link.js';
+import { openUpstream } from '../../lib/project/kinds.js';
 import { LAYOUT_KEY, type PatchesConfig } from '../../lib/project/layout-config.js';
 import { summarise } from '../../lib/project/plan-summary.js';
 import { gatherUpstream } from '../../lib/project/setup/answers.js';
-import { withKnownAnswers } from '../../lib/project/setup/existing.js';
-import { newFileChanges, projectChanges } from '../../lib/project/setup/files.js';
+import { openCheckout, withKnownAnswers } from '../../lib/project/setup/existing.js';
+import { linkChanges, newFileChanges, projectChanges } from '../../lib/project/setup/files.js';
 import type { Answers } from '../../lib/project/setup/recipe.js';
 import { recogniseLayouts } from '../../lib/queue/foreign/recognise.js';
 import { attributeChanges } from '../../lib/queue/sharing/line-ends.js';
@@ -52,6 +54,20 @@ async function proposeLayout(context: CommandContext, mayAsk: boolean): Promise<
   return config !== PATCHES && (!mayAsk || (await context.confirm('Use it so?', { default: true })))
     ? config
     : undefined;
+}
+
+/** For a project that has its config, and no engine. */
+async function linkEngine(context: CommandContext, args: SetupArgs, checkout: string): Promise<void> {
+  const [{ cwd: directory, log }, { dryRun }] = [context, args];
+  await openCheckout(context, checkout);
+  const { config } = await openUpstream(directory);
+  const { plan } = await changeFork(context, { dryRun, project: directory }, () => ({
+    plan: { command: 'setup', changes: linkChanges(directory, checkout) },
+  }));
+  if (!dryRun) noteLink(directory);
+  const files = showPlan(context, args, plan, { config }).length;
+  const format = `${dryRun ? 'Would link' : 'Linked'} the engine to {checkout}. The config stays as it is.`;
+  log.info('setup_done', { directory, files, dryRun, checkout }, format);
 }
 
 @CommandProvider
@@ -97,6 +113,9 @@ export class Setup {
     const { adopt, dryRun } = args;
     const mayAsk = context.interactive && !dryRun;
     const existing = configNameIn(directory);
+    const flags = Object.fromEntries(Object.entries(args).filter(([, value]) => typeof value === 'string')) as Answers;
+    const isOnlyLink = Object.keys(flags).join() === 'adopt' && !args.force && !hasEngine(directory);
+    if (existing && isOnlyLink) return linkEngine(context, args, adopt!);
     if (existing && !args.force) {
       if (!mayAsk)
         throw new UserError(`There is a ${existing} here already.`, {
@@ -105,7 +124,6 @@ export class Setup {
         });
       if (!(await confirm(context, `Replace ${existing}?`))) return;
     }
-    const flags = Object.fromEntries(Object.entries(args).filter(([, value]) => typeof value === 'string')) as Answers;
     const gathered = await gatherUpstream(context, await withKnownAnswers(context, flags, adopt), mayAsk);
     const patches = args.patches ?? (await proposeLayout(context, mayAsk));
     const { fault } = checkJson(JSON.stringify({ patches }), LAYOUT_KEY);
@@ -127,6 +145,7 @@ export class Setup {
         overwritesEdits: existing !== undefined,
       },
     }));
+    if (!dryRun) noteLink(directory);
     const files = showPlan(context, args, plan, { config: upstream.config });
     const next = adopt !== undefined || hasEngine(directory) ? 'status' : 'download';
     log.info(

@@ -55,10 +55,11 @@ async function declaredIn(repository: Engine, commit: string): Promise<Map<strin
   return new Map([...listed].map(([name, each]) => [each.path ?? '', [each, own.get(name) ?? {}]]));
 }
 
-function explain(error: unknown, folder: string): never {
+/** @param isInner It is in another submodule, where no source can lie. */
+function explain(error: unknown, folder: string, isInner: boolean): never {
   if (!(error instanceof DownloadError)) throw error;
   throw new UserError(`For the submodule ${folder}: ${error.message}`, {
-    hint: `In the config's "sources", give "${folder}" another place, or false to leave it out.`,
+    hint: `In the config's "sources", give "${folder}" ${isInner ? '' : 'another place, or '}false to leave it out.`,
     exitCode: Exit.download,
   });
 }
@@ -119,7 +120,7 @@ export async function fetchSubmodules(
       try {
         await take(folder, commit, placeOf(chosen ?? own.url, listed.url, parentUrl));
       } catch (error) {
-        explain(error, folder);
+        explain(error, folder, parent.folder !== '');
       }
     }
   };

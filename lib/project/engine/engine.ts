@@ -8,6 +8,7 @@ import { isWithin, pathFault } from '../../files/tree-paths.js';
 import { type Git, gitIn } from '../../git/git.js';
 import { badArgument, Exit } from '../../process/exit-codes.js';
 import { ENGINE } from '../../transaction/state-directory.js';
+import { refuseLostLink } from './lost-link.js';
 
 export { ENGINE };
 
@@ -46,6 +47,7 @@ export const noSuchPath = (treePath: string): UserError =>
 export function openEngine(context: CommandContext): Engine {
   const directory = path.join(context.root, ENGINE);
   if (!hasEngine(context.root)) {
+    refuseLostLink(context.root);
     const link =
       lstatIfPresent(directory) && `${directory} is a symlink to ${fs.readlinkSync(directory)}, which is not there.`;
     const hint = `${link ? 'Mend the link, or have an engine take its place. ' : ''}Run \`forge sync\`, or \`forge download\` for upstream alone.`;

@@ -55,11 +55,12 @@ export function byRepository(engine: Tree, paths: readonly string[]): Map<string
   return new Map([...groups].filter(([folder]) => !folder || gitDirectoryOf(path.join(engine.directory, folder))));
 }
 
-/** Nothing if it has no commit. Most are detached, and need no git to say so. */
+/** Nothing if it has no commit. Most need no git to say so. */
 export async function headOf({ git, directory }: Engine): Promise<string | undefined> {
   const own = gitDirectoryOf(directory);
   const text = own && gitFileText(`${own}/HEAD`).trim();
-  return text && (/^[\da-f]{40,64}$/.test(text) ? text : findCommit(git, 'HEAD'));
+  const id = text?.startsWith('ref: refs/heads/') ? gitFileText(`${own}/${text.slice('ref: '.length)}`).trim() : text;
+  return text && (/^[\da-f]{40,64}$/.test(id!) ? id : findCommit(git, 'HEAD'));
 }
 
 /** That of a submodule which is not in the tree, yet or any more. It may not exist. */

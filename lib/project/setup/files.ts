@@ -30,7 +30,7 @@ function licenceText({ license, vendor, name }: Config): string | undefined {
 }
 
 /** The checkout stays where it is, and engine becomes a link to it. */
-function linkChanges(directory: string, checkout: string): Change[] {
+export function linkChanges(directory: string, checkout: string): Change[] {
   const engine = path.join(directory, ENGINE);
   if (fs.existsSync(engine) && fs.realpathSync(engine) === fs.realpathSync(checkout)) return [];
   const target = path.relative(fs.realpathSync(directory), fs.realpathSync(checkout));

@@ -2,6 +2,7 @@
 import { type CommandContext, UserError } from 'mach-forge';
 import { Exit } from '../../process/exit-codes.js';
 import { baseName, parseBaseName } from '../../project/engine/base-name.js';
+import { lastDownload } from '../../project/engine/downloaded-bases.js';
 import { type Engine, inEngine, noCommitIn } from '../../project/engine/engine.js';
 import { readBase } from '../../project/engine/pristine-files.js';
 import { byRepository } from '../../project/engine/repositories.js';
@@ -53,9 +54,12 @@ export async function checkedBase(
   // All that such a commit holds of the patches would pass for upstream's own.
   if (fault?.hasStrayed && !named.top)
     refuse(fault.message, `${fault.hint} If HEAD really is upstream's, name the old base with --from.`);
-  const strays = await findNestedFaults(context, engine, upstream, [...present.nested.keys()]);
-  const stray = strays.find(({ folder }) => !named.nested.has(folder));
+  // A commit that forge has downloaded is upstream's.
+  const top = lastDownload(context, present.commit) ? [] : [''];
+  const strays = await findNestedFaults(context, engine, upstream, [...top, ...present.nested.keys()]);
+  const stray = strays.find(({ folder }) => !(folder ? named.nested.has(folder) : named.top));
   if (!stray) return present;
-  const old = baseName('', [[stray.folder, stray.base.slice(0, 10) || 'COMMIT']]).trim();
+  const commit = stray.base.slice(0, 10) || 'COMMIT';
+  const old = stray.folder ? baseName('', [[stray.folder, commit]]).trim() : commit;
   refuse(stray.message, `${stray.hint} If that HEAD really is upstream's, name the old base with --from ${old}.`);
 }

@@ -15,9 +15,10 @@ import {
 import { keepBases, keepCommit } from '../../project/download/repository.js';
 import { NotAtHand } from '../../project/download/submodules.js';
 import { switchBase } from '../../project/download/switch-base.js';
-import { isOf, readBases } from '../../project/engine/downloaded-bases.js';
+import { isOf, lastDownload, readBases } from '../../project/engine/downloaded-bases.js';
 import { type Engine, inEngine, openEngine } from '../../project/engine/engine.js';
 import { readChanges } from '../../project/engine/git-status.js';
+import { refuseLostLink } from '../../project/engine/lost-link.js';
 import { keepStaged } from '../../project/engine/staged.js';
 import { furtherSources } from '../../project/sources.js';
 import type { Upstream } from '../../project/upstream.js';
@@ -112,7 +113,9 @@ async function planPatches(
   const first = found.some(isMarked) ? undefined : await importing({ queue: found });
   if (first?.stoppedAt) {
     // Another tool may have committed the patches before forge came, as Electron's does.
-    refuseClones(await findNestedFaults(context, engine, upstream, [...first.stack.base.nested.keys()]));
+    const { commit: head, nested } = first.stack.base;
+    const top = move || lastDownload(context, head) ? [] : [''];
+    refuseClones(await findNestedFaults(context, engine, upstream, [...top, ...nested.keys()]));
     refuseUnrebased(root, found, version, move !== undefined);
   }
   const isSound = first && !first.stoppedAt && (await findMisplaced(context, engine, first.stack)).length === 0;
@@ -179,6 +182,7 @@ async function planAll(
   const unfetched = { plan: { command: 'sync', changes: [] }, fetches: true, mended: [], disputes: [] };
   const isFirst = !['ready', 'foreign'].includes(await engineState(context));
   if (isFirst) {
+    refuseLostLink(root);
     if (dryRun) return unfetched;
     const downloaded = await planDownload(context, request, { force: false, yes: false, dryRun, approve });
     if (!downloaded) return undefined;

@@ -14,6 +14,7 @@ import {
   versionFault,
 } from '../../project/engine/downloaded-bases.js';
 import { ENGINE, type Engine } from '../../project/engine/engine.js';
+import { marksIn } from '../../project/engine/patch-marks.js';
 import { openUpstream } from '../../project/kinds.js';
 import { furtherSources } from '../../project/sources.js';
 import type { Upstream } from '../../project/upstream.js';
@@ -119,7 +120,7 @@ export async function findTopFault(
   );
 }
 
-/** @param suspects Nested repositories to look at even if forge has no note that they have moved. */
+/** @param suspects Repositories to look at even if forge has no note that they have moved. */
 export async function findNestedFaults(
   context: CommandContext,
   engine: Engine,
@@ -128,8 +129,10 @@ export async function findNestedFaults(
 ): Promise<Stray[]> {
   const noted = parseBaseName(lastPatchedOn(context.root) ?? '').nested;
   const linked = furtherSources(upstream).flatMap(([folder, origin]) => (origin && 'git' in origin ? folder : []));
-  if (noted.size + linked.length + suspects.length === 0 && !statOf(`${engine.directory}/.gitmodules`)) return [];
-  return (await import('./nested-check.js')).findStrays(context, engine, noted, [...linked, ...suspects]);
+  const isPlain = noted.size + linked.length + suspects.length === 0 && !statOf(`${engine.directory}/.gitmodules`);
+  if (isPlain && marksIn(engine.directory).length === 0) return [];
+  const { findStrays } = await import('./nested-check.js');
+  return findStrays(context, engine, upstream, noted, [...linked, ...suspects]);
 }
 
 export const faultOf = ({ message, hint, base }: Stray): BaseFault => new BaseFault(message, hint, base, true, false);

@@ -7,6 +7,7 @@ import { keepBases, keepCommit } from '../../project/download/repository.js';
 import { switchBase } from '../../project/download/switch-base.js';
 import { headFault } from '../../project/engine/downloaded-bases.js';
 import { ENGINE, inEngine, openEngine } from '../../project/engine/engine.js';
+import { noteLink, refuseLostLink } from '../../project/engine/lost-link.js';
 import { keepStaged } from '../../project/engine/staged.js';
 import { warnOfOverwriting } from '../../project/plan-summary.js';
 import { toolClassifier } from '../../project/upstream.js';
@@ -104,6 +105,7 @@ export async function planDownload(
 ): Promise<Downloaded | undefined> {
   const { root, log } = context;
   const state = await engineState(context);
+  if (!options.force) refuseLostLink(root);
   if ((state === 'foreign' || state === 'ready') && !options.force)
     throw new UserError(`There is an ${ENGINE}/ already.`, {
       hint: 'To move it to the version in the config, pass --force.',
@@ -121,6 +123,7 @@ export async function planDownload(
     ...recordChanges(root, undefined),
     ...sessionChanges(root, undefined),
   ]);
+  noteLink(root);
   if (setAside)
     log.warn(
       'engine_set_aside',

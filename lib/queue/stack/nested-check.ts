@@ -1,22 +1,22 @@
-// Whether the HEADs of the engine's nested repositories can be taken for upstream's.
+// Whether the HEADs of the engine's repositories can be taken for upstream's.
 import { type CommandContext, UserError } from 'mach-forge';
 import { inParallel } from '../../collections/parallel.js';
 import { type FilePatch, pathsOf } from '../../diff/model.js';
+import { fingerprint } from '../../files/file-state.js';
 import { below, isWithin, joinPaths } from '../../files/tree-paths.js';
-import { gitLine } from '../../git/git.js';
 import { isTaken } from '../../merge/patch.js';
 import { baseName, type Commits } from '../../project/engine/base-name.js';
 import { readCommitted } from '../../project/engine/committed-files.js';
 import { ENGINE, type Engine, inEngine, isOfProject } from '../../project/engine/engine.js';
 import { gclientEntries, listedSubmodules } from '../../project/engine/nested-search.js';
+import { markedBase, nearestFetched, type OwnCommits, ownCommitsAt } from '../../project/engine/own-commits.js';
+import { MARK, marksIn } from '../../project/engine/patch-marks.js';
 import { readBase } from '../../project/engine/pristine-files.js';
-import { hasGit, headOf, repositoryAt } from '../../project/engine/repositories.js';
-import { labelOf, type Patch } from '../store/patch-file.js';
+import { byRepository, hasGit, headOf, repositoryAt, repositoryOf } from '../../project/engine/repositories.js';
+import type { Upstream } from '../../project/upstream.js';
+import { filesAffectedBy, labelOf, type Patch } from '../store/patch-file.js';
 import { loadQueue } from '../store/read.js';
-
-/** How the reflog names what makes a commit, and does not just go to one. */
-const MAKES_COMMIT =
-  /^(commit|am|cherry-pick|revert)\b|^[^:]*\((pick|squash|fixup|reword|edit|continue)\):|: Merge made/;
+import { readRecord } from './applied-record.js';
 
 export interface Stray {
   folder: string;
@@ -50,48 +50,60 @@ async function linksBelow(engine: Engine, parent: string, suspects: readonly str
 }
 
 function strayOf({ folder, parent, gitlink, head }: Link): Stray {
+  // A source cannot lie inside a submodule.
+  const staying = parent ? '' : ' To stay, name the commit in the config\'s "sources".';
   return {
     ...{ folder, isSubmodule: true, base: gitlink },
     message: `The HEAD of ${inEngine(folder)} is ${head.slice(0, 10)}, but ${joinPaths(ENGINE, parent)} has that submodule at ${gitlink.slice(0, 10)}.`,
-    hint: 'To go back, run `forge sync`, which makes edits of what was committed there. To stay, name the commit in the config\'s "sources".',
+    hint: `To go back, run \`forge sync\`, which makes edits of what was committed there.${staying}`,
   };
-}
-
-/** The commit below those that were made in this clone, or '' if all were. Nothing if HEAD was fetched. */
-async function belowOwnCommits({ git }: Engine, head: string, noted: string | undefined): Promise<string | undefined> {
-  const ask = async (...args: string[]): Promise<string[]> =>
-    (await gitLine(git, args, { accept: [0, 128] })).split('\n').filter(Boolean);
-  const log = await ask('log', '--walk-reflogs', '--no-show-signature', '--format=%H %gs', 'HEAD', '--');
-  if (log.length === 0)
-    return noted && (await ask('for-each-ref', '--contains', head, 'refs/remotes/')).length === 0 ? noted : undefined;
-  const end = noted ? log.findIndex((line) => line.startsWith(noted)) : -1;
-  const entries = (end < 0 ? log : log.slice(0, end)).map((line) => line.split(/ (.*)/));
-  const made = new Set(entries.flatMap(([id, subject = '']) => (MAKES_COMMIT.test(subject) ? id! : [])));
-  if (!made.has(head)) return undefined;
-  const line = await ask('rev-list', '--first-parent', `--max-count=${made.size + 1}`, head, '--');
-  return line.find((id) => !made.has(id)) ?? '';
 }
 
 /** A clone has nothing but its HEAD to say what upstream is. So that counts, unless the patches were committed there. */
 async function committedPatches(
+  root: string,
   engine: Engine,
   queue: readonly Patch[],
   folder: string,
-  base: string,
-): Promise<Stray[]> {
-  const isInside = (file: FilePatch): boolean => pathsOf(file).some((path) => isWithin(path, folder));
-  const paths = queue.flatMap(({ files }) => files.filter(isInside).flatMap(pathsOf));
+  { base, sign }: OwnCommits,
+): Promise<Stray | undefined> {
+  const isInside = (file: FilePatch): boolean => pathsOf(file).some((path) => repositoryOf(engine, path) === folder);
+  const inside = queue.map((patch) => ({ patch, files: patch.files.filter(isInside) }));
+  const paths = inside.flatMap(({ files }) => files.flatMap(pathsOf));
   const [now, before] = await Promise.all(
-    ['HEAD', base].map((commit) => readBase(engine, paths, { commit: baseName('HEAD', [[folder, commit]]) })),
+    ['HEAD', base || 'HEAD'].map((commit) =>
+      readBase(engine, paths, { commit: folder ? baseName('HEAD', [[folder, commit]]) : commit }),
+    ),
   );
   const isNew = (part: FilePatch): boolean =>
     isTaken(part, (path) => now!.files.get(path)) && !(base && isTaken(part, (path) => before!.files.get(path)));
   const partsOf = (file: FilePatch): FilePatch[] => [file, ...file.hunks.map((hunk) => ({ ...file, hunks: [hunk] }))];
-  const held = queue.find(({ files }) => files.filter(isInside).flatMap(partsOf).some(isNew));
-  if (!held) return [];
-  const message = `A commit that was made in ${inEngine(folder)} holds ${labelOf(held)}, so its HEAD is not upstream's.`;
-  const hint = `To make edits of what was committed, run \`git -C ${inEngine(folder)} reset ${base.slice(0, 10) || 'COMMIT'}\`${base ? '' : " with upstream's commit"}.`;
-  return [{ folder, isSubmodule: false, base, message, hint }];
+  const written = new Map(readRecord(root)?.files);
+  // What was committed may be a version of the patch that the queue no longer has.
+  const isPatched = (path: string): boolean => {
+    const committed = fingerprint(now!.files.get(path));
+    return (
+      committed !== fingerprint(before!.files.get(path)) && (sign !== undefined || committed === written.get(path))
+    );
+  };
+  const exact = inside.find(({ files }) => files.flatMap(partsOf).some(isNew));
+  const held = exact ?? inside.find(({ files }) => files.flatMap(pathsOf).some(isPatched));
+  if (!held) return undefined;
+  const name = joinPaths(ENGINE, folder);
+  const message = `A commit that was made in ${name} ${exact ? 'holds' : 'changes a file of'} ${labelOf(held.patch)}, so its HEAD is not upstream's.`;
+  const hint = `To make edits of what was committed, run \`git -C ${name} reset ${base.slice(0, 10) || 'COMMIT'}\`${base ? '' : " with upstream's commit"}.`;
+  const stale = sign === 'mark' ? ` If ${MARK} is out of date there, move it to HEAD.` : '';
+  return { folder, isSubmodule: false, base, message, hint: hint + stale };
+}
+
+/** The config says what the top repository's upstream is, but may have been made from a HEAD that had the patches. */
+async function ownCommitsAtTop(engine: Engine, head: string, isSuspect: boolean): Promise<OwnCommits | undefined> {
+  const marked = await markedBase(engine, head);
+  if (marked) return { base: marked, sign: 'mark' };
+  const base = isSuspect ? await nearestFetched(engine, head) : undefined;
+  if (!base || base === head) return undefined;
+  const own = await ownCommitsAt(engine, head);
+  return own && { ...own, base: own.base || base };
 }
 
 function readableQueue(root: string): Patch[] {
@@ -106,15 +118,21 @@ function readableQueue(root: string): Patch[] {
 
 /**
  * @param noted Where the repositories were when the patches were last applied. A clone that is still there is trusted.
- * @param suspects Further folders to look at.
+ * @param suspects Further folders to look at. The top repository's is the empty path.
  */
 export async function findStrays(
   { root }: CommandContext,
   engine: Engine,
+  { version }: Upstream,
   noted: Commits,
   suspects: readonly string[],
 ): Promise<Stray[]> {
-  const folders = [...new Set([...noted.keys(), ...suspects])].filter((each) => hasGit(engine, each));
+  let loaded: Patch[] | undefined;
+  const queue = (): Patch[] => (loaded ??= readableQueue(root));
+  const isMarked = (folder: string): boolean => marksIn(repositoryAt(engine, folder).directory).length > 0;
+  // What has marked the top repository may have committed patches in any other.
+  const named = isMarked('') ? byRepository(engine, queue().flatMap(filesAffectedBy)).keys() : [];
+  const folders = [...new Set([...noted.keys(), ...suspects, ...named])].filter((each) => each && hasGit(engine, each));
   const links = await linksBelow(engine, '', folders);
   // gclient may keep a submodule at a revision of its own.
   const pinned = gclientEntries(engine);
@@ -122,13 +140,20 @@ export async function findStrays(
     ({ folder, gitlink, head }) => head !== gitlink && !pinned.get(folder)?.endsWith(`@${head}`),
   );
   const strays = moved.map(strayOf);
-  let queue: Patch[] | undefined;
   for (const folder of folders.filter((each) => !links.some((link) => link.folder === each))) {
-    const [head, last] = [await headOf(repositoryAt(engine, folder)), noted.get(folder)];
-    if (!head || (head === last && !suspects.includes(folder))) continue;
-    const start = await belowOwnCommits(repositoryAt(engine, folder), head, head === last ? undefined : last);
-    if (start !== undefined)
-      strays.push(...(await committedPatches(engine, (queue ??= readableQueue(root)), folder, start)));
+    const [repository, last] = [repositoryAt(engine, folder), noted.get(folder)];
+    const head = await headOf(repository);
+    if (!head || (head === last && !suspects.includes(folder) && !isMarked(folder))) continue;
+    const own = await ownCommitsAt(repository, head, head === last ? undefined : last);
+    const stray = own && (await committedPatches(root, engine, queue(), folder, own));
+    if (stray) strays.push(stray);
+  }
+  const top = isMarked('') || suspects.includes('') ? await headOf(engine) : undefined;
+  const own = top && (await ownCommitsAtTop(engine, top, suspects.includes('')));
+  const stray = own && (await committedPatches(root, engine, queue(), '', own));
+  if (stray) {
+    const renaming = version === top ? ` After a reset, run \`forge config upstream.ref ${stray.base}\`.` : '';
+    strays.unshift({ ...stray, hint: stray.hint + renaming });
   }
   return strays;
 }

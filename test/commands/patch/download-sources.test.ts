@@ -210,3 +210,26 @@ test('the files of one command get one time, and git need not read them again', 
   const second = timesOf([...names.slice(100), 'made']);
   expect([timesOf(names.slice(0, 100)), second.length, second[0] > first[0]]).toEqual([first, 1, true]);
 });
+
+test('an edit stays in a file that leaves a submodule for its parent unchanged', async () => {
+  const top = directoryWith();
+  release(top, '1', { f: '' }, [['sub', `${host}/small`, git(`${host}/small`, 'rev-parse', 'HEAD').trim()]]);
+  release(top, '2', { '.gitmodules': null, 'sub/x': 'x\n' });
+  const fork = forkOf({ upstream: { git: top, ref: '1' } });
+  await fork.ok('download');
+  write(fork.engine, { 'sub/x': 'mine\n' });
+  await fork.ok('config', 'upstream.ref', '2');
+  await fork.ok('download', '--force', '--yes');
+  expect([read(fork.engine, 'sub/x'), git(fork.engine, 'status', '-s')]).toEqual(['mine\n', ' M sub/x\n']);
+});
+
+test.each([
+  ['sub', true],
+  ['sub/deep', false],
+])('"sources" is offered for a submodule only if it can name it: %s', async (folder, isOffered) => {
+  const fork = template.copy();
+  await fork.ok('config', 'upstream.ref', '1');
+  git(`${fork.engine}/${folder}`, 'commit', '-qm', 'Mine', '--allow-empty');
+  const { stderr } = await fork.ok('status');
+  expect([stderr.includes(`engine/${folder} is`), stderr.includes('"sources"')]).toEqual([true, isOffered]);
+});

@@ -200,3 +200,79 @@ test.each(['a repository', 'ignored'])('a project may lie inside its engine if i
     true,
   ]);
 });
+
+test.each(['a mark', 'a packed mark', 'git am', 'the record'])(
+  'an older version of a patch that was committed is told by %s',
+  async (sign) => {
+    const fork = forkAround('v8', 'ignored');
+    if (sign === 'the record') await fork.ok('import');
+    if (sign === 'git am') {
+      write(fork.root, { mail: `From: forge <forge@example.org>\nSubject: Five\n\n---\n${patchOf('h')}` });
+      git(fork.inner, 'am', '-q', `${fork.root}/mail`);
+    } else commit(fork.inner, { h: FIVE });
+    if (sign.endsWith('mark')) {
+      git(fork.inner, 'update-ref', 'refs/patches/upstream-head-0a1b2c3d', fork.first);
+      write(fork.inner, { '.git/logs': null });
+    }
+    if (sign === 'a packed mark') git(fork.inner, 'pack-refs', '--all');
+    write(fork.root, { 'patches/x.patch': patchOf('v8/h').replace('five', 'V') });
+    for (const command of ['sync', 'rebase'])
+      expect(await fork.run(command)).toMatchObject(failing(6, new RegExp(`v8 reset ${fork.first.slice(0, 10)}`)));
+    git(fork.inner, 'reset', '-q', '--hard', fork.first);
+    await fork.ok('sync');
+    expect(fork.changes()).toEqual(['-5 +V']);
+  },
+);
+
+test('a commit ahead of the remote is not upstream, though the reflog is empty', async () => {
+  const fork = forkAround('v8', 'ignored');
+  git(fork.inner, 'update-ref', 'refs/remotes/origin/main', 'HEAD');
+  commit(fork.inner, { h: FIVE });
+  git(fork.inner, 'reflog', 'expire', '--expire=now', '--all');
+  expect(await fork.run('rebase')).toMatchObject(failing(6, new RegExp(`v8 reset ${fork.first.slice(0, 10)}`)));
+});
+
+test('a mark that a newer upstream has left behind does not count', async () => {
+  const fork = forkAround('v8', 'ignored');
+  git(fork.inner, 'update-ref', 'refs/patches/upstream-head', 'HEAD');
+  await fork.ok('import');
+  fork.roll({ h: FIVE });
+  expect((await fork.json('rebase')).patches).toMatchObject([{ result: 'upstreamed' }]);
+});
+
+test.each([
+  ['refs/patches/upstream-head', 'before'],
+  ['refs/patches/upstream-head', 'after'],
+  ['refs/remotes/origin/main', 'before'],
+])('patches committed in the top repository are told by %s, set %s setup', async (ref, when) => {
+  const source = directoryWith();
+  const first = commit(source, { f: LINES });
+  commit(source, { f: FIVE });
+  const fork = forkAt(directoryWith({ 'patches/x.patch': patchOf('f') }));
+  if (when === 'before') git(source, 'update-ref', ref, first);
+  await fork.ok('setup', '--adopt', source);
+  git(source, 'update-ref', ref, first);
+  const refusal = await fork.run('rebase');
+  expect(refusal).toMatchObject(failing(6, new RegExp(`git -C engine reset ${first.slice(0, 10)}`)));
+  git(source, 'reset', '-q', first);
+  if (refusal.stderr.includes(`forge config upstream.ref ${first}`)) await fork.ok('config', 'upstream.ref', first);
+  await fork.ok('sync');
+  expect([fork.names(), await codes(fork)]).toEqual([['x.patch'], ' M\tf\n']);
+});
+
+test('a link to the engine that git clean has removed is restored, and not downloaded over', async () => {
+  const source = directoryWith();
+  commit(source, { f: 'one\n' });
+  const fork = forkAt(write(`${source}/app`, { 'patches/a.patch': changing('f', 'one', 'two') }));
+  commit(fork.root);
+  await fork.ok('setup', '--adopt', '..', '--name', 'Kept');
+  commit(fork.root);
+  git(fork.root, 'clean', '-qxdf');
+  for (const command of ['status', 'sync', 'download'])
+    expect(await fork.run(command)).toMatchObject(failing(1, /forge setup --adopt \.\./));
+  await fork.ok('setup', '--adopt', '..');
+  expect([fs.readlinkSync(fork.engine), git(fork.root, 'status', '-s')]).toEqual(['..', '']);
+  fs.unlinkSync(fork.engine);
+  await fork.ok('download', '--force');
+  expect(fs.lstatSync(fork.engine).isDirectory()).toBe(true);
+});
