@@ -4,7 +4,7 @@ import { type Headers, isChange, isGitHeader, noteHeader, saysSomething } from '
 import { type Dialect, dialectAt, hasLabelsAbove, NO_DATA, readBarePart, type Reading, readTextPart } from './parts.js';
 import { checkStray } from './strays.js';
 
-const MAIL_START = /^From [\da-f]{40,64} /;
+export const MAIL_START = /^From [\da-f]{40,64} /;
 const MAIL_HEADER = /^(From |[\w-]+:)/;
 const ENCODED = /^content-transfer-encoding: *(quoted-printable|base64)/i;
 

@@ -5,12 +5,11 @@ import { emptyTally } from '../apply/hunks.js';
 import { applyPatch, type Tree } from '../apply/patch.js';
 import { diffLines } from '../line-diff.js';
 import { CONTEXT_LINES, type FileChange, type FilePatch, PatchError, pathsOf, toLines } from '../model.js';
+import { MAIL_START } from '../parse/scan.js';
 import { reversePatch } from '../reverse.js';
 import type { PatchLines } from './style.js';
 
 type State = FileState | undefined;
-
-const MAIL_START = /^From [\da-f]{40,64} /;
 
 /** What one mail is to do to a file. */
 export interface Share {
