@@ -71,7 +71,7 @@ function lostToDiff(stretch: Int32Array): (at: number) => boolean {
 function slide({ lines, changed }: Side, other: Side, differ: Differ): void {
   // By the number of unchanged lines above.
   const faced = new Set<number>();
-  other.changed.reduce((above, isChanged) => (isChanged ? (faced.add(above), above) : above + 1), 0);
+  for (let at = -1, seen = 0; (at = other.changed.indexOf(1, at + 1)) >= 0; seen++) faced.add(at - seen);
   for (let start = 0, above = 0; start < lines.length; start++, above++) {
     if (!changed[start]) continue;
     let end = start;
@@ -123,8 +123,10 @@ function mark(a: Side, b: Side, head: number, tail: number, differ: Differ): boo
   if (right.every((id) => id >= known)) return true;
 
   const atEnds = new Int32Array(numbers.size);
+  // To look a line up means to hash it, and its length rules most lines out.
+  const lengths = new Set([...numbers.keys()].map(({ length }) => length));
   for (const line of a.lines.slice(0, head).concat(a.lines.slice(a.lines.length - tail))) {
-    const id = numbers.get(line);
+    const id = lengths.has(line.length) ? numbers.get(line) : undefined;
     if (id !== undefined) atEnds[id]!++;
   }
   const keptOf = (ids: Int32Array, others: Int32Array): number[] => {

@@ -1,7 +1,8 @@
 // The files of the engine that hold edits which are in no patch, checked to be fit for one.
 import { UserError } from 'mach-forge';
+import { sideOf } from '../../diff/apply/locate.js';
 import { firstNewMarker } from '../../diff/markers.js';
-import { type FilePatch, isOpaque } from '../../diff/model.js';
+import { type FilePatch, fromLines, isOpaque } from '../../diff/model.js';
 import { reversePatch } from '../../diff/reverse.js';
 import { type FileState, isSame, LARGEST_DIFFED } from '../../files/file-state.js';
 import { pathFault } from '../../files/tree-paths.js';
@@ -85,7 +86,11 @@ function lacksLastPatch(stack: Stack, path: string, level: number, wanted: FileS
   const { patch } = stack.steps[stack.versionAt(path, level).level - 1]!;
   const parts = patch.files.filter(({ oldPath, newPath }) => oldPath === path && newPath === path);
   const has = (file: FilePatch): boolean => isTaken(file, () => wanted);
-  return parts.some((file) => file.hunks.length > 0 && has(reversePatch([file])[0]!) && !has(file));
+  // To find that a hunk fits nowhere takes far longer line by line.
+  const mayFit = ({ hunks, wasConverted }: FilePatch): boolean =>
+    hunks.length > 0 &&
+    (wasConverted === true || hunks.every((hunk) => wanted.content.includes(fromLines(sideOf(hunk, '-')))));
+  return parts.some((file) => mayFit(file) && has(reversePatch([file])[0]!) && !has(file));
 }
 
 /** The files whose edit is easily made without meaning it for a patch: it takes whole patches off them, or deletes them. */
