@@ -317,3 +317,10 @@ describe('what any project has', () => {
     expect(metrics()).toMatchObject([...before, { ...Object.fromEntries(added), version: 1, command: 'config' }]);
   });
 });
+
+test('engine-link.json', async () => {
+  const checkout = directoryWith({ 'app/forge.json': '{ "upstream": { "git": "a", "ref": "1" } }' });
+  for (const folder of ['.', 'app']) git(checkout, 'init', '-q', folder);
+  write(checkout, { 'app/.git/forge/engine-link.json': read(__dirname, 'stored', 'engine-link.json') });
+  expect((await forkAt(`${checkout}/app`).run('status')).stderr).toContain('forge setup --adopt ..');
+});
