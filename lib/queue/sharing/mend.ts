@@ -173,7 +173,14 @@ async function putRight(whole: Stack, { index, intended }: Misplaced): Promise<G
   for (const step of whole.steps.slice(0, index)) await stack.push(step.patch);
   const overlay = new Map([...outcome, ...intended]);
   const fitted = rewritePatch(patch, stack.changesBy(overlay, patch), stack);
-  return fitted && { patch: fitted, overlay, conflicts: [] };
+  if (fitted) return { patch: fitted, overlay, conflicts: [] };
+  throw new UserError(
+    `What ${labelOf(patch)} was made to change is changed already, and it now fits lines that only look like those.`,
+    {
+      hint: 'After a change of version, run `forge download --force` and `forge rebase`. Otherwise remove it with `forge patch delete`.',
+      exitCode: Exit.patch,
+    },
+  );
 }
 
 /** The last patch of the same files that was below this one when it was made, and that the merge has put above it. */

@@ -11,7 +11,6 @@ import { findCommit } from '../../git/git.js';
 import { BRANCH_SIDES } from '../../merge/branches.js';
 import { mergeFiles } from '../../merge/files.js';
 import { DEFAULT_MAX_FUZZ } from '../../merge/patch.js';
-import { parseBaseName } from '../../project/engine/base-name.js';
 import { readBases } from '../../project/engine/downloaded-bases.js';
 import { type Engine, inEngine } from '../../project/engine/engine.js';
 import { formerVersions } from '../stack/former-versions.js';

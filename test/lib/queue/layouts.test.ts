@@ -463,6 +463,15 @@ describe('after an upgrade', () => {
     expect(read(engine, 'f').match(/x=./g)).toEqual(['x=1', 'x=0']);
   });
 
+  test('sync refuses if upstream has taken that hunk', async () => {
+    const { root, engine, ok, run } = await lookalike('x.patch\n');
+    write(root, { 'up2/f': `${LINES}${BLOCK.replace('x=0', 'x=1')}${numbered('m')}${BLOCK}end\n` });
+    expect(await run('sync')).toMatchObject(failing(6, /x.patch was made to change is changed already/));
+    await ok('download', '--force');
+    await ok('rebase');
+    expect([read(engine, 'f').match(/x=./g), read(root, 'patches/series')]).toEqual([['x=1', 'x=0'], '']);
+  });
+
   test('verify finds that in a variant which the rebase has left out', async () => {
     const { engine, ok, run } = await lookalike('x.patch # only: beta\n');
     await ok('download', '--force');
