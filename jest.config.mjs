@@ -8,8 +8,9 @@ const SLOW = [
   'promises/json',
   'core/context',
   'driver/(index|providers|terminal)',
-  'commands/patch/(download-(force|sources)|rebase|branch)',
-  'lib/(queue/((team-|apply-)?model|style)|transaction/transaction|diff/git-apply|net/git-remote|firefox/real)',
+  'sizes',
+  'commands/patch/(download-(force|sources)|rebase|branch|repositories)',
+  'lib/(queue/((team-|apply-)?model|style|branches)|transaction/transaction|diff/git-apply|net/git-remote|firefox/real)',
   'lib/vendor/(actions|all-or-nothing|hosts|patches)',
   'lib/updatebot/(bugzilla|github|state|updates)',
 ];
