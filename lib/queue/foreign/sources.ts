@@ -12,7 +12,7 @@ import { viewOfDisk } from '../store/folder-view.js';
 import { isSeries, setsIn } from '../store/layout.js';
 import type { Manner } from '../store/manner.js';
 import { type Patch, PatchFailure, type QueueEntry, readable, toPatch } from '../store/patch-file.js';
-import { isSeriesName, SERIES_FILES } from '../store/series.js';
+import { isSeriesName } from '../store/series.js';
 import { withPlatform } from '../store/variants.js';
 
 /** GNU patch's, and so quilt's. */
@@ -115,8 +115,8 @@ export function readForeignStack(source: string, cwd: string, options: SourceOpt
   if (has('surfer.json') && has('src')) return readForeignStack(path.join(source, 'src'), cwd, options);
   const view = viewOfDisk(source);
   if (setsIn(view).some(isSeries)) return stackOf('series', source, cwd, options, { list: '' });
-  const inner = ['debian/patches', 'patches'].find((folder) =>
-    [...SERIES_FILES, 'config.json'].some((name) => has(folder, name)),
+  const inner = ['debian/patches', 'patches'].find(
+    (folder) => has(folder) && setsIn(viewOfDisk(path.join(source, folder))).some(isSeries),
   );
   if (inner) return readForeignStack(path.join(source, inner), cwd, options);
 
