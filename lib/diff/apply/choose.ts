@@ -41,6 +41,22 @@ export function chooseFile(file: FilePatch, places: Places, doubts: Doubts): voi
   Object.assign(file, { oldPath: oldPath && chosen, newPath: newPath && chosen });
 }
 
+/** GNU patch makes and removes the files of git's parts late, and so garbles one that a later part fills from nothing. */
+export function refuseLateFilling(files: readonly FilePatch[]): void {
+  const pending = new Set<string | undefined>();
+  for (const { line, isGnu, isPlain, mayCreate, oldPath, newPath, candidates = [oldPath] } of files) {
+    if (!isGnu) continue;
+    const name = mayCreate && oldPath !== undefined ? candidates.find((each) => pending.has(each)) : undefined;
+    if (name !== undefined)
+      throw new PatchError(
+        line,
+        `this fills ${name}, which a part above has made or removed.`,
+        'Make two patches of it.',
+      );
+    if (!isPlain && (mayCreate || newPath === undefined)) pending.add(newPath ?? oldPath);
+  }
+}
+
 /** GNU patch writes the files of git's parts late, so whether it sees a new one depends on what came between. */
 export function refuseUnsureChoice(files: readonly FilePatch[], had: (path: string) => boolean): void {
   for (const [index, { line, isGnu, candidates }] of files.entries()) {

@@ -2,7 +2,7 @@
 import { blobId, type FileState, MODES, sizeOf } from '../../files/file-state.js';
 import { applyDelta } from '../binary.js';
 import { type FilePatch, PatchError } from '../model.js';
-import { chooseFile, refuseUnsureChoice } from './choose.js';
+import { chooseFile, refuseLateFilling, refuseUnsureChoice } from './choose.js';
 import type { Doubts } from './doubts.js';
 import { applyHunks, type Leniency } from './hunks.js';
 
@@ -172,6 +172,7 @@ function diffsIn(files: readonly FilePatch[]): FilePatch[][] {
 /** Throws a `PatchError` unless every file applies. Each part with `candidates` is given the paths that were chosen. */
 export function applyPatch(files: readonly FilePatch[], tree: Tree, leniency?: Leniency, doubts: Doubts = {}): Outcome {
   const outcome: Outcome = new Map();
+  refuseLateFilling(files);
   refuseUnsureChoice(files, (path) => tree.read(path) !== undefined);
   const hasDirectory =
     tree.hasDirectory &&

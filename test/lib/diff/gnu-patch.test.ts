@@ -163,6 +163,8 @@ describeWith('patch', 'diff')('beside GNU patch', () => {
     () => {
       const scratch = directoryWith();
       const seeds = fc.sample(fc.noBias(fc.integer({ min: 1, max: 2 ** 31 - 2 })), { seed: 17, numRuns: rounds(250) });
+      // Longer runs have found these.
+      seeds.push(221427499, 486331919, 1905560530);
       const seen = { same: 0, bothRefuse: 0, onlyWeRefuse: 0, onlyItRefuses: 0 };
       for (const seed of seeds) {
         const trial = caseFor(seed, scratch);
