@@ -18,9 +18,10 @@ function rewritten(given: Patch, entry: QueueEntry, outcome: Outcome, stack: Sta
   if (outcome.size === 0) return undefined;
   const source = entry.tool === 'patch' ? given : withoutSkippedParts(given);
   const plain = toPatch(entry, source.bytes);
+  // Applying it settles which of two names each part is for.
+  orFailure(() => stack.attempt(plain));
   // Under other rules its text may name other files.
   const isSameReading = (['strip', 'prefix', 'reverse', 'tool'] as const).every((key) => source[key] === entry[key]);
-  if (isSameReading || !plain.fault) orFailure(() => stack.attempt(plain));
   const isAfresh =
     plain.fault !== undefined ||
     (entry.tool !== 'patch' && plain.files.some(({ isLax }) => isLax)) ||

@@ -42,14 +42,15 @@ export function setFor(root: string, layout: Layout, queue: readonly Patch[], { 
       .find((each) => each >= 0);
     return index ?? badArgument(`${into} is no folder or series of the queue.`, hint);
   }
-  const [candidates = sets, ...others] = paths.map((file) => setsOver(layout, file));
-  const homeless = paths.find((file) => setsOver(layout, file).length === 0);
+  const holders = paths.map((file) => setsOver(layout, file));
+  const [candidates = sets, ...others] = holders;
+  const homeless = paths.find((_, index) => holders[index]!.length === 0);
   if (homeless !== undefined)
     badArgument(`No folder of patches applies to ${inEngine(homeless)}.`, 'Add one to "patches" in the config.');
   const stranger = others.findIndex(([set]) => set !== candidates[0]);
   if (stranger >= 0) {
     const homes = [0, stranger + 1].map(
-      (index) => `${inEngine(paths[index]!)} belongs in ${placeOfSet(layout, setsOver(layout, paths[index]!)[0]!)}`,
+      (index) => `${inEngine(paths[index]!)} belongs in ${placeOfSet(layout, holders[index]![0]!)}`,
     );
     badArgument(`One patch cannot have these files: ${homes.join(', and ')}.`, 'Export them one folder at a time.');
   }
